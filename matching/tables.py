@@ -67,3 +67,4 @@ class Tables:
     centerlines: pd.DataFrame | None = None
     points: pd.DataFrame | None = None
     road_aliases: pd.DataFrame | None = None
+    zones: pd.DataFrame | None = None  # ESN polygons: `esn`, `geometry`, and `community` if they have one
