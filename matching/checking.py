@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from threading import Lock
 
 import numpy as np
 import pandas as pd
 
-from matching.advice.candidates import Aliases, known_aliases
 from matching.advice.causes import describe_cause, group_failures
+from matching.advice.diagnosis import Diagnoser
 from matching.advice.failures import Failures, gather
+from matching.advice.streets import Streets
 from matching.advice.telephones import count_telephones
 from matching.advice.wording import Scene, reason
 from matching.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
@@ -37,13 +39,19 @@ def check(
     today: date,
     only: Sequence[str] | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    places: bool = True,
 ) -> Report:
-    """Run every comparison that the tables allow, or those of them named in `only`."""
+    """Run every comparison that the tables allow, or those of them named in `only`.
+
+    Without `places`, no time is spent on putting the failures on the map.
+    """
     progress("Standardizing names and numbers")
-    return check_prepared(prepare(tables, settings, today), only, progress)
+    return check_prepared(prepare(tables, settings, today), only, progress, places=places)
 
 
-def check_prepared(prepared: Prepared, only: Sequence[str] | None, progress: Callable[[str], None]) -> Report:
+def check_prepared(
+    prepared: Prepared, only: Sequence[str] | None, progress: Callable[[str], None], *, places: bool = True
+) -> Report:
     tables, datasets, settings = prepared.tables, prepared.datasets, prepared.settings
     if unknown := [name for name in only or () if name not in COMPARISONS]:
         raise ValueError(f"No comparison is named {unknown[0]}. Choose from {', '.join(COMPARISONS)}.")
@@ -54,17 +62,17 @@ def check_prepared(prepared: Prepared, only: Sequence[str] | None, progress: Cal
     ]
     gates = [comparison for comparison in chosen if comparison.name in settings.gating]
     notices = [] if gates or not chosen else [NO_GATE]
+    adviser = _Adviser(prepared)
 
     def compare(comparison: Comparison) -> Result:
         verdicts = judge_with_geometry(
             datasets[comparison.source], datasets[comparison.target], tables, settings
         )
-        return _result(comparison, verdicts, prepared, aliases.result(), comparison in (gates or chosen))
+        return _result(comparison, verdicts, prepared, adviser, comparison in (gates or chosen), places)
 
     results = {}
     # NumPy and Arrow release the GIL, so one comparison searches while another writes its sentences.
     with ThreadPoolExecutor(THREADS) as pool:
-        aliases = pool.submit(known_aliases, tables, datasets.get("centerlines"))
         running = [pool.submit(compare, comparison) for comparison in chosen]
         about_data = list(ali_notices(datasets["ali"], settings)) if "ali" in datasets else []
         about_data += data_notices(prepared)
@@ -97,19 +105,22 @@ def judge_with_geometry(source: Dataset, target: Dataset, tables: Tables, settin
 
 
 def _result(
-    comparison: Comparison, verdicts: Verdicts, prepared: Prepared, aliases: Aliases, gating: bool
+    comparison: Comparison,
+    verdicts: Verdicts,
+    prepared: Prepared,
+    adviser: "_Adviser",
+    gating: bool,
+    places: bool,
 ) -> Result:
     tables, datasets, settings = prepared.tables, prepared.datasets, prepared.settings
     source, target = datasets[comparison.source], datasets[comparison.target]
-    witnesses = [datasets[name] for name in comparison.witnesses if name in datasets]
-    names = tuple(witness.name for witness in witnesses)
-    scene = Scene(comparison, source.zone_shared_with(target), names, target.withdrawn)
-    failures = gather(source, target, witnesses, verdicts, aliases)
-    causes, advice = _advise(source, failures, scene, datasets.get("ali"))
+    scene = Scene(comparison, source.zone_shared_with(target), target.withdrawn)
+    failures = gather(source, target, verdicts)
+    causes, advice = adviser.advise(source, failures, scene)
     rates = count_rates(source, verdicts)
     judged = int(verdicts.exact.sum()) if settings.judge_strict else rates.matched
     short = shortfall(judged, rates.eligible, settings.threshold)
-    on_map = has_geometry(tables.points) or has_geometry(tables.centerlines)
+    on_map = places and (has_geometry(tables.points) or has_geometry(tables.centerlines))
     return Result(
         comparison=comparison,
         records=list_records(source, target, verdicts, failures, advice),
@@ -119,33 +130,44 @@ def _result(
         passed=bool(rates.eligible) and not short,
         short=short,
         causes_to_cure=causes_to_cure([cause.records for cause in causes], short) if rates.eligible else None,
-        places=place_failures(source, failures, datasets, tables)
+        places=place_failures(source, failures, [each.meant for each in advice], datasets, tables)
         if on_map
         else pd.DataFrame(columns=["geometry", "placed"]),
     )
 
 
-def _advise(
-    source: Dataset, failures: Failures, scene: Scene, ali: Dataset | None
-) -> tuple[tuple[Cause, ...], list[Advice]]:
-    """The causes, largest first, and what to say about each distinct failure."""
-    groups = group_failures(failures.distinct, scene)
-    group_of = np.zeros(len(failures.distinct), np.int64)
-    group_of[[at for members in groups.values() for at in members]] = np.arange(len(groups)).repeat(
-        [len(members) for members in groups.values()]
-    )
-    cause_of = np.full(len(source.records), -1)
-    cause_of[failures.records] = group_of[failures.which]
-    telephones = count_telephones(source, cause_of, len(groups), ali)
-    causes, advice = [], [NO_ADVICE] * len(failures.distinct)
-    for (subject, members), count in zip(groups.items(), telephones, strict=True):
-        own = [failures.distinct[at] for at in members]
-        cause, fixes = describe_cause(subject, own, scene, count)
-        causes.append(cause)
-        for at, failure, (fix, *_) in zip(members, own, fixes, strict=True):
-            street = failure.candidates[0].street if failure.candidates else ""
-            advice[at] = Advice(
-                reason(failure, scene), cause.id, street, fix.detail or fix.text, fix.confident
-            )
-    causes.sort(key=lambda cause: (-cause.records, -cause.telephones, cause.street, cause.id))
-    return tuple(causes), advice
+class _Adviser:
+    """All the comparisons of a run share one diagnosis of each street, so they take turns with it."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        self._ali = prepared.datasets.get("ali")
+        self._diagnoser, self._turn = Diagnoser(Streets(prepared)), Lock()
+
+    def advise(
+        self, source: Dataset, failures: Failures, scene: Scene
+    ) -> tuple[tuple[Cause, ...], list[Advice]]:
+        """The causes, largest first, and what to say about each distinct failure."""
+        groups = group_failures(failures.distinct, scene)
+        group_of = np.zeros(len(failures.distinct), np.int64)
+        group_of[[at for members in groups.values() for at in members]] = np.arange(len(groups)).repeat(
+            [len(members) for members in groups.values()]
+        )
+        cause_of = np.full(len(source.records), -1)
+        cause_of[failures.records] = group_of[failures.which]
+        telephones = count_telephones(source, cause_of, len(groups), self._ali)
+        causes, advice = [], [NO_ADVICE] * len(failures.distinct)
+        span_at = self._diagnoser.streets.tables[source.name].span
+        with self._turn:
+            for (subject, members), count in zip(groups.items(), telephones, strict=True):
+                own = [failures.distinct[at] for at in members]
+                diagnosis = self._diagnoser.diagnose(
+                    [span_at(each.row) for each in own],
+                    [each.records for each in own],
+                    scene.comparison.target,
+                )
+                cause = describe_cause(subject, own, scene, count, diagnosis)
+                causes.append(cause)
+                for at, failure, remark in zip(members, own, diagnosis.remarks, strict=True):
+                    advice[at] = Advice(reason(failure, scene), cause.id, *remark)
+        causes.sort(key=lambda cause: (-cause.records, -cause.telephones, cause.street, cause.id))
+        return tuple(causes), advice

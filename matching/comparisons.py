@@ -18,7 +18,7 @@ class Comparison:
     name: str
     source: str
     target: str
-    witnesses: tuple[str, ...]  # the other datasets, asked in this order who should change
+    witnesses: tuple[str, ...]  # the two other datasets
 
     @property
     def title(self) -> str:

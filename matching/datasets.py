@@ -203,6 +203,7 @@ class Prepared:
     datasets: dict[str, Dataset]
     settings: Settings
     today: date
+    memo: dict[Any, Any] = field(default_factory=dict)  # what suggestions work out from the GIS and the MSAG
 
 
 def prepare(tables: Tables, settings: Settings, today: date) -> Prepared:

@@ -21,12 +21,13 @@ class Advice(NamedTuple):
 
     reason: str
     cause: str
-    suggested_street: str
     suggestion: str
     confident: bool
+    suggested_street: str
+    meant: str  # the key of that street, if it includes the record's numbers
 
 
-NO_ADVICE = Advice("", "", "", "", False)
+NO_ADVICE = Advice("", "", "", False, "", "")
 
 
 def list_records(
@@ -56,7 +57,7 @@ def list_records(
     level = matched.astype(np.int64) + verdicts.exact
     which = np.zeros(len(records), np.int64)
     which[failures.records] = failures.which + 1
-    reasons, causes, streets, suggestions, confident = zip(NO_ADVICE, *advice, strict=True)
+    reasons, causes, suggestions, confident, streets, _ = zip(NO_ADVICE, *advice, strict=True)
     reason = spread([*MATCH_REASONS, *reasons], np.where(matched, level, which + len(LEVELS)))
     tie = np.zeros(len(records), bool)
     tie[verdicts.ties] = True

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from matching.advice.candidates import known_aliases, rank_candidates
 from matching.advice.failures import record_ids
+from matching.advice.names import likeliest
+from matching.advice.streets import Streets
 from matching.checking import check_prepared
 from matching.columns import Flags, Ints, group_codes, ints, listed, texts
 from matching.comparisons import COMPARISONS, DATASET_NAMES
@@ -54,15 +55,12 @@ def match_addresses(prepared: Prepared, addresses: Sequence[Address]) -> list[di
     alike: dict[Keys, list[int]] = defaultdict(list)
     for at, address in enumerate(addresses):
         alike[_zone_given(address)].append(at)
-    # With no geometry, the engine spends no time on placing failures.
-    lines = prepared.tables.centerlines
-    lines = None if lines is None else lines.drop(columns="geometry", errors="ignore")
-    tables = replace(prepared.tables, centerlines=lines, points=None, ali=None)
     answers: list[dict[str, dict[str, Any]]] = [{} for _ in addresses]
     for members in alike.values():
         asked = _as_ali(prepared, [addresses[at] for at in members])
-        as_ali = replace(prepared, tables=tables, datasets=prepared.datasets | {"ali": asked})
-        for name, result in check_prepared(as_ali, list(AGAINST), lambda step: None).results.items():
+        as_ali = replace(prepared, datasets=prepared.datasets | {"ali": asked})
+        report = check_prepared(as_ali, list(AGAINST), lambda step: None, places=False)
+        for name, result in report.results.items():
             compared = asked.zone_shared_with(prepared.datasets[AGAINST[name]])
             left_out = [field for part, field in ZONE_FIELDS.items() if part not in compared]
             for at, line in zip(members, result.records.to_dict("records"), strict=True):
@@ -78,17 +76,10 @@ def similar_streets(prepared: Prepared, address: Address) -> list[str]:
     # Points are never complete, so a street that only they lack is not misspelled.
     if not key or all(key in target.streets for target in targets if target.has_ranges or len(targets) == 1):
         return []
-    aliases = known_aliases(prepared.tables, datasets.get("centerlines"))
-    candidates = [
-        candidate
-        for target in targets
-        if key not in target.streets
-        for candidate in rank_candidates(asked.records, asked, target, (), aliases)[0]
-    ]
-    spellings: dict[str, str] = {}
-    for candidate in sorted(candidates, key=lambda candidate: -candidate.score):
-        spellings.setdefault(candidate.key, candidate.street)
-    return list(spellings.values())
+    streets = Streets(replace(prepared, datasets=datasets | {"ali": asked}))
+    record = streets.tables["ali"].span(0)
+    pairings = [each for target in targets for each in likeliest(streets[key], record, target.name)]
+    return list(dict.fromkeys(each.other.name_for("centerlines") for each in pairings))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ Feet = NDArray[np.float64]
 FEET_PER_DEGREE = 364_000
 BLOCK_MARGIN = 50.0  # how much nearer another segment must be; a corner lot overhangs its block
 ON_THE_LINE = 5.0  # a point this close is on neither side
+INSIDE_A_CURVE = 3  # there a house can face its own segment and be this many times nearer to another
 STREETS_APART = 1e9  # more than the earth is wide
 
 
@@ -48,8 +49,7 @@ def judge_placement(
     if not len(matched):
         return
     lines = lines_of(line_table, ints(sides.records, "feature")[::2])
-    # A whole degree, so that one street matched alone is measured as it was among the rest.
-    scale = np.array([np.cos(np.radians(np.median(shapely.get_y(sites)).round())), 1]) * FEET_PER_DEGREE
+    scale = feet_per_degree(np.median(shapely.get_y(sites)))
     sites, lines = (shapely.transform(shapes, lambda xy: xy * scale) for shapes in (sites, lines))
 
     site, side = holding_sides(verdicts, matched)
@@ -61,15 +61,15 @@ def judge_placement(
     close = judged[site] & (feet <= least[site] + BLOCK_MARGIN)
     site, side = site[close], side[close]
     on_left = np.asarray(texts(sides.records, "side")[side] == "L")
-    alongside, across = _stance(sites[site], lines[side // 2], on_left)
+    _, alongside, leftward = stances(sites[site], lines[side // 2])
+    across = alongside & (np.where(on_left, -leftward, leftward) > ON_THE_LINE)
     wrong_side = judged & (np.bincount(site[~across], minlength=len(sites)) == 0)
     alongside = np.bincount(site[alongside], minlength=len(sites)) > 0
 
     far = np.flatnonzero(judged & (least > BLOCK_MARGIN))
     streets = sides.groups(STREET)
     lines[~sides.present[::2]] = None
-    # Inside a curve a house can face its own segment and still be nearer to another.
-    reach = (least[far] - BLOCK_MARGIN) / np.where(alongside[far], 3, 1)
+    reach = (least[far] - BLOCK_MARGIN) / np.where(alongside[far], INSIDE_A_CURVE, 1)
     astray, nearest = _nearest_of_street(
         sites[far], streets.find(points.records)[matched[far]], reach, lines, streets.codes[::2]
     )
@@ -87,8 +87,13 @@ def holding_sides(verdicts: Verdicts, matched: Ints) -> tuple[Ints, Ints]:
     return np.append(np.arange(len(matched)), sites), np.append(verdicts.holder[matched], sides)
 
 
-def _stance(sites: Shapes, lines: Shapes, on_left: Flags) -> tuple[Flags, Flags]:
-    """Whether each point is alongside its line, and whether it is plainly across the road."""
+def feet_per_degree(latitude: float) -> Feet:
+    """It uses a whole degree, so that one street matched alone is measured as it was among the rest."""
+    return np.array([np.cos(np.radians(np.round(latitude))), 1]) * FEET_PER_DEGREE
+
+
+def stances(sites: Shapes, lines: Shapes) -> tuple[Feet, Flags, Feet]:
+    """How far along its line each point is, whether it is alongside it, and how far to its left."""
     along, length = shapely.line_locate_point(lines, sites), shapely.length(lines)
     # Past an end, as round a cul-de-sac, there is no left or right.
     alongside = (along > ON_THE_LINE) & (along < length - ON_THE_LINE)
@@ -98,7 +103,7 @@ def _stance(sites: Shapes, lines: Shapes, on_left: Flags) -> tuple[Flags, Flags]
     )
     heading, offset = ahead - behind, shapely.get_coordinates(sites) - behind
     leftward = (heading[:, 0] * offset[:, 1] - heading[:, 1] * offset[:, 0]) / 2
-    return alongside, alongside & (np.where(on_left, -leftward, leftward) > ON_THE_LINE)
+    return along, alongside, leftward
 
 
 def streets_apart(streets: Ints) -> Feet:

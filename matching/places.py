@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from matching.advice.failures import Failures
-from matching.columns import Ints, distinct, ints, texts
+from matching.columns import Ints, distinct, ints, spread, texts
 from matching.datasets import STREET, Dataset, Search
 from matching.placement import Shapes, lines_of, shapes_of
 from matching.standardize.numbers import parse_number
@@ -29,26 +29,31 @@ def has_geometry(table: pd.DataFrame | None) -> TypeGuard[pd.DataFrame]:
 
 
 def place_failures(
-    source: Dataset, failures: Failures, datasets: dict[str, Dataset], tables: Tables
+    source: Dataset, failures: Failures, meant: list[str], datasets: dict[str, Dataset], tables: Tables
 ) -> pd.DataFrame:
-    """`geometry` and `placed` for the failing records that have a place."""
+    """`geometry` and `placed` for the failing records that have a place.
+
+    `meant` is the key of the street that each distinct failure may stand for, or blank.
+    """
     own = getattr(tables, source.name)
     if has_geometry(own):
         shapes = shapes_of(own, ints(source.records, "feature")[failures.records])
         placed = np.full(len(shapes), "The feature itself", dtype=object)
     else:
-        shapes, placed = (column[failures.which] for column in _locate(source, failures, datasets, tables))
+        located = _locate(source, failures, meant, datasets, tables)
+        shapes, placed = (column[failures.which] for column in located)
     found = ~shapely.is_missing(shapes)
     columns = {"geometry": shapely.to_wkb(shapes[found]), "placed": pd.Categorical(placed[found])}
     return pd.DataFrame(columns, index=failures.records[found])
 
 
 def _locate(
-    source: Dataset, failures: Failures, datasets: dict[str, Dataset], tables: Tables
+    source: Dataset, failures: Failures, meant: list[str], datasets: dict[str, Dataset], tables: Tables
 ) -> tuple[Shapes, Shapes]:
     readable = np.array([not failure.invalid for failure in failures.distinct], bool)
     shapes, placed = np.full(len(readable), None), np.full(len(readable), "", dtype=object)
-    for keys, note in ((failures.keys, ""), (failures.as_meant, ", taking the suggested street")):
+    as_meant = failures.keys.assign(street_key=spread(meant, np.arange(len(meant))))
+    for keys, note in ((failures.keys, ""), (as_meant, ", taking the suggested street")):
         named = np.asarray(texts(keys, "street_key") != "")
         # A street of the same name in another town is the last resort.
         for anywhere in (False, True):

@@ -12,7 +12,7 @@ from matching.outcomes import EXCLUDED, INVALID, MATCH, NO_STREET, ZONE
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import alias_streets
 from matching.overlay.edits import edit_streets
-from matching.overlay.rematching import Rematched, rematch
+from matching.overlay.rematching import Overlay, Rematched, lay_over, rematch
 from matching.standardize.parsing import street_key
 from review.measured import Measured
 from review.models import Decision, Item
@@ -64,12 +64,16 @@ def reach_of(data: Measured, decision: Decision, aliases: Sequence[Alias]) -> tu
     return streets, any(edit.renames for edit in edits)
 
 
+def overlay_with(data: Measured, streets: Collection[str], decisions: Sequence[Decision]) -> Overlay:
+    """`decisions` are those that stand, oldest first."""
+    edits = [edit for decision in decisions if is_pending(decision) for edit in edits_of(decision)]
+    return lay_over(data.prepared, streets, aliases_of(decisions), edits)
+
+
 def rematch_with(
     data: Measured, streets: Collection[str], decisions: Sequence[Decision]
 ) -> dict[str, Rematched]:
-    """`decisions` are those that stand, oldest first."""
-    edits = [edit for decision in decisions if is_pending(decision) for edit in edits_of(decision)]
-    return rematch(data.prepared, data.outcomes, streets, aliases_of(decisions), edits)
+    return rematch(overlay_with(data, streets, decisions), data.outcomes)
 
 
 class Answers:

@@ -1,20 +1,16 @@
-"""Each distinct failure, with the evidence about it that the other datasets hold."""
+"""Each distinct failure, with the record of the target that comes nearest to it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from matching.advice.candidates import Aliases, Candidate, rank_candidates
-from matching.advice.witnesses import votes
-from matching.columns import Flags, Ints, group_codes, ints, listed, spread, texts
-from matching.datasets import STREET, Dataset, Keys, Search, held_ends
+from matching.columns import Flags, Ints, group_codes, ints, listed, texts
+from matching.datasets import STREET, Dataset, Keys, Search
 from matching.outcomes import (
     BLOCK,
     EXCLUDED,
     NAMES,
-    NO_STREET,
     NUMBER,
     PARITY,
     RANGE,
@@ -61,53 +57,34 @@ class Failure(NamedTuple):
     records: int
     near: Near | None
     near_holds: bool
-    namesake: str  # a street with another type or direction that holds the number in this zone
     unknown_community: bool  # the target has it nowhere
     unknown_esn: bool
-    votes: tuple[int, ...]  # one for each witness
-    candidates: list[Candidate]
+    row: int  # of one of its records
 
 
 class Failures(NamedTuple):
     distinct: list[Failure]
     keys: pd.DataFrame  # one row for each, with `lower` as the number that failed
-    as_meant: pd.DataFrame  # the same on the confidently suggested street, or on none
     records: Ints  # the failing records of the source
     which: Ints  # the distinct failure of each of those
 
 
-def gather(
-    source: Dataset, target: Dataset, witnesses: Sequence[Dataset], verdicts: Verdicts, aliases: Aliases
-) -> Failures:
+def gather(source: Dataset, target: Dataset, verdicts: Verdicts) -> Failures:
     records = np.flatnonzero(verdicts.outcome > EXCLUDED)
-    failed = source.records[[*SAYS, "name_key"]].take(records)
+    failed = source.records[list(SAYS)].take(records)
     placed = verdicts.holder.copy()
     placed[list(verdicts.along)] = list(verdicts.along.values())
-    ends = held_ends(source.held, len(placed)) if source.has_ranges else (verdicts.number, verdicts.number)
-    columns = [
-        column[records]
-        for column in (verdicts.outcome, verdicts.number, placed, *ends, ints(source.records, "lanes"))
-    ]
-    which, firsts = group_codes(*(texts(failed, name) for name in SAYS), *columns)
-    outcome, number, placed, first, last, lanes = (column[firsts] for column in columns)
-    keys = (
-        failed.take(firsts).assign(lower=number, first=first, last=last, lanes=lanes).reset_index(drop=True)
-    )
+    columns = [column[records] for column in (verdicts.outcome, verdicts.number, placed)]
+    if source.name == "ali":  # the telephones at one address fail alike, but each feature has its own place
+        which, firsts = group_codes(*(texts(failed, name) for name in SAYS), *columns)
+    else:
+        which = firsts = np.arange(len(records))
+    outcome, number, placed = (column[firsts] for column in columns)
+    keys = failed.take(firsts).assign(lower=number).reset_index(drop=True)
     zone = source.zone_shared_with(target)
 
-    candidates: list[list[Candidate]] = [[] for _ in firsts]
-    lost = np.flatnonzero(outcome == NO_STREET)
-    for at, ranked in zip(
-        lost, rank_candidates(keys.take(lost), source, target, witnesses, aliases), strict=True
-    ):
-        candidates[at] = ranked
     near, near_holds = _find_near(keys, outcome, target, zone)
     near = np.where(np.isin(outcome, (BLOCK, SIDE)), placed, near)
-    meant = [best[0].key if best and best[0].confident else "" for best in candidates]
-    as_meant = keys.assign(street_key=spread(meant, np.arange(len(meant))))
-    cast = [
-        votes(witness, source, target, keys, as_meant, outcome).tolist() for witness in witnesses if len(keys)
-    ]
     distinct = map(
         Failure,
         *(listed(texts(keys, name)) for name in SAYS),
@@ -116,12 +93,10 @@ def gather(
         np.bincount(which).tolist(),
         _describe(target, near),
         near_holds.tolist(),
-        _namesakes(keys, outcome, target, zone),
         *(((part in zone) & ~target.has(keys, (part,))).tolist() for part in ("community_key", "esn_key")),
-        zip(*cast, strict=True) if cast else [()] * len(firsts),
-        candidates,
+        records[firsts].tolist(),
     )
-    return Failures(list(distinct), keys, as_meant, records, which)
+    return Failures(list(distinct), keys, records, which)
 
 
 def _spanning(dataset: Dataset, keys: pd.DataFrame, by: Keys) -> Ints:
@@ -171,20 +146,3 @@ def record_ids(records: pd.DataFrame) -> "pd.Series[str]":
     ids = records["id"].astype("str")
     blank = ids == ""
     return ids.mask(blank, "row " + records["row"][blank].astype("str")) if blank.any() else ids
-
-
-def _namesakes(keys: pd.DataFrame, outcome: Ints, target: Dataset, zone: Keys) -> list[str]:
-    rows = np.flatnonzero(np.isin(outcome, (ZONE, RANGE, PARITY, NUMBER)))
-    if not len(rows):
-        return [""] * len(keys)
-    # Few names have two streets in one zone, and only those streets need searching.
-    by = ("name_key", *zone)
-    named = np.flatnonzero(target.with_keys("name_key", set(listed(texts(keys, "name_key")))))
-    _, firsts = group_codes(target.groups((*STREET, *zone)).codes[named])
-    streets = target.records[[*STREET, *by]].take(named[firsts])
-    asked = pd.concat([streets, keys[[*STREET, *by]].take(rows)]).drop_duplicates()
-    target, _ = target.on_streets(set(listed(texts(asked[asked.duplicated(by, keep=False)], "street_key"))))
-    holder = target.holder(keys.take(rows), by)
-    names = np.full(len(keys), "", dtype=object)
-    names[rows[holder >= 0]] = listed(texts(target.records, "street")[holder[holder >= 0]])
-    return names.tolist()  # type: ignore[no-any-return]

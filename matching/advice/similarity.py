@@ -4,8 +4,9 @@ Distance is counted in slips of one letter. It never makes a match, only a sugge
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from jellyfish import metaphone
@@ -15,7 +16,7 @@ from matching.advice.real_names import COUNTING_WORDS, REAL_NAMES
 from matching.standardize.ordinals import SPELLED, ordinal_value
 from matching.standardize.parsing import parse_street
 from matching.standardize.streets import StreetKey
-from matching.standardize.vocabulary import TYPES_IN_NAMES
+from matching.standardize.vocabulary import DIRECTIONS, TYPES, TYPES_IN_NAMES
 from matching.standardize.words import split_words
 
 PART_NAMES = {
@@ -27,7 +28,8 @@ PART_NAMES = {
     "post_mod": "modifier",
 }
 EVERYDAY_TYPES = ("STREET", "AVENUE", "ROAD", "DRIVE", "LANE", "BOULEVARD")
-MISSING_PART, OTHER_PART, SHORTENED = 0.8, 1.0, 2.0
+MISSING_PART, OTHER_PART, ABBREVIATED, SHORTENED, OTHER_WORDS = 0.8, 1.0, 0.9, 2.0, 2.5
+FIELD_WIDTH = 10  # letters; no field for a street name is narrower
 
 
 class Name(NamedTuple):
@@ -38,13 +40,14 @@ class Name(NamedTuple):
     written: str
     words: tuple[str, ...]
     numbers: tuple[str, ...]
+    all_words: tuple[str, ...]  # as they are written, with the type and the direction
 
 
 class Likeness(NamedTuple):
     distance: float
     close: bool  # near enough to be trusted, given other evidence
     reason: str
-    same_name: bool = False  # only a type, direction or modifier differs, as it does between real streets
+    twin: bool = False  # only a type, direction or modifier differs, as it does between real streets
 
 
 def spelled_name(key: StreetKey) -> str:
@@ -61,14 +64,14 @@ def read_name(text: str) -> Name:
     stem, whole = (
         (before + middle + key.post_dir + key.post_mod).replace(" ", "") for middle in ("", key.post_type)
     )
-    written = "".join(word.plain for word in split_words(text))
+    all_words = tuple(word.plain for word in split_words(text))
     words = tuple(word.plain for word in split_words(street.name))
     lettered = key.name.isalpha() and len(key.name) <= (3 if key.pre_type else 1)
     numbers = (
         (key.name,) if lettered else tuple(number.lstrip("0") for number in re.findall(r"\d+", key.name))
     )
     numbers += tuple(word for word in words[1:] if word in COUNTING_WORDS)
-    return Name(key, spelled, stem, whole, written, words, numbers)
+    return Name(key, spelled, stem, whole, "".join(all_words), words, numbers, all_words)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -85,8 +88,10 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
     if given.spelled == other.spelled:
         if given.key._replace(pre_dir=given.key.post_dir, post_dir=given.key.pre_dir) == other.key:
             yield Likeness(OTHER_PART, True, "The direction is at the other end of the name.", True)
-        yield Likeness(cost, a_slip, f"The name is the same; {' and '.join(differing)}.", True)
+        yield Likeness(cost, a_slip, f"The name is the same, but {' and '.join(differing)}.", True)
         return
+    if not (given.numbers or other.numbers):
+        yield from _other_words(given, other)
     length = max(len(given.spelled), len(other.spelled))
     # A slip seldom makes another real name or changes the first sound: HILL ST is not meant as MILL ST.
     mistyped = given.spelled not in REAL_NAMES and (
@@ -111,6 +116,46 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
                 )
     if not given.numbers and not differing and _shortened(given.words, other.words):
         yield Likeness(SHORTENED, False, "One name is a short form of the other.")
+
+
+def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
+    """Names that differ in whole words. None of them is a mere slip."""
+    short, full = sorted(
+        (given.all_words, other.all_words), key=lambda words: (len(words), len("".join(words)))
+    )
+    if len(short) == len(full) and all(map(_same_word, short, full)) and set(short[:-1]) & set(full):
+        yield Likeness(ABBREVIATED, False, "An abbreviation in one name may stand for the word in the other.")
+    cut, whole = sorted((given.written, other.written), key=len)
+    if len(cut) >= FIELD_WIDTH and whole.startswith(cut) and len(short) > 1:
+        yield Likeness(SHORTENED, False, "One name may be the other, cut off at the width of its field.")
+    if set(short[:-1]) & initials(full):
+        yield Likeness(SHORTENED, False, "One name has the initials of the other.")
+    remaining = iter(full)
+    telling = [
+        word
+        for word in short
+        if len(word) > 3 and word in full and word not in TYPES and word not in DIRECTIONS
+    ]
+    if telling and len(short) < len(full) <= len(short) + 2:
+        if all(any(_same_word(word, each) for each in remaining) for word in short):
+            yield Likeness(SHORTENED, False, "One name has a word that the other lacks.")
+            return
+    if telling and short[0] == full[0] == telling[0] and len(full) <= len(short) + 1:
+        yield Likeness(OTHER_WORDS, False, "The names begin with the same word.")
+
+
+def initials(words: Sequence[str]) -> set[str]:
+    """JFK for JOHN F KENNEDY ST, and MLK or MLKJ for MARTIN LUTHER KING JR BLVD."""
+    return {"".join(word[0] for word in words[:count]) for count in (3, 4) if count < len(words)}
+
+
+def _same_word(one: str, other: str) -> bool:
+    """PK may be PARK, PIKE or PARKWAY, and TPK may be TPKE."""
+    spellings = ({word, TYPES.get(word, word).upper()} for word in (one, other))
+    return any(
+        _abbreviates(*sorted(pair, key=len)) and len(min(pair, key=len)) > 1 or pair[0] == pair[1]
+        for pair in product(*spellings)
+    )
 
 
 def _is_slip(given: StreetKey, other: StreetKey) -> bool:

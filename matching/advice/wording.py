@@ -1,5 +1,6 @@
 """Failures in sentences."""
 
+from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ class Scene(NamedTuple):
 
     comparison: Comparison
     zone: Keys
-    witnesses: tuple[str, ...]
     withdrawn: dict[str, str]  # why the target leaves out features, by their street's key
 
     def zone_of(self, record: Failure | Near) -> str:
@@ -37,24 +37,30 @@ def _zone_text(zone: Keys, community: str, esn: str) -> str:
     return ", ".join(parts[part] for part in zone)
 
 
-def zone_difference(
-    failure: Failure, near: Near, scene: Scene
-) -> tuple[str, str, tuple[tuple[str, str], ...]]:
-    """The parts of the zone that differ: each side's in words, then the target's values."""
+def zone_difference(failure: Failure, near: Near, scene: Scene) -> tuple[str, str]:
+    """The parts of the zone that differ, as each of the two datasets has them."""
     community = "community_key" in scene.zone and failure.community_key != near.community_key
     esn = "esn_key" in scene.zone and failure.esn_key != near.esn_key
     parts = ("community_key",) * community + ("esn_key",) * esn
-    values = (("community", near.community),) * community + (("esn", near.esn),) * esn
     return (
         _zone_text(parts, failure.community, failure.esn_key),
         _zone_text(parts, near.community, near.esn_key),
-        values,
     )
 
 
 @cache
 def the(dataset: str) -> str:
     return f"the {DATASET_NAMES[dataset]}"
+
+
+def and_list(texts: Sequence[str], word: str = "and") -> str:
+    return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else texts[0]
+
+
+def listed_datasets(datasets: Collection[str], word: str = "and", *, capital: bool = False) -> str:
+    """Always in the same order, so that one correction reads alike in every comparison."""
+    text = and_list([the(name) for name in DATASET_NAMES if name in datasets], word)
+    return f"T{text[1:]}" if capital else text
 
 
 def number_of(failure: Failure) -> str:
@@ -148,7 +154,7 @@ def title(failures: list[Failure], scene: Scene) -> str:
     if first.outcome == "street":
         return f"{street} is not in {target}"
     if first.outcome == "zone" and first.near:
-        ours, theirs, _ = zone_difference(first, first.near, scene)
+        ours, theirs = zone_difference(first, first.near, scene)
         return f"{street}: {ours} in {the(scene.comparison.source)}, {theirs} in {target}"
     numbers = some_numbers(failures)
     match first.outcome:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matching.advice.streets import Layer, Streets
 from matching.checking import judge_with_geometry
 from matching.columns import Ints, ints, listed, texts
 from matching.comparisons import COMPARISONS
@@ -29,13 +30,33 @@ class Rematched(NamedTuple):
     added: list[tuple[str, int]]  # the street and outcome of each that would be inserted
 
 
-def rematch(
-    prepared: Prepared,
-    measured: dict[str, Ints],
-    streets: Collection[str],
-    aliases: Sequence[Alias],
-    edits: Sequence[Edit],
-) -> dict[str, Rematched]:
+class Overlay(NamedTuple):
+    """Some streets of each dataset, with aliases and corrections laid over them."""
+
+    prepared: Prepared
+    streets: Collection[str]
+    positions: dict[str, Ints]  # of the records on those streets, in each whole dataset
+    aliased: bool
+    given: dict[str, Dataset]  # with the aliases alone
+    corrected: dict[str, Dataset]  # those that the corrections alter
+    tables: Tables  # that the features of the corrected datasets are in
+    origins: dict[str, Ints]  # each corrected record's place among the given ones, or -1 if it is new
+
+    def as_streets(self) -> Streets:
+        """Every street, for a diagnosis: these as they now stand, and the rest as they were imported."""
+        layers, keys = {}, set(self.streets)
+        for name, part in (self.given | self.corrected).items():
+            origin = self.positions[name]
+            if name in self.corrected:
+                origin = np.append(origin, -1)[self.origins[name]]
+            layers[name] = Layer(part, getattr(self.tables, name), origin)
+            keys.update(listed(texts(part.records, "street_key").unique()))
+        return Streets(self.prepared, keys, layers)
+
+
+def lay_over(
+    prepared: Prepared, streets: Collection[str], aliases: Sequence[Alias], edits: Sequence[Edit]
+) -> Overlay:
     """`streets` must hold both ends of every rename and alias that touches one of them."""
     parts = {name: dataset.on_streets(streets) for name, dataset in prepared.datasets.items()}
     given = {name: part for name, (part, _) in parts.items()}
@@ -51,11 +72,16 @@ def rematch(
         synonyms = Synonyms(aliases)
         given = {name: synonyms.lay_over(part) for name, part in given.items()}
         corrected = {name: synonyms.lay_over(part) for name, part in corrected.items()}
+    positions = {name: rows for name, (_, rows) in parts.items()}
+    return Overlay(prepared, streets, positions, bool(aliases), given, corrected, tables, origins)
 
+
+def rematch(overlay: Overlay, measured: dict[str, Ints]) -> dict[str, Rematched]:
+    prepared, _, _, aliases, given, corrected, tables, origins = overlay
     rematched = {}
     for name, outcomes in measured.items():
         source, target = COMPARISONS[name].source, COMPARISONS[name].target
-        positions = parts[source][1]
+        positions = overlay.positions[source]
         adjusted = projected = outcomes[positions]
         if aliases and len(positions):
             aliased = judge_with_geometry(

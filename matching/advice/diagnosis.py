@@ -1,0 +1,266 @@
+"""The suggestions for a cause, from the diagnosis of each street that its failures are on.
+
+Every rule looks at all the datasets together and keeps its result with the street, so the same
+correction is offered in each comparison that it helps. `check` and the review queue both ask here.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from matching.advice.additions import additions
+from matching.advice.corrections import (
+    ACTIONS,
+    EXPLAIN,
+    RENAME,
+    REZONE,
+    Correction,
+    datasets_of,
+    explanation,
+)
+from matching.advice.msag_rows import msag_corrections
+from matching.advice.names import likeliest, name_choices, name_corrections, namesake_choices, undecided_name
+from matching.advice.ranges import range_choices, range_corrections
+from matching.advice.rezoning import combined
+from matching.advice.streets import Streets
+from matching.advice.titles import title_of
+from matching.advice.trial import Trial
+from matching.advice.wording import and_list, the
+from matching.advice.zones import zone_choices, zone_corrections
+from matching.results import Suggestion
+from matching.spans import PARTS, Span
+
+MOST_SUGGESTIONS, MOST_REASONS = 5, 3
+FROM_EVIDENCE = (zone_corrections, name_corrections, range_corrections, msag_corrections)
+# Where nothing is confident, the order in which a person should consider things.
+TO_REVIEW = (
+    zone_corrections,
+    zone_choices,
+    name_corrections,
+    name_choices,
+    undecided_name,
+    range_corrections,
+    msag_corrections,
+    range_choices,
+    namesake_choices,
+    additions,
+)
+
+
+class Offer(NamedTuple):
+    suggestion: Suggestion
+    correction: Correction
+
+
+class Remark(NamedTuple):
+    """What is said beside one failing record."""
+
+    suggestion: str
+    confident: bool
+    street: str  # the likeliest similar name, where the target lacks its street
+    meant: str  # the key of that street, if it includes the record's numbers
+
+
+class Diagnosis(NamedTuple):
+    offers: list[Offer]  # best first
+    who: str
+    why: str
+    remarks: list[Remark]
+
+
+@dataclass(slots=True)
+class _Group:
+    """Corrections that can be offered as one, each with the failures that it is for."""
+
+    sure: bool
+    members: dict[Correction, list[int]] = field(default_factory=dict)
+    weight: float = 0.0
+
+
+class Diagnoser:
+    def __init__(self, streets: Streets) -> None:
+        self.streets = streets
+        self._trials: dict[Correction, Trial] = {}
+
+    def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
+        """`counts` says how many records each of the failing ones stands for."""
+        groups: dict[Hashable, _Group] = {}
+        for at, record in enumerate(failing):
+            for place, correction in enumerate(self._options(record, target)):
+                key = (correction.kind, correction.variant, self._is_sure(correction))
+                group = groups.get(key) or groups.setdefault(key, _Group(key[2]))
+                group.members.setdefault(correction, []).append(at)
+                group.weight += counts[at] / (1 + place)
+        offers: list[Offer] = []
+        said: dict[int, tuple[str, bool]] = {}
+        for group in sorted(groups.values(), key=lambda group: (not group.sure, -group.weight)):
+            if len(offers) < MOST_SUGGESTIONS and (
+                offer := self._offer(group, failing, counts, target, said)
+            ):
+                offers.append(offer)
+        first = failing[0]
+        if not offers:
+            text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
+            unknown = explanation(text, "No one correction would make these records match.")
+            offers.append(Offer(Suggestion(text, unknown.doubts, 0, False, first.dataset), unknown))
+        lead, correction = offers[0]
+        remarks = self._remarks(failing, target, said, offers[0])
+        who = lead.dataset if lead.confident else correction.who
+        why = lead.reasons[0] if lead.confident else (*correction.doubts, *lead.reasons)[0]
+        return Diagnosis(offers, who, why, remarks)
+
+    def _trial(self, correction: Correction) -> Trial:
+        if correction not in self._trials:
+            # A record that a pending correction adds cannot be named by a later one.
+            editable = self.streets.is_imported
+            correction.revisions = [
+                each for each in correction.revisions if not each.before or editable(each.before)
+            ]
+            self._trials[correction] = Trial(self.streets, correction.revisions)
+        return self._trials[correction]
+
+    def _is_sure(self, correction: Correction) -> bool:
+        return not correction.doubts and not self._trial(correction).harms and bool(correction.revisions)
+
+    def _options(self, record: Span, target: str) -> list[Correction]:
+        if record.invalid:
+            return [
+                explanation(
+                    f"Correct or remove the record in {the(record.dataset)}",
+                    record.invalid,
+                    who=record.dataset,
+                )
+            ]
+        street = self.streets[record.street]
+        for rule in FROM_EVIDENCE:
+            sure = list(filter(self._is_sure, rule(street, record, target)))
+            if any(self._trial(each).matches(record, target) for each in sure):
+                return sure
+            if sure and sure[0].kind == RENAME and self._trial(sure[0]).revises(record):
+                text = f"Correct the name of {record.name} first, and then look at these numbers again"
+                return [
+                    *sure,
+                    explanation(text, f"{title_of(self.streets, sure[0])}, as another item suggests."),
+                ]
+        return list(dict.fromkeys(each for rule in TO_REVIEW for each in rule(street, record, target)))
+
+    def _as_one(self, corrections: list[Correction]) -> Correction:
+        if len(corrections) == 1:
+            return corrections[0]
+        first = corrections[0]
+        return replace(
+            first,
+            revisions=combined(
+                self.streets, (revision for each in corrections for revision in each.revisions)
+            ),
+            reasons=tuple(dict.fromkeys(reason for each in corrections for reason in each.reasons)),
+            doubts=tuple(dict.fromkeys(doubt for each in corrections for doubt in each.doubts)),
+            text=first.text if first.kind == EXPLAIN else "",
+        )
+
+    def _together(self, group: _Group, failing: Sequence[Span], target: str) -> tuple[Correction, set[int]]:
+        """The group as one correction, with nothing in it that these failures do not need, and those it fixes."""
+        parts = list(group.members)
+        while True:
+            whole = self._as_one(parts)
+            if group.sure and self._trial(whole).harms:
+                parts = self._harmless(parts)
+                continue
+            trial, members = self._trial(whole), group.members
+            fixed = {at for part in parts for at in members[part] if trial.matches(failing[at], target)}
+            needed = [part for part in parts if not fixed.isdisjoint(members[part])]
+            if len(needed) in (0, len(parts)):
+                return whole, fixed
+            parts = needed
+
+    def _harmless(self, parts: list[Correction]) -> list[Correction]:
+        """Corrections that are each harmless alone may still collide."""
+        kept = parts[:1]
+        for part in parts[1:]:
+            kept += [] if self._trial(self._as_one([*kept, part])).harms else [part]
+        return kept
+
+    def _offer(
+        self,
+        group: _Group,
+        failing: Sequence[Span],
+        counts: Sequence[int],
+        target: str,
+        said: dict[int, tuple[str, bool]],
+    ) -> Offer | None:
+        """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
+        first = next(iter(group.members))
+        if first.kind == EXPLAIN:
+            left = [at for members in group.members.values() for at in members if at not in said]
+            if not left:
+                return None
+            said.update(dict.fromkeys(left, (first.text, False)))
+            whole = self._as_one(list(group.members))
+            reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS])
+            dataset, street = whole.who or failing[0].dataset, whole.values.get("street", "")
+            return Offer(Suggestion(whole.text, reasons, 0, False, dataset, "", street, whole.values), whole)
+        whole, fixed = self._together(group, failing, target)
+        if not fixed:
+            return None
+        trial = self._trial(whole)
+        for part, members in group.members.items():
+            for at in members:
+                if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
+                    said[at] = title_of(self.streets, part if part.revisions else whole), group.sure
+        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
+        record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
+        dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
+        values = whole.values or self._other_reading(whole, record, target)
+        suggestion = Suggestion(
+            text=title_of(self.streets, whole),
+            reasons=reasons,
+            cures=sum(counts[at] for at in fixed),
+            confident=group.sure,
+            dataset=dataset,
+            action=ACTIONS[whole.kind],
+            street=values.get("street", ""),
+            values=values,
+        )
+        return Offer(suggestion, whole)
+
+    def _other_reading(self, correction: Correction, record: Span, target: str) -> dict[str, str]:
+        """The name or zone that the target has, whichever of the two datasets is to change."""
+        if correction.kind == RENAME and isinstance(correction.variant, tuple):
+            (other,) = set(correction.variant) - {record.street}
+            return {"street": self.streets[other].name_in(target)}
+        if correction.kind != REZONE:
+            return {}
+        pairs = [(before, span) for before, after in correction.revisions if before for span in after]
+        ours = [span for before, span in pairs if before == record]
+        theirs = [
+            before for before, _ in pairs if before.dataset == target and before.shares_a_number(record)
+        ]
+        other = next((span for span in (*ours, *theirs) if not span.in_zone(record)), record)
+        return {
+            part: self.streets.spelling(target, part, new)
+            for part, old, new in zip(PARTS, record.zone, other.zone, strict=True)
+            if new != old and new is not None and old is not None
+        }
+
+    def _remarks(
+        self, failing: Sequence[Span], target: str, said: dict[int, tuple[str, bool]], lead: Offer
+    ) -> list[Remark]:
+        """Also adds the similar names to the leading suggestion, so that none is missed."""
+        remarks, names, lost = [], {}, False
+        for at, record in enumerate(failing):
+            street, similar, meant = self.streets[record.street], "", ""
+            if not record.invalid and not street.has(target):
+                lost, pairings = True, likeliest(street, record, target)
+                names.update({each.other.name_in(target): each.apart for each in pairings})
+                for best in [each for each in pairings if not each.apart][:1]:
+                    similar, meant = best.other.name_in(target), best.other.key * (record in best.fitting)
+            remarks.append(Remark(*said.get(at, (lead.suggestion.text, False)), similar, meant))
+        suggestion = lead.suggestion
+        if lost and not (suggestion.confident and lead.correction.kind == RENAME):
+            others = [name for name, apart in names.items() if not apart and name != suggestion.street]
+            listed = (
+                [f"Similar {'name' if len(others) == 1 else 'names'}: {and_list(others)}."] if others else []
+            )
+            listed += filter(None, names.values())
+            suggestion.reasons += tuple(listed) if names else ("No other street has a similar name.",)
+        return remarks

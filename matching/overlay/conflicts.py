@@ -1,0 +1,37 @@
+"""The overlaps, duplicate addresses and ESN conflicts that some edits would add."""
+
+from collections.abc import Collection, Iterator
+
+from matching.advice.corrections import Revision, added, changed
+from matching.advice.streets import Streets
+from matching.advice.trial import Conflict, Trial
+from matching.overlay.rematching import Overlay
+from matching.spans import NEW, Span
+
+SAID = ("street", "name", "community", "esn", "prefix", "suffix", "lower", "upper", "lanes")
+
+
+def new_conflicts(before: Overlay, after: Overlay, datasets: Collection[str]) -> list[Conflict]:
+    """Both overlays are of the same streets, and they differ only in these datasets."""
+    old, new = before.as_streets(), after.as_streets()
+    return Trial(old, [each for name in datasets for each in _revisions(old, new, name)]).conflicts()
+
+
+def _said(span: Span) -> tuple[object, ...]:
+    return span[3:12]
+
+
+def _revisions(old: Streets, new: Streets, dataset: str) -> Iterator[Revision]:
+    before, after = old.standing(dataset), new.standing(dataset)
+    inserted = set(map(_said, before.pop(NEW, ())))
+    for span in after.pop(NEW, ()):
+        if _said(span) not in inserted and not span.is_empty:
+            yield added(old.tables[dataset].new(span))
+    for row, (span,) in after.items():
+        if row not in before:
+            yield added(old.tables[dataset].new(span))
+        elif _said(span) != _said(before[row][0]):
+            yield changed(
+                before[row][0], before[row][0]._replace(**dict(zip(SAID, _said(span), strict=True)))
+            )  # type: ignore[arg-type]
+    yield from (Revision(span, ()) for row, (span,) in before.items() if row not in after)
