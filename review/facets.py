@@ -33,15 +33,13 @@ NAMES = (
     *("community", "esn", "carrier"),
 )
 # The filters whose values change only with the run or its validation, and their fields.
-FIXED = {name: name for name in ("comparison", "outcome", "severity", "confident", "community", "esn")} | {
-    "new": "is_new"
-}
+FIXED = {name: name for name in ("comparison", "outcome", "severity", "community", "esn")} | {"new": "is_new"}
 TITLES = {
     "comparison": COMPARISON_TITLES,
     "status": dict(Item.Status.choices),
     "outcome": OUTCOME_TITLES,
     "severity": SEVERITY_TITLES,
-    "confident": {"true": "Confident", "false": "Unsure"},
+    "confident": {"true": "Confident", "false": "Needs review"},
     "new": {"true": "New this run", "false": "Seen before"},
 }
 
@@ -66,8 +64,8 @@ def facets(run: Run | None, filters: Mapping[str, str], user: User) -> dict[str,
         chosen["assignee"] = user.username if name == ME else name.lower()
     if chosen.get("esn", BLANK) != BLANK:
         chosen["esn"] = _as_parameter(esn_key(chosen["esn"]))
-    keys, fixed = _fixed_columns(run, (run.key, run.validation_id))
-    columns = fixed | _changing_columns(run, keys)
+    keys, ids, fixed = _fixed_columns(run, (run.key, run.validation_id))
+    columns = fixed | _changing_columns(run, keys) | {"confident": _confident(run, ids)}
     selects = {name: _select(run, keys, columns, name, value) for name, value in chosen.items()}
     found = {}
     for name in NAMES:
@@ -98,19 +96,27 @@ def _as_parameter(cell: str | bool) -> str:
 
 
 @lru_cache(maxsize=RUNS_KEPT_READY)
-def _fixed_columns(run: Run, key: object) -> tuple["pd.Index[str]", Columns]:
-    rows = run.items.order_by().values_list("key", *FIXED.values())
-    items = pd.DataFrame(list(rows), columns=["key", *FIXED], dtype=object)
+def _fixed_columns(run: Run, key: object) -> tuple["pd.Index[str]", Ints, Columns]:
+    rows = run.items.order_by().values_list("key", "pk", *FIXED.values())
+    items = pd.DataFrame(list(rows), columns=["key", "id", *FIXED], dtype=object)
     keys, columns = pd.Index(items["key"], dtype=object), {name: items[name] for name in FIXED}
     columns["esn"] = items["esn"].map({text: esn_key(text) for text in items["esn"].unique()})
     columns["severity"] = items["severity"][items["severity"] != ""]
     pairs = set(with_carriers(run).values_list("cause", "carrier"))
     places = _places(keys, [cause for cause, _ in pairs])
     columns["carrier"] = pd.Series([carrier for _, carrier in pairs], places, dtype=object)
-    return keys, {
+    columns = {
         name: column.astype("category").map(_as_parameter).astype("category")
         for name, column in columns.items()
     }
+    return keys, items["id"].to_numpy(np.int64), columns
+
+
+def _confident(run: Run, ids: Ints) -> "pd.Series[Any]":
+    """Decisions change it, so it is read each time: by id, which the index alone can give."""
+    confident = run.items.order_by().filter(confident=True).values_list("pk", flat=True)
+    codes = np.isin(ids, list(confident)).astype(np.int8)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(["false", "true"])))
 
 
 def _changing_columns(run: Run, keys: "pd.Index[str]") -> Columns:

@@ -138,7 +138,7 @@ def _holding_telephone(run: Run, text: str) -> list[str]:
 
 
 def items_of(run: Run | None, params: dict[str, Any], user: User | None = None) -> QuerySet[Item]:
-    chosen = ItemFilters(params, run.items.order_by("rank") if run else Item.objects.none())
+    chosen = ItemFilters(params, run.items.all() if run else Item.objects.none())
     chosen.run, chosen.user = run, user
     return chosen.selected()
 
@@ -146,7 +146,7 @@ def items_of(run: Run | None, params: dict[str, Any], user: User | None = None) 
 def queue_items(
     jurisdiction: Jurisdiction, params: dict[str, Any], user: User | None = None
 ) -> QuerySet[Item]:
-    """The latest run's items, largest first. `user` is who `assignee=me` means.
+    """The latest run's items, most open records first. `user` is who `assignee=me` means.
 
     Parameters that are empty, or are not filters, are ignored. A bad value raises InputError.
     """

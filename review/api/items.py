@@ -38,7 +38,7 @@ class PagesWithFacets(Pagination):
 
 
 class ItemList(JurisdictionView, generics.ListAPIView[Item]):
-    """The latest run's items, largest first. Nothing is filtered out by default."""
+    """The latest run's items, most open records first. Nothing is filtered out by default."""
 
     queryset = Item.objects.none()  # for the schema
     serializer_class = ItemSerializer

@@ -1,5 +1,6 @@
 """Someone's place in the queue: the filter that they came by, and what they last decided."""
 
+import re
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
@@ -15,10 +16,18 @@ from sync.errors import InputError
 from sync.models import Jurisdiction, Run
 
 UNDO_DEPTH = 30
+COUNT = re.compile(r"[1-9][0-9]{0,8}")
 
 
 class Place:
-    def __init__(self, request: HttpRequest, jurisdiction: Jurisdiction, run: Run | None) -> None:
+    """A decision moves its item in the queue, but not the person, who goes on from where they found it.
+
+    So the item's forms send `was_open`: its size when they came to it. `shown` is the item on screen.
+    """
+
+    def __init__(
+        self, request: HttpRequest, jurisdiction: Jurisdiction, run: Run | None, shown: Item | None = None
+    ) -> None:
         self.slug, self.run, self.user = jurisdiction.slug, run, signed_in(request)
         self.filters = filters_in(request.GET)
         try:
@@ -26,39 +35,63 @@ class Place:
         except InputError:  # a mistyped filter is the queue's to refuse, and must not lose a decision
             self.filters = {}
             self.listed = self._items()
+        given = request.GET.get("was_open", "")
+        self.was_open = int(given) if COUNT.fullmatch(given) else shown.size if shown else None
 
     def _items(self, **more: str) -> QuerySet[Item]:
         return items_of(self.run, self.filters | more, self.user)
 
+    def _query(self, was_open: int | None) -> str:
+        parameters = self.filters | ({"was_open": str(was_open)} if was_open else {})
+        return f"?{urlencode(parameters)}" if parameters else ""
+
     @property
     def query(self) -> str:
-        return f"?{urlencode(self.filters)}" if self.filters else ""
+        """For the forms that act on the item on screen."""
+        return self._query(self.was_open)
+
+    @property
+    def filter_query(self) -> str:
+        """For links to other items."""
+        return self._query(None)
 
     @property
     def to_do(self) -> QuerySet[Item]:
         """The open items, unless the filter asks for another status."""
         return self.listed if "status" in self.filters else self.listed.filter(status=Item.Status.OPEN)
 
+    def _size(self, item: Item) -> int:
+        return min(self.was_open or item.size, item.records)
+
+    def _position(self, item: Item) -> int:
+        return item.position_at(self._size(item))
+
+    def _link(self, key: str, was_open: int | None = None) -> str:
+        return reverse("item", args=[self.slug, key]) + self._query(was_open)
+
     def url(self, key: str) -> str:
-        return reverse("item", args=[self.slug, key]) + self.query
+        """The same item again, after acting on it."""
+        item = Item.objects.filter(run=self.run, key=key).first()
+        return self._link(key, self._size(item) if item and self._size(item) != item.size else None)
 
     def after(self, item: Item) -> str:
         """The next item to do, then those that were skipped, and at last the queue."""
         keys = self.to_do.exclude(pk=item.pk).values_list("key", flat=True)
-        key = keys.filter(rank__gt=item.rank).first() or keys.first()
-        return self.url(key) if key else self.in_queue(None)
+        key = keys.filter(position__gt=self._position(item)).first() or keys.first()
+        return self._link(key) if key else self.in_queue(None)
 
     def before(self, item: Item) -> str:
-        key = self._items(status="").filter(rank__lt=item.rank).values_list("key", flat=True).last()
-        return self.url(key) if key else ""
+        keys = self._items(status="").exclude(pk=item.pk).values_list("key", flat=True)
+        key = keys.filter(position__lt=self._position(item)).last()
+        return self._link(key) if key else ""
 
     def in_queue(self, item: Item | None) -> str:
-        """The queue at this item's row, or at the next if the filter no longer lists it."""
+        """The queue at this item's row, or at the one that has taken its place."""
         queue = reverse("queue", args=[self.slug])
-        row = item and (self.listed.filter(rank__gte=item.rank).first() or self.listed.last())
+        row = item and (self.listed.filter(position__gte=self._position(item)).first() or self.listed.last())
         if not row:
-            return queue + self.query
-        page = self.listed.filter(rank__lt=row.rank).count() // PAGE_SIZE + 1
+            return queue + self.filter_query
+        page = self.listed.filter(position__lt=row.position).count() // PAGE_SIZE + 1
         query = urlencode((self.filters or EVERYTHING) | ({"page": str(page)} if page > 1 else {}))
         return f"{queue}?{query}#item-{row.key}"
 

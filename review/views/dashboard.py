@@ -51,6 +51,7 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
         "trend": trend([*reversed(earlier), now]),
         "chosen": chosen,
         "breakdowns": breakdowns(run, chosen.comparison.name),
+        "largest_causes": _largest_causes(run, chosen),
         "settings_changed": settings_from_json(run.settings) != jurisdiction.matching_settings,
     }
     return render(request, "review/dashboard.html", context | _about(run, now) | shown)
@@ -86,6 +87,17 @@ def _about(run: Run, now: Standing) -> dict[str, Any]:
         "datasets": sorted(run.datasets.all(), key=lambda dataset: Dataset.Kind.values.index(dataset.kind)),
         "meanings": MEANINGS,
     }
+
+
+def _largest_causes(run: Run, figures: Figures) -> list[dict[str, Any]]:
+    """Decisions change what the queue suggests, so each speaks as its item does. An earlier run has none."""
+    causes = figures.summary["largest_causes"]
+    items = run.items.filter(key__in=[cause["cause"] for cause in causes])
+    current = {
+        key: {"suggestion": suggestions[0]["text"] if suggestions else "", "confident": confident}
+        for key, suggestions, confident in items.values_list("key", "suggestions", "confident")
+    }
+    return [cause | current.get(cause["cause"], {}) for cause in causes]
 
 
 def _job_to_mention(jurisdiction: Jurisdiction) -> Job | None:

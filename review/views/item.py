@@ -49,7 +49,7 @@ def item_screen(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     jurisdiction = get_jurisdiction(request.user, slug)
     run = latest_run(jurisdiction)
     item = run.items.filter(key=key).first() if run else None
-    place = Place(request, jurisdiction, run)
+    place = Place(request, jurisdiction, run, item)
     events = jurisdiction.events.filter(item=key)
     settled = _settled(run, key)
     bearing = Q(pk__in=events.values("decision")) | Q(pk__in={each.decision_id for each in settled})

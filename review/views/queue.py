@@ -63,7 +63,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
     decided = _decisions_on(run, items)
     left = remaining(now)
     gates = _gates(now, left)
-    lines = {gate["left"].last_rank: gate for gate in gates if gate["left"]}
+    lines = {gate["left"].last_position: gate for gate in gates if gate["left"]}
     context = {
         "jurisdiction": jurisdiction,
         "run": run,
@@ -75,7 +75,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
         "narrowed": bool(filters.keys() - {"comparison", "status"}),
         "menus": _menus(filters, facets(run, filters, user), user.username),
         "page": page,
-        "rows": [(item, decided.get(item.key, []), lines.get(item.rank)) for item in items],
+        "rows": [(item, decided.get(item.key, []), lines.get(item.position)) for item in items],
         "actions": Action.choices,
         "waiting": jurisdiction.decisions.filter(state=Decision.State.PROPOSED).count(),
         "last_batch": request.session.pop(last_batch_key(jurisdiction.slug), None),

@@ -110,7 +110,9 @@
     sessionStorage.removeItem("left-item");
     if (from && from !== location.pathname) sessionStorage.setItem(location.pathname, from);
     const before = sessionStorage.getItem(location.pathname);
-    if (before) byId("back").href = before + location.search;
+    const filters = new URLSearchParams(location.search);
+    filters.delete("was_open"); // it is about this item only
+    if (before) byId("back").href = before + (filters.size ? `?${filters}` : "");
   }
 
   function leave() {

@@ -19,10 +19,10 @@
     let link = { first: links[0], last: links.at(-1) }[hash];
     if (hash.startsWith("item-")) {
       // A decided item has left a list of open ones, so the row that took its place gets the focus.
-      const rank = Number(sessionStorage.getItem(PLACE));
+      const position = Number(sessionStorage.getItem(PLACE));
       link =
         document.getElementById(hash)?.querySelector("a[data-open]") ??
-        links.find((each) => Number(each.closest("tr").dataset.rank) >= rank) ??
+        links.find((each) => Number(each.closest("tr").dataset.position) >= position) ??
         links.at(-1);
     }
     link?.focus();
@@ -65,8 +65,8 @@
   });
   document.addEventListener("click", (event) => {
     closeMenus(event.target.closest(".menu"));
-    const rank = event.target.closest("a[data-open]")?.closest("tr").dataset.rank;
-    if (rank) sessionStorage.setItem(PLACE, rank);
+    const position = event.target.closest("a[data-open]")?.closest("tr").dataset.position;
+    if (position) sessionStorage.setItem(PLACE, position);
   });
   document.addEventListener("change", (event) => {
     if (event.target.matches("[data-tick-all]")) for (const tick of ticks) tick.checked = event.target.checked;
