@@ -9,6 +9,7 @@ from rich.text import Text
 from matching.results import FORMULA
 from msagsync import printing, terminal
 from msagsync.terminal import say
+from review.new_roads import still_to_draw
 from review.standing import standing
 from sync.datasets import draft_datasets
 from sync.errors import InputError
@@ -94,6 +95,9 @@ def print_standing(run: Run | None) -> bool:
         )
     say(f"{run.jurisdiction}, run {run.number}", "bold")
     terminal.show(table)
+    for name, figures in now.comparisons.items():
+        if figures.roads_to_draw:
+            say(f"The projected rate of {name} counts on {still_to_draw(figures.roads_to_draw)}.", "yellow")
     say(FORMULA)
     say()
     deciding = (each for each in now.gating if each.passed == now.passed)

@@ -6,8 +6,10 @@ import django_filters as filters
 from django.db.models import QuerySet
 
 from review.models import Decision, Event
-from review.queue import StrictFilters, one_of
+from review.new_roads import WITH_CENTERLINES, roads_to_draw
+from review.queue import COMPARISON_TITLES, StrictFilters, one_of
 from sync.models import Jurisdiction
+from sync.runs import latest_run
 
 
 def _person(field: str) -> filters.CharFilter:
@@ -20,6 +22,19 @@ class DecisionFilters(StrictFilters):
     delivery = one_of(dict(Decision.Delivery.choices), label="Delivery")
     person = _person("created_by")
     batch = filters.UUIDFilter()
+    roads_to_draw = one_of(
+        {name: COMPARISON_TITLES[name] for name in WITH_CENTERLINES},
+        method="by_roads",
+        label="Roads to draw",
+        help_text="Corrections that add a road on which this comparison's projected rate counts.",
+    )
+
+    jurisdiction: Jurisdiction
+
+    def by_roads(self, decisions: QuerySet[Decision], name: str, value: str) -> QuerySet[Decision]:
+        run = latest_run(self.jurisdiction)
+        roads = roads_to_draw([run]).get((run.pk, value), []) if run else []
+        return decisions.filter(pk__in={pk for road in roads for pk in road.decisions})
 
 
 class EventFilters(StrictFilters):
@@ -32,7 +47,9 @@ class EventFilters(StrictFilters):
 def decisions_of(jurisdiction: Jurisdiction, params: dict[str, Any]) -> QuerySet[Decision]:
     """Newest first."""
     decisions = jurisdiction.decisions.select_related("created_by", "approved_by").defer("covers")
-    return DecisionFilters(params, decisions).selected()
+    chosen = DecisionFilters(params, decisions)
+    chosen.jurisdiction = jurisdiction
+    return chosen.selected()
 
 
 def events_of(jurisdiction: Jurisdiction, params: dict[str, Any]) -> QuerySet[Event]:

@@ -12,6 +12,7 @@ from django.db.models import Sum
 from matching.comparisons import COMPARISONS, Comparison
 from matching.rates import percent, shortfall
 from review.models import Shift
+from review.new_roads import NewRoad, roads_to_draw
 from sync.models import Run
 
 COUNTS = ("adjusted_matched", "adjusted_eligible", "projected_matched", "projected_eligible")
@@ -42,6 +43,7 @@ class Figures:
     adjusted_eligible: int
     projected_matched: int
     projected_eligible: int
+    roads_to_draw: list[NewRoad]  # that the projected rate counts on
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,11 @@ class Standing:
         return [figures for figures in self.comparisons.values() if figures.gating]
 
     @property
+    def roads_to_draw(self) -> list[NewRoad]:
+        """Those that any of its projected rates counts on."""
+        return list(dict.fromkeys(road for each in self.comparisons.values() for road in each.roads_to_draw))
+
+    @property
     def passed(self) -> bool:
         return bool(self.gating) and all(figures.passed for figures in self.gating)
 
@@ -65,7 +72,7 @@ def standing(run: Run) -> Standing:
 
 
 def standings(runs: Iterable[Run]) -> list[Standing]:
-    """In one query, however many."""
+    """In the same few queries, however many."""
     runs = list(runs)
     totals = (
         Shift.objects.filter(run__in=runs)
@@ -73,13 +80,16 @@ def standings(runs: Iterable[Run]) -> list[Standing]:
         .annotate(*[Sum(name) for name in COUNTS])
     )
     shifts = {(run, comparison): counts for run, comparison, *counts in totals}
+    roads = roads_to_draw(runs)
     return [
         Standing(
             run,
             run.settings["threshold"],
             "strict" if run.settings["judge_strict"] else "adjusted",
             {
-                name: _figures(run, name, shifts.get((run.pk, name), [0] * len(COUNTS)))
+                name: _figures(
+                    run, name, shifts.get((run.pk, name), [0] * len(COUNTS)), roads.get((run.pk, name), [])
+                )
                 for name in COMPARISONS
                 if name in run.comparisons
             },
@@ -88,7 +98,7 @@ def standings(runs: Iterable[Run]) -> list[Standing]:
     ]
 
 
-def _figures(run: Run, name: str, shift: list[int]) -> Figures:
+def _figures(run: Run, name: str, shift: list[int], roads: list[NewRoad]) -> Figures:
     summary, threshold = run.comparisons[name], run.settings["threshold"]
     measured = summary["matched"], summary["eligible"]
     adjusted = measured[0] + shift[0], measured[1] + shift[1]
@@ -109,4 +119,5 @@ def _figures(run: Run, name: str, shift: list[int]) -> Figures:
         shortfall(*projected, threshold),
         *adjusted,
         *projected,
+        roads,
     )

@@ -31,11 +31,17 @@ class ComparisonRatesSerializer(serializers.Serializer[Figures]):
     measured = _rate(MEANINGS["measured"])
     adjusted = _rate(MEANINGS["adjusted"])
     projected = _rate(MEANINGS["projected"])
+    roads_to_draw = serializers.SerializerMethodField(
+        help_text="New roads that `projected` counts on, which are still to be drawn."
+    )
     judged = _rate("The rate that `judged_by` names.")
     judged_passed = serializers.BooleanField(source="passed", help_text="It is at or above the threshold.")
     judged_short = serializers.IntegerField(source="short", help_text="More matches that it needs.")
     new = _count("new", "Failures that the run before did not have.", allow_null=True)
     fixed = _count("fixed", "Failures of the run before that are gone.", allow_null=True)
+
+    def get_roads_to_draw(self, figures: Figures) -> int:
+        return len(figures.roads_to_draw)
 
 
 class ComparisonSummarySerializer(ComparisonRatesSerializer):

@@ -1,8 +1,19 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 
+from matching.overlay.edits import INSERT
 from sync.models import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
+
+
+class AddsRoadField(models.BooleanField):
+    """Follows from the edits, which no query can look into. It is set on every save, in bulk too."""
+
+    def pre_save(self, model_instance: Any, add: bool) -> bool:
+        model_instance.adds_road = bool(model_instance.new_centerlines)
+        return bool(model_instance.adds_road)
 
 
 class Decision(models.Model):
@@ -56,11 +67,15 @@ class Decision(models.Model):
     expires = models.DateField(null=True)  # an exception's last day
 
     edits = OrderedJSONField(default=list)  # matching.overlay.Edit
+    adds_road = AddsRoadField(default=False, db_default=False)  # see review.new_roads
     delivery = models.CharField(max_length=20, choices=Delivery, blank=True)
     sent_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["id"], condition=models.Q(adds_road=True), name="decisions_adding_roads")
+        ]
 
     def __str__(self) -> str:
         return self.summary
@@ -68,3 +83,13 @@ class Decision(models.Model):
     @property
     def stands(self) -> bool:
         return self.state in (self.State.PROPOSED, self.State.ACTIVE)
+
+    @property
+    def new_centerlines(self) -> list[dict[str, str]]:
+        """The values of each that it inserts."""
+        inserts = (edit for edit in self.edits if edit.get("action") == INSERT)
+        return [edit["values"] for edit in inserts if edit["dataset"] == "centerlines"]
+
+    @property
+    def has_road_to_draw(self) -> bool:
+        return self.adds_road and self.stands and self.delivery != self.Delivery.VERIFIED

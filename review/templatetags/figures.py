@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from matching.comparisons import FAILURES
+from review.new_roads import still_to_draw
 from review.remaining import Remaining
 from review.standing import Figures
 from sync.exports import wording
@@ -19,6 +20,7 @@ register = template.Library()
 register.filter("rate", wording.percent)
 
 OLD_AFTER = 45  # days: a monthly extract is then overdue
+MOST_NAMED = 10  # roads, in a tooltip
 
 
 @register.simple_tag
@@ -66,6 +68,18 @@ def cure(figures: Figures, left: Remaining | None, is_latest: bool, judged_by: s
     if needed == causes:
         return f"Cure the one {noun}" if causes == 1 else f"Cure all {causes:,} {noun}s"
     return f"Cure the {f'{needed:,} ' if needed > 1 else ''}largest of {causes:,} {noun}s"
+
+
+@register.inclusion_tag("review/includes/to_draw.html")
+def to_draw(figures: Figures, run: Run | None = None, listed_in: str = "decisions") -> dict[str, str]:
+    """The new roads that a projected rate counts on. With a run, it links to "decisions" or its "report"."""
+    roads, url = figures.roads_to_draw, ""
+    if run and listed_in == "report":
+        url = f"{run_url('report', run)}#roads-to-draw"
+    elif run:
+        url = f"{reverse('decisions', args=[run.jurisdiction.slug])}?roads_to_draw={figures.comparison.name}"
+    names = "; ".join(map(str, roads[:MOST_NAMED])) + " and others" * (len(roads) > MOST_NAMED)
+    return {"words": still_to_draw(roads), "url": url, "names": names}
 
 
 @register.inclusion_tag("review/includes/age.html")

@@ -63,6 +63,7 @@ def decisions(request: HttpRequest, slug: str) -> HttpResponse:
         "batch": found.values_list("batch", flat=True).first()
         if request.GET.get("batch", "").strip()
         else None,
+        "drawing_for": request.GET.get("roads_to_draw", ""),
         "waiting": jurisdiction.decisions.filter(state=Decision.State.PROPOSED).count(),
     }
     return render(request, "review/decisions.html", context)

@@ -87,7 +87,8 @@ def _decisions_on(run: Run, items: list[Item]) -> dict[str, list[Decision]]:
     """For each item that is no longer open, what settled it, newest first."""
     keys = [item.key for item in items if item.status != Item.Status.OPEN]
     pairs = set(Settled.objects.filter(run=run, item__in=keys).values_list("decision", "item").distinct())
-    decisions = Decision.objects.only("summary", "delivery").in_bulk({pk for pk, _ in pairs})
+    brief = Decision.objects.only("summary", "state", "delivery", "adds_road")
+    decisions = brief.in_bulk({pk for pk, _ in pairs})
     found: dict[str, list[Decision]] = {}
     for pk, key in sorted(pairs, reverse=True):
         found.setdefault(key, []).append(decisions[pk])

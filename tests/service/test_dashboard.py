@@ -59,7 +59,7 @@ def test_home_shows_only_ones_own_jurisdictions(client_for, viewer, other):
     assert "Boone County" in page and "Cole County" not in page and "50.00%" not in page
 
 
-@pytest.mark.parametrize(("url", "queries"), [("/", 6), ("/j/county/", 16), ("/j/county/report/", 9)])
+@pytest.mark.parametrize(("url", "queries"), [("/", 7), ("/j/county/", 17), ("/j/county/report/", 10)])
 def test_the_number_of_queries_does_not_grow(client, county, other, django_assert_num_queries, url, queries):
     load(county, *HALF)
     with django_assert_num_queries(queries):

@@ -61,7 +61,7 @@ def test_the_history_is_paged_newest_first_in_a_fixed_number_of_queries(
     load(county, *TOWN)
     load(county, tn("1 MAIN ST"), tn("3 MAIN ST"))
     api.get(URL)  # a token's first use in a day is written down
-    with django_assert_num_queries(5):
+    with django_assert_num_queries(6):
         runs = api.get(f"{URL}history/").json()["results"]
     shown = [(run["run"], run["passed"], run["comparisons"]["ali_centerline"]["measured"]) for run in runs]
     assert shown == [(2, True, 100), (1, False, 50)]
