@@ -63,7 +63,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
     decided = _decisions_on(run, items)
     left = remaining(now)
     gates = _gates(now, left)
-    lines = {gate["left"].last_rank: gate for gate in gates if gate["left"]}
+    lines = {gate["left"].last_position: gate for gate in gates if gate["left"]}
     context = {
         "jurisdiction": jurisdiction,
         "run": run,
@@ -75,7 +75,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
         "narrowed": bool(filters.keys() - {"comparison", "status"}),
         "menus": _menus(filters, facets(run, filters, user), user.username),
         "page": page,
-        "rows": [(item, decided.get(item.key, []), lines.get(item.rank)) for item in items],
+        "rows": [(item, decided.get(item.key, []), lines.get(item.position)) for item in items],
         "actions": Action.choices,
         "waiting": jurisdiction.decisions.filter(state=Decision.State.PROPOSED).count(),
         "last_batch": request.session.pop(last_batch_key(jurisdiction.slug), None),
@@ -87,7 +87,8 @@ def _decisions_on(run: Run, items: list[Item]) -> dict[str, list[Decision]]:
     """For each item that is no longer open, what settled it, newest first."""
     keys = [item.key for item in items if item.status != Item.Status.OPEN]
     pairs = set(Settled.objects.filter(run=run, item__in=keys).values_list("decision", "item").distinct())
-    decisions = Decision.objects.only("summary", "delivery").in_bulk({pk for pk, _ in pairs})
+    brief = Decision.objects.only("summary", "state", "delivery", "adds_road")
+    decisions = brief.in_bulk({pk for pk, _ in pairs})
     found: dict[str, list[Decision]] = {}
     for pk, key in sorted(pairs, reverse=True):
         found.setdefault(key, []).append(decisions[pk])
