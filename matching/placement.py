@@ -89,7 +89,7 @@ def holding_sides(verdicts: Verdicts, matched: Ints) -> tuple[Ints, Ints]:
 
 def feet_per_degree(latitude: float) -> Feet:
     """It uses a whole degree, so that one street matched alone is measured as it was among the rest."""
-    return np.array([np.cos(np.radians(np.round(latitude))), 1]) * FEET_PER_DEGREE
+    return np.array([np.cos(np.radians(np.round(latitude))) * FEET_PER_DEGREE, FEET_PER_DEGREE])
 
 
 def stances(sites: Shapes, lines: Shapes) -> tuple[Feet, Flags, Feet]:

@@ -7,19 +7,23 @@ from uuid import UUID, uuid4
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from review.choices import AlreadyDecided, Choice, Draft, make_draft
-from review.deciding import NO_EFFECT, record, warm
+from matching.standardize.parsing import street_key
+from review.choices import NO_EFFECT, AlreadyDecided, Choice, Draft, make_draft
+from review.deciding import record, warm
 from review.effects import aliases_of, reach_of
 from review.measured import measured
 from review.models import Decision, Reach
 from review.settling import wide_aliases
 from review.standing import Standing, standing
+from review.suggestions import Adviser, refresh_suggestions, withdraw_confidence
+from review.trials import harms_by_street, try_drafts
 from sync.errors import InputError
 from sync.jurisdictions import hold
 from sync.models import Jurisdiction, Run
 from sync.runs import latest_run
 
 MOST_IN_A_BATCH = 2_000
+HARMFUL = "It would do harm, so it can only be decided on its own page."
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Skipped:
     choice: Choice
     title: str
     why: str
+    harms: Sequence[str] = ()  # what it would break, if that is why it was left out
 
 
 @dataclass
@@ -36,6 +41,10 @@ class Batch:
     after: Standing
     decisions: list[Decision] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
+    # For each decision, by its id: how many records it makes match, in each comparison.
+    fixes: dict[int, dict[str, int]] = field(default_factory=dict)
+    streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
+    harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
 
 
 def decide_many(
@@ -43,6 +52,7 @@ def decide_many(
 ) -> Batch:
     """A decision for each choice, which names one item. A decided item is skipped, never overwritten.
 
+    A correction that would do harm is left out, and its item stops being confident.
     A dry run does it all and takes it back, so it previews exactly.
     """
     if len(choices) > MOST_IN_A_BATCH:
@@ -57,17 +67,35 @@ def decide_many(
             raise InputError("There is no run yet, and so nothing to decide.")
         before = standing(run)
         batch, waiting = Batch(uuid4(), before, before), list(choices)
-        while waiting:
-            waiting = _decide_a_wave(jurisdiction, user, run, waiting, batch)
-        batch.after = standing(run)
-        transaction.set_rollback(dry_run)
+        with transaction.atomic():
+            while waiting:
+                waiting = _decide_a_wave(jurisdiction, user, run, waiting, batch)
+            batch.after = standing(run)
+            transaction.set_rollback(dry_run)
+        if not dry_run:
+            refresh_suggestions(run, batch.streets)
+        withdraw_confidence(
+            run,
+            {
+                each.choice.items[0]: each.harms
+                for each in batch.skipped
+                if each.harms
+                and _takes_top(each.choice)
+                and (not dry_run or each.choice.items[0] in batch.harmful_alone)
+            },
+        )
     return batch
+
+
+def _takes_top(choice: Choice) -> bool:
+    typed = choice.values or choice.edits or choice.delete or choice.addresses
+    return choice.kind == Decision.Kind.CORRECTION and not choice.suggestion and not typed
 
 
 def _decide_a_wave(
     jurisdiction: Jurisdiction, user: User, run: Run, choices: list[Choice], batch: Batch
 ) -> list[Choice]:
-    """Decide those on streets of their own. The others wait, since one of these may cure them too."""
+    """Decide those on streets of their own. The others wait, since one of these may fix them too."""
     data, aliases = measured(run), aliases_of(wide_aliases(run))
     items = {item.key: item for item in run.items.filter(key__in=[choice.items[0] for choice in choices])}
     wave: list[tuple[Choice, Draft]] = []
@@ -76,14 +104,17 @@ def _decide_a_wave(
         decision__batch=batch.id
     )
     proposed = set(awaiting.values_list("street", flat=True))
-    waiting = []
+    waiting, adviser = [], Adviser(run, (item for item in items.values() if item.open_records))
     for choice in choices:
         item = items.get(choice.items[0])
         if item is None:
             batch.skipped.append(Skipped(choice, choice.items[0], "It is not in the latest run."))
             continue
+        if item.open_records and item.street and not item.is_finding and street_key(item.street) in taken:
+            waiting.append(choice)
+            continue
         try:
-            draft = make_draft(data, [item], choice)
+            draft = make_draft(data, [item], choice, adviser)
         except AlreadyDecided as conflict:
             by = (
                 "this batch" if conflict.decision.batch == batch.id else conflict.decision.created_by.username
@@ -104,11 +135,42 @@ def _decide_a_wave(
         else:
             wave.append((choice, draft))
         taken |= streets
-    if wave:
-        batch.decisions += record(jurisdiction, user, run, [draft for _, draft in wave], batch.id)
-    batch.skipped += [
-        Skipped(choice, draft.chosen[0][0].title, NO_EFFECT)
-        for choice, draft in wave
-        if not draft.decision.pk
-    ]
+    _record_the_harmless(jurisdiction, user, run, wave, batch)
     return waiting
+
+
+def _record_the_harmless(
+    jurisdiction: Jurisdiction, user: User, run: Run, wave: list[tuple[Choice, Draft]], batch: Batch
+) -> None:
+    """Try the wave as a whole, and again without whatever did harm, until nothing does."""
+    on_streets = [pair for pair in wave if not pair[1].decision.on_findings]
+    trial = try_drafts(run, [draft for _, draft in on_streets]) if on_streets else None
+    harms = harms_by_street(measured(run), trial) if trial else {}
+    if trial and harms:
+        left_out = set()
+        for (choice, draft), streets in zip(on_streets, trial.streets, strict=True):
+            own = [
+                harm
+                for street in harms
+                if street in streets or len(on_streets) == 1
+                for harm in harms[street]
+            ]
+            if own:
+                left_out.add(id(draft))
+                batch.skipped.append(
+                    Skipped(choice, draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}", own)
+                )
+                batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
+        rest = [pair for pair in wave if id(pair[1]) not in left_out]
+        # Harm can show on a street that an earlier correction renamed. Halving the wave finds its source.
+        for part in [rest] if left_out else [rest[: len(rest) // 2], rest[len(rest) // 2 :]]:
+            _record_the_harmless(jurisdiction, user, run, part, batch)
+        return
+    if wave:
+        batch.decisions += record(jurisdiction, user, run, [draft for _, draft in wave], batch.id, trial)
+        batch.streets |= trial.near.streets if trial else set()
+    for choice, draft in wave:
+        if draft.decision.pk:
+            batch.fixes[draft.decision.pk] = draft.fixes
+        else:
+            batch.skipped.append(Skipped(choice, draft.chosen[0][0].title, NO_EFFECT))

@@ -21,7 +21,7 @@ from sync.runs import latest_run
 
 class Action(models.TextChoices):
     ACCEPT_CONFIDENT = "accept_confident", "Accept confident suggestions"
-    ACCEPT_TOP = "accept_top", "Accept top suggestions, even unsure ones"
+    ACCEPT_TOP = "accept_top", "Accept top suggestions, even those that need review"
     EXCEPT = "except", "Except"
     ASSIGN = "assign", "Assign"
 
@@ -38,7 +38,8 @@ class Order:
     def choice(self, key: str) -> Choice:
         if self.action == Action.EXCEPT:
             return Choice([key], Decision.Kind.EXCEPTION, self.reason, code=self.code, expires=self.expires)
-        return Choice([key], Decision.Kind.CORRECTION, self.reason)
+        only_confident = self.action == Action.ACCEPT_CONFIDENT
+        return Choice([key], Decision.Kind.CORRECTION, self.reason, only_confident=only_confident)
 
 
 def decide_in_bulk(

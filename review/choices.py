@@ -7,24 +7,26 @@ from datetime import date
 import numpy as np
 from django.utils import timezone
 
+from matching.advice.diagnosis import Offer
 from matching.columns import Ints
-from matching.comparisons import COMPARISONS, DATASET_NAMES
+from matching.comparisons import COMPARISONS
 from matching.identity import as_key
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import ALIAS_KINDS
 from matching.overlay.edits import DELETE, describe_edit, edit_faults
-from matching.overlay.plans import plan
+from matching.overlay.plans import suggested_edits, typed_edits
 from matching.results import Suggestion
 from matching.standardize.words import split_words
 from review.covers import address_id, covers_for, without_repeats
 from review.findings.lines import are_findings, findings_of
 from review.measured import Measured
-from review.models import Decision, Item, Settled
-from review.settling import in_pieces
+from review.models import Decision, Item
+from review.suggestions import Adviser, settled_by
 from sync.errors import InputError
 from sync.results import suggestion_from
 
 Kind = Decision.Kind
+NO_EFFECT = "That would fix none of the failing records, so it was not recorded. Check the values."
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Choice:
     alias: Alias | None = None
     code: str = Decision.Code.OTHER
     expires: date | None = None
+    only_confident: bool = False  # refuse a suggestion that is not confident as its street now stands
 
 
 class AlreadyDecided(InputError):
@@ -61,19 +64,13 @@ class AlreadyDecided(InputError):
 class Draft:
     decision: Decision  # not saved
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
+    fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
 
 
-def settled_by(items: Sequence[Item]) -> dict[str, dict[int, int]]:
-    """For each of these items, its records that are decided already, and by which decision."""
-    found: dict[str, dict[int, int]] = {item.key: {} for item in items}
-    for keys in in_pieces(item.key for item in items if item.open_records < item.records):
-        rows = Settled.objects.filter(run=items[0].run_id, item__in=keys)
-        for key, position, decision in rows.values_list("item", "position", "decision"):
-            found[key][position] = decision
-    return found
-
-
-def make_draft(data: Measured, items: Sequence[Item], choice: Choice) -> Draft:
+def make_draft(
+    data: Measured, items: Sequence[Item], choice: Choice, adviser: Adviser | None = None
+) -> Draft:
+    """Many drafts can share one `adviser`, if it was made for all their items."""
     if choice.kind not in Kind.values:
         raise InputError(f"The kind must be one of {', '.join(Kind.values)}.")
     if len(items) > 1 and (choice.addresses or (choice.kind == Kind.ALIAS and not choice.alias)):
@@ -89,14 +86,15 @@ def make_draft(data: Measured, items: Sequence[Item], choice: Choice) -> Draft:
         covers=_covers(data, chosen),
         on_findings=on_findings,
     )
+    draft = Draft(decision, chosen)
     if choice.kind == Kind.EXCEPTION:
         _make_exception(decision, choice)
     elif choice.kind == Kind.ALIAS:
         alias = _checked(choice.alias or _suggested_alias(items[0], choice))
         decision.alias, decision.summary = asdict(alias), str(alias)
     else:
-        _make_correction(decision, data, chosen, choice)
-    return Draft(decision, chosen)
+        _make_correction(draft, data, choice, adviser or Adviser(items[0].run, items))
+    return draft
 
 
 def _covers(data: Measured, chosen: list[tuple[Item, Ints]]) -> list[dict[str, str]]:
@@ -171,40 +169,23 @@ def _checked(alias: Alias) -> Alias:
     return alias
 
 
-def _make_correction(
-    decision: Decision, data: Measured, chosen: list[tuple[Item, Ints]], choice: Choice
-) -> None:
+def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Adviser) -> None:
     edits, summaries = list(choice.edits), []
-    for item, rows in () if choice.edits else chosen:
-        comparison = COMPARISONS[item.comparison]
+    for item, rows in () if choice.edits else draft.chosen:
         if choice.values:
-            values = {name: text.strip() for name, text in choice.values.items()}
-            suggestion = Suggestion("", (), 0, False, comparison.source, "change", values=values)
-            _check(Edit(comparison.source, where=[{"street": item.street}], values=values), data)
-            if (
-                "number" in values
-                and len({says.get("number") for says in data.says(item.comparison, rows)}) > 1
-            ):
-                raise InputError(
-                    "One house number cannot replace several. Choose the address that it is for."
-                )
+            edits += _typed_edits(data, item, rows, choice, adviser)
         elif choice.delete:
             where = list({address_id(says): says for says in data.says(item.comparison, rows)}.values())
-            edits.append(Edit(comparison.source, DELETE, where))
-            continue
+            edits.append(Edit(COMPARISONS[item.comparison].source, DELETE, where))
         else:
-            suggestion = _suggestion(item, choice)
-        scope = "" if choice.addresses else _scope(item, suggestion)
-        pending = _pending_edits(item) if suggestion.action in ("extend", "add") else []
-        planned = plan(data.prepared, comparison, rows, suggestion, scope, pending)
-        if not planned:
-            raise InputError(
-                f"Only a person can say how to mend “{item.title}”: type the right values, or except it."
-            )
-        edits += planned
-        summaries += [_in_full(suggestion, item, planned)] if suggestion.text else []
+            suggestion, correction = _offer(item, rows, choice, adviser)
+            chosen = adviser.records(item, rows) if choice.addresses else None
+            edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
+            summaries.append(suggestion.text)
     for edit in choice.edits:
         _check(edit, data)
+    decision, summaries = draft.decision, list(dict.fromkeys(summaries))
+    edits = [edit for at, edit in enumerate(edits) if len(draft.chosen) == 1 or edit not in edits[:at]]
     decision.edits, decision.delivery = [asdict(edit) for edit in edits], Decision.Delivery.UNSENT
     summaries = summaries or [describe_edit(edit) for edit in edits]
     decision.summary = "; ".join(summaries[:3]) + (
@@ -212,28 +193,41 @@ def _make_correction(
     )
 
 
-def _in_full(suggestion: Suggestion, item: Item, edits: list[Edit]) -> str:
-    """A suggestion's sentence, with its street and every dataset that it edits."""
-    others = dict.fromkeys(edit.dataset for edit in edits if edit.dataset != suggestion.dataset)
-    street = "" if item.street in suggestion.text else f"{item.street}: "
-    return street + suggestion.text + "".join(f", also in the {DATASET_NAMES[name]}" for name in others)
+def _offer(item: Item, rows: Ints, choice: Choice, adviser: Adviser) -> Offer:
+    """Edits are worked out when they are decided, so that they build on the corrections before them."""
+    shown = _suggestion(item, choice)
+    if not shown.action:
+        raise InputError(
+            f"Only a person can say how to fix “{item.title}”: type the right values, or except it."
+        )
+    offer = adviser.offer(item, rows, shown)
+    if offer is None:
+        raise InputError(
+            f"“{shown.text}” would fix none of these records as the street now stands. "
+            "Type the right values, or except them."
+        )
+    if choice.only_confident and not offer.suggestion.confident:
+        raise InputError(f"Its suggestion is no longer confident. {offer.suggestion.reasons[-1]}")
+    return offer
 
 
-def _pending_edits(item: Item) -> list[Edit]:
-    on_street = Decision.objects.filter(reach__run=item.run_id, reach__street=as_key("street", item.street))
-    return [
-        Edit(**edit) for edits in on_street.order_by("id").values_list("edits", flat=True) for edit in edits
-    ]
+def _typed_edits(data: Measured, item: Item, rows: Ints, choice: Choice, adviser: Adviser) -> list[Edit]:
+    comparison = COMPARISONS[item.comparison]
+    values = {name: text.strip() for name, text in choice.values.items()}
+    _check(Edit(comparison.source, where=[{"street": item.street}], values=values), data)
+    if "number" in values and len({says.get("number") for says in data.says(item.comparison, rows)}) > 1:
+        raise InputError("One house number cannot replace several. Choose the address that it is for.")
+    scope = "" if choice.addresses else _scope(item, values)
+    edits = typed_edits(adviser.diagnoser.streets, comparison, adviser.records(item, rows), values, scope)
+    if not edits:
+        raise InputError(NO_EFFECT)
+    return edits
 
 
-def _scope(item: Item, suggestion: Suggestion) -> str:
+def _scope(item: Item, values: dict[str, str]) -> str:
     if item.outcome == "street" and item.street:
         return "street"
-    return (
-        "community"
-        if item.outcome == "zone" and not item.street and "community" in suggestion.values
-        else "zone"
-    )
+    return "community" if item.outcome == "zone" and not item.street and "community" in values else "zone"
 
 
 def _check(edit: Edit, data: Measured) -> None:

@@ -11,21 +11,21 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from review.choices import AlreadyDecided, Choice, Draft, make_draft
+from review.choices import NO_EFFECT, AlreadyDecided, Choice, Draft, make_draft
 from review.effects import aliases_of
 from review.findings.settling import settle_findings
 from review.history import change_decisions, events_for, find_items
 from review.measured import measured
 from review.models import Decision, Event
 from review.settling import record_reach, resettle, settle, wide_aliases
-from review.trials import answer_for, try_drafts
+from review.suggestions import refresh_suggestions
+from review.trials import Trial, answer_for, harms_by_street, try_drafts
 from sync.errors import InputError
 from sync.jurisdictions import hold
 from sync.models import Jurisdiction, Run
 from sync.runs import latest_run
 
 State, Action = Decision.State, Event.Action
-NO_EFFECT = "That would mend none of the failing records, so it was not recorded. Check the values."
 
 
 def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
@@ -35,8 +35,17 @@ def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
         with transaction.atomic():
             hold(jurisdiction)
             items = find_items(jurisdiction, choice.items)
-            run = items[0].run
-            made = record(jurisdiction, user, run, [make_draft(measured(run), items, choice)])
+            run, data = items[0].run, measured(items[0].run)
+            draft = make_draft(data, items, choice)
+            trial = None if draft.decision.on_findings else try_drafts(run, [draft])
+            if trial and len(items) > 1 and (harms := harms_by_street(data, trial)):
+                raise InputError(
+                    "Nothing was recorded, because a correction of several items at once must do no harm. "
+                    + " ".join(harm for street in harms.values() for harm in street)
+                )
+            made = record(jurisdiction, user, run, [draft], trial=trial)
+            if made and trial:
+                refresh_suggestions(run, trial.near.streets)
     except AlreadyDecided as conflict:
         note_too_late(jurisdiction, user, choice, conflict)
         raise
@@ -76,21 +85,34 @@ def note_too_late(jurisdiction: Jurisdiction, user: User, choice: Choice, confli
 
 
 def record(
-    jurisdiction: Jurisdiction, user: User, run: Run, drafts: Sequence[Draft], batch: UUID | None = None
+    jurisdiction: Jurisdiction,
+    user: User,
+    run: Run,
+    drafts: Sequence[Draft],
+    batch: UUID | None = None,
+    trial: Trial | None = None,
 ) -> list[Decision]:
-    """Save those of the drafts that have an effect, and settle the run. No two may share a street."""
+    """Save those of the drafts that have an effect, and settle the run. No two may share a street.
+
+    `trial` is of those that are not on findings, if it has been made already.
+    """
     on_findings = [draft.decision for draft in drafts if draft.decision.on_findings]
     if on_findings:
         _save(jurisdiction, user, on_findings, batch)
         settle_findings(run)
     others = [draft for draft in drafts if not draft.decision.on_findings]
-    return on_findings + (_record_on_streets(jurisdiction, user, run, others, batch) if others else [])
+    return on_findings + (_record_on_streets(jurisdiction, user, run, others, batch, trial) if others else [])
 
 
 def _record_on_streets(
-    jurisdiction: Jurisdiction, user: User, run: Run, drafts: Sequence[Draft], batch: UUID | None
+    jurisdiction: Jurisdiction,
+    user: User,
+    run: Run,
+    drafts: Sequence[Draft],
+    batch: UUID | None,
+    trial: Trial | None,
 ) -> list[Decision]:
-    data, trial = measured(run), try_drafts(run, drafts)
+    data, trial = measured(run), trial or try_drafts(run, drafts)
     effective = [
         draft
         for draft, streets in zip(drafts, trial.streets, strict=True)
@@ -194,7 +216,7 @@ def _move(
         change_decisions(moving, action, user, why.strip(), **values)
         if run := latest_run(jurisdiction):
             if on_streets := [decision for decision in moving if not decision.on_findings]:
-                resettle(run, on_streets)
+                refresh_suggestions(run, resettle(run, on_streets))
             if len(on_streets) < len(moving):
                 settle_findings(run)
     return moving

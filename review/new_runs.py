@@ -12,6 +12,7 @@ from review.history import change_decisions
 from review.measured import measured
 from review.models import Decision, Event, Item, Reach, Settled
 from review.settling import in_pieces, neighbourhood, record_reach, settle, standing_decisions
+from review.suggestions import refresh_suggestions
 from sync.bulk import insert_rows
 from sync.jobs import Progress
 from sync.models import Run
@@ -62,9 +63,9 @@ def carry_work_over(run: Run) -> None:
     if earlier is None:
         return
     _carry_assignees(earlier, run)
-    # Of an earlier run's queue, only what its adjusted rate rests on is kept.
+    # Of an earlier run's queue, only what its adjusted rate rests on is kept, and its new roads.
     earlier.items.all().delete()
-    Reach.objects.filter(run=earlier).delete()
+    Reach.objects.filter(run=earlier).exclude(decision__adds_road=True).delete()
     Settled.objects.filter(run=earlier).exclude(
         status__in=[Item.Status.ALIASED, Item.Status.EXCEPTED]
     ).delete()
@@ -76,7 +77,9 @@ def carry_work_over(run: Run) -> None:
         follow_up(
             run, earlier, [decision for decision in decisions if decision.kind == Decision.Kind.CORRECTION]
         )
-        settle(run, neighbourhood(run, record_reach(run, decisions, aliases_of(decisions))))
+        near = neighbourhood(run, record_reach(run, decisions, aliases_of(decisions)))
+        settle(run, near)
+        refresh_suggestions(run, near.streets)
 
 
 def _carry_assignees(earlier: Run, run: Run) -> None:

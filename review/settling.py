@@ -81,13 +81,15 @@ def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alia
     return {street for _, _, street, _ in rows}
 
 
-def resettle(run: Run, decisions: Sequence[Decision]) -> None:
-    """After these have been approved, or have ceased to stand."""
+def resettle(run: Run, decisions: Sequence[Decision]) -> set[str]:
+    """After these have been approved, or have ceased to stand. Gives the streets that were settled."""
     reach = Reach.objects.filter(run=run, decision__in=decisions)
     streets = set(reach.values_list("street", flat=True))
     reach.delete()
     standing = [decision for decision in decisions if decision.stands]
-    settle(run, neighbourhood(run, streets | record_reach(run, standing, aliases_of(wide_aliases(run)))))
+    near = neighbourhood(run, streets | record_reach(run, standing, aliases_of(wide_aliases(run))))
+    settle(run, near)
+    return near.streets
 
 
 def settle(run: Run, near: Neighbourhood, rematched: dict[str, Rematched] | None = None) -> None:

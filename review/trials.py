@@ -1,18 +1,22 @@
-"""Try drafts against a run: what they would cure and what they would break."""
+"""Try drafts against a run: what they would fix and what they would break."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from matching.columns import Ints
-from matching.comparisons import COMPARISONS, Comparison
+from matching.advice.trial import Conflict
+from matching.columns import Ints, listed
+from matching.comparisons import COMPARISONS, DATASET_NAMES, Comparison
 from matching.outcomes import EXCLUDED, MATCH, NAMES
+from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
-from matching.overlay.rematching import Rematched
+from matching.overlay.rematching import Overlay, Rematched, rematch
 from review.choices import Choice, Draft, make_draft
 from review.covers import covers_for, covers_with_telephones
-from review.effects import aliases_of, edits_of, is_mended, reach_of, rematch_with
+from review.effects import aliases_of, edits_of, is_mended, overlay_with, reach_of
 from review.history import find_items
 from review.measured import Measured, measured
 from review.models import Decision
@@ -28,17 +32,74 @@ class Trial:
     before: dict[str, Rematched]
     after: dict[str, Rematched]
     streets: list[set[str]]  # of each draft
+    overlays: tuple[Overlay, Overlay]  # before and after
+    edited: set[str]  # the datasets that the drafts edit
+
+    @cached_property
+    def conflicts(self) -> list[Conflict]:
+        """The overlaps, duplicate addresses and ESNs against their polygon that the drafts would add."""
+        return new_conflicts(*self.overlays, sorted(self.edited)) if self.edited else []
+
+    def broken(self, comparison: str) -> Ints:
+        """The places, among the records that were tried, of those that would come to fail."""
+        before, after = self.before[comparison].projected, self.after[comparison].projected
+        return np.flatnonzero((before <= EXCLUDED) & (after > EXCLUDED))
+
+    def failing_additions(self, data: Measured, comparison: str) -> Counter[str]:
+        """By street, the new records that would fail. The pieces of a row that fails today are not new."""
+        before, after = self.before[comparison], self.after[comparison]
+        counts = Counter(street for street, outcome in after.added if outcome > EXCLUDED)
+        counts -= Counter(street for street, outcome in before.added if outcome > EXCLUDED)
+        split = after.positions[(before.projected > EXCLUDED) & (after.projected == EXCLUDED)]
+        for street in listed(data.streets(comparison, split)) if counts else ():
+            del counts[street]
+        return counts
 
 
 def try_drafts(run: Run, drafts: Sequence[Draft]) -> Trial:
     data, aliases = measured(run), aliases_of(wide_aliases(run))
-    streets = [reach_of(data, draft.decision, aliases)[0] for draft in drafts]
+    decisions = [draft.decision for draft in drafts]
+    streets = [reach_of(data, decision, aliases)[0] for decision in decisions]
     near = neighbourhood(run, set().union(*streets))
-    before = rematch_with(data, near.streets, near.decisions)
-    if all(draft.decision.kind == Decision.Kind.EXCEPTION for draft in drafts):
-        return Trial(near, before, before, streets)
-    after = rematch_with(data, near.streets, [*near.decisions, *(draft.decision for draft in drafts)])
-    return Trial(near, before, after, streets)
+    old = overlay_with(data, near.streets, near.decisions)
+    before = rematch(old, data.outcomes)
+    if all(decision.kind == Decision.Kind.EXCEPTION for decision in decisions):
+        return Trial(near, before, before, streets, (old, old), set())
+    new = overlay_with(data, near.streets, [*near.decisions, *decisions])
+    edited = {edit["dataset"] for decision in decisions for edit in decision.edits}
+    return Trial(near, before, rematch(new, data.outcomes), streets, (old, new), edited)
+
+
+def harms_by_street(data: Measured, trial: Trial) -> dict[str, list[str]]:
+    """In sentences, everything for which a batch must leave a correction out."""
+    harms: dict[str, list[str]] = defaultdict(list)
+    for name, after in trial.after.items():
+        comparison, rows = COMPARISONS[name], after.positions[trial.broken(name)]
+        target, broken = DATASET_NAMES[comparison.target], defaultdict(list)
+        for street, says in zip(listed(data.streets(name, rows)), data.says(name, rows), strict=True):
+            broken[street].append(says)
+        for street, records in broken.items():
+            harms[street].append(
+                f"{comparison.record_name[0].upper()}{comparison.record_name[1:]} that would no longer match "
+                f"the {target}: {len(records):,}, at {_some_of(records)}."
+            )
+        for street, count in trial.failing_additions(data, name).items():
+            harms[street].append(
+                f"New {comparison.record_name} that would not match the {target}: {count:,}."
+            )
+    for conflict in trial.conflicts:
+        harms[conflict.street].append(conflict.text)
+    return harms
+
+
+def _some_of(records: list[dict[str, str]]) -> str:
+    places = list(
+        dict.fromkeys(
+            f"{says['number'] if 'number' in says else says['low'] + '–' + says['high']} {says['street']}"
+            for says in records
+        )
+    )
+    return ", ".join(places[:EXAMPLES]) + f" and {len(places) - EXAMPLES:,} more" * (len(places) > EXAMPLES)
 
 
 def answered_rows(data: Measured, trial: Trial, draft: Draft, streets: set[str]) -> dict[str, Ints]:
@@ -60,12 +121,15 @@ def answer_for(data: Measured, trial: Trial, draft: Draft, streets: set[str]) ->
     if draft.decision.kind == Decision.Kind.EXCEPTION:
         return True
     answered = answered_rows(data, trial, draft, streets)
-    draft.decision.covers = []
+    draft.decision.covers, draft.fixes = [], {}
     for name, rows in answered.items():
+        after = trial.after[name]
+        expected = after.projected[after.positions.searchsorted(rows)]
+        if fixed := int((expected == MATCH).sum()):
+            draft.fixes[name] = fixed
         if len(rows) and draft.decision.alias:
             draft.decision.covers += covers_for(data, name, rows)
         elif len(rows):
-            expected = trial.after[name].projected[trial.after[name].positions.searchsorted(rows)]
             draft.decision.covers += covers_with_telephones(data, name, rows, expected)
     draft.decision.records = sum(
         int(np.isin(rows, answered[item.comparison]).sum()) for item, rows in draft.chosen
@@ -92,6 +156,7 @@ class Preview:
     cures: int  # of those
     still_failing: dict[str, int]  # the rest, by their outcome afterwards
     effects: list[Effect]
+    conflicts: list[Conflict] = field(default_factory=list)
 
 
 def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
@@ -129,19 +194,18 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
         if excepted
         else {NAMES[at]: count for at, count in enumerate(counts) if count and at > EXCLUDED},
         effects=[effect for effect in effects if effect.cures or effect.breaks or effect.removes],
+        conflicts=trial.conflicts,
     )
 
 
 def _effect(data: Measured, name: str, trial: Trial, excepted: int) -> Effect:
     before, after = trial.before[name], trial.after[name]
-    failed, fails = before.projected > EXCLUDED, after.projected > EXCLUDED
-    broken = np.flatnonzero(~failed & fails)
-    old_added, added = (sum(outcome > EXCLUDED for _, outcome in each.added) for each in (before, after))
+    failed, broken = before.projected > EXCLUDED, trial.broken(name)
     examples = data.says(name, after.positions[broken[:EXAMPLES]]) if len(broken) else []
     return Effect(
         COMPARISONS[name],
         cures=int((failed & (after.projected == MATCH)).sum()),
-        breaks=len(broken) + max(added - old_added, 0),
+        breaks=len(broken) + trial.failing_additions(data, name).total(),
         removes=excepted + int((failed & (after.projected == EXCLUDED)).sum()),
         broken=[
             says | {"outcome": NAMES[after.projected[at]]} for says, at in zip(examples, broken, strict=False)

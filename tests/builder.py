@@ -43,6 +43,11 @@ def msag(street, low, high, parity="B", *, community="ADA", esn=1, **more):
     ) | more
 
 
+def zone(esn, west, south, east, north, **more):
+    polygon = shapely.box(west * FEET, south * FEET, east * FEET, north * FEET)
+    return "zones", {"esn": esn, "geometry": polygon.wkb} | more
+
+
 def tables(*records):
     frames = {}
     for name in dict.fromkeys(name for name, _ in records):

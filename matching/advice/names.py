@@ -222,11 +222,10 @@ class Spelling:
         return self._ranked[record]
 
     def _doubt(self, record: Span, pairing: Pairing) -> str:
-        best, *rest = [each for each in self.ranked(record) if not each.apart] or [None]
-        if pairing.doubt or best is None:
-            return pairing.doubt or pairing.apart
-        rival = rest[0] if best is pairing and rest else best
-        if rival is not pairing and pairing.score(record) - rival.score(record) < CLEAR_LEAD:
+        if pairing.apart or pairing.doubt:
+            return pairing.apart or pairing.doubt
+        rival = next((each for each in self.ranked(record) if each is not pairing and not each.apart), None)
+        if rival and pairing.score(record) - rival.score(record) < CLEAR_LEAD:
             return f"{rival.other.name_for(record.dataset)} fits about as well, or better."
         if record not in pairing.fitting and pairing.addresses < SEVERAL and not record.is_empty:
             return f"{pairing.other.name_for(record.dataset)} does not include the number."
@@ -239,7 +238,7 @@ class Spelling:
             for pairing in [each for each in self.ranked(record) if not each.apart][:1]:
                 if not self._doubt(record, pairing):
                     groups[pairing].append(record)
-        found = {}
+        found: dict[Span, Correction] = {}
         for pairing, records in groups.items():
             # A segment has one name, so it changes only if every segment of this name surely does.
             if "centerlines" not in pairing.ours or all(r in records or r.is_empty for r in self.records):

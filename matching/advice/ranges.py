@@ -217,7 +217,7 @@ def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Sp
     placed = [(p.lower, street.frontage.nearest(p)[0].along) for p in points if wider.includes(p.lower)]
     if len({number for number, _ in placed}) < 2:
         return wider._replace(descending=street.opposite(side).runs_down)
-    return wider._replace(descending=covariance(*zip(*placed, strict=True)) < 0)  # type: ignore[call-arg]
+    return wider._replace(descending=covariance(*zip(*placed, strict=True)) < 0)
 
 
 def _nearest_extension(street: Street, address: Span) -> Revision | None:

@@ -137,9 +137,8 @@ class Streets:
         memo, records = self.prepared.datasets[dataset].memo, self.prepared.datasets[dataset].records
         if part not in memo:
             codes, pairs = distinct(texts(records, f"{part}_key"), texts(records, part))
-            memo[part] = dict(
-                pair for _, pair in sorted(zip(np.bincount(codes).tolist(), pairs, strict=True))
-            )
+            rarest_first = sorted(zip(np.bincount(codes).tolist(), pairs, strict=True))
+            memo[part] = {key: text for _, (key, text) in rarest_first}
         return memo[part]  # type: ignore[no-any-return]
 
 

@@ -93,7 +93,7 @@ class Trial:
 
     def conflicts(self) -> list[Conflict]:
         """The overlaps, duplicate addresses and ESNs against their polygon that it would add."""
-        found = []
+        found: list[Conflict] = []
         for before, after in self._revisions:
             for span in after:
                 if span.dataset != "ali":

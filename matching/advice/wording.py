@@ -1,6 +1,6 @@
 """Failures in sentences."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -12,6 +12,14 @@ from matching.standardize.numbers import HouseNumber
 
 SIDES = {"L": "left", "R": "right"}
 LANES = {ODD: " odd", EVEN: " even", NEITHER: " with no parity"}
+NUMBER_TITLES = {
+    "range": "no range reaches",
+    "parity": "the ranges span but do not hold",
+    "number": "no address point for",
+    "suffix": "no point with the suffix of",
+    "block": "on the wrong block at",
+    "side": "on the wrong side at",
+}
 
 
 class Scene(NamedTuple):
@@ -131,17 +139,11 @@ def reason(failure: Failure, scene: Scene) -> str:
             return f"The point for {number} {street} lies across the road from {range_of(near)}."
 
 
-def some_numbers(failures: list[Failure]) -> str:
-    """A few numbers in full, or many by their count and their ends."""
-    if len(failures) == 1:
-        return number_of(failures[0])
-    ordered = sorted(failures, key=lambda failure: (failure.prefix, failure.number, failure.suffix))
-    numbers = list(dict.fromkeys(map(number_of, ordered)))
-    return (
-        ", ".join(numbers)
-        if len(numbers) <= 4
-        else f"{len(numbers)} numbers from {numbers[0]} to {numbers[-1]}"
-    )
+def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> str:
+    """It gives a few numbers in full, and many by their count and their ends."""
+    texts = list(map(str, sorted(set(numbers))))
+    some = ", ".join(texts) if len(texts) <= 4 else f"{len(texts)} numbers from {texts[0]} to {texts[-1]}"
+    return f"{street}: {NUMBER_TITLES[outcome]} {some}"
 
 
 def title(failures: list[Failure], scene: Scene) -> str:
@@ -156,17 +158,5 @@ def title(failures: list[Failure], scene: Scene) -> str:
     if first.outcome == "zone" and first.near:
         ours, theirs = zone_difference(first, first.near, scene)
         return f"{street}: {ours} in {the(scene.comparison.source)}, {theirs} in {target}"
-    numbers = some_numbers(failures)
-    match first.outcome:
-        case "range":
-            return f"{street}: no range reaches {numbers}"
-        case "parity":
-            return f"{street}: the ranges span but do not hold {numbers}"
-        case "number":
-            return f"{street}: no address point for {numbers}"
-        case "suffix":
-            return f"{street}: no point with the suffix of {numbers}"
-        case "block":
-            return f"{street}: on the wrong block at {numbers}"
-        case _:
-            return f"{street}: on the wrong side at {numbers}"
+    numbers = [HouseNumber(failure.prefix, failure.number, failure.suffix) for failure in failures]
+    return numbers_title(first.outcome, street, numbers)

@@ -8,7 +8,7 @@ from matching.advice.trial import Conflict, Trial
 from matching.overlay.rematching import Overlay
 from matching.spans import NEW, Span
 
-SAID = ("street", "name", "community", "esn", "prefix", "suffix", "lower", "upper", "lanes")
+SAID = slice(Span._fields.index("street"), Span._fields.index("feature"))  # its name, zone and numbers
 
 
 def new_conflicts(before: Overlay, after: Overlay, datasets: Collection[str]) -> list[Conflict]:
@@ -18,7 +18,7 @@ def new_conflicts(before: Overlay, after: Overlay, datasets: Collection[str]) ->
 
 
 def _said(span: Span) -> tuple[object, ...]:
-    return span[3:12]
+    return span[SAID]
 
 
 def _revisions(old: Streets, new: Streets, dataset: str) -> Iterator[Revision]:
@@ -31,7 +31,6 @@ def _revisions(old: Streets, new: Streets, dataset: str) -> Iterator[Revision]:
         if row not in before:
             yield added(old.tables[dataset].new(span))
         elif _said(span) != _said(before[row][0]):
-            yield changed(
-                before[row][0], before[row][0]._replace(**dict(zip(SAID, _said(span), strict=True)))
-            )  # type: ignore[arg-type]
+            was = before[row][0]
+            yield changed(was, Span._make((*was[: SAID.start], *_said(span), *was[SAID.stop :])))
     yield from (Revision(span, ()) for row, (span,) in before.items() if row not in after)

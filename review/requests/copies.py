@@ -11,7 +11,7 @@ from django.utils.http import content_disposition_header
 
 from matching.identity import as_key
 from matching.overlay.aliases import Synonyms
-from matching.overlay.spans import spans_at
+from matching.spans import spans_at
 from matching.standardize.parsing import parse_street, street_key
 from matching.standardize.zones import community_key
 from review.effects import aliases_of
@@ -89,8 +89,8 @@ def alias_table(pending: Pending) -> pd.DataFrame:
     on_them = sides.with_keys("street_key", {street_key(name) for name, _, _ in names}) & sides.present
     rows: dict[tuple[str, str], list[str]] = {}
     for side in spans_at(sides, np.flatnonzero(on_them)):
-        town = synonyms.community(side.zone["community_key"]) if "community_key" in sides.zone else None
-        street, segment = synonyms.street(side.says["street"], town), side.selector["id"]
+        town = None if side.community is None else synonyms.community(side.community)
+        street, segment = synonyms.street(side.says["street"], town), side.id
         for name, alias, decision in names:
             holds = not alias.community or town in (None, synonyms.community(community_key(alias.community)))
             if holds and street_key(name) != side.street and synonyms.street(name, town) == street:

@@ -10,8 +10,8 @@ import shapely
 from shapely.ops import substring
 
 from matching.datasets import Prepared, prepare
-from matching.overlay.spans import Span, spans_at, spans_on
 from matching.placement import FEET_PER_DEGREE, Shapes, lines_of, shapes_of
+from matching.spans import Span, spans_at, spans_on
 from matching.standardize.numbers import parse_number
 from matching.tables import Tables
 from review.requests.pending import Line, Pending
@@ -42,23 +42,21 @@ def propose(pending: Pending, lines: Sequence[Line]) -> list[Place]:
     ]  # a new range's side
 
 
-def _neighbours(gis: Prepared, on_street: OnStreet, span: Span) -> list[Span]:
+def _neighbours(on_street: OnStreet, span: Span) -> list[Span]:
     """Those of its street: in its zone first, and otherwise in its community."""
-    zone = gis.datasets["points"].zone_shared_with(gis.datasets["centerlines"])
-    town = tuple(part for part in zone if part == "community_key")
     found = [
         other
         for other in on_street(span.street)
-        if other.in_zone(span.zone, town) and other.prefix == span.prefix and other.ends()
+        if other.in_community(span) and other.prefix == span.prefix and other.ends()
     ]
-    return sorted(found, key=lambda other: not other.in_zone(span.zone, zone))
+    return sorted(found, key=lambda other: not other.in_zone(span))
 
 
 def _beside_road(gis: Prepared, on_street: OnStreet, point: Span) -> Place:
     number, table = point.lower, gis.tables.centerlines
     assert table is not None
-    sides = _neighbours(gis, on_street, point) if not point.is_empty else []
-    sides.sort(key=lambda side: (not side.holds(number), max(side.lower - number, number - side.upper, 0)))
+    sides = _neighbours(on_street, point) if not point.is_empty else []
+    sides.sort(key=lambda side: (not side.includes(number), max(side.lower - number, number - side.upper, 0)))
     for side in sides:
         (line,) = lines_of(table, np.array([side.feature]))
         if line is None:
@@ -66,9 +64,9 @@ def _beside_road(gis: Prepared, on_street: OnStreet, point: Span) -> Place:
         share = (number - side.lower) / (side.upper - side.lower) if side.upper > side.lower else 0.5
         start = parse_number(side.says["low"])
         share = 1 - share if start and start.number > side.lower else share
-        how = "where its number falls on" if side.holds(number) else "by the nearest range, on"
-        spot = _set_back(line, min(max(share, CLEAR_OF_ENDS), 1 - CLEAR_OF_ENDS), side.selector["side"])
-        return spot, f"Estimated {how} {side.selector['id']}. Move it to the site"
+        how = "where its number falls on" if side.includes(number) else "by the nearest range, on"
+        spot = _set_back(line, min(max(share, CLEAR_OF_ENDS), 1 - CLEAR_OF_ENDS), side.side)
+        return spot, f"Estimated {how} {side.id}. Move it to the site"
     return None, NOWHERE
 
 
@@ -84,7 +82,7 @@ def _set_back(line: Any, share: float, side: str) -> Any:
 
 def _along_points(gis: Prepared, on_street: OnStreet, side: Span, old: Prepared) -> Place:
     assert gis.tables.points is not None
-    held = [point for point in _neighbours(gis, on_street, side) if side.shares_a_number(point)]
+    held = [point for point in _neighbours(on_street, side) if side.shares_a_number(point)]
     held.sort(key=lambda point: point.lower)
     sites = shapely.centroid(
         shapes_of(gis.tables.points, np.array([each.feature for each in held], np.int64))

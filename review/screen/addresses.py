@@ -9,7 +9,7 @@ from matching.comparisons import COMPARISONS
 from matching.datasets import Dataset
 from matching.identity import SAYS, given_text
 from matching.outcomes import match_keys
-from matching.overlay.spans import Span, spans_at
+from matching.spans import Span, spans_at
 from review.covers import address_id
 from review.measured import Measured
 from review.models import Item, Settled

@@ -7,7 +7,7 @@ from matching.datasets import Prepared
 from matching.identity import SAYS
 from matching.overlay import Edit
 from matching.overlay.edits import DELETE, INSERT, MOVE
-from matching.overlay.spans import spans_on
+from matching.spans import spans_on
 from matching.standardize.numbers import parse_number
 from matching.standardize.parsing import street_key
 
@@ -68,7 +68,7 @@ def _sides_named(prepared: Prepared, edits: list[Edit]) -> dict[tuple[str | None
     """What each centerline side says, since an edit may name it by its id alone."""
     streets = {says["street"] for edit in edits for says in edit.where if says.keys() >= {"side", "street"}}
     return {
-        (span.selector["id"], span.selector["side"]): span.says
+        (span.id, span.side): span.says
         for street in streets
         for span in spans_on(prepared.datasets["centerlines"], street_key(street))
     }

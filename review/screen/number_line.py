@@ -83,7 +83,7 @@ class NumberLine:
 
 
 class Scale:
-    def __init__(self, failing: list[int], ends: list[int], others: list[int]) -> None:
+    def __init__(self, failing: list[int], ends: tuple[int, ...], others: list[int]) -> None:
         ends, everything = sorted(set(ends)), [*failing, *ends, *others]
         stops = {*failing, min(everything), max(everything)}
         for number in failing:
@@ -136,16 +136,16 @@ def _labels(groups: list[Group]) -> list[str]:
     """Each names its dataset, then only what tells it from the others."""
     spans = [group.entries[0].span for group in groups]
     streets = len({span.street for span in spans}) > 1 or any(group.suggested for group in groups)
-    communities = len({span.zone["community_key"] for span in spans} - {""}) > 1
+    communities = len({span.community for span in spans if span.community}) > 1
     labels = []
     for group, span in zip(groups, spans, strict=True):
-        parts = (span.zone["esn_key"], span.says["community"] * communities, span.says["street"] * streets)
+        parts = (span.esn or "", span.says["community"] * communities, span.says["street"] * streets)
         label = " ".join(filter(None, (SHORT_NAMES[group.entries[0].dataset], *parts)))
         labels.append(label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…")
     return labels
 
 
-def _bar(ends: list[int], scale: Scale, title: str, *, weak: bool = False) -> Bar:
+def _bar(ends: tuple[int, ...], scale: Scale, title: str, *, weak: bool = False) -> Bar:
     x, (low, high) = scale(ends[0]), map(str, ends)
     width = round(scale(ends[1]) - x, 1)
     fits = width >= (len(low) + len(high) + 1) * DIGIT + 2

@@ -11,7 +11,8 @@ from matching.comparisons import DATASET_NAMES, Comparison
 from matching.datasets import Dataset, Prepared
 from matching.identity import as_key
 from matching.lookup import PARITY_WORDS
-from matching.overlay.spans import Span, lane_of, spans_at, spans_on
+from matching.overlay.plans import selector_of
+from matching.spans import Span, lane_of, spans_at
 from matching.standardize.parsing import street_key
 from review.screen.addresses import Address, alike, numbers_of
 from review.screen.marks import Piece, marked
@@ -45,8 +46,9 @@ class Entry:
     @property
     def record(self) -> str:
         """How the correction form names it."""
-        named = {"dataset": self.dataset, "action": "change", "by": " ".join(self.span.selector)}
-        return urlencode(named | self.span.says | self.span.selector)
+        selector = selector_of(self.span) if self.span.side else self.span.says
+        named = {"dataset": self.dataset, "action": "change", "by": " ".join(selector)}
+        return urlencode(named | self.span.says | selector)
 
 
 @dataclass
@@ -124,10 +126,7 @@ def _records(dataset: Dataset, streets: list[str]) -> tuple[Ints, list[Span], In
     if not dataset.has_ranges and len(rows):
         groups, firsts = alike(dataset, rows)
         return rows[firsts], spans_at(dataset, rows[firsts]), np.bincount(groups)
-    spans = spans_at(dataset, rows)
-    # `spans_on` names a side by its id where that will last, but omits the features that are left out.
-    lasting = {(s.feature, s.selector.get("side")): s for key in streets for s in spans_on(dataset, key)}
-    return rows, [lasting.get((s.feature, s.selector.get("side")), s) for s in spans], np.ones_like(rows)
+    return rows, spans_at(dataset, rows), np.ones_like(rows)
 
 
 def _entries(dataset: Dataset, question: Question) -> list[Entry]:
@@ -156,14 +155,14 @@ def _distances(spans: list[Span], asked: list[Span]) -> list[int]:
 
 
 def _groups(dataset: Dataset, question: Question) -> list[Group]:
-    places: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
+    places: dict[tuple[str | None, ...], list[Entry]] = defaultdict(list)
     entries = _entries(dataset, question)
     entries.sort(key=lambda each: (each.span.is_empty, each.distance))
     entries = _telling_first(entries, question) if dataset.has_ranges else entries
     for entry in sorted(entries, key=lambda each: (not each.fails, not each.holds)):
-        places[entry.span.street, *entry.span.zone.values()].append(entry)
+        places[entry.span.street, *entry.span.zone].append(entry)
     zones = [each.span.zone for each in question.failing]
-    at_home = {at for at in places if any(places[at][0].span.in_zone(zone, dataset.zone) for zone in zones)}
+    at_home = {at for at in places if any(places[at][0].span.in_zone(zone) for zone in zones)}
     housed = {at[0] for at in at_home}
     # A long street has many zones. Another matters if it holds a failing number, or is all that there is.
     return [
@@ -196,8 +195,8 @@ def _group(dataset: Dataset, entries: list[Entry], question: Question, matters: 
     zone = []
     for part in dataset.zone:
         name = part.removesuffix("_key")
-        differs = span.zone[part] not in {each.span.zone[part] for each in question.failing}
-        to_change = name in question.instead and as_key(name, question.instead[name]) != span.zone[part]
+        differs = getattr(span, name) not in {getattr(each.span, name) for each in question.failing}
+        to_change = name in question.instead and as_key(name, question.instead[name]) != getattr(span, name)
         text = "ESN " * (name == "esn") + (span.says[name] or "(blank)")
         zone.append(Piece(text, matters and (differs or to_change)))
     limits = (FIRST_RANGES, MOST_RANGES) if dataset.has_ranges else (FIRST_ADDRESSES, MOST_ADDRESSES)

@@ -118,7 +118,7 @@ def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *,
         except InputError as error:
             refused += [Refused(row, item.title if item else row.cells[ITEM], str(error)) for row in same]
     # One decision may cure another's records. So they go in the queue's order, however the sheet is sorted.
-    order = sorted(chosen, key=lambda key: items[key].rank)
+    order = sorted(chosen, key=lambda key: items[key].position)
     batch = decide_many(jurisdiction, user, [chosen[key] for key in order], dry_run=dry_run)
     refused += [Refused(by_key[each.choice.items[0]][0], each.title, each.why) for each in batch.skipped]
     decided = {decision.items[0]["id"]: decision for decision in batch.decisions}

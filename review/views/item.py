@@ -14,8 +14,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from matching.comparisons import COMPARISONS, DATASET_NAMES, OUTCOMES
-from matching.overlay.spans import spans_on
 from matching.placement import lines_of
+from matching.spans import spans_on
 from matching.standardize.parsing import street_key
 from review import maps
 from review.findings.showing import explaining, features_of, finding_marks

@@ -159,3 +159,11 @@ def test_an_upgrade_finds_the_roads_that_were_added_before_it(county, run, edito
     migration = import_module("review.migrations.0005_new_roads")
     migration.mark_new_roads(apps, SimpleNamespace(connection=connection))
     assert to_draw(run)["ali_centerline"] == ["QUARRY RD"]
+
+
+def test_an_earlier_run_keeps_the_roads_that_it_counted_on(client, county, run, editor):
+    add_road(editor, "QUARRY RD")
+    load(county, MAIN, road("QUARRY RD", (1, 9), (2, 8)))
+    assert to_draw(run)["ali_centerline"] == ["QUARRY RD"]
+    assert 'href="/j/county/report/?run=1#roads-to-draw"' in client.get("/j/county/?run=1").text
+    assert "QUARRY RD, ADA" in words(client.get("/j/county/report/?run=1"))
