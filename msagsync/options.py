@@ -107,11 +107,11 @@ def given_paths(args: argparse.Namespace) -> list[Path]:
     return [getattr(args, name) for name in FILES if getattr(args, name)]
 
 
-def read_given(args: argparse.Namespace, *, geometry: bool, progress: Callable[[str], None]) -> Reading:
+def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Reading:
     files = Files(
         msag=args.msag, ali=args.ali, gis=args.gis, centerlines=args.centerlines, points=args.points
     )
-    return read_files(files, read_mapping(args.mapping), geometry=geometry, progress=progress)
+    return read_files(files, read_mapping(args.mapping), progress=progress)
 
 
 def add_setting_options(parser: argparse.ArgumentParser) -> None:

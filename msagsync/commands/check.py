@@ -52,12 +52,10 @@ def _check(args: argparse.Namespace) -> int:
     settings, today = options.chosen_settings(args), args.date or date.today()
     output = Output(args.out, args.format or FORMATS, options.given_paths(args))
     hoped = [name for name in DATASET_NAMES if getattr(args, name) or (args.gis and name in GIS_DATASETS)]
-    names = _comparisons(args, hoped)
-    output.check(names)
+    output.check(_comparisons(args, hoped))
 
     with terminal.progress() as progress:
-        geometry = "gpkg" in output.formats or "point_centerline" in names
-        reading = options.read_given(args, geometry=geometry, progress=progress)
+        reading = options.read_given(args, progress)
     printing.print_sources(reading.sources)
     names = _comparisons(args, [name for name in DATASET_NAMES if getattr(reading.tables, name) is not None])
 

@@ -15,9 +15,9 @@ from sync.geodata.catalog import NOT_KEPT, Entry
 from sync.geodata.losses import Losses
 from sync.readers.declared import is_shapefile
 from sync.readers.features import valid_utf8
-from sync.readers.geometry import is_flat
 from sync.readers.layers import GDAL_ERRORS, Layer, damaged
 from sync.readers.raw import labels
+from sync.readers.wkb import is_flat
 
 GUID = b"msagsync:guid"  # in the metadata of a geodatabase's field of that type
 

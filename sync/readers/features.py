@@ -14,7 +14,7 @@ from sync import limits
 from sync.errors import InputError
 from sync.readers.decoding import decode_loosely
 from sync.readers.formats import refuse_cut
-from sync.readers.geometry import is_flat, to_wgs84
+from sync.readers.geometry import plain_to_wgs84, to_wgs84
 from sync.readers.layers import GDAL_ERRORS, Layer, damaged
 from sync.readers.mapping import Mapping, Section, named_columns
 from sync.readers.questions import TITLES
@@ -22,6 +22,7 @@ from sync.readers.raw import RawTable, labels, make_cells
 from sync.readers.recognize import lacking_zones, looks_like, recognize
 from sync.readers.synonyms import is_field, key
 from sync.readers.values import FITS
+from sync.readers.wkb import is_flat, plain_shapes
 
 _SAMPLE = 1000
 
@@ -61,9 +62,9 @@ def read_layer(
     if wkb is None:
         return raw
     notices: list[str] = []
-    placed = to_wgs84(_shapes(layer, wkb), section.crs or layer.crs, raw, notices)
+    placed = _placed(layer, wkb, section.crs or layer.crs, raw, notices)
     if placed is not None:
-        raw = replace(raw, cells=raw.cells.append_column("geometry", pa.array(placed, pa.binary())))
+        raw = replace(raw, cells=raw.cells.append_column("geometry", placed))
     return raw.noting(*notices)
 
 
@@ -148,12 +149,19 @@ def valid_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column
 
 
+def _placed(layer: Layer, wkb: pa.ChunkedArray, crs: str, raw: RawTable, notices: list[str]) -> Any:
+    # Before any is parsed. A vertex takes at most 32 bytes, and is counted exactly later.
+    limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
+    if plain := plain_shapes(wkb):
+        return plain_to_wgs84(plain, crs, raw, notices)
+    placed = to_wgs84(_shapes(layer, wkb), crs, raw, notices)
+    return None if placed is None else pa.array(placed, pa.binary())
+
+
 def _shapes(layer: Layer, wkb: pa.ChunkedArray) -> Any:
     import shapely
 
     stored = wkb.to_numpy()
-    # Before any is parsed. A vertex takes at most 32 bytes, and is counted exactly later.
-    limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
     # Only GDAL's slower reader turns curves into straight pieces, and survives deep nesting.
     if not all(map(is_flat, filter(None, stored))):
         try:

@@ -1,42 +1,22 @@
 """Geometry as 2D WKB in WGS 84. shapely and pyproj load only when there is geometry to read."""
 
-import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from matching.columns import Flags, Ints
 from sync import limits
 from sync.errors import InputError
 from sync.readers.confining import names_a_file
 from sync.readers.raw import RawTable, row_list
+from sync.readers.wkb import PlainShapes
 
 _MARGIN = 3  # degrees that data may lie outside its coordinate system's area
 _MOST_COLLECTIONS = 100  # in one shape: GEOS overflows its stack on some thousands, one inside another
-
-
-def is_flat(wkb: bytes) -> bool:
-    """Whether WKB is a point, line or polygon, or one collection of them."""
-    kind = int.from_bytes(wkb[1:5], "little" if wkb[0] else "big") % 65536 % 1000
-    if wkb[0] > 1 or kind > 7:
-        return False
-    if kind <= 3:
-        return True
-    at = 9
-    try:
-        while at < len(wkb):
-            number = {0: ">I", 1: "<I"}[wkb[at]]
-            [code], at = struct.unpack_from(number, wkb, at + 1), at + 5
-            size, kind = {0: 16, 1: 24, 2: 24, 3: 32}[code // 1000], code % 1000
-            if kind not in (1, 2, 3):
-                return False
-            lines = struct.unpack_from(number, wkb, at)[0] if kind == 3 else kind - 1
-            at += {1: size, 2: 0, 3: 4}[kind]
-            for _ in range(lines):
-                at += 4 + size * struct.unpack_from(number, wkb, at)[0]
-    except (KeyError, struct.error):
-        return False
-    return True
 
 
 def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, notices: list[str]) -> Any:
@@ -73,16 +53,47 @@ def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[str]) -> A
     """WKB, null where a shape is broken. None, with a notice, where the coordinates cannot be placed."""
     import shapely
 
-    vertices = shapely.get_num_coordinates(shapes)
+    _check_vertices(shapely.get_num_coordinates(shapes), raw)
+    if (found := _locate(shapely.bounds(shapes), declared, raw, notices)) is None:
+        return None
+    usable, move = found
+    shapes = np.where(usable, shapes, None)
+    if move:
+        shapes = shapely.transform(shapes, move)
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    usable[owners[_off_the_globe(points)]] = False
+    notices += _broken(usable, raw)
+    return shapely.to_wkb(np.where(usable, shapes, None), output_dimension=2)
+
+
+def plain_to_wgs84(shapes: PlainShapes, declared: str, raw: RawTable, notices: list[str]) -> pa.Array | None:
+    """What `to_wgs84` gives, in a tenth of the time."""
+    _check_vertices(shapes.vertices, raw)
+    if (found := _locate(shapes.bounds(), declared, raw, notices)) is None:
+        return None
+    usable, move = found
+    if move:
+        shapes = shapes.moved(move(shapes.xy))
+    usable[shapes.vertices.cumsum().searchsorted(_off_the_globe(shapes.xy), "right")] = False
+    notices += _broken(usable, raw)
+    return shapes.wkb if usable.all() else pc.if_else(usable, shapes.wkb, None)
+
+
+def _check_vertices(vertices: Ints, raw: RawTable) -> None:
     limits.FEATURE_VERTICES.check(vertices.max(initial=0), raw.place)
-    limits.LAYER_VERTICES.check(vertices.sum(dtype=np.int64), raw.place)
-    bounds = shapely.bounds(shapes)
+    limits.LAYER_VERTICES.check(int(vertices.sum(dtype=np.int64)), raw.place)
+
+
+def _locate(
+    bounds: np.ndarray, declared: str, raw: RawTable, notices: list[str]
+) -> tuple[Flags, Callable[[np.ndarray], np.ndarray] | None] | None:
+    """Which shapes have a place, and what moves coordinates to WGS 84 unless they are there already."""
     # 0, 0 is what a table holds for a point that was never placed.
     usable = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
     if not usable.any():
         notices.append("No feature has a usable geometry, so none can be put on a map.")
         return None
-    x, y = np.median(bounds[usable, :2], axis=0)
+    x, y = (np.median(bounds[:, axis][usable]) for axis in (0, 1))
     crs = named_system(declared or "EPSG:4326", raw.place, raw.dataset)
     if (transformer := placing(crs, x, y)) is None:
         fault = (
@@ -97,19 +108,19 @@ def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[str]) -> A
         return None
     if not declared:
         notices.append("No coordinate system is declared, so longitude and latitude in WGS 84 were assumed.")
-    shapes = np.where(usable, shapes, None)
-    if not crs.equals("EPSG:4326", ignore_axis_order=True):
-        shapes = shapely.transform(
-            shapes, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
-        )
-        bounds = shapely.bounds(shapes)
-    points, owners = shapely.get_coordinates(shapes, return_index=True)
-    usable[owners[~(np.abs(points) <= (180, 90)).all(axis=1)]] = False
-    if not usable.all():
-        notices.append(
-            f"The geometry is missing or broken in {row_list(raw.cells['row'].filter(~usable).to_pylist())}."
-        )
-    return shapely.to_wkb(np.where(usable, shapes, None), output_dimension=2)
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return usable, None
+    return usable, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+
+
+def _off_the_globe(xy: np.ndarray) -> Ints:
+    return np.flatnonzero(~((np.abs(xy[:, 0]) <= 180) & (np.abs(xy[:, 1]) <= 90)))
+
+
+def _broken(usable: Flags, raw: RawTable) -> list[str]:
+    if usable.all():
+        return []
+    return [f"The geometry is missing or broken in {row_list(raw.cells['row'].filter(~usable).to_pylist())}."]
 
 
 def placing(crs: Any, x: float, y: float) -> Any:
