@@ -51,6 +51,7 @@ FIELDS: dict[str, tuple[str, ...]] = {
     ),
     "points": ("id", *GIS_NAMES, *GIS_SCOPE, *NUMBER, "community", "esn", "milepost"),
     "road_aliases": ("centerline_id", *GIS_NAMES),
+    "zones": ("esn", "community", *GIS_SCOPE),
 }
 
 # Any table may also have `problem`: why the reader could not trust the row, which makes it

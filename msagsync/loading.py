@@ -51,7 +51,7 @@ def load(slug: str, paths: dict[str, Path], given: Mapping | None, *, quiet: boo
     if not quiet:
         sources = [source for draft in drafts for source in draft.sources]
         read = [f"{dataset_title(each['dataset'])}: {text}" for each in sources for text in each["notices"]]
-        printing.print_notices(run.summary["notices"] if run else read)
+        printing.print_notices(run.summary["notices"] if run else list(dict.fromkeys(read)))
     return run
 
 

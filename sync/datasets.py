@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
@@ -25,7 +25,10 @@ from sync.models.dataset import Stored
 from sync.readers.originals import vetted
 
 ORIGINAL = "original"
+ZONES_FILE = "zones.parquet"  # see sync.zones
 DRAFTS_LAST = timedelta(days=1)  # so that a failed job can be tried again
+# The tables that are stored with a dataset, if they were read with it.
+_COMPANIONS = {"centerlines": ("road_aliases", "zones"), "points": ("zones",)}
 
 
 def draft_datasets(
@@ -68,8 +71,11 @@ def _store(
     user: User | None,
 ) -> None:
     kept: dict[Path, list[str]] = {}
+    sections = mapping.as_dict()
+    if reading.tables.zones is None and mapping.section("zones").layer.lower() != "none":
+        sections.pop("zones", None)  # these files have none, so what is remembered about them stands
     for kind in Dataset.Kind.values:
-        names = (kind, "road_aliases") if kind == Dataset.Kind.CENTERLINES else (kind,)
+        names = (kind, *_COMPANIONS.get(kind, ()))
         sources = [source for name in names for source in reading.sources if source.dataset == name]
         if getattr(reading.tables, kind) is None:
             continue
@@ -80,7 +86,7 @@ def _store(
             sha256=sources[0].sha256,
             rows=sources[0].rows,
             sources=[asdict(source) for source in sources],
-            mapping={name: part for name, part in mapping.as_dict().items() if name in names},
+            mapping={name: part for name, part in sections.items() if name in names},
             created_by=user,
         )
         drafts.append(draft)
@@ -88,6 +94,8 @@ def _store(
             storage.save_table(
                 f"{draft.folder}/{source.dataset}.parquet", getattr(reading.tables, source.dataset)
             )
+        if "zones" in names and reading.tables.zones is None:
+            storage.save_table(f"{draft.folder}/{ZONES_FILE}", pd.DataFrame(columns=["row"]))
         if kind != Dataset.Kind.ALI and (path := originals.get(kind)):
             if path not in kept:
                 kept[path] = _keep_original(draft, path, mapping)
@@ -164,11 +172,18 @@ def latest_datasets(jurisdiction: Jurisdiction) -> dict[str, Dataset]:
     return {dataset.kind: dataset for dataset in newest if dataset}
 
 
+def oldest_first(datasets: Iterable[Dataset]) -> list[Dataset]:
+    return sorted(datasets, key=lambda dataset: dataset.pk)
+
+
 def remembered_mapping(jurisdiction: Jurisdiction) -> readers.Mapping:
     """The mapping that each kind was last read with."""
-    datasets = latest_datasets(jurisdiction).values()
+    return mapping_of(latest_datasets(jurisdiction).values())
+
+
+def mapping_of(datasets: Iterable[Dataset]) -> readers.Mapping:
     return readers.Mapping.from_dict(
-        {name: part for dataset in datasets for name, part in dataset.mapping.items()}
+        {name: part for dataset in oldest_first(datasets) for name, part in dataset.mapping.items()}
     )
 
 
@@ -177,18 +192,23 @@ def load_table(dataset: Dataset, columns: Sequence[str] | None = None) -> pd.Dat
 
 
 def load_tables(datasets: Iterable[Dataset]) -> Tables:
+    """Without the ESN zones, which a run chooses among its datasets."""
     return Tables(
         **{
             source["dataset"]: storage.load_table(dataset.path_of(f"{source['dataset']}.parquet"))
             for dataset in datasets
-            for source in dataset.sources
+            for source in _own_sources(dataset)
         }
     )
 
 
 def sources_of(datasets: Iterable[Dataset]) -> list[readers.Source]:
     ordered = sorted(datasets, key=lambda dataset: Dataset.Kind.values.index(dataset.kind))
-    return [readers.Source(**source) for dataset in ordered for source in dataset.sources]
+    return [readers.Source(**source) for dataset in ordered for source in _own_sources(dataset)]
+
+
+def _own_sources(dataset: Dataset) -> list[dict[str, Any]]:
+    return [source for source in dataset.sources if source["dataset"] != "zones"]
 
 
 def discard_drafts(

@@ -10,7 +10,6 @@ from django.http import FileResponse, Http404, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from matching.comparisons import COMPARISONS
-from sync.datasets import sources_of
 from sync.exports.csv_file import csv_stream
 from sync.exports.geojson import geojson_stream
 from sync.exports.geopackage import write_geopackage
@@ -19,6 +18,7 @@ from sync.exports.workbook import LINE, write_workbook
 from sync.exports.xlsx_stream import xlsx_stream
 from sync.lines import Lines
 from sync.models import Run
+from sync.readers import Source
 from sync.results import load_report
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -30,7 +30,8 @@ def _xlsx(lines: Lines) -> Iterator[bytes]:
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:
-    write_workbook(file, load_report(run), sources_of(run.datasets.all()), run.date, lambda sheet: None)
+    sources = [Source(**source) for source in run.summary["inputs"]]
+    write_workbook(file, load_report(run), sources, run.date, lambda sheet: None)
 
 
 # Each has its content type and its writer.

@@ -20,6 +20,7 @@ from sync.bulk import geometry_values, insert_rows
 from sync.datasets import load_tables
 from sync.models import Dataset, Failure, Run
 from sync.models.jurisdiction import settings_from_json
+from sync.zones import load_zones
 
 # Stored beside the columns that `check` writes. `geometry` is WKB, for failures that have a place.
 EXTRA_COLUMNS = ["position", "is_new", "geometry", "placed"]
@@ -152,4 +153,5 @@ def prepared(run: Run) -> Prepared:
 @lru_cache(maxsize=RUNS_KEPT_READY)
 def _prepared(run: Run, key: object) -> Prepared:
     datasets = Dataset.with_drafts.filter(runs=run)
-    return prepare(load_tables(datasets), settings_from_json(run.settings), run.date)
+    tables = replace(load_tables(datasets), zones=load_zones(run))
+    return prepare(tables, settings_from_json(run.settings), run.date)

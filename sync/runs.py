@@ -18,6 +18,7 @@ from sync.jobs import Progress
 from sync.jurisdictions import GIS_KINDS, hold, queue_validation
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_to_json
+from sync.zones import save_zones
 
 
 def latest_run(jurisdiction: Jurisdiction) -> Run | None:
@@ -73,8 +74,10 @@ def _draft_run(
     with discarded_on_failure([run]):
         run.datasets.set(datasets)
         progress("Standardizing names and numbers")
+        zones = save_zones(run, datasets)
         report = check_prepared(results.prepared(run), None, progress)
-        run.summary = summary(report, sources_of(datasets), run.date)
+        run.summary = summary(report, [*sources_of(datasets), *zones.sources], run.date)
+        run.summary["notices"] += zones.notices
         earlier = latest_run(jurisdiction)
         for name, result in report.results.items():
             progress(f"Storing {result.comparison.title}")

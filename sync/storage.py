@@ -49,6 +49,10 @@ def flush(path: Path) -> None:
             os.close(folder)
 
 
+def exists(name: str) -> bool:
+    return default_storage.exists(name)
+
+
 def open_file(name: str) -> IO[bytes]:
     try:
         return default_storage.open(name)

@@ -18,6 +18,8 @@ from sync.datasets import (
     discarded_on_failure,
     fetch_original,
     latest_datasets,
+    mapping_of,
+    oldest_first,
     withheld_notices,
 )
 from sync.exports.findings import FILES, summary, write_findings
@@ -26,7 +28,6 @@ from sync.imports.scratch import scratch_folder
 from sync.jobs import Progress
 from sync.jurisdictions import GIS_KINDS, hold
 from sync.models import Job, Jurisdiction, Validation
-from sync.readers import Mapping
 from sync.readers.database import Database, read_database
 from sync.standards import load_standard
 
@@ -77,9 +78,9 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
     """
     datasets = [each for kind, each in latest_datasets(jurisdiction).items() if kind in GIS_KINDS]
     standard = load_standard(jurisdiction.standard)
-    mapping = Mapping.from_dict({name: part for each in datasets for name, part in each.mapping.items()})
+    mapping = mapping_of(datasets)
     read: dict[tuple[str, ...], Database] = {}
-    for dataset in sorted(datasets, key=lambda each: each.pk):
+    for dataset in oldest_first(datasets):
         if tuple(dataset.originals) not in read:
             path = fetch_original(dataset, scratch / dataset.kind, "The GIS was not validated")
             read[tuple(dataset.originals)] = read_database(

@@ -17,7 +17,7 @@ def texts(help_text: str, **options: Any) -> serializers.ListField:
 
 
 class TableReadSerializer(serializers.Serializer[Any]):
-    dataset = serializers.CharField(help_text="msag, ali, centerlines, points or road_aliases.")
+    dataset = serializers.CharField(help_text="msag, ali, centerlines, points, road_aliases or zones.")
     file = serializers.CharField()
     sha256 = serializers.CharField()
     layer = serializers.CharField(help_text="Or the sheet.")
@@ -35,7 +35,7 @@ class DatasetSerializer(serializers.Serializer[Dataset]):
     file = serializers.CharField()
     sha256 = serializers.CharField()
     rows = serializers.IntegerField()
-    tables = TableReadSerializer(source="sources", many=True, help_text="Its own, and any of road aliases.")
+    tables = TableReadSerializer(source="sources", many=True, help_text="Its own, and any aliases or zones.")
     mapping = serializers.DictField(child=serializers.DictField(), help_text="What it was read with.")
     has_original = serializers.SerializerMethodField()
     created_by = serializers.CharField(source="created_by.username", allow_null=True)

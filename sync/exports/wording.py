@@ -33,7 +33,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def dataset_title(dataset: str) -> str:
-    name = DATASET_NAMES.get(dataset, dataset.replace("_", " "))
+    name = (DATASET_NAMES | {"zones": "ESN zones"}).get(dataset, dataset.replace("_", " "))
     return name[0].upper() + name[1:]
 
 

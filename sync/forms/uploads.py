@@ -15,7 +15,7 @@ from sync.models import Upload
 from sync.readers import READABLE, Mapping, Section
 from sync.readers.mapping import TOWN_CHOICES, find_column
 from sync.readers.privacy import is_name_header
-from sync.readers.synonyms import GIS_DATASETS
+from sync.readers.synonyms import GIS_LAYERS
 
 UNANSWERED, IGNORE, KEEP = "?", "ignore", "keep"
 
@@ -83,7 +83,7 @@ class TableForm(forms.Form):
         self.file = stage["files"][slot_of(dataset, stage["files"])]
         self._add_options()
         self.columns = [self._add_column(place, header) for place, header in enumerate(self.headers, 1)]
-        if dataset in GIS_DATASETS:  # a layer has dozens of fields that are not read
+        if dataset in GIS_LAYERS:  # a layer has dozens of fields that are not read
             self.columns.sort(key=lambda column: column.choice is None or column.state == "unused")
 
     def _add_options(self) -> None:
@@ -94,7 +94,7 @@ class TableForm(forms.Form):
             "sheet": len(sheets) > 1,
             "header_row": not layers,
             "encoding": not sheets,
-            "crs": self.dataset in ("centerlines", "points"),
+            "crs": self.dataset in ("centerlines", "points", "zones"),
             "town": "address" in self.table.get("columns", {}),
         }
         for name, (label, hint) in OPTION_WORDS.items():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from matching.tables import Tables
 from sync import readers
-from sync.datasets import latest_datasets, load_table, remembered_mapping, sources_of
+from sync.datasets import latest_datasets, load_table, oldest_first, remembered_mapping
 from sync.errors import InputError
 from sync.limits import LimitError
 from sync.models import Jurisdiction
@@ -17,12 +17,12 @@ from sync.readers import Files, Mapping, RawTable, Section
 from sync.readers.files import lacks_zone, refuse_unused_zones
 from sync.readers.grid import header_score
 from sync.readers.mapping import find_column, split_list
-from sync.readers.synonyms import GIS_DATASETS
+from sync.readers.synonyms import GIS_LAYERS
 from sync.readers.zones import ZONE_COLUMNS, Zones, merged, zones_of
 
 # Files that are opened together: their slots, and the datasets that they may hold.
 SLOTS = {"msag": ("msag",), "ali": ("ali",), "gis": ("gis", "centerlines", "points")}
-DATASETS = {"msag": ("msag",), "ali": ("ali",), "gis": GIS_DATASETS}
+DATASETS = {"msag": ("msag",), "ali": ("ali",), "gis": GIS_LAYERS}
 
 MISFIT = "The remembered mapping no longer fits this file ({}), so that part was recognized afresh."
 _POSITION = re.compile(r"(?i)(.*\bcolumn )?\d+\)?")
@@ -43,8 +43,9 @@ def recall(jurisdiction: Jurisdiction | None) -> Memory:
     if jurisdiction is None:
         return Memory(Mapping(), {})
     widths = {
-        source.dataset: len({*source.columns.values(), *source.unused, *source.dropped})
-        for source in sources_of(latest_datasets(jurisdiction).values())
+        source["dataset"]: len({*source["columns"].values(), *source["unused"], *source["dropped"]})
+        for dataset in oldest_first(latest_datasets(jurisdiction).values())
+        for source in dataset.sources
     }
     return Memory(remembered_mapping(jurisdiction), widths, lambda: stored_zones(jurisdiction))
 
@@ -138,7 +139,8 @@ def read_paths(paths: dict[str, Path], given: Mapping, memory: Memory) -> tuple[
     frames = {
         source.dataset: getattr(part.tables, source.dataset) for part, _ in parts for source in part.sources
     }
-    zones = merged([zones_of(frames.values()), memory.zones()]) if zoneless else {}
+    addressed = (frame for name, frame in frames.items() if name != "zones")
+    zones = merged([zones_of(addressed), memory.zones()]) if zoneless else {}
     for _, (raw, mapping) in sorted(zoneless.items()):
         refuse_unused_zones([raw], mapping, zones)
     reading = readers.Reading(Tables(**frames), [source for part, _ in parts for source in part.sources])
@@ -156,5 +158,7 @@ def to_reading(tables: Opened, mapping: Mapping) -> readers.Reading:
 
 def slot_of(dataset: str, slots: Collection[str]) -> str:
     """The slot whose file holds a dataset."""
+    if dataset == "zones":
+        return next((slot for slot in SLOTS["gis"] if slot in slots), "gis")
     own = "centerlines" if dataset == "road_aliases" else dataset
     return own if own in slots else "gis"

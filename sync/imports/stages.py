@@ -28,6 +28,8 @@ _REWORDED = (
     (r"(?s)Give other data, or name the layer .*", "Give other data, or choose the layer."),
     (r"(?s), name its columns in a mapping file:.*", ", choose its columns."),
     (r"(?s), name it under \[\w+\] in a mapping file: .*", ", choose its layer."),
+    (r"name the layer and its field under \[zones\] in a mapping file", "choose the layer, then its field"),
+    (r"Name another layer or field under \[zones\] in a mapping file", "Choose another layer or field"),
     (r"name it in a mapping file", "choose its field and give the file again"),
     (r"([Gg]ive it) with --(gis|msag|ali)", lambda found: f"{found[1]} as the {found[2].upper()}"),
     (r"([Gg]ive it) with --", r"\1 as the "),
@@ -140,7 +142,7 @@ def examine(
     try:
         table, source = readers.to_table(raw, found, mapping)
         rows, notices, warnings = source.rows, source.notices, warnings_for(jurisdiction, source, table)
-        zones = zones_of([table])
+        zones = Zones() if raw.dataset == "zones" else zones_of([table])
     except InputError as error:
         problem = reworded(str(error))
     return {

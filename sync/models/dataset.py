@@ -70,7 +70,7 @@ class Dataset(Prunable):
     file = models.TextField()
     sha256 = models.CharField(max_length=64)
     rows = models.PositiveIntegerField()
-    sources = OrderedJSONField()  # sync.readers.Source, for its table and any alias table
+    sources = OrderedJSONField()  # sync.readers.Source, for its table and any aliases or ESN zones
     mapping = OrderedJSONField()  # sync.readers.Mapping, as it was read
     originals = OrderedJSONField(default=list)  # storage paths of the upload, byte for byte; none for an ALI
 

@@ -11,7 +11,7 @@ from sync.models.jurisdiction import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
 
 UPLOADS_LAST = timedelta(days=1)
-TABLE_ORDER = ("msag", "ali", "centerlines", "points", "road_aliases")
+TABLE_ORDER = ("msag", "ali", "centerlines", "points", "road_aliases", "zones")
 
 
 class Upload(models.Model):

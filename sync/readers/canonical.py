@@ -15,10 +15,11 @@ from sync.errors import InputError
 from sync.readers import repairs
 from sync.readers.geometry import geometry_from_columns
 from sync.readers.mapping import Mapping
+from sync.readers.polygons import usable_zones
 from sync.readers.questions import refuse_unsettled
 from sync.readers.raw import RawTable, row_list
 from sync.readers.recognize import Recognition
-from sync.readers.synonyms import GIS_DATASETS, STATUS_FLAGS, key
+from sync.readers.synonyms import GIS_LAYERS, STATUS_FLAGS, key
 from sync.readers.towns import settle_towns
 
 _NUMBERS = re.compile(r"number|low|high|(from|to)_[lr]")
@@ -68,13 +69,15 @@ def to_table(
         table["tn"] = _telephone_numbers(raw, found, notices).to_pandas()
     for name in {"problem", "sheet"} & set(raw.cells.column_names):
         table[name] = _category(raw.cells[name])
-    if geometry and raw.dataset in GIS_DATASETS:
+    if geometry and raw.dataset in GIS_LAYERS:
         shapes = geometry_from_columns(raw, found.columns, mapping.section(raw.dataset).crs, notices)
         if shapes is not None:
             table["geometry"] = pd.Series(shapes, dtype=object)
 
     frame = pd.DataFrame(table, copy=False)
     _blank_repeated_parts(frame, found, notices)
+    if raw.dataset == "zones":
+        frame = usable_zones(frame, raw.place, notices)
     _flag_problems(frame, raw, notices)
     if "address" in found.columns:
         settle_towns(frame, raw, found.columns["address"], mapping.section(raw.dataset).town, notices)
@@ -96,7 +99,7 @@ def to_table(
 def _without_empty_ends(raw: RawTable, found: Recognition) -> RawTable:
     """A first or last row with no street and no digit in any used column is a filler or a total."""
     cells = raw.cells
-    if raw.dataset in GIS_DATASETS or cells.num_rows < 2:
+    if raw.dataset in GIS_LAYERS or cells.num_rows < 2:
         return raw
 
     def is_record(index: int) -> bool:

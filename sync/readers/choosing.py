@@ -21,28 +21,36 @@ def choose_layer(layers: Sequence[Layer], dataset: str, mapping: Mapping) -> Lay
     if wanted.lower() == "none":
         return None
     if wanted and not _is_lone_table(layers):
-        likely = _named(layers, wanted, dataset)
-    else:
-        ranks = [_rank(layer, dataset, mapping) for layer in layers]
-        likely = [layer for layer, rank in zip(layers, ranks, strict=True) if rank and rank == max(ranks)]
+        return named_layer(layers, wanted, dataset)
+    ranks = [_rank(layer, dataset, mapping) for layer in layers]
+    likely = [layer for layer, rank in zip(layers, ranks, strict=True) if rank and rank == max(ranks)]
+    return _only(likely, dataset) if likely else None
+
+
+def layer_labels(layers: Sequence[Layer]) -> list[str]:
+    """Names that tell these layers apart."""
+    same_name = len({layer.name for layer in layers}) < len(layers)
+    return [layer.full_name if same_name else layer.name for layer in layers]
+
+
+def _only(likely: list[Layer], dataset: str) -> Layer:
     if len(likely) > 1:
-        same_name = len({layer.name for layer in likely}) < len(likely)
-        lines = "\n".join(f"layer = {layer.full_name if same_name else layer.name}" for layer in likely)
+        lines = "\n".join(f"layer = {label}" for label in layer_labels(likely))
         raise ChoiceError(
             f"{likely[0].file}: several layers could be the {TITLES[dataset]}. Put one of these lines in a "
             f"mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}"
         )
-    return likely[0] if likely else None
+    return likely[0]
 
 
 def _is_lone_table(layers: Sequence[Layer]) -> bool:
     return len(layers) == 1 and not layers[0].source
 
 
-def _named(layers: Sequence[Layer], wanted: str, dataset: str) -> list[Layer]:
+def named_layer(layers: Sequence[Layer], wanted: str, dataset: str) -> Layer:
     named = [layer for layer in layers if wanted in (layer.name, layer.full_name)]
     if named := named or [layer for layer in layers if key(layer.name) == key(wanted)]:
-        return named
+        return _only(named, dataset)
     raise ChoiceError(
         f'{layers[0].file} has no layer "{wanted}", which the mapping names under [{dataset}]. '
         f"{nearest(wanted, [layer.name for layer in layers])}"

@@ -24,7 +24,7 @@ from sync.errors import InputError
 from sync.limits import LimitError
 from sync.readers.canonical import to_table
 from sync.readers.declared import Catalog, catalog_of, columns_of, is_shapefile
-from sync.readers.files import open_layer, recognize_table
+from sync.readers.files import open_boundary, open_layer, recognize_table
 from sync.readers.formats import content_hash
 from sync.readers.geometry import geometry_from_columns
 from sync.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
@@ -119,17 +119,7 @@ def open_role(layer: Layer, spec: LayerSpec, mapping: Mapping) -> RawTable:
         return RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
     if spec.role in GIS_DATASETS:
         return open_layer(layer, dataset, mapping, every_field=True)
-    # A mapping has no section for boundaries. One that cannot be placed borrows the centerlines' system.
-    lent = mapping.section(dataset)
-    raw = open_layer(layer, dataset, Mapping({dataset: Section(encoding=lent.encoding)}), every_field=True)
-    if lent.crs and "geometry" not in raw.cells.column_names:
-        return open_layer(
-            layer,
-            dataset,
-            Mapping({dataset: Section(encoding=lent.encoding, crs=lent.crs)}),
-            every_field=True,
-        )
-    return raw
+    return open_boundary(layer, dataset, Section(), mapping)
 
 
 def _merged(first: Table[str, str], second: Table[str, str]) -> dict[str, str]:

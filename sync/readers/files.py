@@ -1,6 +1,6 @@
 """Read all of a jurisdiction's files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -15,13 +15,15 @@ from sync.readers.choosing import choose_from_gis, choose_layer, choose_required
 from sync.readers.features import read_layer
 from sync.readers.formats import content_hash
 from sync.readers.layers import Layer, list_layers
-from sync.readers.mapping import Mapping
+from sync.readers.mapping import Mapping, Section
+from sync.readers.polygons import choose_zones
 from sync.readers.questions import TITLES, refuse_unsettled
 from sync.readers.raw import RawTable
 from sync.readers.recognize import Recognition, lacking_zones, recognize
 from sync.readers.synonyms import GIS_DATASETS
 from sync.readers.tabular import open_table
 from sync.readers.zones import ZONE_COLUMNS, Zones, zones_of
+from sync.text import one_line
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ def recognize_table(raw: RawTable, mapping: Mapping, zones: Zones | None = None)
 
 
 def lacks_zone(raw: RawTable, found: Recognition) -> bool:
+    if raw.dataset == "zones":
+        return False
     headers = {header for field, header in found.columns.items() if field.startswith(tuple(ZONE_COLUMNS))}
     return bool(lacking_zones(found.columns, raw.sample(headers)))
 
@@ -66,6 +70,25 @@ def open_layer(
     if layer.source:
         return read_layer(layer, dataset, mapping, geometry=geometry, every_field=every_field)
     return replace(open_table(layer.path, dataset, mapping), file=layer.file)
+
+
+def open_boundary(layer: Layer, dataset: str, own: Section, mapping: Mapping) -> RawTable:
+    """A polygon layer with every field. One that cannot be placed borrows the centerlines' system."""
+    lent = mapping.section("centerlines")
+
+    def opened(crs: str) -> RawTable:
+        section = Section(encoding=own.encoding or lent.encoding, crs=crs)
+        return open_layer(layer, dataset, Mapping({dataset: section}), every_field=True)
+
+    raw = opened(own.crs)
+    return opened(lent.crs) if lent.crs and not own.crs and "geometry" not in raw.cells.column_names else raw
+
+
+def read_zones(path: Path, mapping: Mapping, notices: list[str]) -> tuple[pd.DataFrame, Source] | None:
+    """The ESN polygons of GIS data, and nothing else of it."""
+    with list_layers(path) as layers:
+        raw = _open_zones([layers], mapping, {}, notices)
+    return to_table(raw, recognize_table(raw, mapping), mapping) if raw else None
 
 
 def read_files(
@@ -88,7 +111,8 @@ def read_files(
     with ExitStack() as stack, ThreadPoolExecutor(4) as pool:
         jobs = {dataset: pool.submit(read, dataset, path) for dataset, path in paths.items()}
         try:
-            layers = _chosen_layers(files, mapping, stack)
+            listed = _listed_layers(files, stack)
+            layers = _chosen_layers(files, listed, mapping)
         except InputError:
             for job in jobs.values():
                 job.result()  # so that the first file at fault is the one reported
@@ -104,17 +128,23 @@ def read_files(
             if dataset in layers:
                 source = replace(source, sha256=hashes[layers[dataset].origin].result())
             sources.append(source)
-    if zoneless:
-        refuse_unused_zones(map(zoneless.pop, sorted(zoneless)), mapping, zones_of(tables.values()))
-    if layers:
-        sources[len(paths)].notices.extend(_absent_layers(files, layers))
+        if zoneless:
+            refuse_unused_zones(map(zoneless.pop, sorted(zoneless)), mapping, zones_of(tables.values()))
+        if layers:
+            notices = sources[len(paths)].notices
+            notices += _absent_layers(files, layers)
+            known = {origin: job.result() for origin, job in hashes.items()}
+            if geometry and (raw := _open_zones(list(listed.values()), mapping, known, notices)):
+                tables["zones"], source = to_table(raw, recognize_table(raw, mapping), mapping)
+                sources.append(source)
     return Reading(Tables(**tables), sources)
 
 
 def open_gis(files: Files, mapping: Mapping, *, every_field: bool = False) -> dict[str, RawTable]:
     """The chosen layers of the GIS files, by dataset."""
     with ExitStack() as stack:
-        layers = _chosen_layers(files, mapping, stack)
+        listed = _listed_layers(files, stack)
+        layers = _chosen_layers(files, listed, mapping)
         hashes = {origin: content_hash(origin) for origin in {layer.origin for layer in layers.values()}}
         tables = {
             dataset: replace(
@@ -122,14 +152,47 @@ def open_gis(files: Files, mapping: Mapping, *, every_field: bool = False) -> di
             )
             for dataset, layer in layers.items()
         }
-    for first in list(tables)[:1]:
-        tables[first] = tables[first].noting(*_absent_layers(files, layers))
+        for first in list(tables)[:1]:
+            notices = _absent_layers(files, layers)
+            if zones := _open_zones(list(listed.values()), mapping, hashes, notices):
+                tables["zones"] = zones
+            tables[first] = tables[first].noting(*notices)
     return tables
 
 
-def _chosen_layers(files: Files, mapping: Mapping, stack: ExitStack) -> dict[str, Layer]:
+def _open_zones(
+    files: Sequence[Sequence[Layer]], mapping: Mapping, hashes: dict[Path, str], notices: list[str]
+) -> RawTable | None:
+    """The ESN polygons. A layer that cannot be used is a notice, unless the mapping asks for it."""
+    import shapely
+
+    section = mapping.section("zones")
+    layer, doubts = choose_zones(files, section)
+    notices += doubts
+    if layer is None:
+        return None
+    start = f"{layer.name} was not used as the ESN zones."
+    is_asked_for = bool(section.layer or section.columns)
+    try:
+        raw = open_boundary(layer, "zones", section, mapping)
+        if "geometry" not in raw.cells.column_names:
+            notices.append(" ".join([start, *(raw.notices or ["It has no geometry."])]))
+            return None
+        if not is_asked_for:
+            to_table(raw, recognize_table(raw, mapping), mapping)  # so that it cannot be refused later
+    except (InputError, shapely.errors.ShapelyError) as error:
+        notices.append(one_line(f"{start} {' '.join(str(error).split())}"))
+        return None
+    return replace(raw, sha256=hashes.get(layer.origin) or content_hash(layer.origin))
+
+
+def _listed_layers(files: Files, stack: ExitStack) -> dict[Path, list[Layer]]:
+    paths = (files.gis, files.centerlines, files.points)
+    return {path: stack.enter_context(list_layers(path)) for path in dict.fromkeys(paths) if path}
+
+
+def _chosen_layers(files: Files, listed: dict[Path, list[Layer]], mapping: Mapping) -> dict[str, Layer]:
     own = {"centerlines": files.centerlines, "points": files.points}
-    listed = {path: stack.enter_context(list_layers(path)) for path in (files.gis, *own.values()) if path}
     chosen = {}
     if files.gis:
         wanted = [dataset for dataset, path in own.items() if path is None]

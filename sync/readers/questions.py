@@ -12,6 +12,7 @@ TITLES = {
     "ali": "an ALI",
     "points": "address points",
     "road_aliases": "road name aliases",
+    "zones": "ESN zones",
 }
 
 

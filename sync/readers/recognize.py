@@ -22,6 +22,7 @@ _REQUIRED = {
     "centerlines": (NAME_FIELDS, ("from_l",), ("to_l",), ("from_r",), ("to_r",)),
     "points": ((*NAME_FIELDS, "address"), ("number", "address")),
     "road_aliases": (("centerline_id",), NAME_FIELDS),
+    "zones": (("esn",),),
 }
 _SIDED = ("community", "esn", "parity")
 # Where these fit, the values leave no doubt: a column of CT beside a street is the state.
@@ -63,8 +64,9 @@ def recognize(
         settling.drop_lesser_names(draft)
         settling.settle_zones(draft)
     settling.settle_address(draft)
-    _ask_about_unused(draft)
-    _ask_about_zones(draft, zones or {}, dropped or {})
+    if dataset != "zones":  # passing over a polygon's field cannot cause a false match
+        _ask_about_unused(draft)
+        _ask_about_zones(draft, zones or {}, dropped or {})
     columns = dict(sorted(draft.columns.items(), key=lambda item: headers.index(item[1])))
     unused = tuple(header for header in headers if header not in columns.values())
     return Recognition(columns, unused, tuple(draft.questions), _missing(draft), tuple(draft.notices))

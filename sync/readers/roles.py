@@ -5,7 +5,7 @@ from collections.abc import Mapping as Table
 from collections.abc import Sequence
 
 from matching.quality.standard import LayerSpec, Standard
-from sync.readers.choosing import choose_from_gis, choose_layer
+from sync.readers.choosing import choose_from_gis, choose_layer, layer_labels
 from sync.readers.layers import Layer
 from sync.readers.mapping import ChoiceError, Mapping, nearest
 from sync.readers.synonyms import GIS_DATASETS, key
@@ -96,10 +96,14 @@ def _by_name(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list
 def _by_likeness(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list[Layer]:
     if spec.role in GIS_DATASETS:
         return list(filter(None, [choose_layer(layers, spec.role, mapping)]))
-    likely = _LIKELY.get(spec.role)
+    return likely_boundaries(layers, spec.role)
+
+
+def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
+    likely = _LIKELY.get(role)
     areas = [layer for layer in layers if layer.source and layer.shape in ("polygon", "unknown")]
     found = [layer for layer in areas if likely and re.search(likely, key(layer.name))]
-    return found or [layer for layer in areas if spec.role == "esz" and _is_zones(layer)]
+    return found or [layer for layer in areas if role == "esz" and _is_zones(layer)]
 
 
 def _is_zones(layer: Layer) -> bool:
@@ -112,8 +116,7 @@ def _only(likely: list[Layer], role: str) -> Layer:
     likely = [layer for layer in likely if layer.features] or likely[:1]
     if len(likely) == 1:
         return likely[0]
-    same_name = len({layer.name for layer in likely}) < len(likely)
-    lines = "\n".join(f'--layer "{role}={layer.full_name if same_name else layer.name}"' for layer in likely)
+    lines = "\n".join(f'--layer "{role}={label}"' for label in layer_labels(likely))
     raise ChoiceError(
         f"{likely[0].file}: several layers could be the {role} layer. Add one of these:\n\n{lines}"
     )

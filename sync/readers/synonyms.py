@@ -12,6 +12,7 @@ from functools import cache
 from matching.tables import FIELDS, LEGACY_PARTS
 
 GIS_DATASETS = ("centerlines", "points", "road_aliases")
+GIS_LAYERS = (*GIS_DATASETS, "zones")  # with the ESN polygons, which have no addresses
 
 # Fields that a file may have besides the canonical ones, which are made from them.
 _SOURCE_FIELDS = {
@@ -191,6 +192,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "st_post_dir": "astposdir aposdir aliaspod apod",
         "st_post_mod": "astposmod aposmod aliaspom apom",
     },
+    # Not ESZ, which may number the polygons, nor a city, which may be only the nearest one.
+    "zones": {**_GIS_SCOPE, "esn": _ESN.partition("|")[0], "community": _COMMUNITY},
 }
 
 # Headers with several readings. The other headers and the values choose among them.
@@ -231,6 +234,7 @@ STANDARD_LAYERS = {
     "centerlines": "roadcenterlines?",
     "points": "(sitestructure)?addresspoints?",
     "road_aliases": "(street|road)(name)?alias(es|table)?",
+    "zones": "emergencyservicezones?|eszboundary",
 }
 LIKELY_LAYERS = {
     "centerlines": "(?<!rail)road|street|(?<!railroad)centerline|^rcl",

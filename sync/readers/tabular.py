@@ -36,7 +36,7 @@ _ATT = {
     23: "Community",
     25: "State",
 }
-# Words in a sheet's name that suggest that its rows are not today's.
+# Words in a sheet's or layer's name that suggest that its rows are not today's.
 _NOT_CURRENT = re.compile(
     r"\b(del|delet\w*|remov\w*|retir\w*|inactive|disconnect\w*|dropped|obsolete|expired|void\w*|supersed\w*"
     r"|old(er)?|prev(ious)?|prior|former|last|before|orig(inal)?|archiv\w*|histor\w*|back ?up|bak|copy"
@@ -161,10 +161,18 @@ def _one_table(sheets: list[RawTable], section: Section) -> RawTable:
     return replace(first, cells=cells, layer=", ".join(names), notices=tuple(notices))
 
 
+def name_words(name: str) -> str:
+    """A sheet's or layer's name as lowercase words: OldESN_2 is "old esn 2"."""
+    return " ".join(re.findall(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)).lower()
+
+
+def may_be_outdated(name: str) -> bool:
+    return bool(_NOT_CURRENT.search(name_words(name)))
+
+
 def _refuse_old_sheets(first: RawTable, names: list[str]) -> None:
     """Read as one table, a sheet of deleted rows would go on matching."""
-    words = {name: " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)).lower() for name in names}
-    if old := [name for name in names if _NOT_CURRENT.search(words[name])]:
+    if old := list(filter(may_be_outdated, names)):
         current = ", ".join(name for name in names if name not in old)
         lines = "\n".join(
             f"sheet = {choice}" for choice in [*([current] if current else names), ", ".join(names)]

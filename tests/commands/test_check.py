@@ -405,3 +405,13 @@ def test_it_loads_no_django():
 
 def test_the_version_is_printed():
     assert command("--version").stdout.startswith(b"msagsync 0.")
+
+
+def test_csv_alone_gives_the_same_results_as_every_format():
+    some = (*GIS, "--only", "ali_centerline,msag_centerline")
+    assert check(*some, out="all") == check(*some, "--format", "csv", out="csv")
+    written = sorted(Path("csv").glob("*.csv"))
+    assert written
+    assert [path.read_bytes() for path in written] == [
+        Path("all", path.name).read_bytes() for path in written
+    ]

@@ -26,6 +26,7 @@ ROAD = {"NGUID": ["road-1"], "St_Name": ["Main"], "St_PosTyp": ["Street"], **RAN
 POINT = {"NGUID": ["point-1"], "Add_Number": [12], "St_Name": ["Main"], "St_PosTyp": ["Street"]}
 LINE = "LINESTRING (-96.7 34.7, -96.6 34.8)"
 SPOT = "POINT (-96.7 34.7)"
+WEST, EAST = shapely.box(-97, 34, -96.65, 35).wkt, shapely.box(-96.65, 34, -96, 35).wkt
 
 
 def text(rows, delimiter=","):
@@ -58,6 +59,13 @@ def layer(path, fields, shapes, name=None, crs="EPSG:4326", kind=None, **options
     wkb = None if geometry is None else shapely.to_wkb(geometry)
     pyogrio.raw.write(path, wkb, columns, list(fields), layer=name, **options)
     return path
+
+
+def zoned_county(path, name="ESZ_BOUNDARY", fields=None, shapes=(WEST, EAST), **options):
+    """A road, a point and a layer of polygons."""
+    layer(path, ROAD, [LINE], "RoadCenterLine")
+    layer(path, POINT, [SPOT], "SiteStructureAddressPoint")
+    return layer(path, fields or {"ESN": ["101", "102"]}, list(shapes), name, **options)
 
 
 def geojson(path, properties, geometries, **members):

@@ -9,8 +9,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:Measured")
 def test_cambridge_reads_with_no_mapping(shared):
     folder = shared / "data/cambridge/prepared"
     reading = read_files(Files(folder / "msag.xlsx", folder / "ali.xlsx", folder / "gis.gpkg"), Mapping())
-    assert [source.rows for source in reading.sources] == [962, 23525, 2642, 14424]
-    assert {header for source in reading.sources for header in source.unused} == {"DiscrpAgID"}
+    assert [source.rows for source in reading.sources] == [962, 23525, 2642, 14424, 8]
+    assert {header for source in reading.sources for header in source.unused} == {"DiscrpAgID", "NGUID"}
     for source in reading.sources:
         table = getattr(reading.tables, source.dataset)
         text = table.drop(columns=["row", "geometry"], errors="ignore")

@@ -21,7 +21,7 @@ def _run(jurisdiction, reading, originals, user):
 
 
 def load(jurisdiction, *records, user=None):
-    """Import a few records from tests.builder. Gives the latest run."""
+    """Import a few records from tests.builder. Zones need a road or a point beside them. Gives the run."""
     tables = builder.tables(*records)
     given = {name: table for name, table in vars(tables).items() if table is not None}
     sources = [
