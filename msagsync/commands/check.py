@@ -60,7 +60,14 @@ def _check(args: argparse.Namespace) -> int:
     names = _comparisons(args, [name for name in DATASET_NAMES if getattr(reading.tables, name) is not None])
 
     with terminal.progress() as progress:
-        report = matching.check(reading.tables, settings, today=today, only=names, progress=progress)
+        report = matching.check(
+            reading.tables,
+            settings,
+            today=today,
+            only=names,
+            progress=progress,
+            places="gpkg" in output.formats,
+        )
         if "gpkg" in output.formats:
             report = _noting_empty_map(report)
         written = output.write(report, reading.sources, today, progress)
