@@ -8,6 +8,7 @@ from threading import Lock
 import numpy as np
 import pandas as pd
 
+from matching.advice.candidates import similar_names
 from matching.advice.causes import describe_cause, group_failures
 from matching.advice.diagnosis import Diagnoser
 from matching.advice.failures import Failures, gather
@@ -74,6 +75,7 @@ def check_prepared(
     # NumPy and Arrow release the GIL, so one comparison searches while another writes its sentences.
     with ThreadPoolExecutor(THREADS) as pool:
         running = [pool.submit(compare, comparison) for comparison in chosen]
+        adviser.get_ready()
         about_data = list(ali_notices(datasets["ali"], settings)) if "ali" in datasets else []
         about_data += data_notices(prepared)
         for comparison, result in zip(chosen, running, strict=True):
@@ -142,6 +144,14 @@ class _Adviser:
     def __init__(self, prepared: Prepared) -> None:
         self._ali = prepared.datasets.get("ali")
         self._diagnoser, self._turn = Diagnoser(Streets(prepared)), Lock()
+
+    def get_ready(self) -> None:
+        """Index the streets, which can be done while the first comparisons are still being judged."""
+        with self._turn:
+            streets = self._diagnoser.streets
+            for table in streets.tables.values():
+                table.has("")
+            similar_names(streets, "", "")
 
     def advise(
         self, source: Dataset, failures: Failures, scene: Scene

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,15 +47,14 @@ class Span(NamedTuple):
     upper: int
     lanes: int
     feature: int
-    descending: bool | None = None  # set where a correction decides which way a range runs
+    is_range: bool
+    counts: bool  # it is in scope, and so counts toward a rate
+    invalid: str  # why it cannot be read
+    descending: bool | None  # set where a correction decides which way a range runs
 
     @property
     def zone(self) -> Zone:
         return Zone(self.community, self.esn)
-
-    @property
-    def is_range(self) -> bool:
-        return self.dataset in RANGE_DATASETS
 
     @property
     def is_empty(self) -> bool:
@@ -65,15 +64,6 @@ class Span(NamedTuple):
     def side(self) -> str:
         """L or R for a side of a centerline, and blank for any other record."""
         return "LR"[self.row % 2] if self.dataset == "centerlines" else ""
-
-    @property
-    def counts(self) -> bool:
-        """Whether the record is in scope, and so counts toward a rate."""
-        return self.row == NEW or self.table.text("excluded", self.row) in ("", HOLDS_NOTHING)
-
-    @property
-    def invalid(self) -> str:
-        return "" if self.row == NEW else self.table.text("invalid", self.row)
 
     @property
     def marked_not_valid(self) -> bool:
@@ -97,17 +87,21 @@ class Span(NamedTuple):
         return self.table.id(self.row)
 
     def in_zone(self, other: "Span | Zone") -> bool:
-        return self.in_community(other) and (self.esn == other.esn or self.esn is None or other.esn is None)
+        if self.esn != other.esn and self.esn is not None and other.esn is not None:
+            return False
+        return self.community == other.community or self.community is None or other.community is None
 
     def in_community(self, other: "Span | Zone") -> bool:
         return self.community == other.community or self.community is None or other.community is None
 
     def moved_to(self, zone: "Span | Zone") -> "Span":
         """The same record in another zone."""
-        return self._replace(
-            community=self.community if self.community is None or zone.community is None else zone.community,
-            esn=self.esn if self.esn is None or zone.esn is None else zone.esn,
-        )
+        community = self.community if self.community is None or zone.community is None else zone.community
+        esn = self.esn if self.esn is None or zone.esn is None else zone.esn
+        return tuple.__new__(Span, (*self[:5], community, esn, *self[7:]))  # `_replace` is five times slower
+
+    def renamed(self, street: str, name: str) -> "Span":
+        return tuple.__new__(Span, (*self[:3], street, name, *self[5:]))
 
     def includes(self, number: int) -> bool:
         return self.lower <= number <= self.upper and bool(self.lanes & (ODD if number % 2 else EVEN))
@@ -206,8 +200,7 @@ class SpanTable:
         ]
         self._columns: dict[str, tuple[list[str], memoryview]] = {}
         self._ids: dict[str, Counter[str]] = {}
-        keys = ("street_key", "street", "community_key", "esn_key", "prefix", "suffix")
-        self._keys = [self._column(name) for name in keys]
+        self.span = self._reader()
 
     @classmethod
     def of(cls, dataset: Dataset) -> "SpanTable":
@@ -231,9 +224,7 @@ class SpanTable:
     def uses_of_id(self, side: Span) -> int:
         """How many segments of its street have a side's id."""
         if side.street not in self._ids:
-            rows, _, places = self._by_street
-            start, stop = places.get(side.street, (0, 0))
-            self._ids[side.street] = Counter(self.id(row) for row in rows[start:stop] if row % 2)
+            self._ids[side.street] = Counter(self.id(row) for row in self._rows(side.street) if row % 2)
         return self._ids[side.street][side.id]
 
     def says(self, row: int) -> dict[str, str]:
@@ -246,24 +237,49 @@ class SpanTable:
         ends = {name: (end := self.text(name, row)) and prefix + end for name in ("low", "high")}
         return said | ends | {"parity": self.text("parity", row)}
 
-    def span(self, row: int) -> Span:
-        street, name, community, esn, prefix, suffix = [values[codes[row]] for values, codes in self._keys]
-        lower, upper, lanes, feature = self._numbers
-        return Span(
-            self,
-            row,
-            self.name,
-            street,
-            name,
-            community if self.has_community else None,
-            esn if self.has_esn else None,
-            prefix,
-            suffix,
-            lower[row],
-            upper[row],
-            lanes[row],
-            feature[row],
+    def _reader(self) -> Callable[[int], Span]:
+        """A run reads records by the hundred thousand, so this is spelled out for speed."""
+        names = (
+            "street_key",
+            "street",
+            "community_key",
+            "esn_key",
+            "prefix",
+            "suffix",
+            "invalid",
+            "excluded",
         )
+        columns = list(map(self._column, names))
+        keys, streets, communities, esns, prefixes, suffixes, faults, reasons = (each[0] for each in columns)
+        key, street, community, esn, prefix, suffix, invalid, excluded = (each[1] for each in columns)
+        towns = communities if self.has_community else [None] * len(communities)
+        zones = esns if self.has_esn else [None] * len(esns)
+        counted = [reason in ("", HOLDS_NOTHING) for reason in reasons]
+        (lower, upper, lanes, feature), name, make = self._numbers, self.name, tuple.__new__
+
+        def span(row: int) -> Span:
+            fields = (
+                self,
+                row,
+                name,
+                keys[key[row]],
+                streets[street[row]],
+                towns[community[row]],
+                zones[esn[row]],
+                prefixes[prefix[row]],
+                suffixes[suffix[row]],
+                lower[row],
+                upper[row],
+                lanes[row],
+                feature[row],
+                name in RANGE_DATASETS,
+                counted[excluded[row]],
+                faults[invalid[row]],
+                None,
+            )
+            return make(Span, fields)
+
+        return span
 
     def new(self, like: Span) -> Span:
         """A record for this dataset with the street, zone and numbers of another."""
@@ -275,6 +291,9 @@ class SpanTable:
             esn=(like.esn or "") if self.has_esn else None,
             suffix="" if self.name in RANGE_DATASETS else like.suffix,
             feature=NEW,
+            is_range=self.name in RANGE_DATASETS,
+            counts=True,
+            invalid="",
             descending=None,
         )
 
@@ -285,7 +304,7 @@ class SpanTable:
         streets, lower = texts(self.records, "street_key").codes[rows], ints(self.records, "lower")[rows]
         order = ((streets.astype(np.int64) << SHIFT) + lower).argsort(stable=True)
         counts = np.bincount(streets)
-        used, stops, keys = np.flatnonzero(counts), counts.cumsum(), self._keys[0][0]
+        used, stops, keys = np.flatnonzero(counts), counts.cumsum(), self._columns["street_key"][0]
         bounds = zip((stops - counts)[used].tolist(), stops[used].tolist(), strict=True)
         places = dict(zip([keys[code] for code in used.tolist()], bounds, strict=True))
         return _view(rows[order]), _view(lower[order]), places
@@ -293,23 +312,40 @@ class SpanTable:
     def has(self, street: str) -> bool:
         return street in self._by_street[2]
 
-    def on(self, street: str) -> list[Span]:
-        """The records of a street in order of number, without those that are left out."""
+    def _rows(self, street: str) -> memoryview:
         rows, _, places = self._by_street
         start, stop = places.get(street, (0, 0))
-        return list(map(self.span, rows[start:stop]))
+        return rows[start:stop]
+
+    def has_in(self, street: str, community: str | None) -> bool:
+        """Whether it has the street in a community."""
+        if community is None or not self.has_community:
+            return self.has(street)
+        communities, codes = self._columns["community_key"]
+        return community in map(communities.__getitem__, map(codes.__getitem__, self._rows(street)))
+
+    def on(self, street: str) -> list[Span]:
+        """The records of a street in order of number, without those that are left out."""
+        return list(map(self.span, self._rows(street)))
 
     def at(self, street: str, prefix: str, number: int) -> list[Span]:
         """The records of a street that include a number."""
         rows, lower, places = self._by_street
-        start, stop = places.get(street, (0, 0))
-        stop = bisect_right(lower, number, start, stop)
+        if street not in places:
+            return []
+        start, stop = places[street]
+        _, upper, lanes, _ = self._numbers
         if self.name not in RANGE_DATASETS:
             start = bisect_left(lower, number, start, stop)
-        _, upper, lanes, _ = self._numbers
-        lane = lane_of(number)
-        found = [self.span(row) for row in rows[start:stop] if number <= upper[row] and lanes[row] & lane]
-        return [span for span in found if span.prefix == prefix]
+        found, lane = [], ODD if number % 2 else EVEN
+        for row in rows[start : bisect_right(lower, number, start, stop)]:
+            if number <= upper[row] and lanes[row] & lane and (span := self.span(row)).prefix == prefix:
+                found.append(span)
+        return found
+
+    def reaches(self, street: str, number: int) -> bool:
+        """Whether any record of a street goes as high as a number."""
+        return max(map(self._numbers[1].__getitem__, self._rows(street)), default=-1) >= number
 
     def left_out(self, street: str) -> Iterator[Span]:
         """The features of a street that are expired, retired or not submitted."""

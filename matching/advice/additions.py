@@ -27,9 +27,7 @@ def additions(street: Street, record: Span, target: str) -> list[Correction]:
         return list(_points(street, record))
     if target == "centerlines" and record.dataset != "centerlines" and street.includes(target, record):
         return list(_confirming_point(street, record))
-    if any(span.in_community(record) for span in street.of(target)) and (
-        target == "centerlines" or "centerlines" in street.streets.loaded
-    ):
+    if not street.lacks(target, record) and "centerlines" in street.streets.loaded:
         return []
     return street.once(
         (ADD_RANGES, target, record.zone, record.prefix), lambda: _street(street, record, target)

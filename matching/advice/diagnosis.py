@@ -18,6 +18,7 @@ from matching.advice.corrections import (
     datasets_of,
     explanation,
 )
+from matching.advice.lone_addresses import lone_correction, lone_corrections
 from matching.advice.msag_rows import msag_corrections
 from matching.advice.names import likeliest, name_choices, name_corrections, namesake_choices, undecided_name
 from matching.advice.ranges import range_choices, range_corrections
@@ -28,12 +29,14 @@ from matching.advice.trial import Trial
 from matching.advice.wording import and_list, the
 from matching.advice.zones import zone_choices, zone_corrections
 from matching.results import Suggestion
-from matching.spans import PARTS, Span
+from matching.spans import Span
 
 MOST_SUGGESTIONS, MOST_REASONS = 5, 3
-FROM_EVIDENCE = (zone_corrections, name_corrections, range_corrections, msag_corrections)
+FROM_EVIDENCE = (lone_corrections, zone_corrections, name_corrections, range_corrections, msag_corrections)
+FOR_A_MISSING_STREET = (name_corrections, msag_corrections)
 # Where nothing is confident, the order in which a person should consider things.
 TO_REVIEW = (
+    lone_corrections,
     zone_corrections,
     zone_choices,
     name_corrections,
@@ -81,9 +84,49 @@ class Diagnoser:
     def __init__(self, streets: Streets) -> None:
         self.streets = streets
         self._trials: dict[Correction, Trial] = {}
+        self._lone: dict[int, Correction | None] = {}
 
     def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         """`counts` says how many records each of the failing ones stands for."""
+        return self._lone_telephones(failing, counts, target) or self._in_full(failing, counts, target)
+
+    def _lone_telephones(
+        self, failing: Sequence[Span], counts: Sequence[int], target: str
+    ) -> Diagnosis | None:
+        """The same answer with no trial, where every failure is a telephone that has no match to lose."""
+        first, street, found = failing[0], self.streets[failing[0].street], []
+        if first.table is not self.streets.tables.get("ali"):
+            return None
+        for phone in failing:
+            if phone.row not in self._lone:
+                self._lone[phone.row] = (
+                    None if phone.invalid else lone_correction(self.streets[phone.street], phone)
+                )
+            lone = self._lone[phone.row]
+            if lone is None or phone.name != first.name:
+                return None
+            if lone.revisions and not street.matches(lone.revisions[0].after[0], target):
+                return None
+            found.append(lone)
+        whole = found[0]
+        if len(found) > 1:
+            if len({each.kind for each in found}) > 1:
+                return None
+            whole = self._as_one(found)
+        if whole.kind == EXPLAIN:
+            suggestion = Suggestion(whole.text, whole.doubts, 0, False, "ali")
+        else:
+            text, values = (
+                title_of(self.streets, whole),
+                self._zone_values(first, whole.revisions[0].after[0], target),
+            )
+            suggestion = Suggestion(
+                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values
+            )
+        remarks = [Remark(each.text, suggestion.confident, "", "") for each in found]
+        return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
+
+    def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         groups: dict[Hashable, _Group] = {}
         for at, record in enumerate(failing):
             for place, correction in enumerate(self._options(record, target)):
@@ -132,16 +175,13 @@ class Diagnoser:
                 )
             ]
         street = self.streets[record.street]
-        for rule in FROM_EVIDENCE:
+        for rule in FROM_EVIDENCE if street.has(target) else FOR_A_MISSING_STREET:
             sure = list(filter(self._is_sure, rule(street, record, target)))
-            if any(self._trial(each).matches(record, target) for each in sure):
-                return sure
-            if sure and sure[0].kind == RENAME and self._trial(sure[0]).revises(record):
-                text = f"Correct the name of {record.name} first, and then look at these numbers again"
-                return [
-                    *sure,
-                    explanation(text, f"{title_of(self.streets, sure[0])}, as another item suggests."),
-                ]
+            for each in sure:
+                # Nothing else should be done under a name that is surely wrong.
+                trial = self._trial(each)
+                if (each.kind == RENAME and trial.revises(record)) or trial.matches(record, target):
+                    return sure
         return list(dict.fromkeys(each for rule in TO_REVIEW for each in rule(street, record, target)))
 
     def _as_one(self, corrections: list[Correction]) -> Correction:
@@ -201,12 +241,18 @@ class Diagnoser:
             return Offer(Suggestion(whole.text, reasons, 0, False, dataset, "", street, whole.values), whole)
         whole, fixed = self._together(group, failing, target)
         if not fixed:
-            return None
+            if not (group.sure and whole.kind == RENAME):
+                return None
+            text = f"Correct the name of {failing[0].name} first, and then look at these numbers again"
+            first = explanation(text, f"Another item suggests: {title_of(self.streets, whole)}.")
+            members = [at for each in group.members.values() for at in each]
+            return self._offer(_Group(False, {first: members}), failing, counts, target, said)
         trial = self._trial(whole)
-        for part, members in group.members.items():
-            for at in members:
+        for part, own in group.members.items():
+            title = title_of(self.streets, part if part.revisions else whole)
+            for at in own:
                 if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
-                    said[at] = title_of(self.streets, part if part.revisions else whole), group.sure
+                    said[at] = title, group.sure
         reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
@@ -236,11 +282,17 @@ class Diagnoser:
             before for before, _ in pairs if before.dataset == target and before.shares_a_number(record)
         ]
         other = next((span for span in (*ours, *theirs) if not span.in_zone(record)), record)
-        return {
-            part: self.streets.spelling(target, part, new)
-            for part, old, new in zip(PARTS, record.zone, other.zone, strict=True)
-            if new != old and new is not None and old is not None
-        }
+        return self._zone_values(record, other, target)
+
+    def _zone_values(self, record: Span, other: Span, target: str) -> dict[str, str]:
+        values = {}
+        for part, old, new in (
+            ("community", record.community, other.community),
+            ("esn", record.esn, other.esn),
+        ):
+            if new != old and new is not None and old is not None:
+                values[part] = self.streets.spelling(target, part, new)
+        return values
 
     def _remarks(
         self, failing: Sequence[Span], target: str, said: dict[int, tuple[str, bool]], lead: Offer

@@ -29,12 +29,7 @@ class Pairing:
     def __init__(self, street: Street, records: list[Span], other: Street, like: Likeness) -> None:
         self.street, self.records, self.other, self.like = street, records, other, like
         self.ours = list(dict.fromkeys(record.dataset for record in records))
-        self._place = records[0]
-        self.theirs = [
-            name
-            for name in street.streets.loaded
-            if other.has(name) and any(span.in_community(self._place) for span in other.of(name))
-        ]
+        self.theirs = [name for name in street.streets.loaded if not other.lacks(name, records[0])]
         self.fitting = {record for record in records if self._fits(record)}
         self.addresses = len({_numbers(record) for record in records if not record.is_empty})
         self.held = len(set(map(_numbers, self.fitting)))
@@ -42,9 +37,11 @@ class Pairing:
 
     def _fits(self, record: Span) -> bool:
         """Whether the other street has the record's numbers, in its zone, in another dataset."""
-        datasets = [name for name in ("centerlines", "msag", "points", "ali") if name != record.dataset]
         if not record.is_range:
-            return any(self.other.includes(name, record) for name in datasets if name != "ali")
+            includes = self.other.includes
+            ranged = includes("centerlines", record) or includes("msag", record)
+            return ranged or (record.dataset == "ali" and includes("points", record))
+        datasets = [name for name in self.street.streets.loaded if name != record.dataset]
         return any(
             span.shares_a_number(record) and span.in_zone(record)
             for name in datasets
@@ -172,7 +169,7 @@ class Pairing:
         other, streets, revisions = self.other, self.street.streets, []
         names = {dataset: other.name_for(dataset) for dataset in self.ours}
         for record in records:
-            renamed = record._replace(street=other.key, name=names[record.dataset])
+            renamed = record.renamed(other.key, names[record.dataset])
             if record.dataset == "msag" and not record.is_empty:
                 if not record.without(row for row in other.of("msag") if row.in_zone(record)):
                     revisions.append(Revision(record, ()))
@@ -289,23 +286,16 @@ class Spelling:
         return correction
 
 
-def _lacks(street: Street, record: Span, target: str) -> bool:
-    def work_out() -> bool:
-        return not any(span.in_community(record) for span in street.of(target))
-
-    return not street.has(target) or street.once((_lacks, target, record.community), work_out)
-
-
 def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, Pairing]]:
     """Other names in the target that may stand for this street, where fewer datasets use them."""
 
     def work_out() -> Iterator[tuple[Spelling, Pairing]]:
         keys = list(street.once(odd_names, lambda: odd_names(street.streets, record.name)))
-        if _lacks(street, record, target):
+        if street.lacks(target, record):
             pairings = Spelling.of(street, record).pairings
             keys += [each.other.key for each in pairings if len(each.theirs) <= len(each.ours)]
         for other in map(street.streets.__getitem__, dict.fromkeys(keys)):
-            if other is not street and not _lacks(other, record, target):
+            if other is not street and not other.lacks(target, record):
                 spelling = Spelling.of(other, record)
                 yield from ((spelling, each) for each in spelling.pairings if each.other is street)
 
@@ -313,7 +303,7 @@ def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spell
 
 
 def name_corrections(street: Street, record: Span, target: str) -> list[Correction]:
-    found = Spelling.of(street, record).sure(record) if _lacks(street, record, target) else []
+    found = Spelling.of(street, record).sure(record) if street.lacks(target, record) else []
     if not found:
         for spelling, _ in _misspellings(street, record, target):
             found += spelling.sure_of(street)
@@ -328,7 +318,7 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
         if not pairing.apart
     }
     found: list[Correction] = []
-    if _lacks(street, record, target):
+    if street.lacks(target, record):
         spelling = Spelling.of(street, record)
         for pairing in spelling.ranked(record):
             if not pairing.apart and pairing.other.has(target):
@@ -341,7 +331,7 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
 
 def likeliest(street: Street, record: Span, target: str) -> list[Pairing]:
     """The similar names of a street that the target lacks, best first."""
-    return Spelling.of(street, record).ranked(record) if _lacks(street, record, target) else []
+    return Spelling.of(street, record).ranked(record) if street.lacks(target, record) else []
 
 
 def rival_name(street: Street, stretches: list[Span], dataset: str) -> str:
@@ -370,15 +360,15 @@ def undecided_name(street: Street, record: Span, target: str) -> list[Correction
 
 def namesake_choices(street: Street, record: Span, target: str) -> list[Correction]:
     """An address may belong on a street that differs from its own only in type or direction."""
+    if record.is_range or street.lacks(target, record):
+        return []
     found = []
-    for key in (
-        () if record.is_range or _lacks(street, record, target) else namesakes(street.streets, street.key)
-    ):
+    for key in namesakes(street.streets, street.key):
         other = street.streets[key]
         if other is not street and other.includes(target, record) and not street.includes(target, record):
             name = other.name_for(record.dataset)
             records = [each for each in street.at(record.dataset, record) if each.zone == record.zone]
-            revisions = [changed(each, each._replace(street=key, name=name)) for each in records]
+            revisions = [changed(each, each.renamed(key, name)) for each in records]
             doubt = f"{name} has the number in this zone, but it is a street of its own."
             found.append(Correction(RENAME, revisions, (), (doubt,), (street.key, key)))
     return found

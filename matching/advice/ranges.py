@@ -66,8 +66,7 @@ def range_choices(street: Street, record: Span, target: str) -> list[Correction]
     if record.is_range:
         return found + list(_shortened(street, record))
     if doubt == NO_POINT and record.dataset == "ali" and not street.includes("msag", record):
-        why = "No other dataset has the number, so it may be a wrong number."
-        found.insert(0, explanation(f"Check the house numbers on {record.name} in the ALI", why, who="ali"))
+        found.insert(0, wrong_number(record))
     elif not found and target != "points":
         found.append(
             explanation(
@@ -75,6 +74,11 @@ def range_choices(street: Street, record: Span, target: str) -> list[Correction]
             )
         )
     return found
+
+
+def wrong_number(phone: Span) -> Correction:
+    why = "No other dataset has the number, so it may be a wrong number."
+    return explanation(f"Check the house numbers on {phone.name} in the ALI", why, who="ali")
 
 
 def _missing(street: Street, record: Span) -> list[Span]:
@@ -222,12 +226,14 @@ def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Sp
 
 def _nearest_extension(street: Street, address: Span) -> Revision | None:
     """The empty side across from the number's block, or else the nearest range of its parity."""
+    reach = OUT_OF_REACH if street.includes("msag", address) else WITHIN_REACH
+    if not street.tables["centerlines"].reaches(street.key, address.lower - reach):
+        return None
     sides = [side for side in street.of("centerlines") if side.in_community(address)]
     ranged = [
         side for side in sides if side.lanes and side.prefix == address.prefix and side.in_zone(address)
     ]
     ranged.sort(key=lambda side: side.distance(address.lower))
-    reach = OUT_OF_REACH if street.includes("msag", address) else WITHIN_REACH
     ranged = [side for side in ranged if side.distance(address.lower) <= reach]
     same = [side for side in ranged if side.lanes & lane_of(address.lower)]
     across = [street.opposite(side) for side in ranged[:1] if side not in same and side.row != NEW]

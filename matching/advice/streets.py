@@ -177,7 +177,16 @@ class Street:
 
     def includes(self, dataset: str, address: Span) -> bool:
         """Whether a dataset has an address's number in that address's own zone."""
-        return any(span.in_zone(address) for span in self.at(dataset, address))
+        return any(map(address.in_zone, self.at(dataset, address)))
+
+    def lacks(self, dataset: str, place: Span) -> bool:
+        """Whether a dataset has nothing of this street in a record's community."""
+        key = (dataset, place.community)
+        if key not in self._memo:
+            self._memo[key] = dataset not in self.tables or not self.tables[dataset].has_in(
+                self.key, place.community
+            )
+        return self._memo[key]  # type: ignore[no-any-return]
 
     def name_for(self, dataset: str) -> str:
         """Its name as a dataset should write it: the MSAG's for the ALI, and the centerlines' for points."""
@@ -205,11 +214,13 @@ class Street:
             return False
         if record.is_range:
             return self._range_matches(record, target)
-        found = [span for span in self.at(target, record) if span.in_zone(record)]
-        if target == "points":
-            return any(point.suffix == record.suffix for point in found)
-        found = [span for span in found if not span.marked_not_valid or self.includes_point(span, record)]
-        if found and (record.dataset, target) == ("points", "centerlines"):
+        found = []
+        for span in self.at(target, record):
+            if not span.in_zone(record) or (target == "points" and span.suffix != record.suffix):
+                continue
+            if not span.marked_not_valid or self.includes_point(span, record):
+                found.append(span)
+        if found and target == "centerlines" and record.dataset == "points":
             return self.frontage.is_well_placed(record, found)
         return bool(found)
 

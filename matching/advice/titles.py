@@ -7,8 +7,8 @@ from matching.advice import corrections as kinds
 from matching.advice.corrections import Correction, Revision, datasets_of
 from matching.advice.failures import NGUID
 from matching.advice.streets import Streets
-from matching.advice.wording import LANES, SIDES, and_list, listed_datasets
-from matching.spans import NEW, PARTS, Span, joined
+from matching.advice.wording import LANES, SIDES, and_list, listed_datasets, the
+from matching.spans import NEW, Span, joined
 from matching.standardize.numbers import HouseNumber
 
 IN_FULL = 2  # ranges; more than this are counted instead
@@ -16,7 +16,9 @@ SOME = 4
 
 
 def number_of(address: Span) -> str:
-    return str(HouseNumber(address.prefix, address.lower, address.suffix))
+    if address.prefix or address.suffix:
+        return str(HouseNumber(address.prefix, address.lower, address.suffix))
+    return str(address.lower)
 
 
 def address_of(address: Span) -> str:
@@ -66,24 +68,28 @@ def _some(texts: Iterable[str], noun: str) -> str:
     )
 
 
-def _zone_changes(streets: Streets, revisions: list[Revision]) -> list[str]:
-    def words(span: Span, parts: list[str]) -> str:
-        named = {
-            "community": lambda: (
+def _zone_change(streets: Streets, before: Span, after: Span) -> str:
+    old: list[str] = []
+    new: list[str] = []
+    for span, words in ((before, old), (after, new)):
+        if before.community != after.community:
+            words.append(
                 streets.spelling(span.dataset, "community", span.community or "") or "a blank community"
-            ),
-            "esn": lambda: f"ESN {span.esn}" if span.esn else "a blank ESN",
-        }
-        return ", ".join(named[part]() for part in parts)
+            )
+        if before.esn != after.esn:
+            words.append(f"ESN {span.esn}" if span.esn else "a blank ESN")
+    return f"{', '.join(old)} to {', '.join(new)}"
 
+
+def _zone_changes(streets: Streets, revisions: list[Revision]) -> list[str]:
     changes = {
         (before.zone, span.zone): (before, span) for before, after in revisions if before for span in after
     }
-    return [
-        f"{words(before, parts)} to {words(span, parts)}"
-        for before, span in changes.values()
-        if (parts := [part for part in PARTS if getattr(before, part) != getattr(span, part)])
-    ]
+    return [_zone_change(streets, *spans) for (old, new), spans in changes.items() if old != new]
+
+
+def address_rezoned(streets: Streets, before: Span, after: Span) -> str:
+    return f"Change {_zone_change(streets, before, after)} at {address_of(before)} in {the(before.dataset)}"
 
 
 def _rename(streets: Streets, revisions: list[Revision]) -> str:

@@ -78,18 +78,17 @@ class Trial:
         loaded = self._streets.loaded
         for before, after in self._revisions:
             record = before or after[0]
-            for target in TARGETS[record.dataset]:
-                if target in loaded and not self.matches(record, target) and record.counts:
-                    if not before or record.is_empty or self._streets[record.street].matches(record, target):
-                        yield record, target
+            for target in TARGETS[record.dataset] if record.counts else ():
+                safe = not before or self._streets[record.street].matches(record, target)
+                if safe and target in loaded and not self.matches(record, target):
+                    yield record, target
         for key, revised in self._revised.items():
             street = self._streets[key]
-            for source in loaded:
-                for target in (name for name in TARGETS[source] if name in loaded):
-                    for record in revised.affected(source, target):
-                        if not revised.matches(record, target) and record not in self._after:
-                            if record.counts and street.matches(record, target):
-                                yield record, target
+            for each in COMPARISONS.values():
+                for record in revised.affected(each.source, each.target) if each.target in loaded else ():
+                    fails = record not in self._after and not revised.matches(record, each.target)
+                    if fails and record.counts and street.matches(record, each.target):
+                        yield record, each.target
 
     def conflicts(self) -> list[Conflict]:
         """The overlaps, duplicate addresses and ESNs against their polygon that it would add."""

@@ -67,6 +67,11 @@ def and_list(texts: Sequence[str], word: str = "and") -> str:
 
 def listed_datasets(datasets: Collection[str], word: str = "and", *, capital: bool = False) -> str:
     """Always in the same order, so that one correction reads alike in every comparison."""
+    return _listed_datasets(frozenset(datasets), word, capital)
+
+
+@cache
+def _listed_datasets(datasets: frozenset[str], word: str, capital: bool) -> str:
     text = and_list([the(name) for name in DATASET_NAMES if name in datasets], word)
     return f"T{text[1:]}" if capital else text
 
@@ -141,7 +146,7 @@ def reason(failure: Failure, scene: Scene) -> str:
 
 def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> str:
     """It gives a few numbers in full, and many by their count and their ends."""
-    texts = list(map(str, sorted(set(numbers))))
+    texts = [str(number) for number in sorted(set(numbers))]
     some = ", ".join(texts) if len(texts) <= 4 else f"{len(texts)} numbers from {texts[0]} to {texts[-1]}"
     return f"{street}: {NUMBER_TITLES[outcome]} {some}"
 

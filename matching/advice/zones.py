@@ -3,17 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
-from matching.advice.corrections import REZONE, Correction, Revision, changed, datasets_of, explanation
+from matching.advice.corrections import REZONE, Correction, Revision, datasets_of, explanation
 from matching.advice.rezoning import combined, move_zone, rezone
-from matching.advice.streets import Street, Streets
+from matching.advice.streets import Street
 from matching.advice.titles import segment_of
 from matching.advice.trial import is_related, reading_of
 from matching.advice.wording import listed_datasets
+from matching.advice.zone_evidence import Verdict, agreement, by_esn, by_polygons, neighbors_agree, zone_words
 from matching.advice.zone_map import Reading, together
-from matching.columns import distinct, texts
-from matching.comparisons import LEGACY_DATASETS
 from matching.spans import PARTS, Span, Zone
 
 ANOTHER_PLACE = 1_000.0  # feet; a point this far from every segment of its street is on some other road
@@ -22,23 +20,9 @@ BOTH_PLACES = "The street has this number in both zones, so these may be two pla
 NO_SIDE = "No centerline range includes the number, so nothing shows that these are one place."
 
 
-class Verdict(NamedTuple):
-    """The right community or ESN with the evidence for it, or else what evidence is missing."""
-
-    value: str | None
-    why: str
-    crosses: bool = False
-
-
 def zone_corrections(street: Street, record: Span, target: str) -> list[Correction]:
-    others = list(_in_other_zones(street, record, target))
-    if not others:
+    if not any(_in_other_zones(street, record, target)):
         return []
-    if not record.is_range:
-        address = (record.dataset, record.prefix, record.lower, record.suffix, record.zone)
-        alone = street.once(address if record.dataset == "ali" else record, lambda: _alone(street, record))
-        if alone:
-            return [alone]
     return street.once(Disputes, lambda: Disputes(street)).corrections(record)
 
 
@@ -84,132 +68,6 @@ def _in_other_zones(street: Street, record: Span, target: str) -> Iterator[tuple
             shared = gap.overlap(other)
             if shared and (other.in_community(record) or any(map(shared.includes, record.ends()))):
                 yield shared, other
-
-
-def _alone(street: Street, address: Span) -> Correction | None:
-    """The correction for a telephone or a point that differs from everything else at its number."""
-    found = {name: street.at(name, address) for name in street.streets.loaded if name != address.dataset}
-    others = [other for spans in found.values() for other in spans if is_related(other, address)]
-    if not others or any(other.in_zone(address) for other in others):
-        return None
-    moved, reasons = address, []
-    for other in others:
-        moved = moved.moved_to(other)
-    if not all(other.in_zone(moved) for other in others) or "" in _differences(address, moved).values():
-        return None
-    for part, value in _differences(address, moved).items():
-        verdict = _alone_verdict(street, address, part, value, others)
-        if verdict is None:
-            return None
-        reasons.append(verdict)
-    alike = [address] if address.dataset == "points" else street.at("ali", address)
-    revisions = [
-        changed(each, each.moved_to(moved))
-        for each in alike
-        if each.zone == address.zone and each.suffix == address.suffix
-    ]
-    return Correction(REZONE, revisions, tuple(reasons))
-
-
-def _differences(one: Span, other: Span) -> dict[str, str]:
-    return {part: new for part, old, new in zip(PARTS, one.zone, other.zone, strict=True) if new != old}  # type: ignore[misc]
-
-
-def _alone_verdict(street: Street, address: Span, part: str, value: str, others: list[Span]) -> str | None:
-    """Why a lone address should take this value, if the evidence is enough."""
-    streets, present = street.streets, getattr(address, part)
-    agreeing = list(dict.fromkeys(other.dataset for other in others if getattr(other, part) is not None))
-    if part == "community" and any(
-        span.community == present for name in ("msag", "centerlines") for span in street.of(name)
-    ):
-        return None  # its own community has the street too, so it may be the number that is wrong
-    if streets.zone_map.has(part):
-        reading = reading_of(street, address, part)
-        if not reading.near and address.dataset == "ali":
-            reading = together(reading_of(street, other, part) for other in others if other.side)
-        if reading.near:
-            verdict = _by_polygons(streets, part, reading, {present, value}, "The address")
-            return verdict.why if verdict.value == value else None
-    if part == "community" and (verdict := _by_esn(street, {present, value}, others[0].esn)).value == value:
-        return verdict.why
-    if address.dataset == "points":
-        enough = len(agreeing) == 3 and _neighbors_agree(street, address, part, value)
-    elif "msag" in streets.loaded:
-        enough = "msag" in agreeing and len(agreeing) > 1
-    else:
-        enough = len(agreeing) == 2 and _neighbors_agree(street, address, part, value)
-    return _agreement(streets, part, value, agreeing) if enough else None
-
-
-def _agreement(streets: Streets, part: str, value: str, datasets: list[str]) -> str:
-    return f"{listed_datasets(datasets, capital=True)} agree on {_named(streets, part, value)}."
-
-
-def _named(streets: Streets, part: str, value: str) -> str:
-    return f"ESN {value}" if part == "esn" else streets.spelling(streets.loaded[0], part, value)
-
-
-def _neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool:
-    """Whether the next records of its own dataset, up and down its side of the street, have the value."""
-    lanes = record.lanes if record.is_range else record.only(record.lower).lanes
-    row = [span for span in street.of(record.dataset) if span.ends(lanes) and is_related(span, record)]
-    below = [span for span in row if span.lower < record.lower][-1:]
-    above = [span for span in row if span.lower > record.lower][:1]
-    return {getattr(span, part) for span in below + above} == {value}
-
-
-def _by_polygons(streets: Streets, part: str, reading: Reading, claims: set[str], subject: str) -> Verdict:
-    """`claims` are the values that the datasets give."""
-    zones = " and ".join(_named(streets, part, value) for value in sorted(reading.firm or reading.near))
-    possible = claims & reading.near
-    if not possible or (reading.firm and not reading.firm <= claims):
-        return Verdict(None, f"{subject} lies in the polygon of {zones}, which no dataset gives it.")
-    value = min(possible)
-    # Near a line the polygons can still rule out a zone that is drawn somewhere else.
-    ruled_out = all(not claim or streets.zone_map.has(part, claim) for claim in claims)
-    if len(possible) > 1 or not (reading.firm == {value} or (not reading.firm and ruled_out)):
-        return Verdict(None, f"{subject} is too near a zone line for the polygons to decide.")
-    if part == "community" and not any(value in _communities(streets, name) for name in LEGACY_DATASETS):
-        return Verdict(
-            None, f"Neither the MSAG nor the ALI uses {zones}, so it may be another name for one place."
-        )
-    if reading.firm:
-        return Verdict(value, f"{subject} lies in the polygon of {zones}.")
-    return Verdict(
-        value, f"{subject} is at the edge of {_named(streets, part, value)}, and far from the other zone."
-    )
-
-
-def _communities(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]]]:
-    """The streets of a dataset, by community and then by ESN."""
-    found = streets.prepared.datasets.get(dataset)
-    if found is None:
-        return {}
-    if "communities" not in found.memo:
-        places: dict[str, dict[str, set[str]]] = {}
-        columns = (texts(found.records, f"{name}_key")[found.present] for name in (*PARTS, "street"))
-        for community, esn, key in distinct(*columns)[1]:
-            places.setdefault(community, {}).setdefault(esn, set()).add(key)
-        found.memo["communities"] = places
-    return found.memo["communities"]  # type: ignore[no-any-return]
-
-
-def _by_esn(street: Street, claims: set[str], esn: str | None) -> Verdict:
-    """The one community that this ESN has on every other street, in the centerlines and in the MSAG."""
-    elsewhere = [
-        {
-            community
-            for community, esns in _communities(street.streets, name).items()
-            if community and len(on := esns.get(esn or "", ())) > (street.key in on)
-        }
-        for name in ("centerlines", "msag")
-    ]
-    if not esn or len(elsewhere[0]) != 1 or not elsewhere[0] <= claims or not elsewhere[1] <= elsewhere[0]:
-        return Verdict(None, "")
-    (value,) = elsewhere[0]
-    return Verdict(
-        value, f"ESN {esn} is in {_named(street.streets, 'community', value)} on every other street."
-    )
 
 
 class Disputes:
@@ -334,19 +192,19 @@ class Disputes:
             else houses
         )
         if anchor.side and len(reading.firm) > 1:
-            zones = " and ".join(_named(self._streets, part, value) for value in sorted(reading.firm))
+            zones = " and ".join(zone_words(self._streets, part, value) for value in sorted(reading.firm))
             own = getattr(anchor, part)
             settled = own in reading.firm and claims & reading.near == {own}
             why = f"The side runs through {zones}"
             why += ", and not the other zone." if settled else ", so no one value is right for all of it."
             return Verdict(own if settled else None, why, crosses=True)
         if reading.near:
-            return _by_polygons(
+            return by_polygons(
                 self._streets, part, reading, claims, "The side" if anchor.side else "The address"
             )
         if not anchor.side and "centerlines" in self._streets.loaded:
             return Verdict(None, NO_SIDE)
-        if part == "community" and (verdict := _by_esn(street, claims, anchor.esn)).value:
+        if part == "community" and (verdict := by_esn(street, claims, anchor.esn)).value:
             return verdict
         return self._without_polygons(anchor, part, claims)
 
@@ -370,17 +228,17 @@ class Disputes:
             if (
                 against == ["centerlines"]
                 and len(agreeing) == 3
-                and _neighbors_agree(street, anchor, part, value)
+                and neighbors_agree(street, anchor, part, value)
             ):
-                return Verdict(value, _agreement(self._streets, part, value, agreeing))
+                return Verdict(value, agreement(self._streets, part, value, agreeing))
             if against == ["msag"] and agreeing:
                 # The ALI takes its zone from the MSAG, so telephones that differ from their row are telling.
                 rows = [member for member in members if member.dataset == "msag"]
                 phones = [phone for phone in street.of("ali") if any(map(phone.shares_a_number, rows))]
                 if {getattr(phone, part) for phone in phones if is_related(phone, anchor)} == {value}:
-                    return Verdict(value, _agreement(self._streets, part, value, [*{*agreeing, "ali"}]))
+                    return Verdict(value, agreement(self._streets, part, value, {*agreeing, "ali"}))
         sides = "; ".join(
-            f"{_named(self._streets, part, value) if value else 'a blank'} in "
+            f"{zone_words(self._streets, part, value) if value else 'a blank'} in "
             + listed_datasets([name for name, values in said.items() if value in values])
             for value in sorted(claims)
         )

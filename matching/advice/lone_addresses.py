@@ -1,0 +1,101 @@
+"""A telephone or a point that agrees with no other dataset.
+
+These are most of the failures in a large ALI, so they are diagnosed without reading the rest of their street.
+"""
+
+from matching.advice.candidates import namesakes, odd_names
+from matching.advice.corrections import REZONE, Correction, changed
+from matching.advice.ranges import WITHIN_REACH, wrong_number
+from matching.advice.streets import Street
+from matching.advice.titles import address_rezoned
+from matching.advice.trial import is_related, reading_of
+from matching.advice.zone_evidence import agreement, by_esn, by_polygons, neighbors_agree
+from matching.advice.zone_map import together
+from matching.spans import Span
+
+
+def lone_corrections(street: Street, address: Span, target: str) -> list[Correction]:
+    if address.is_range or not street.has(target):
+        return []
+    key = (
+        address
+        if address.dataset == "points"
+        else (address.prefix, address.lower, address.suffix, address.zone)
+    )
+    found = street.once(key, lambda: lone_correction(street, address))
+    return [found] if found and found.kind == REZONE else []
+
+
+def lone_correction(street: Street, address: Span) -> Correction | None:
+    """Its change of zone, or the advice to check its number, where nothing else could be the matter."""
+    others: list[Span] = []
+    for name, table in street.tables.items():
+        if name != address.dataset:
+            others += table.at(street.key, address.prefix, address.lower)
+    if others:
+        return _rezoned(street, address, [other for other in others if is_related(other, address)])
+    return wrong_number(address) if address.dataset == "ali" and _only_the_number(street, address) else None
+
+
+def _only_the_number(street: Street, phone: Span) -> bool:
+    """Whether the street is known to all, no range is near the number, and no similar street has it."""
+    tables, key = street.tables, street.key
+    if "centerlines" not in tables or tables["centerlines"].reaches(key, phone.lower - WITHIN_REACH):
+        return False
+    for name, table in tables.items():
+        if name != "ali" and not table.has_in(key, phone.community):
+            return False
+    for other in namesakes(street.streets, key):
+        for name, table in street.streets[other].tables.items() if other != key else ():
+            if name != "ali" and table.at(other, phone.prefix, phone.lower):
+                return False
+    return not odd_names(street.streets, phone.name)
+
+
+def _rezoned(street: Street, address: Span, others: list[Span]) -> Correction | None:
+    moved = address
+    for other in others:
+        if other.in_zone(address):
+            return None
+        moved = moved if other.in_zone(moved) else moved.moved_to(other)
+    if not others or not all(map(moved.in_zone, others)):
+        return None
+    reasons = []
+    for part, old, new in (
+        ("community", address.community, moved.community),
+        ("esn", address.esn, moved.esn),
+    ):
+        if new != old:
+            if not new or not (reason := _evidence(street, address, part, new, others)):
+                return None
+            reasons.append(reason)
+    alike = [address]
+    if address.dataset == "ali":
+        phones = street.tables["ali"].at(street.key, address.prefix, address.lower)
+        alike = [phone for phone in phones if phone.in_zone(address) and phone.suffix == address.suffix]
+    revisions = [changed(each, each.moved_to(moved)) for each in alike]
+    return Correction(REZONE, revisions, tuple(reasons), text=address_rezoned(street.streets, address, moved))
+
+
+def _evidence(street: Street, address: Span, part: str, value: str, others: list[Span]) -> str:
+    """Why the address should take this value, or nothing if the evidence is not enough."""
+    streets, present = street.streets, getattr(address, part)
+    if part == "community" and not (street.lacks("msag", address) and street.lacks("centerlines", address)):
+        return ""  # its own community has the street too, so it may be the number that is wrong
+    if streets.zone_map.has(part):
+        reading = reading_of(street, address, part)
+        if not reading.near and address.dataset == "ali":
+            reading = together(reading_of(street, other, part) for other in others if other.side)
+        if reading.near:
+            verdict = by_polygons(streets, part, reading, {present, value}, "The address")
+            return verdict.why if verdict.value == value else ""
+    if part == "community" and (verdict := by_esn(street, {present, value}, others[0].esn)).value == value:
+        return verdict.why
+    agreeing = {other.dataset for other in others if getattr(other, part) is not None}
+    if address.dataset == "points":
+        enough = len(agreeing) == 3 and neighbors_agree(street, address, part, value)
+    elif "msag" in streets.loaded:
+        enough = "msag" in agreeing and len(agreeing) > 1
+    else:
+        enough = len(agreeing) == 2 and neighbors_agree(street, address, part, value)
+    return agreement(streets, part, value, agreeing) if enough else ""
