@@ -1,4 +1,4 @@
-"""Corrections that add what a dataset lacks altogether. They always need review, since nothing proves them."""
+"""Corrections that add what a dataset lacks altogether. Nothing proves them, so they all need review."""
 
 from collections.abc import Iterator
 
@@ -35,7 +35,8 @@ def additions(street: Street, record: Span, target: str) -> list[Correction]:
 
 
 def _restore(street: Street, record: Span, target: str) -> Correction:
-    why = f"It is left out of {the(target)}: {street.streets.prepared.datasets[target].withdrawn[record.street]}."
+    withdrawn = street.streets.prepared.datasets[target].withdrawn
+    why = f"It is left out of {the(target)}: {withdrawn[record.street]}."
     layers = [name for name in ("centerlines", "points") if name in street.tables and target != "msag"]
     features = [span for name in layers for span in street.tables[name].left_out(street.key)]
     if not any(span.dataset == target for span in features):
@@ -57,8 +58,9 @@ def _street(street: Street, record: Span, target: str) -> list[Correction]:
     whole = streets.tables[target].new(record)._replace(name=street.name_for(target), upper=-1)
     for span in records:
         whole = whole.reaching(span)
-    having = list(dict.fromkeys(span.dataset for span in records))
+    having = [name for name in streets.loaded if not street.lacks(name, record)]
     doubts = [f"The street is only in {listed_datasets(having)}."]
+    elsewhere = [name for name in having if not any(span.in_zone(record) for span in street.of(name))]
     revisions = [] if target == "msag" else [added(whole)]
     if "msag" in streets.loaded:
         revisions += include_in_msag(street, whole.without(()))
@@ -69,6 +71,11 @@ def _street(street: Street, record: Span, target: str) -> list[Correction]:
     if having == ["ali"] and len(streets.loaded) > 2 and not street.has(target):
         why = "No other dataset has the street, so its name may be wrong."
         found.insert(0, explanation(f"Check the street name {record.name} in the ALI", why))
+    elif "points" in elsewhere:
+        why = "The address points give the street another ESN, and a new range must have the right one."
+        found.insert(
+            0, explanation(f"Decide on the ESN of {record.name} first, and then add the street", why)
+        )
     return found
 
 

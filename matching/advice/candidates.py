@@ -9,7 +9,7 @@ import numpy as np
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
-from matching.advice.similarity import Likeness, Name, initials, likeness, read_name, spelled_name
+from matching.advice.similarity import Likeness, Name, heard, initials, likeness, read_name, spelled_name
 from matching.advice.streets import Streets
 from matching.columns import distinct, listed, spread, texts
 from matching.datasets import Dataset
@@ -122,7 +122,7 @@ def _labels(key: str) -> tuple[str, ...]:
 def _headings(text: str) -> set[str]:
     """What a name with a word more or fewer, or with initials, still has in common with this one."""
     words = text.upper().replace(".", "").split()
-    return {word for word in words[:-1] or words if len(word) > 2} | initials(words)
+    return {heard(word) for word in words[:-1] or words if len(word) > 2} | initials(words)
 
 
 class _Shelf:

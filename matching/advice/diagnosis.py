@@ -64,6 +64,12 @@ class Remark(NamedTuple):
     meant: str  # the key of that street, if it includes the record's numbers
 
 
+class _Said(NamedTuple):
+    suggestion: str
+    confident: bool = False
+    street: str = ""  # the key of the name that it would give the record
+
+
 class Diagnosis(NamedTuple):
     offers: list[Offer]  # best first
     who: str
@@ -135,7 +141,7 @@ class Diagnoser:
                 group.members.setdefault(correction, []).append(at)
                 group.weight += counts[at] / (1 + place)
         offers: list[Offer] = []
-        said: dict[int, tuple[str, bool]] = {}
+        said: dict[int, _Said] = {}
         for group in sorted(groups.values(), key=lambda group: (not group.sure, -group.weight)):
             if len(offers) < MOST_SUGGESTIONS and (
                 offer := self._offer(group, failing, counts, target, said)
@@ -199,7 +205,7 @@ class Diagnoser:
         )
 
     def _together(self, group: _Group, failing: Sequence[Span], target: str) -> tuple[Correction, set[int]]:
-        """The group as one correction, with nothing in it that these failures do not need, and those it fixes."""
+        """The group as one correction, with only what these failures need, and those that it fixes."""
         parts = list(group.members)
         while True:
             whole = self._as_one(parts)
@@ -226,7 +232,7 @@ class Diagnoser:
         failing: Sequence[Span],
         counts: Sequence[int],
         target: str,
-        said: dict[int, tuple[str, bool]],
+        said: dict[int, _Said],
     ) -> Offer | None:
         """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
         first = next(iter(group.members))
@@ -234,7 +240,7 @@ class Diagnoser:
             left = [at for members in group.members.values() for at in members if at not in said]
             if not left:
                 return None
-            said.update(dict.fromkeys(left, (first.text, False)))
+            said.update(dict.fromkeys(left, _Said(first.text)))
             whole = self._as_one(list(group.members))
             reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS])
             dataset, street = whole.who or failing[0].dataset, whole.values.get("street", "")
@@ -252,7 +258,7 @@ class Diagnoser:
             title = title_of(self.streets, part if part.revisions else whole)
             for at in own:
                 if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
-                    said[at] = title, group.sure
+                    said[at] = _Said(title, group.sure, trial.street_of(failing[at]))
         reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
@@ -295,18 +301,20 @@ class Diagnoser:
         return values
 
     def _remarks(
-        self, failing: Sequence[Span], target: str, said: dict[int, tuple[str, bool]], lead: Offer
+        self, failing: Sequence[Span], target: str, said: dict[int, _Said], lead: Offer
     ) -> list[Remark]:
         """Also adds the similar names to the leading suggestion, so that none is missed."""
         remarks, names, lost = [], {}, False
         for at, record in enumerate(failing):
             street, similar, meant = self.streets[record.street], "", ""
+            text, confident, renamed = said.get(at) or _Said(lead.suggestion.text)
             if not record.invalid and not street.has(target):
                 lost, pairings = True, likeliest(street, record, target)
                 names.update({each.other.name_in(target): each.apart for each in pairings})
-                for best in [each for each in pairings if not each.apart][:1]:
+                possible = [each for each in pairings if not each.apart]
+                for best in ([each for each in possible if each.other.key == renamed] or possible)[:1]:
                     similar, meant = best.other.name_in(target), best.other.key * (record in best.fitting)
-            remarks.append(Remark(*said.get(at, (lead.suggestion.text, False)), similar, meant))
+            remarks.append(Remark(text, confident, similar, meant))
         suggestion = lead.suggestion
         if lost and not (suggestion.confident and lead.correction.kind == RENAME):
             others = [name for name, apart in names.items() if not apart and name != suggestion.street]

@@ -15,7 +15,7 @@ FROM_THE_MAP = "The centerlines, the address points and the ALI all have these n
 
 
 def include_in_msag(street: Street, stretches: Iterable[Span]) -> list[Revision]:
-    """Extend the row that each stretch adjoins, or else add a row. What the MSAG has already is left alone."""
+    """Extend the row that each stretch adjoins, or else add a row, for the numbers that the MSAG lacks."""
     rows, table = street.of("msag"), street.streets.tables["msag"]
     missing = [
         table.new(gap)._replace(name=street.name_for("msag"))
@@ -65,12 +65,10 @@ def msag_corrections(street: Street, record: Span, target: str) -> list[Correcti
         sides = [record]
     else:
         sides = [side for side in street.at("centerlines", record) if side.in_zone(record)]
-    return [
-        correction
-        for side in sides[:1]
-        for correction, stretches in street.once((ADD_RANGES, side.zone), lambda s=side: _missing(street, s))  # type: ignore[misc]
-        if any(map(record.shares_a_number, stretches))
-    ]
+    if not sides:
+        return []
+    missing = street.once((ADD_RANGES, sides[0].zone), lambda: _missing(street, sides[0]))
+    return [correction for correction, stretches in missing if any(map(record.shares_a_number, stretches))]
 
 
 def _missing(street: Street, like: Span) -> list[tuple[Correction, list[Span]]]:
@@ -105,7 +103,5 @@ def _doubts(street: Street, stretches: list[Span]) -> tuple[str, ...]:
         if span.in_community(like) and not span.in_zone(like) and not street.includes("centerlines", span):
             return (f"{address_of(span)} has another ESN in {listed_datasets([span.dataset])}.",)
     if lacking := [name for name, spans in there.items() if not any(span.in_zone(like) for span in spans)]:
-        return (
-            f"There is nothing at these numbers in {listed_datasets(lacking, 'or')} to show that they are in use.",
-        )
+        return (f"Nothing in {listed_datasets(lacking, 'or')} shows that these numbers are in use.",)
     return ()

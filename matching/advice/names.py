@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from statistics import median
 
 from matching.advice.candidates import ALIAS, namesakes, odd_names, similar_names
 from matching.advice.corrections import RENAME, Correction, Revision, changed, explanation
-from matching.advice.similarity import Likeness
+from matching.advice.similarity import ABBREVIATED, Likeness
 from matching.advice.streets import Street
 from matching.advice.wording import listed_datasets, the
-from matching.spans import Span
+from matching.spans import Span, Zone
 
 KEPT = 3
 # What each piece of evidence is worth, in slips of one letter.
-HAS_NUMBER, HAS_MOST, IN_ZONE = 2.0, 1.0, 0.5
+HAS_NUMBER, HAS_MOST, HAS_POINT, IN_ZONE = 2.0, 1.0, 0.7, 0.5
 CLEAR_LEAD = 0.6
 SEVERAL = 3  # addresses; as many as this under one name look more like a street than a slip
 MANY = 10
@@ -49,6 +49,28 @@ class Pairing:
         )
 
     @cached_property
+    def other_zone(self) -> Zone | None:
+        """The one ESN that the other street has these numbers under, where it has none of them under theirs.
+
+        A provider has to guess the ESN of a name that the MSAG lacks. But streets that really are two
+        often share their numbers, so this counts only for a name that is hardly another.
+        """
+        if self.fitting or not (self.like.short_form or (self.like.close and not self.like.twin)):
+            return None
+        zones = {
+            span.zone
+            for span in self.other.of("centerlines") or self.other.of("msag")
+            if span.in_community(self.records[0]) and any(map(span.shares_a_number, self.records))
+        }
+        return zones.pop() if len(zones) == 1 else None
+
+    @property
+    def both_in_use(self) -> bool:
+        """Whether several datasets have the two names side by side, as they would two streets."""
+        unlike = self.like.twin or not (self.like.close or self.like.short_form)
+        return unlike and len(self.ours) > 1 and set(self.ours) <= set(self.theirs)
+
+    @cached_property
     def _zones(self) -> set[Span]:
         datasets = [name for name in self.theirs if name != "ali"][:1]
         return set({span.zone: span for name in datasets for span in self.other.of(name)}.values())
@@ -56,11 +78,13 @@ class Pairing:
     def score(self, record: Span) -> float:
         fits = record in self.fitting
         in_zone = fits or any(span.in_zone(record) for span in self._zones)
-        return HAS_NUMBER * fits + HAS_MOST * self.share + IN_ZONE * in_zone - self.like.distance
+        has_point = fits and record.dataset == "ali" and self.other.includes("points", record)
+        evidence = HAS_NUMBER * fits + HAS_MOST * self.share + HAS_POINT * has_point + IN_ZONE * in_zone
+        return evidence + HAS_MOST * bool(self.other_zone) - self.like.distance
 
     @cached_property
-    def _placings(self) -> list[tuple[float, bool]]:
-        """For the points of one name: how far each is from the other's centerline, and if it belongs there."""
+    def _placings(self) -> dict[Span, tuple[float, bool]]:
+        """How far each point of one name is from the other's centerline, and whether it belongs there."""
         ours, theirs = self.street, self.other
         if "points" in self.ours and "centerlines" in self.theirs:
             points, road = [record for record in self.records if record.dataset == "points"], theirs
@@ -69,14 +93,14 @@ class Pairing:
             points = [p for p in theirs.of("points") if not theirs.includes("centerlines", p)]
             points, road = [p for p in points if any(map(p.shares_a_number, sides))], ours
         else:
-            return []
+            return {}
         road.frontage.locate(points)
-        placings = []
+        placings = {}
         for point in points:
             for nearest in road.frontage.nearest(point)[:1]:
                 sides = [side for side in road.at("centerlines", point) if side.in_zone(point)]
                 belongs = bool(sides) and nearest.feet <= ALONG and road.frontage.is_well_placed(point, sides)
-                placings.append((nearest.feet, belongs))
+                placings[point] = nearest.feet, belongs
         return placings
 
     @cached_property
@@ -87,7 +111,7 @@ class Pairing:
         # One segment may be misspelled, but a name that other datasets use too is a street of its own.
         if both_drawn and (len(self.ours) > 1 or (self.like.twin and not self._placings)):
             return f"{name} has a similar name, but each has its own centerlines."
-        if self._placings and (feet := median(feet for feet, _ in self._placings)) > ALONG:
+        if self._placings and (feet := median(feet for feet, _ in self._placings.values())) > ALONG:
             return f"{name} has a similar name, but it is {feet:,.0f} feet away."
         if self.like.twin and 2 * self._belonging < len(self._placings):
             return f"{name} has a similar name, but the address points do not lie along it."
@@ -95,7 +119,17 @@ class Pairing:
 
     @property
     def _belonging(self) -> int:
-        return sum(belongs for _, belongs in self._placings)
+        return sum(belongs for _, belongs in self._placings.values())
+
+    def is_far(self, record: Span) -> bool:
+        return record in self._placings and self._placings[record][0] > ALONG
+
+    @property
+    def _proven(self) -> bool:
+        """Whether the points of one name lie along the other. A real street has some stray points too."""
+        placed, belonging = len(self._placings), self._belonging
+        enough = not self.like.twin and belonging >= max(SEVERAL, placed / 2)
+        return bool(placed) and (enough or belonging >= MOST * placed)
 
     @cached_property
     def _points_there(self) -> int:
@@ -106,8 +140,10 @@ class Pairing:
     @cached_property
     def doubt(self) -> str:
         """What is missing before this street can be given the other's name with confidence."""
-        like, several = self.like, self.addresses >= SEVERAL
-        proven = bool(self._placings) and self._belonging >= MOST * len(self._placings)
+        like, several, proven = self.like, self.addresses >= SEVERAL, self._proven
+        if self.other_zone:
+            name, esn = self.other.name_for(self.ours[0]), self.other_zone.esn
+            return f"{name} has these numbers, but under another ESN ({esn or 'a blank'})."
         if len(self.ours) > 1:
             # Telephones and points often take their names from one list, and so share its slips.
             shared_slip = (
@@ -126,14 +162,19 @@ class Pairing:
             return f"No third dataset has either name. {AUTHORITY}"
         if self.ours == ["msag"]:
             return "" if like.close and not like.twin else "The names differ by more than a slip."
-        if not self._placings or not proven:
+        if not proven:
             if self._placings or "points" not in {*self.ours, *self.theirs} or like.twin or not like.close:
-                return "The address points of one name do not lie along the centerline of the other."
+                return "Too few address points of one name lie along the centerline of the other."
             drawn = self.street.streets.shapes([r for r in self.records if r.dataset != "ali"][:1])
             return "No address point shows that they are one street." if any(drawn) else ""
         if like.twin and self.ours == ["points"] and not self._fills_gaps():
             return "The names differ as those of two neighboring streets often do."
-        return "" if like.close or self._belonging >= SEVERAL else "The names differ by more than a slip."
+        abbreviated = like.short_form and like.distance <= ABBREVIATED
+        return (
+            ""
+            if like.close or abbreviated or self._belonging >= SEVERAL
+            else "The names differ by more than a slip."
+        )
 
     def _fills_gaps(self) -> bool:
         """Whether the other street has telephones at these numbers, and no points for them."""
@@ -156,12 +197,19 @@ class Pairing:
     @property
     def reasons(self) -> tuple[str, ...]:
         name = self.other.name_for(self.ours[0])
-        reasons = [
-            self.like.reason,
-            f"{name} includes {self.held:,} of the {self.addresses:,} numbers or ranges.",
-        ]
-        if self._belonging:
-            reasons.append("The address points of one name lie along the centerline of the other.")
+        reasons = [self.like.reason]
+        if self.held:
+            share = (
+                "all of these"
+                if self.held >= self.addresses
+                else f"{self.held:,} of these {self.addresses:,}"
+            )
+            reasons.append(f"{name} includes {share} numbers.")
+        if belonging := self._belonging:
+            some = (
+                "The" if belonging == len(self._placings) else f"{belonging:,} of the {len(self._placings):,}"
+            )
+            reasons.append(f"{some} address points of one name lie along the centerline of the other.")
         return tuple(reasons)
 
     def revisions(self, records: list[Span]) -> list[Revision]:
@@ -221,6 +269,8 @@ class Spelling:
     def _doubt(self, record: Span, pairing: Pairing) -> str:
         if pairing.apart or pairing.doubt:
             return pairing.apart or pairing.doubt
+        if pairing.is_far(record):
+            return f"The address point is far from {pairing.other.name_for(record.dataset)}."
         rival = next((each for each in self.ranked(record) if each is not pairing and not each.apart), None)
         if rival and pairing.score(record) - rival.score(record) < CLEAR_LEAD:
             return f"{rival.other.name_for(record.dataset)} fits about as well, or better."
@@ -260,30 +310,15 @@ class Spelling:
         def work_out() -> Correction:
             whole = pairing.share >= 0.5 or any(each.is_range for each in self.records)
             records = [each for each in self.records if whole or each in pairing.fitting]
-            if pairing.fitting:
-                return self._correction(pairing, records, (doubt,))
-            return self._with_its_zone(pairing, doubt)
+            correction = self._correction(pairing, records if pairing.fitting else self.records, (doubt,))
+            if zone := pairing.other_zone:  # the name alone would fix nothing
+                correction.revisions = [
+                    Revision(before, tuple(span.moved_to(zone) for span in after))
+                    for before, after in correction.revisions
+                ]
+            return correction
 
         return pairing.street.once((pairing, doubt), work_out)
-
-    def _with_its_zone(self, pairing: Pairing, doubt: str) -> Correction:
-        """Where the other street has the numbers only under another ESN, the name alone would fix nothing."""
-        ranges = pairing.other.of("centerlines") or pairing.other.of("msag")
-        zones = {
-            span.zone
-            for span in ranges
-            for record in self.records
-            if span.shares_a_number(record) and span.in_community(record)
-        }
-        correction = self._correction(pairing, self.records, (doubt,))
-        if len(zones) == 1:
-            zone = zones.pop()
-            correction.doubts += ("The similar name has these numbers under another ESN.",)
-            correction.revisions = [
-                Revision(before, tuple(span.moved_to(zone) for span in after))
-                for before, after in correction.revisions
-            ]
-        return correction
 
 
 def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, Pairing]]:
@@ -321,7 +356,12 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
     if street.lacks(target, record):
         spelling = Spelling.of(street, record)
         for pairing in spelling.ranked(record):
-            if not pairing.apart and pairing.other.has(target):
+            if pairing.both_in_use and not found:
+                found += undecided_name(street, record, target)
+            # A street that has address points of its own is never renamed to its twin.
+            if pairing.apart or (pairing.both_in_use and "points" in pairing.ours):
+                backward.pop(pairing.other.key, None)
+            elif pairing.other.has(target):
                 ways = [(pairing, spelling.unsure(pairing, record))]
                 ways += [backward.pop(pairing.other.key)] if pairing.other.key in backward else []
                 ways.sort(key=lambda way: (len(way[0].ours), "centerlines" in way[0].ours))
@@ -349,13 +389,21 @@ def rival_name(street: Street, stretches: list[Span], dataset: str) -> str:
 def undecided_name(street: Street, record: Span, target: str) -> list[Correction]:
     """Where a similar name has the numbers, adding anything under this name would make the mistake worse."""
     for pairing in likeliest(street, record, target):
-        if record in pairing.fitting and not pairing.apart:
-            name = pairing.other.name_in(target)
-            why = f"{name} includes these numbers, so settle the name before anything is added under it."
-            correction = explanation(f"Decide whether {record.name} is the same street as {name}", why)
-            correction.reasons, correction.values = (pairing.like.reason,), {"street": name}
-            return [correction]
+        if (record in pairing.fitting or pairing.other_zone) and not pairing.apart:
+            return [street.once((undecided_name, pairing, target), partial(_question, pairing, target))]
     return []
+
+
+def _question(pairing: Pairing, target: str) -> Correction:
+    ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
+    doubts = [f"{theirs} includes these numbers, so decide on the name before you add anything under it."]
+    if pairing.both_in_use:
+        doubts.append(
+            f"{listed_datasets(pairing.ours, capital=True)} have both names, as they would for two streets."
+        )
+    correction = explanation(f"Decide whether {ours} is the same street as {theirs}", *doubts)
+    correction.reasons, correction.values = (pairing.like.reason,), {"street": theirs}
+    return correction
 
 
 def namesake_choices(street: Street, record: Span, target: str) -> list[Correction]:

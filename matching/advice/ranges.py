@@ -130,7 +130,7 @@ def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
         elif rivals:
             doubt = "Its address point is where two segments meet."
         elif nearest.feet > PAST_THE_END:
-            doubt = f"Its address point is {nearest.feet:,.0f} feet past the end of the road, which may be drawn short."
+            doubt = f"Its address point is {nearest.feet:,.0f} feet past the end of the road as it is drawn."
     if not side.in_zone(point):
         return None, f"Its address point lies along {side_of(side)}, which is in another zone."
     if side.invalid or (side.prefix != point.prefix and not side.is_empty):
@@ -139,7 +139,7 @@ def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
 
 
 def _extensions(street: Street) -> list[tuple[Correction, Span]]:
-    """A correction for each end of a side that stops short, with the side as it would be. Sure ones come first."""
+    """A correction for each end of a side that stops short, with the side as it would be, sure ones first."""
     placings = street.once(_placings, lambda: _placings(street))
     along: dict[Span, list[Span]] = defaultdict(list)
     for point, (side, _) in placings.items():
@@ -252,7 +252,7 @@ def _shortened(street: Street, row: Span) -> Iterator[Correction]:
         shorter = stretches[0]
         for stretch in stretches:
             shorter = shorter.reaching(stretch)
-        doubt = "No centerline has the numbers at the end of the row, but the MSAG may be right and the map short."
+        doubt = "No centerline has the numbers at the end of the row, but it may be the map that is wrong."
         yield Correction(SHORTEN, [changed(row, shorter)], (), (doubt,))
 
 

@@ -48,7 +48,7 @@ def move_zone(
 
 
 def _split(street: Street, row: Span, moved: list[Span]) -> tuple[Span, ...]:
-    """A row in pieces, given the parts of it that move. Numbers that are on no side go with their neighbors."""
+    """A row in pieces, given the parts of it that move. Numbers on no side go with their neighbors."""
     others = [
         span
         for name in ("centerlines", "points", "ali")

@@ -48,6 +48,7 @@ class Likeness(NamedTuple):
     close: bool  # near enough to be trusted, given other evidence
     reason: str
     twin: bool = False  # only a type, direction or modifier differs, as it does between real streets
+    short_form: bool = False  # one name may be the other, written shorter
 
 
 def spelled_name(key: StreetKey) -> str:
@@ -90,6 +91,9 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
             yield Likeness(OTHER_PART, True, "The direction is at the other end of the name.", True)
         yield Likeness(cost, a_slip, f"The name is the same, but {' and '.join(differing)}.", True)
         return
+    if given.key.post_type and other.key.post_type and _untyped(given) == _untyped(other):
+        # FOURTH STREET PL is read as a name with two types, and FOURTH STREET AVE is not.
+        yield Likeness(OTHER_PART, False, "The name is the same, but the type differs.", True)
     if not (given.numbers or other.numbers):
         yield from _other_words(given, other)
     length = max(len(given.spelled), len(other.spelled))
@@ -108,6 +112,7 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
     ):
         if (spelling := _spelling(ours, theirs, length)) is not None:
             slips, close, words = spelling
+            words = "The name is the same" if also and slips < 0.5 else words
             if close or not also:
                 yield Likeness(
                     slips + extra,
@@ -115,7 +120,15 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
                     "; ".join([words, *also]) + ".",
                 )
     if not given.numbers and not differing and _shortened(given.words, other.words):
-        yield Likeness(SHORTENED, False, "One name is a short form of the other.")
+        yield _short_form("One name is a short form of the other.")
+
+
+def _short_form(reason: str, distance: float = SHORTENED) -> Likeness:
+    return Likeness(distance, False, reason, short_form=True)
+
+
+def _untyped(name: Name) -> list[str]:
+    return [TYPES.get(word, word).upper() for word in name.all_words[:-1]]
 
 
 def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
@@ -124,23 +137,22 @@ def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
         (given.all_words, other.all_words), key=lambda words: (len(words), len("".join(words)))
     )
     if len(short) == len(full) and all(map(_same_word, short, full)) and set(short[:-1]) & set(full):
-        yield Likeness(ABBREVIATED, False, "An abbreviation in one name may stand for the word in the other.")
+        yield _short_form("An abbreviation in one name may stand for the word in the other.", ABBREVIATED)
     cut, whole = sorted((given.written, other.written), key=len)
     if len(cut) >= FIELD_WIDTH and whole.startswith(cut) and len(short) > 1:
-        yield Likeness(SHORTENED, False, "One name may be the other, cut off at the width of its field.")
+        yield _short_form("One name may be the other, cut off at the width of its field.")
     if set(short[:-1]) & initials(full):
-        yield Likeness(SHORTENED, False, "One name has the initials of the other.")
+        yield _short_form("One name has the initials of the other.")
     remaining = iter(full)
     telling = [
         word
         for word in short
-        if len(word) > 3 and word in full and word not in TYPES and word not in DIRECTIONS
+        if len(word) > 3 and heard(word) in map(heard, full) and word not in TYPES and word not in DIRECTIONS
     ]
-    if telling and len(short) < len(full) <= len(short) + 2:
-        if all(any(_same_word(word, each) for each in remaining) for word in short):
-            yield Likeness(SHORTENED, False, "One name has a word that the other lacks.")
-            return
-    if telling and short[0] == full[0] == telling[0] and len(full) <= len(short) + 1:
+    contained = telling and all(any(_same_word(word, each) for each in remaining) for word in short)
+    if contained and len(short) < len(full) <= len(short) + 2:
+        yield _short_form("One name has a word that the other lacks.")
+    elif telling and short[0] == full[0] == telling[0] and len(full) <= len(short) + 1:
         yield Likeness(OTHER_WORDS, False, "The names begin with the same word.")
 
 
@@ -149,8 +161,15 @@ def initials(words: Sequence[str]) -> set[str]:
     return {"".join(word[0] for word in words[:count]) for count in (3, 4) if count < len(words)}
 
 
+def heard(word: str) -> str:
+    """A long word by its sound, so that LINSKI is LINSKEY. Too many short words sound alike."""
+    return _sound(word).lower() if len(word) > 5 else word
+
+
 def _same_word(one: str, other: str) -> bool:
     """PK may be PARK, PIKE or PARKWAY, and TPK may be TPKE."""
+    if heard(one) == heard(other):
+        return True
     spellings = ({word, TYPES.get(word, word).upper()} for word in (one, other))
     return any(
         _abbreviates(*sorted(pair, key=len)) and len(min(pair, key=len)) > 1 or pair[0] == pair[1]

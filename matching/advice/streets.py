@@ -280,7 +280,7 @@ class RevisedStreet(Street):
         )
 
     def affected(self, source: str, target: str) -> list[Span]:
-        """The records of a dataset, as they are today, that the changes could make fail against the target."""
+        """The records of a dataset, as they are today, that the changes could make fail."""
         street = self._street
         if "points" in self.touched and any(side.marked_not_valid for side in street.of("centerlines")):
             return street.of(source)

@@ -103,7 +103,11 @@ def _rename(streets: Streets, revisions: list[Revision]) -> str:
         f"{first.before.name} to {first.after[0].name}",
         *dict.fromkeys(_zone_changes(streets, renamed)),
     ]
-    text = f"Change {', and '.join(changes)} in {listed_datasets(datasets_of(renamed))}"
+    datasets, street = datasets_of(renamed), streets[first.before.street]
+    text = f"Change {', and '.join(changes)} in {listed_datasets(datasets)}"
+    named = sum(span.in_community(first.before) for name in datasets for span in street.of(name))
+    if len(revisions) < named:
+        text += f", for {len(revisions):,} of the {named:,} records with that name"
     return text + f", and delete {repeats} that would then repeat another" * (len(renamed) < len(revisions))
 
 
@@ -142,7 +146,8 @@ def _extend(_: Streets, revisions: list[Revision]) -> str:
 def _swap(_: Streets, revisions: list[Revision]) -> str:
     sides = [before for before, _ in revisions if before]
     zones = ", with their zones" * any(before and before.zone != after[0].zone for before, after in revisions)
-    return f"On {sides[0].name}, swap the left and right ranges of {_some(map(segment_of, sides), 'segment')}{zones}"
+    segments = _some(map(segment_of, sides), "segment")
+    return f"On {sides[0].name}, swap the left and right ranges of {segments}{zones}"
 
 
 def _shorten(_: Streets, revisions: list[Revision]) -> str:

@@ -48,6 +48,10 @@ class Trial:
     def revises(self, record: Span) -> bool:
         return record in self._after
 
+    def street_of(self, record: Span) -> str:
+        """The key of the street that a record would be on."""
+        return (self._after.get(record) or (record,))[0].street
+
     def matches(self, record: Span, target: str) -> bool:
         """Whether a record would match afterward. One that is split must match in every piece."""
         for span in self._after.get(record, (record,)):
@@ -168,13 +172,13 @@ class Trial:
         for reading in readings:
             if reading.contradicts(span.esn):
                 lies = " and ".join(sorted(reading.firm))
-                text = f"ESN {span.esn} would be given to {record_of(span)}, which lies in the polygon of ESN {lies}."
-                yield Conflict(ESN_CONFLICT, span.street, text)
+                text = f"ESN {span.esn} would be given to {record_of(span)}"
+                yield Conflict(ESN_CONFLICT, span.street, f"{text}, which lies in the polygon of ESN {lies}.")
                 return
 
 
 def reading_of(street: Street, record: Span, part: str) -> Reading:
-    """Where the polygons put a point, a side, or a telephone, which is where the points of its address are."""
+    """Where the polygons put a point or a side. A telephone is where the points of its address are."""
     streets = street.streets
     if not streets.zone_map.has(part):
         return Reading()

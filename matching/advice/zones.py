@@ -48,7 +48,7 @@ def zone_choices(street: Street, record: Span, target: str) -> list[Correction]:
 
 
 def _fewest_datasets(correction: Correction) -> tuple[int, bool]:
-    """With as many on each side, the legacy tables follow the map, so that every comparison leads alike."""
+    """In a tie the legacy tables follow the map, in every comparison."""
     datasets = datasets_of(correction.revisions)
     return len(datasets), "centerlines" in datasets or "points" in datasets
 

@@ -18,7 +18,7 @@ def new_conflicts(before: Overlay, after: Overlay, datasets: Collection[str]) ->
 
 
 def _said(span: Span) -> tuple[object, ...]:
-    return span[SAID]
+    return tuple(span)[SAID]
 
 
 def _revisions(old: Streets, new: Streets, dataset: str) -> Iterator[Revision]:

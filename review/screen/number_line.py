@@ -83,7 +83,7 @@ class NumberLine:
 
 
 class Scale:
-    def __init__(self, failing: list[int], ends: tuple[int, ...], others: list[int]) -> None:
+    def __init__(self, failing: list[int], ends: list[int], others: list[int]) -> None:
         ends, everything = sorted(set(ends)), [*failing, *ends, *others]
         stops = {*failing, min(everything), max(everything)}
         for number in failing:
