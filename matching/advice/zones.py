@@ -54,7 +54,7 @@ def _fewest_datasets(correction: Correction) -> tuple[int, bool]:
 
 
 def _in_other_zones(street: Street, record: Span, target: str) -> Iterator[tuple[Span, Span]]:
-    """The numbers of a record that the target has only in another zone, each with the record that has them."""
+    """The numbers of a record that the target has only in another zone, with the records that have them."""
     if not record.is_range:
         others = street.at(target, record)
         if not any(other.in_zone(record) for other in others):
