@@ -142,7 +142,7 @@ class Diagnoser:
                 group.weight += counts[at] / (1 + place)
         offers: list[Offer] = []
         said: dict[int, _Said] = {}
-        for group in sorted(groups.values(), key=lambda group: (not group.sure, -group.weight)):
+        for group in sorted(groups.values(), key=self._rank):
             if len(offers) < MOST_SUGGESTIONS and (
                 offer := self._offer(group, failing, counts, target, said)
             ):
@@ -157,6 +157,11 @@ class Diagnoser:
         who = lead.dataset if lead.confident else correction.who
         why = lead.reasons[0] if lead.confident else (*correction.doubts, *lead.reasons)[0]
         return Diagnosis(offers, who, why, remarks)
+
+    def _rank(self, group: _Group) -> tuple[bool, bool, float]:
+        """A guess at the zone that would do harm comes last, so that nobody accepts it for being on top."""
+        first = next(iter(group.members))
+        return not group.sure, first.kind == REZONE and bool(self._trial(first).harms), -group.weight
 
     def _trial(self, correction: Correction) -> Trial:
         if correction not in self._trials:

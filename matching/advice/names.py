@@ -144,6 +144,8 @@ class Pairing:
         if self.other_zone:
             name, esn = self.other.name_for(self.ours[0]), self.other_zone.esn
             return f"{name} has these numbers, but under another ESN ({esn or 'a blank'})."
+        if self.is_drawn_elsewhere:
+            return "The GIS has this name and these numbers in another community, so the name may be right."
         if len(self.ours) > 1:
             # Telephones and points often take their names from one list, and so share its slips.
             shared_slip = (
@@ -174,6 +176,19 @@ class Pairing:
             ""
             if like.close or abbreviated or self._belonging >= SEVERAL
             else "The names differ by more than a slip."
+        )
+
+    @cached_property
+    def is_drawn_elsewhere(self) -> bool:
+        """Whether the name is a real street in another community, and has some of these numbers there."""
+        layers = [
+            name for name in ("centerlines", "points") if name not in self.ours and self.street.has(name)
+        ]
+        return any(
+            span.shares_a_number(record)
+            for name in layers
+            for span in self.street.of(name)
+            for record in self.records
         )
 
     def _fills_gaps(self) -> bool:
@@ -356,7 +371,7 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
     if street.lacks(target, record):
         spelling = Spelling.of(street, record)
         for pairing in spelling.ranked(record):
-            if pairing.both_in_use and not found:
+            if (pairing.both_in_use or pairing.is_drawn_elsewhere) and not found:
                 found += undecided_name(street, record, target)
             # A street that has address points of its own is never renamed to its twin.
             if pairing.apart or (pairing.both_in_use and "points" in pairing.ours):
@@ -397,7 +412,9 @@ def undecided_name(street: Street, record: Span, target: str) -> list[Correction
 def _question(pairing: Pairing, target: str) -> Correction:
     ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
     doubts = [f"{theirs} includes these numbers, so decide on the name before you add anything under it."]
-    if pairing.both_in_use:
+    if pairing.is_drawn_elsewhere:
+        doubts.append(pairing.doubt)
+    elif pairing.both_in_use:
         doubts.append(
             f"{listed_datasets(pairing.ours, capital=True)} have both names, as they would for two streets."
         )

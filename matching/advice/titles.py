@@ -134,8 +134,13 @@ def _in_msag(revisions: list[Revision]) -> list[str]:
 def _extend(_: Streets, revisions: list[Revision]) -> str:
     sides = [(before, after[0]) for before, after in revisions if before and before.side]
     if len(sides) <= IN_FULL:
-        changes = [f"{side_of(old)} from {numbers_of(old)} to {numbers_of(new)}" for old, new in sides]
-        text = f"On {sides[0][0].name}, extend {' and '.join(changes)}"
+        changes = [
+            f"give {side_of(old)} the range {numbers_of(new)}"
+            if old.is_empty
+            else f"extend {side_of(old)} from {numbers_of(old)} to {numbers_of(new)}"
+            for old, new in sides
+        ]
+        text = f"On {sides[0][0].name}, {' and '.join(changes)}"
     else:
         new = joined(stretch for old, wider in sides for stretch in wider.without([old]))
         numbers = _some(map(numbers_of, new), "range")

@@ -44,6 +44,7 @@ def zone_choices(street: Street, record: Span, target: str) -> list[Correction]:
                 revisions = move_zone(street, stretch, old, new, street.streets.loaded)
                 ways.append(Correction(REZONE, revisions, (), (verdict.why,), variant=(old, new)))
         found += sorted(ways, key=_fewest_datasets)
+        found.append(explanation(f"Find out which zone these numbers on {record.name} are in", verdict.why))
     return found
 
 

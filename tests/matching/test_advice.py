@@ -100,49 +100,69 @@ def test_an_alias_table_leads_too():
 
 
 @pytest.mark.parametrize(
-    ("witnesses", "who"),
+    ("others", "who"),
     [
-        ([], ""),
+        ([], "ali"),
         ([point("5 SEDGWICK RD")], "ali"),
         ([point("5 SEDGEWICK RD")], "centerlines"),
         ([point("5 SEDGWICK RD"), msag("SEDGEWICK RD", 1, 9)], ""),
     ],
 )
-def test_two_datasets_against_one_say_who_should_change(witnesses, who):
-    found = cause(road("SEDGWICK RD", (1, 99)), tn("5 SEDGEWICK RD"), *witnesses)
+def test_two_datasets_against_one_say_who_should_change(others, who):
+    found = cause(road("SEDGWICK RD", (1, 99)), tn("5 SEDGEWICK RD"), *others)
     assert (found.who, found.suggestions[0].dataset) == (who, who or "ali")
-
-
-def test_points_inside_an_msag_range_speak_for_its_zone():
-    records = road("OAK ST", (1, 99), esn=2), msag("OAK ST", 1, 99, "O"), point("51 OAK ST")
-    assert cause(*records, comparison="msag_centerline").who == "centerlines"
 
 
 def test_a_zone_failure_names_the_zone_that_holds_the_number():
     records = road("OAK ST", (1, 99), esn=2), road("ELM ST"), tn("5 OAK ST")
     best = cause(*records).suggestions[0]
     assert (best.values, best.cures, best.confident) == ({"esn": "2"}, 1, False)
-    assert cause(*records, point("5 OAK ST", esn=2)).suggestions[0].confident
+    assert cause(*records, msag("OAK ST", 1, 99, esn=2)).suggestions[0].confident
 
 
 def test_a_range_failure_names_the_nearest_range_and_a_namesake():
     roads = road("N OAK ST", (1, 49), (2, 50)), road("N OAK ST", (201, 249)), road("S OAK ST", (1, 99))
     found = result("ali_centerline", *roads, tn("53 N OAK ST"))
-    assert found.records["suggestion"][0] == "Extend 1–49 odd (left side of C1) to reach 53"
-    assert found.causes[0].suggestions[1].street == "S OAK ST"
+    assert [(each.text, each.confident) for each in found.causes[0].suggestions] == [
+        ("Check the house numbers on N OAK ST in the ALI", False),
+        ("On N OAK ST, extend the left side of segment C1 from 1–49 odd to 1–53 odd", False),
+        ("Change N OAK ST to S OAK ST in the ALI", False),
+    ]
 
 
 @pytest.mark.parametrize(
-    ("number", "suggestion", "confident"),
+    ("given", "other"),
     [
-        (11, "Extend 1–5 odd (left side of C1) to reach 11", True),
-        (10, "Add a range for 10, opposite or beyond 1–5 odd (left side of C1)", False),
+        ("ACORN PARK DR", "ACORN PK"),
+        ("CONCORD TPKE", "CONCORD TPK"),
+        ("INDIAN TR", "INDIAN TRAIL"),
+        ("JFK ST", "JOHN F KENNEDY ST"),
+        ("MARTIN LUTHER KI", "MARTIN LUTHER KING BLVD"),
+        ("DOC LINSKI WAY", "LINSKEY WAY"),
+        ("FOURTH STREET AVE", "FOURTH ST PL"),
     ],
 )
-def test_only_a_range_of_the_same_parity_is_surely_extended(number, suggestion, confident):
-    address = f"{number} OAK ST"
-    line = result("ali_centerline", road("OAK ST", (1, 5)), point(address), tn(address)).records.iloc[0]
-    assert (line["suggestion"], line["confident"]) == (suggestion, confident)
+def test_a_similar_name_is_listed_and_adding_the_street_does_not_lead(given, other):
+    lead = cause(road(other, (1, 99)), road("OTHER ST", (1, 99)), tn(f"5 {given}")).suggestions[0]
+    assert (lead.street, lead.action) == (other, "change")
+
+
+def test_a_name_that_only_a_third_dataset_has_is_listed():
+    lead = cause(road("OTHER ST", (1, 99)), msag("JEFFERSON PK", 1, 12), tn("5 JEFFERSON PARK APTS"))
+    assert lead.suggestions[0].text == "Decide whether JEFFERSON PARK APTS is the same street as JEFFERSON PK"
+
+
+def test_only_a_short_form_of_a_name_is_offered_together_with_another_esn():
+    roads = road("CONCORD AVE", (1, 999), esn=3), road("CONCORD TPK", (195, 223), esn=2)
+    changes = [each.text for each in cause(*roads, tn("201 CONCORD TPKE")).suggestions if each.street]
+    assert changes[0] == "Change CONCORD TPKE to CONCORD TPK, and ESN 1 to ESN 2 in the ALI"
+    assert not any("CONCORD AVE" in text for text in changes)
+
+
+def test_an_address_point_weighs_against_a_closer_spelling():
+    records = road("HOMER AVE", (1, 99)), road("HOLMES ST", (1, 99)), tn("5 HOMES AVE")
+    assert suggestion(*records) == ("HOMER AVE", True)
+    assert not suggestion(*records, point("5 HOLMES ST"))[1]
 
 
 def test_a_suffix_failure_names_the_point_without_one():
@@ -181,7 +201,7 @@ def test_a_cause_in_the_msag_counts_the_telephones_in_its_rows():
 
 
 def test_points_at_none_of_the_numbers_take_the_confidence_away():
-    records = road("BURCH ST", (1, 99)), tn("5 BERCH ST"), msag("BERCH ST", 1, 9)
+    records = road("BURCH ST", (1, 99)), *(tn(f"{number} BERCH ST") for number in (5, 7, 9))
     assert suggestion(*records, point("5 BURCH ST"))[1]
     assert not suggestion(*records, point("71 BURCH ST"))[1]
 

@@ -1,0 +1,197 @@
+"""One small place for each kind of fault. Every street runs east, with its odd numbers on the north side."""
+
+import pytest
+
+import matching
+from matching.comparisons import COMPARISONS
+from sync.readers import Files, Mapping, read_files
+from tests.builder import TODAY, msag, point, report, road, tn, zone
+
+LENGTH = 1000  # feet
+ALL_ESN_1 = zone(1, -500, -500, 5000, 500), zone(2, -500, 500, 5000, 5000)
+
+
+def block(street="OAK ST", left=(1, 99), right=(2, 98), *, start=0, y=0, **more):
+    return road(street, left, right, line=[(start, y), (start + LENGTH, y)], **more)
+
+
+def houses(*numbers, street="OAK ST", start=0, y=0, north=1, **more):
+    def place(number):
+        return start + number % 100 * 10, y + (60 if number % 2 == north else -60)
+
+    return [point(f"{number} {street}", at=place(number), **more) for number in numbers]
+
+
+def phones(*numbers, street="OAK ST", **more):
+    return [tn(f"{number} {street}", **more) for number in numbers]
+
+
+def causes(*records):
+    return [cause for result in report(*records).results.values() for cause in result.causes]
+
+
+def leads(*records):
+    """The top suggestions of all the comparisons, each with whether it is confident."""
+    return {(cause.suggestions[0].text, cause.suggestions[0].confident) for cause in causes(*records)}
+
+
+def confident(*records):
+    return {each.text for cause in causes(*records) for each in cause.suggestions if each.confident}
+
+
+def test_a_side_that_stops_short_gets_the_numbers_of_the_points_along_it():
+    records = block(left=(1, 41)), msag("OAK ST", 1, 98), *houses(45, 51), *phones(45, 51)
+    assert confident(*records) == {"On OAK ST, extend the left side of segment C1 from 1–41 odd to 1–51 odd"}
+
+
+def test_the_side_is_the_one_where_the_house_is_and_not_the_nearest_in_number():
+    roads = block(left=(1, 41)), block(left=(101, 199), right=(100, 198), start=LENGTH)
+    assert confident(*roads, *houses(95), *phones(95)) == {
+        "On OAK ST, extend the left side of segment C1 from 1–41 odd to 1–95 odd"
+    }
+
+
+def test_a_side_with_no_range_gets_one():
+    records = block(left=(0, 0)), *houses(11, 31), *phones(11, 31)
+    assert leads(*records) == {("On OAK ST, give the left side of segment C1 the range 11–31 odd", True)}
+
+
+def test_a_correction_edits_only_what_its_item_needs():
+    roads = block(left=(1, 41)), block(left=(101, 141), right=(100, 198), start=LENGTH)
+    records = *roads, *houses(45), *houses(145, 147, start=LENGTH), *phones(45)
+    (cause,) = report(*records).results["ali_centerline"].causes
+    assert (
+        cause.suggestions[0].text == "On OAK ST, extend the left side of segment C1 from 1–41 odd to 1–45 odd"
+    )
+
+
+def test_the_sure_part_of_an_item_is_confident_and_the_rest_is_not():
+    found = report(block(left=(1, 41)), *houses(45), *phones(45, 81)).results["ali_centerline"]
+    (cause,) = found.causes
+    assert (cause.records, cause.suggestions[0].cures) == (2, 1)
+    assert found.records["confident"].tolist() == [True, False]
+
+
+def test_a_number_with_no_point_changes_no_range_confidently():
+    (cause,) = causes(block(left=(1, 41)), *phones(43))
+    assert not cause.suggestions[0].confident and "may be a wrong number" in cause.why
+
+
+def test_an_odd_house_on_the_even_side_changes_no_range_confidently():
+    assert not confident(block(left=(1, 41)), *houses(45, north=0), *phones(45))
+
+
+def test_swapped_sides_are_swapped_back_and_no_point_moves():
+    records = block(left=(2, 98), right=(1, 99)), *houses(11, 12, 21, 22)
+    assert leads(*records) == {("On OAK ST, swap the left and right ranges of segment C1", True)}
+
+
+def test_one_point_across_the_road_swaps_nothing():
+    assert not confident(block(), *houses(11, 12, 22), *houses(21, north=0))
+
+
+def disputed(*, centerlines=1, points=1, legacy=1):
+    gis = block(esn=centerlines), *houses(11, 12, 21, esn=points)
+    return *gis, msag("OAK ST", 1, 99, esn=legacy), *phones(11, 12, 21, esn=legacy)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "datasets"),
+    [
+        ({"legacy": 2}, "the ALI and the MSAG"),
+        ({"centerlines": 2, "points": 2}, "the centerlines and the address points"),
+        ({"centerlines": 2}, "the centerlines"),
+        ({"legacy": 2, "centerlines": 2}, "the ALI, the MSAG and the centerlines"),
+    ],
+)
+def test_the_polygon_decides_an_esn_and_every_comparison_is_told_the_same(wrong, datasets):
+    assert leads(*disputed(**wrong), *ALL_ESN_1) == {(f"Change ESN 2 to ESN 1 on OAK ST in {datasets}", True)}
+
+
+def test_two_against_two_with_no_polygon_needs_review_and_says_why():
+    found = causes(*disputed(legacy=2))
+    assert found and not confident(*disputed(legacy=2))
+    assert all("No zone polygon shows which is right" in cause.why for cause in found)
+
+
+def test_an_msag_row_is_split_where_only_part_of_it_is_in_another_zone():
+    zones = zone(1, -500, -500, LENGTH, 500), zone(2, LENGTH, -500, 5000, 500)
+    roads = block(), block(left=(101, 199), right=(100, 198), start=LENGTH, esn=2)
+    records = *roads, *houses(151, start=LENGTH, esn=2), msag("OAK ST", 1, 199), *phones(151), *zones
+    assert confident(*records) == {
+        "Change ESN 1 to ESN 2 on OAK ST in the ALI and the MSAG, splitting 1 MSAG row"
+    }
+
+
+def test_a_side_in_two_zones_keeps_its_esn_and_is_to_be_split():
+    zones = zone(1, -500, -500, 500, 500), zone(2, 500, -500, 5000, 500)
+    records = block(), *houses(11), *houses(81, esn=2), *zones
+    assert leads(*records) == {("Split segment C1 of OAK ST where it crosses the zone line", False)}
+
+
+def test_a_point_near_a_zone_line_is_no_evidence():
+    zones = zone(1, -500, -500, 5000, 70), zone(2, -500, 70, 5000, 500)
+    assert not confident(block(), *houses(11, esn=2), *zones)
+
+
+def test_with_no_polygons_a_point_needs_all_three_datasets_and_its_neighbors():
+    records = block(), *houses(11, 31), *houses(21, esn=2), msag("OAK ST", 1, 99)
+    assert not confident(*records)
+    assert confident(*records, *phones(21)) == {"Change ESN 2 to ESN 1 at 21 OAK ST in the address points"}
+
+
+def test_a_street_that_the_msag_lacks_gets_rows_from_its_centerlines():
+    other = block("ELM ST", y=300), msag("ELM ST", 1, 99)
+    assert leads(*other, block(), *houses(11), *phones(11)) == {("Add OAK ST 1–99 to the MSAG", True)}
+
+
+@pytest.mark.parametrize(
+    ("dataset", "words"),
+    [("ali", "ALI"), ("msag", "MSAG"), ("centerlines", "centerlines"), ("points", "address points")],
+)
+def test_the_one_dataset_that_spells_a_name_its_own_way_is_changed(dataset, words):
+    records = block("BARTON ST"), msag("BARTON ST", 1, 99), *houses(11, 12, 21, street="BARTON ST")
+    records += (*phones(11, 12, 21, street="BARTON ST"),)
+    records = [(name, row | {"street": "BARTEN ST"} if name == dataset else row) for name, row in records]
+    assert leads(*records) == {(f"Change BARTEN ST to BARTON ST in the {words}", True)}
+
+
+def test_only_the_authority_can_choose_between_the_legacy_spelling_and_that_of_the_gis():
+    gis = block("BARTON ST"), *houses(11, street="BARTON ST")
+    found = causes(*gis, msag("BARTEN ST", 1, 99), *phones(11, street="BARTEN ST"))
+    assert found and all("addressing authority" in cause.why for cause in found)
+    assert not any(cause.suggestions[0].confident for cause in found)
+
+
+def test_a_street_with_points_and_no_centerline_is_drawn_and_never_renamed_to_its_twin():
+    avenue = *houses(11, 12, 21, street="OAK AVE", y=9000), *phones(11, 12, 21, street="OAK AVE")
+    found = report(block(), *houses(11, 12, 21), *avenue).results["ali_centerline"].causes
+    assert [(each.text, each.confident) for each in found[0].suggestions] == [
+        ("Draw OAK AVE 11–21 in the centerlines", False)
+    ]
+
+
+def test_telephones_are_not_moved_to_a_twin_of_a_street_that_another_town_has():
+    avenue = block("OAK AVE", y=9000, community="WEST", esn=2)
+    records = block(), *houses(11, 12, 21), msag("OAK ST", 1, 99), *phones(11, 12, 21, street="OAK AVE")
+    assert confident(*records) == {"Change OAK AVE to OAK ST in the ALI"}
+    assert not confident(*records, avenue)
+    assert not any("to OAK ST" in text for text, _ in leads(*records, avenue))
+
+
+def test_a_few_stray_points_do_not_keep_a_short_form_from_being_corrected():
+    along, far = houses(11, 12, 21, 22, street="MASS AVE"), houses(31, street="MASS AVE", y=5000)
+    assert confident(block("MASSACHUSETTS AVE"), msag("MASSACHUSETTS AVE", 1, 99), *along, *far) == {
+        "Change MASS AVE to MASSACHUSETTS AVE in the address points, for 4 of the 5 records with that name"
+    }
+
+
+@pytest.mark.parametrize("place", ["two-towns", "twin-streets", "point-esn"])
+def test_nothing_is_confident_in_the_places_where_a_guess_does_harm(shared, place):
+    folder = shared / "cases" / "suggestions" / place
+    files = Files(folder / "msag.csv", folder / "ali.csv", folder / "gis.gpkg")
+    results = matching.check(read_files(files, Mapping()).tables, today=TODAY).results
+    suggestions = [
+        each for name in COMPARISONS for cause in results[name].causes for each in cause.suggestions
+    ]
+    assert suggestions and not any(each.confident for each in suggestions)
