@@ -9,7 +9,7 @@ from matching.advice.ranges import WITHIN_REACH, wrong_number
 from matching.advice.streets import Street
 from matching.advice.titles import address_rezoned
 from matching.advice.trial import is_related, reading_of
-from matching.advice.zone_evidence import agreement, by_esn, by_polygons, neighbors_agree
+from matching.advice.zone_evidence import agreement, by_esn, by_polygons, may_be_misnumbered, neighbors_agree
 from matching.advice.zone_map import together
 from matching.spans import Span
 
@@ -59,6 +59,8 @@ def _rezoned(street: Street, address: Span, others: list[Span]) -> Correction | 
             return None
         moved = moved if other.in_zone(moved) else moved.moved_to(other)
     if not others or not all(map(moved.in_zone, others)):
+        return None
+    if address.dataset == "ali" and others[-1].dataset != "points" and may_be_misnumbered(street, address):
         return None
     reasons = []
     for part, old, new in (

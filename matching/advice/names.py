@@ -162,6 +162,8 @@ class Pairing:
             return self._doubt_about_telephones()
         if len(set(self.theirs) - set(self.ours)) < 2:
             return f"No third dataset has either name. {AUTHORITY}"
+        if self.theirs == ["ali", "points"] and "msag" in self.street.streets.loaded:
+            return f"The MSAG has neither name. {AUTHORITY}"
         if self.ours == ["msag"]:
             return "" if like.close and not like.twin else "The names differ by more than a slip."
         if not proven:
@@ -265,7 +267,7 @@ class Spelling:
         self.pairings = [
             Pairing(street, records, streets[key], like)
             for key, like in similar_names(streets, records[0].name, place.community).items()
-            if key != street.key
+            if key != street.key and any(map(streets[key].has, streets.loaded))  # it may be renamed by now
         ]
         self._ranked: dict[Span, list[Pairing]] = {}
 

@@ -28,6 +28,7 @@ PAST_THE_END = 100.0  # feet, as around a cul-de-sac
 # How many numbers past its end a range may be stretched: on its own, and where the MSAG has the number.
 WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
+ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
 NO_POINT = "No address point shows where the number is, so it may be a wrong number."
 LIES_ALONG = "The address points lie along that side of the road."
 
@@ -103,7 +104,19 @@ def _with_msag(street: Street, wider: Revision) -> list[Revision]:
 def _placings(street: Street) -> dict[Span, tuple[Span | None, str]]:
     """For each point that no side includes: the side that it lies along, and any doubt about that."""
     homeless = [point for point in street.of("points") if point.counts and _missing(street, point)]
-    return {point: _side_along(street, point) for point in homeless}
+    past = {
+        point: stance
+        for point in homeless
+        for stance in street.frontage.nearest(point)[:1]
+        if not stance.alongside
+    }
+    cut_short = {stance.segment for stance in past.values() if stance.feet > PAST_THE_END}
+    placings = {point: _side_along(street, point) for point in homeless}
+    for point, stance in past.items():
+        side, doubt = placings[point]
+        if stance.segment in cut_short and not doubt:
+            placings[point] = side, "The houses go on past the end of the road, so a segment may be missing."
+    return placings
 
 
 def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
@@ -186,8 +199,10 @@ def _doubt_about(
 ) -> str:
     """What speaks against giving a side, which has grown to `so_far`, the number of a point along it."""
     wider, opposite, number = _reaching(so_far, point), street.opposite(side), number_of(point)
+    neighbors = {other.lower for other, (its_side, _) in placings.items() if its_side == side}
+    outnumbered = 2 * sum(lane_of(each) == lane_of(point.lower) for each in neighbors) <= len(neighbors)
     if wider.lanes == BOTH != so_far.lanes or (
-        side.is_empty and opposite.ends() and opposite.lanes & wider.lanes
+        side.is_empty and (outnumbered or (opposite.ends() and opposite.lanes & wider.lanes))
     ):
         kind = "odd" if point.lower % 2 else "even"
         return f"{number} is {kind}, but its address point is not on the {kind} side of the road."
@@ -202,10 +217,10 @@ def _doubt_about(
             return f"The range would also include {number_of(other)}, whose address point lies elsewhere."
     in_msag = street.includes("msag", point)
     beside = so_far if not so_far.is_empty else opposite
-    gap = 0 if beside.is_empty else beside.distance(point.lower)
+    ranged = [each for each in others if not each.is_empty] if beside.is_empty else [beside]
+    gap = min((each.distance(point.lower) for each in ranged), default=0)
     if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
-        return f"{number} is {gap:,} numbers beyond the rest of that segment, so it may be a wrong number."
-    neighbors = {other.lower for other, (its_side, _) in placings.items() if its_side == side}
+        return f"{number} is {gap:,} numbers beyond the ranges there, so it may be a wrong number."
     vouched = in_msag or street.includes("ali", point) or len(neighbors) > 1
     if not vouched and (beside.is_empty or gap > NEXT_DOOR):
         return f"Only the address points have {number}, so it may be a wrong number."
@@ -286,7 +301,7 @@ def _swap(street: Street, side: Span) -> Correction | None:
     doubts = []
     if right:
         doubts.append("Some of the segment's address points are on the side that has their numbers.")
-    elif len(across) < (2 if len({hand for _, hand in across}) == 2 else 3):
+    elif len(across) < ENOUGH_TO_SWAP:
         doubts.append(
             "Too few address points show that it is the ranges, and not the points, that are wrong."
         )

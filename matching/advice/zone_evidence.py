@@ -37,6 +37,13 @@ def neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool
     return {getattr(span, part) for span in below + above} == {value}
 
 
+def may_be_misnumbered(street: Street, phone: Span) -> bool:
+    """Whether a telephone has no point, and its zone is right for another part of its street."""
+    if street.at("points", phone) or not street.has("points") or street.includes("msag", phone):
+        return False
+    return any(side.in_zone(phone) for side in street.of("centerlines"))
+
+
 def by_polygons(streets: Streets, part: str, reading: Reading, claims: set[str], subject: str) -> Verdict:
     """`claims` are the values that the datasets give."""
     zones = " and ".join(zone_words(streets, part, value) for value in sorted(reading.firm or reading.near))

@@ -10,13 +10,22 @@ from matching.advice.streets import Street
 from matching.advice.titles import segment_of
 from matching.advice.trial import is_related, reading_of
 from matching.advice.wording import listed_datasets
-from matching.advice.zone_evidence import Verdict, agreement, by_esn, by_polygons, neighbors_agree, zone_words
+from matching.advice.zone_evidence import (
+    Verdict,
+    agreement,
+    by_esn,
+    by_polygons,
+    may_be_misnumbered,
+    neighbors_agree,
+    zone_words,
+)
 from matching.advice.zone_map import Reading, together
 from matching.spans import PARTS, Span, Zone
 
 ANOTHER_PLACE = 1_000.0  # feet; a point this far from every segment of its street is on some other road
 TWO_PLACES = "Both the community and the ESN differ, so these may be two streets with one name."
 BOTH_PLACES = "The street has this number in both zones, so these may be two places."
+NUMBERS_IN_DOUBT = "Too little shows where these numbers are, so they may be wrong and the zone right."
 NO_SIDE = "No centerline range includes the number, so nothing shows that these are one place."
 
 
@@ -127,6 +136,8 @@ class Disputes:
                     return verdict
         if not anchors:
             return Verdict(None, BOTH_PLACES)
+        if any(self._numbers_in_doubt(each, anchor) for each in (record, other) for anchor in anchors):
+            return Verdict(None, NUMBERS_IN_DOUBT)
         return Verdict(
             None, "An address on this side is too near the zone line, or across it, to follow the rest."
         )
@@ -152,13 +163,29 @@ class Disputes:
             if not verdicts or any(verdict.value is None for verdict in verdicts.values()):
                 return []
             zone = Zone(*(verdicts[part].value if part in verdicts else None for part in PARTS))
-            moving = [each for each in self._members[anchor] if self._can_move(each, verdicts)]
+            moving = [each for each in self._members[anchor] if self._can_move(each, anchor, verdicts)]
             return rezone(self._street, [anchor], moving, zone)
 
         return self._street.once((Disputes, anchor), work_out)
 
-    def _can_move(self, record: Span, verdicts: dict[str, Verdict]) -> bool:
+    def _numbers_in_doubt(self, record: Span, anchor: Span) -> bool:
+        """Whether a record's zone may be right, and it is a number or the end of a range that is wrong."""
+        if record.dataset == "ali":
+            return may_be_misnumbered(self._street, record)
+        if record.dataset != "msag":
+            return False
+        members = self._members[anchor]
+        having = {each.dataset for each in members if not each.is_range and each.shares_a_number(record)}
+        if not anchor.side:
+            return having == {"points"}
+        # The MSAG changes zone partway along this side, and only a point can show that it should not.
+        divided = any(each.dataset == "msag" and not each.in_zone(record) for each in members)
+        return divided and "points" not in having
+
+    def _can_move(self, record: Span, anchor: Span, verdicts: dict[str, Verdict]) -> bool:
         """An address follows its side unless its own point says otherwise."""
+        if self._numbers_in_doubt(record, anchor):
+            return False
         for part, verdict in () if record.is_range else verdicts.items():
             reading, present = reading_of(self._street, record, part), getattr(record, part)
             against = present in reading.near or reading.contradicts(verdict.value)

@@ -9,6 +9,8 @@ from tests.builder import TODAY, msag, point, report, road, tn, zone
 
 LENGTH = 1000  # feet
 ALL_ESN_1 = zone(1, -500, -500, 5000, 500), zone(2, -500, 500, 5000, 5000)
+TWO_ZONES = zone(1, -500, -500, LENGTH, 500), zone(2, LENGTH, -500, 5000, 500)
+TWO_ROWS = msag("OAK ST", 1, 99), msag("OAK ST", 100, 199, esn=2)
 
 
 def block(street="OAK ST", left=(1, 99), right=(2, 98), *, start=0, y=0, **more):
@@ -81,6 +83,12 @@ def test_an_odd_house_on_the_even_side_changes_no_range_confidently():
     assert not confident(block(left=(1, 41)), *houses(45, north=0), *phones(45))
 
 
+def test_a_house_just_past_the_end_is_included_unless_more_houses_follow():
+    first, next_one = (point(f"{100 + at} OAK ST", at=(LENGTH + at * 10, 40)) for at in (1, 41))
+    assert confident(block(), first, *phones(101))
+    assert not confident(block(), first, next_one, *phones(101))
+
+
 def test_swapped_sides_are_swapped_back_and_no_point_moves():
     records = block(left=(2, 98), right=(1, 99)), *houses(11, 12, 21, 22)
     assert leads(*records) == {("On OAK ST, swap the left and right ranges of segment C1", True)}
@@ -115,9 +123,8 @@ def test_two_against_two_with_no_polygon_needs_review_and_says_why():
 
 
 def test_an_msag_row_is_split_where_only_part_of_it_is_in_another_zone():
-    zones = zone(1, -500, -500, LENGTH, 500), zone(2, LENGTH, -500, 5000, 500)
     roads = block(), block(left=(101, 199), right=(100, 198), start=LENGTH, esn=2)
-    records = *roads, *houses(151, start=LENGTH, esn=2), msag("OAK ST", 1, 199), *phones(151), *zones
+    records = *roads, *houses(151, start=LENGTH, esn=2), msag("OAK ST", 1, 199), *phones(151), *TWO_ZONES
     assert confident(*records) == {
         "Change ESN 1 to ESN 2 on OAK ST in the ALI and the MSAG, splitting 1 MSAG row"
     }
@@ -138,6 +145,29 @@ def test_with_no_polygons_a_point_needs_all_three_datasets_and_its_neighbors():
     records = block(), *houses(11, 31), *houses(21, esn=2), msag("OAK ST", 1, 99)
     assert not confident(*records)
     assert confident(*records, *phones(21)) == {"Change ESN 2 to ESN 1 at 21 OAK ST in the address points"}
+
+
+def test_a_telephone_with_no_point_keeps_an_esn_that_is_right_for_the_next_block():
+    roads = block(), block(left=(101, 199), right=(100, 198), start=LENGTH, esn=2)
+    records = *roads, *TWO_ROWS, *TWO_ZONES, *houses(51), *phones(151)
+    assert not confident(*records)
+    assert confident(*records, *houses(151, start=LENGTH, esn=2)) == {
+        "Change ESN 1 to ESN 2 at 151 OAK ST in the ALI"
+    }
+
+
+def test_a_range_that_runs_into_the_next_zone_does_not_take_the_msag_with_it():
+    assert not confident(block(left=(1, 139)), *houses(11), *TWO_ROWS, *TWO_ZONES)
+
+
+def test_one_point_that_no_range_includes_does_not_split_an_msag_row():
+    assert not confident(block(), point("151 OAK ST", at=(510, 60)), *TWO_ROWS, *TWO_ZONES)
+
+
+def test_a_segment_with_no_ranges_does_not_take_numbers_far_from_the_rest_of_its_street():
+    roads = block(), block(left=(0, 0), right=(0, 0), start=LENGTH)
+    assert confident(*roads, *houses(111, 121, start=LENGTH))
+    assert not confident(*roads, *houses(5111, 5121, start=LENGTH))
 
 
 def test_a_street_that_the_msag_lacks_gets_rows_from_its_centerlines():

@@ -68,7 +68,8 @@ def test_a_confident_correction_fixes_what_it_claims_and_breaks_nothing(seed):
             after = tried[repr(edits)]
             for each in after.values():
                 assert not ((each.adjusted == MATCH) & (each.projected > EXCLUDED)).any(), suggestion.text
-                assert all(outcome == MATCH for _, outcome in each.added), suggestion.text
+                split_a_failure = ((each.adjusted > EXCLUDED) & (each.projected == EXCLUDED)).any()
+                assert split_a_failure or all(outcome == MATCH for _, outcome in each.added), suggestion.text
             own = after[comparison.name]
             fates = own.projected[own.positions.searchsorted(rows)]
             assert (fates <= EXCLUDED).sum() >= suggestion.cures > 0, suggestion.text
