@@ -21,8 +21,13 @@ class Stance(NamedTuple):
     feet: float
     along: float  # feet from the start of the line
     alongside: bool  # it is not past either end
-    hand: str  # L or R, or blank where it is on neither side
+    toward: str  # L or R of the line or of its extension, or blank where it is on the line
     segment: Feature
+
+    @property
+    def hand(self) -> str:
+        """The side of the road that it is on. Past an end it is on neither."""
+        return self.toward if self.alongside else ""
 
 
 def feature_of(span: Span) -> Feature:
@@ -65,7 +70,7 @@ class Frontage:
     def _stances(self, sites: Shapes, places: list[int]) -> list[Stance]:
         lines = self._lines[places]
         along, alongside, leftward = stances(sites, lines)
-        hands = np.select([~alongside, leftward > ON_THE_LINE, leftward < -ON_THE_LINE], ["", "L", "R"], "")
+        hands = np.select([leftward > ON_THE_LINE, leftward < -ON_THE_LINE], ["L", "R"], "")
         columns = (column.tolist() for column in (shapely.distance(sites, lines), along, alongside, hands))
         return list(map(Stance, *columns, [self._segments[place] for place in places]))
 

@@ -140,6 +140,8 @@ def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
         side = min(sides, key=lambda side: (not side.lanes & lane, not side.is_empty))
         if nearest.alongside or all(side.is_empty for side in sides):
             doubt = "Its address point is on neither side of the road."
+        elif nearest.toward not in ("", side.side):
+            doubt = "Its address point is past the end of the road, and toward the other side."
         elif rivals:
             doubt = "Its address point is where two segments meet."
         elif nearest.feet > PAST_THE_END:

@@ -89,6 +89,10 @@ def test_a_house_just_past_the_end_is_included_unless_more_houses_follow():
     assert not confident(block(), first, next_one, *phones(101))
 
 
+def test_a_house_past_the_end_is_not_given_to_the_side_across_from_it():
+    assert not confident(block(right=(0, 0)), point("98 OAK ST", at=(LENGTH + 10, 40)), *phones(98))
+
+
 def test_swapped_sides_are_swapped_back_and_no_point_moves():
     records = block(left=(2, 98), right=(1, 99)), *houses(11, 12, 21, 22)
     assert leads(*records) == {("On OAK ST, swap the left and right ranges of segment C1", True)}
