@@ -30,9 +30,7 @@ class Advice(NamedTuple):
 NO_ADVICE = Advice("", "", "", False, "", "")
 
 
-def list_records(
-    source: Dataset, target: Dataset, verdicts: Verdicts, failures: Failures, advice: Sequence[Advice]
-) -> pd.DataFrame:
+def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.DataFrame:
     records = source.records
     numbers = ("low", "high", "parity") if source.has_ranges else ("number",)
     given = (
@@ -54,22 +52,29 @@ def list_records(
     lines = lines.assign(**{name: given_text(records, name) for name in numbers})
 
     matched = verdicts.outcome == MATCH
-    level = matched.astype(np.int64) + verdicts.exact
-    which = np.zeros(len(records), np.int64)
-    which[failures.records] = failures.which + 1
-    reasons, causes, suggestions, confident, streets, _ = zip(NO_ADVICE, *advice, strict=True)
-    reason = spread([*MATCH_REASONS, *reasons], np.where(matched, level, which + len(LEVELS)))
     tie = np.zeros(len(records), bool)
     tie[verdicts.ties] = True
     matched_id, matched_side = _holders(verdicts, target)
     return lines.assign(
         outcome=spread(NAMES, verdicts.outcome),
-        level=spread(LEVELS, level),
+        level=spread(LEVELS, matched.astype(np.int64) + verdicts.exact),
         tie=tie & matched,
         matched_id=matched_id,
         matched_side=matched_side,
         **({"gaps": _gaps(verdicts)} if source.has_ranges else {}),
-        reason=choose(verdicts.outcome == EXCLUDED, texts(records, "excluded"), reason),
+    )
+
+
+def with_advice(
+    lines: pd.DataFrame, source: Dataset, verdicts: Verdicts, failures: Failures, advice: Sequence[Advice]
+) -> pd.DataFrame:
+    which = np.zeros(len(lines), np.int64)
+    which[failures.records] = failures.which + 1
+    reasons, causes, suggestions, confident, streets, _ = zip(NO_ADVICE, *advice, strict=True)
+    codes = np.where(verdicts.outcome == MATCH, 1 + verdicts.exact, which + len(MATCH_REASONS))
+    reason = spread([*MATCH_REASONS, *reasons], codes)
+    return lines.assign(
+        reason=choose(verdicts.outcome == EXCLUDED, texts(source.records, "excluded"), reason),
         cause=spread(causes, which),
         suggested_street=spread(streets, which),
         suggestion=spread(suggestions, which),

@@ -11,7 +11,7 @@ from rapidfuzz.distance import OSA
 
 from matching.advice.similarity import Likeness, Name, heard, initials, likeness, read_name, spelled_name
 from matching.advice.streets import Streets
-from matching.columns import distinct, listed, spread, texts
+from matching.columns import distinct, filled, listed, spread, texts
 from matching.datasets import Dataset
 from matching.records import NAME_PART, other_names, street_names
 from matching.standardize.parsing import street_key
@@ -35,11 +35,12 @@ def known_aliases(tables: Tables, centerlines: Dataset | None) -> Aliases:
     columns = [(names, keys) for names in (*other_names(lines), *(texts(lines, name) for name in ALT_NAMES))]
     if tables.road_aliases is not None and "id" in lines:
         key_of = dict(zip(listed(texts(lines, "id")), listed(keys), strict=True))
-        roads = [key_of.get(road, "") for road in listed(texts(tables.road_aliases, "centerline_id"))]
-        columns.append((street_names(tables.road_aliases), spread(roads, np.arange(len(roads)))))
-    for pair in columns:
-        for name, key in distinct(*pair)[1]:
-            if name and key and street_key(name) != key:
+        named_roads = [key_of.get(road, "") for road in listed(texts(tables.road_aliases, "centerline_id"))]
+        columns.append((street_names(tables.road_aliases), spread(named_roads, np.arange(len(named_roads)))))
+    for names, roads in columns:
+        named = filled(names)
+        for name, key in distinct(names[named], roads[named])[1]:
+            if key and street_key(name) != key:
                 aliases[street_key(name)].add(key)
     centerlines.memo["aliases"] = aliases
     return aliases

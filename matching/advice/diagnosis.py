@@ -240,7 +240,7 @@ class Diagnoser:
         said: dict[int, _Said],
     ) -> Offer | None:
         """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
-        first = next(iter(group.members))
+        first, leads = next(iter(group.members)), not said
         if first.kind == EXPLAIN:
             left = [at for members in group.members.values() for at in members if at not in said]
             if not left:
@@ -264,7 +264,8 @@ class Diagnoser:
             for at in own:
                 if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
                     said[at] = _Said(title, group.sure, trial.street_of(failing[at]))
-        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
+        harms = trial.harms if leads else ()  # any other is tried when someone previews it
+        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
         values = whole.values or self._other_reading(whole, record, target)
