@@ -11,7 +11,7 @@ from sync.exports import wording
 from sync.readers import Source
 
 CAUSES_SHOWN = 5
-KEY = '"Fix" is a suggestion that the evidence makes clear; "Perhaps" is the likeliest, and needs checking.'
+KEY = '"Confident" means that the evidence is clear; "Needs review" means that a person must check it first.'
 STANDING_STYLES = {"pass": "green", "FAIL": "bold red"}
 
 
@@ -87,6 +87,6 @@ def _cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
     for cause in causes[:CAUSES_SHOWN]:
         yield f"{cause.records:,}", cause.title
         for best in cause.suggestions[:1]:
-            yield "", f"  {'Fix' if best.confident else 'Perhaps'}: {best.text}"
+            yield "", f"  {wording.confidence(best.confident)}: {best.text}"
     if rest := causes[CAUSES_SHOWN:]:
         yield f"{sum(cause.records for cause in rest):,}", f"in {wording.counted(len(rest), 'more cause')}"

@@ -13,7 +13,7 @@ from review.deciding import record, warm
 from review.effects import aliases_of, reach_of
 from review.measured import measured
 from review.models import Decision, Reach
-from review.settling import wide_aliases
+from review.settling import Resolved, resolved_by, wide_aliases
 from review.standing import Standing, standing
 from review.suggestions import Adviser, refresh_suggestions, withdraw_confidence
 from review.trials import harms_by_street, try_drafts
@@ -32,6 +32,7 @@ class Skipped:
     title: str
     why: str
     harms: Sequence[str] = ()  # what it would break, if that is why it was left out
+    correction: str = ""  # the summary of the one that would
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Batch:
     before: Standing
     after: Standing
     decisions: list[Decision] = field(default_factory=list)
+    made: list[tuple[Choice, Draft]] = field(default_factory=list)  # what led to each of them
+    resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     # For each decision, by its id: how many records it makes match, in each comparison.
     fixes: dict[int, dict[str, int]] = field(default_factory=dict)
@@ -70,7 +73,7 @@ def decide_many(
         with transaction.atomic():
             while waiting:
                 waiting = _decide_a_wave(jurisdiction, user, run, waiting, batch)
-            batch.after = standing(run)
+            batch.after, batch.resolved = standing(run), resolved_by(run, batch.id)
             transaction.set_rollback(dry_run)
         if not dry_run:
             refresh_suggestions(run, batch.streets)
@@ -157,9 +160,8 @@ def _record_the_harmless(
             ]
             if own:
                 left_out.add(id(draft))
-                batch.skipped.append(
-                    Skipped(choice, draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}", own)
-                )
+                title, why = draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}"
+                batch.skipped.append(Skipped(choice, title, why, own, draft.decision.summary))
                 batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
         rest = [pair for pair in wave if id(pair[1]) not in left_out]
         # Harm can show on a street that an earlier correction renamed. Halving the wave finds its source.
@@ -172,5 +174,6 @@ def _record_the_harmless(
     for choice, draft in wave:
         if draft.decision.pk:
             batch.fixes[draft.decision.pk] = draft.fixes
+            batch.made.append((choice, draft))
         else:
             batch.skipped.append(Skipped(choice, draft.chosen[0][0].title, NO_EFFECT))

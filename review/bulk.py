@@ -12,7 +12,6 @@ from review.batches import MOST_IN_A_BATCH, Batch, Skipped, decide_many
 from review.choices import AlreadyDecided, Choice, make_draft
 from review.measured import measured
 from review.models import Decision, Item
-from review.standing import Figures
 from sync.access import jurisdictions_for
 from sync.errors import InputError
 from sync.models import Jurisdiction, Role
@@ -104,22 +103,3 @@ def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
     if person is None or not jurisdictions_for(person, Role.EDITOR).filter(pk=jurisdiction.pk).exists():
         raise InputError(f"assignee: {name} is no editor or coordinator of {jurisdiction}.")
     return person
-
-
-@dataclass(frozen=True)
-class Move:
-    before: Figures
-    after: Figures
-
-    @property
-    def falls(self) -> bool:
-        """By the counts, since a small fall can hide in the second decimal."""
-        old, new = self.before, self.after
-        return (
-            new.projected_matched * old.projected_eligible < old.projected_matched * new.projected_eligible
-            or new.adjusted_matched * old.adjusted_eligible < old.adjusted_matched * new.adjusted_eligible
-        )
-
-
-def moves(batch: Batch) -> list[Move]:
-    return [Move(before, batch.after.comparisons[name]) for name, before in batch.before.comparisons.items()]

@@ -65,6 +65,7 @@ class Draft:
     decision: Decision  # not saved
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
+    adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
 
 
 def make_draft(

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import Count, F, QuerySet
 
@@ -134,6 +136,28 @@ def update_items(run: Run, keys: list[str]) -> None:
     Item.objects.bulk_update(
         [item for item in items if 0 < item.open_records < item.records], ["status", "open_records"]
     )
+
+
+class Resolved(NamedTuple):
+    """The records of one item that one decision resolves."""
+
+    decision: int
+    item: str
+    title: str
+    comparison: str
+    records: int
+    wholly: bool  # none of the item's records is left open
+
+
+def resolved_by(run: Run, batch: UUID) -> list[Resolved]:
+    settled = Settled.objects.filter(run=run, decision__batch=batch)
+    items = run.items.filter(key__in=settled.values("item"))
+    about = {key: rest for key, *rest in items.values_list("key", "title", "comparison", "open_records")}
+    counts = settled.values_list("decision", "item").annotate(count=Count("id")).order_by("-count", "item")
+    return [
+        Resolved(decision, key, str(about[key][0]), str(about[key][1]), count, not about[key][2])
+        for decision, key, count in counts
+    ]
 
 
 def _status(open_records: int, counts: Counter[str]) -> str:

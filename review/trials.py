@@ -34,6 +34,7 @@ class Trial:
     streets: list[set[str]]  # of each draft
     overlays: tuple[Overlay, Overlay]  # before and after
     edited: set[str]  # the datasets that the drafts edit
+    _added: dict[str, Counter[str]] = field(default_factory=dict)
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
@@ -44,6 +45,18 @@ class Trial:
         """The places, among the records that were tried, of those that would come to fail."""
         before, after = self.before[comparison].projected, self.after[comparison].projected
         return np.flatnonzero((before <= EXCLUDED) & (after > EXCLUDED))
+
+    def matching_additions(self, data: Measured, comparison: str) -> Counter[str]:
+        """By street, the matching records that would be added or put back in use, less those deleted."""
+        if comparison not in self._added:
+            before, after = self.before[comparison], self.after[comparison]
+            counts = Counter(street for street, outcome in after.added if outcome == MATCH)
+            counts.subtract(street for street, outcome in before.added if outcome == MATCH)
+            for old, new, count in ((EXCLUDED, MATCH, counts.update), (MATCH, EXCLUDED, counts.subtract)):
+                rows = after.positions[(before.projected == old) & (after.projected == new)]
+                count(listed(data.streets(comparison, rows)) if len(rows) else ())
+            self._added[comparison] = counts
+        return self._added[comparison]
 
     def failing_additions(self, data: Measured, comparison: str) -> Counter[str]:
         """By street, the new records that would fail. The pieces of a row that fails today are not new."""
@@ -131,6 +144,8 @@ def answer_for(data: Measured, trial: Trial, draft: Draft, streets: set[str]) ->
             draft.decision.covers += covers_for(data, name, rows)
         elif len(rows):
             draft.decision.covers += covers_with_telephones(data, name, rows, expected)
+    adds = {name: sum(trial.matching_additions(data, name)[key] for key in streets) for name in trial.after}
+    draft.adds = {name: count for name, count in adds.items() if count}
     draft.decision.records = sum(
         int(np.isin(rows, answered[item.comparison]).sum()) for item, rows in draft.chosen
     )

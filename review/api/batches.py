@@ -8,8 +8,9 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from review.accounting import account_for
 from review.api.bodies import OrderSerializer, WhySerializer, read_body
-from review.api.shapes import BatchSerializer, BatchUndoneSerializer
+from review.api.shapes import BatchSerializer, BatchUndoneSerializer, entry_fields
 from review.batches import Batch
 from review.bulk import (
     Action,
@@ -17,7 +18,6 @@ from review.bulk import (
     check_run,
     decide_in_bulk,
     keys_to_assign,
-    moves,
     named_items,
     person_named,
 )
@@ -71,17 +71,14 @@ class Batches(JurisdictionView):
 
 
 def _described(batch: Batch, *, saved: bool) -> dict[str, Any]:
-    decisions = [
-        vars(each) | {"id": each.pk if saved else None, "item": item["id"], "title": item["title"]}
-        for each in batch.decisions
-        for item in each.items
-    ]
+    account = account_for(batch)
+    decisions = [entry_fields(entry, saved=saved) for entry in account.entries]
     return {
         "id": batch.id if saved and decisions else None,
         "items": [decision["item"] for decision in decisions],
         "decisions": decisions,
-        "skipped": [vars(each) | {"item": each.choice.items[0]} for each in batch.skipped],
-        "rates": moves(batch),
+        "skipped": account.left_out,
+        "rates": account.totals,
     }
 
 

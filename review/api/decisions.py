@@ -51,7 +51,7 @@ class DecisionList(DecidingView, generics.ListAPIView[Decision]):
 
 
 class DecisionPreview(DecidingView):
-    """What a decision would cure and break once it counts. It changes nothing."""
+    """What a decision would fix and break once it counts. It changes nothing."""
 
     serializer_class = ChoiceSerializer
 

@@ -5,6 +5,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from matching.advice.trial import Conflict
+from review.accounting import Entry
 from review.api.bodies import AliasSerializer, EditSerializer
 from review.models import Decision, Event, Item
 from review.standing import Figures
@@ -17,6 +19,10 @@ def _person(source: str, **more: Any) -> serializers.CharField:
 
 def _texts(**more: Any) -> serializers.DictField:
     return serializers.DictField(child=serializers.CharField(), **more)
+
+
+def _counts(help_text: str) -> serializers.DictField:
+    return serializers.DictField(child=serializers.IntegerField(), help_text=help_text)
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
@@ -69,7 +75,7 @@ class ConflictSerializer(serializers.Serializer[Any]):
 class ItemSuggestionSerializer(serializers.Serializer[Any]):
     text = serializers.CharField()
     reasons = serializers.ListField(child=serializers.CharField())
-    cures = serializers.IntegerField(help_text="How many of the item's records would then match.")
+    cures = serializers.IntegerField(help_text="How many of the item's open records would then match.")
     confident = serializers.BooleanField()
     dataset = serializers.CharField(help_text="The one that it would change.")
     action = serializers.CharField(help_text="Empty where only a person can say what to do.")
@@ -132,6 +138,11 @@ class EffectSerializer(serializers.Serializer[Effect]):
     broken = serializers.ListField(child=_texts(), help_text="A few of those that break.")
 
 
+class NewConflictSerializer(serializers.Serializer[Conflict]):
+    kind = serializers.CharField(help_text="`overlap`, `duplicate` or `esn`.")
+    text = serializers.CharField()
+
+
 class DecisionPreviewSerializer(serializers.Serializer[Preview]):
     summary = serializers.CharField()
     edits = serializers.ListField(child=serializers.CharField())
@@ -139,33 +150,84 @@ class DecisionPreviewSerializer(serializers.Serializer[Preview]):
     cures = serializers.IntegerField(help_text="Of those chosen.")
     still_failing = serializers.DictField(child=serializers.IntegerField(), help_text="The rest, by outcome.")
     effects = EffectSerializer(many=True)
+    conflicts = NewConflictSerializer(
+        many=True,
+        help_text="New range overlaps, duplicate addresses, and ESNs that their polygon contradicts.",
+    )
 
 
 class BatchRatesSerializer(serializers.Serializer[Figures]):
     adjusted = serializers.FloatField(allow_null=True)
     projected = serializers.FloatField(allow_null=True)
     projected_short = serializers.IntegerField()
+    projected_matched = serializers.IntegerField()
+    projected_eligible = serializers.IntegerField()
 
 
 class BatchMoveSerializer(serializers.Serializer[Any]):
-    comparison = serializers.CharField(source="after.comparison.name")
-    before = BatchRatesSerializer()
-    after = BatchRatesSerializer()
-    falls = serializers.BooleanField()
+    comparison = serializers.CharField(source="comparison.name")
+    before = BatchRatesSerializer(source="move.before")
+    after = BatchRatesSerializer(source="move.after")
+    falls = serializers.BooleanField(source="move.falls")
+    fixes = serializers.IntegerField(help_text="The sum of the decisions' `fixes`.")
+    adds = serializers.IntegerField(help_text="The sum of the decisions' `adds`.")
+    together = serializers.IntegerField(
+        help_text="Matches that take several decisions. All three sum to the change in `projected_matched`."
+    )
 
 
-class BatchSkipSerializer(serializers.Serializer[Any]):
-    item = serializers.CharField()
+class LeftOutSerializer(serializers.Serializer[Any]):
     title = serializers.CharField()
     why = serializers.CharField()
+    harms = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="What its correction would break, if it was left out for that.",
+    )
+    resolved_by = serializers.CharField(
+        source="resolved_by.key", allow_null=True, help_text="The item whose decision resolves this one too."
+    )
 
 
-class BatchDecisionSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField(allow_null=True, help_text="Null in a dry run.")
+class BatchSkipSerializer(LeftOutSerializer):
+    item = serializers.CharField()
+
+
+class EditLineSerializer(serializers.Serializer[Any]):
+    dataset = serializers.CharField()
+    feature = serializers.CharField(help_text="A feature's id and side, where the edit names one.")
+    before = serializers.CharField(help_text="In words, as imported. Empty for an insertion or a deletion.")
+    after = serializers.CharField()
+
+
+class ResolvedSerializer(serializers.Serializer[Any]):
+    item = serializers.CharField()
+    title = serializers.CharField()
+    comparison = serializers.CharField()
+    records = serializers.IntegerField()
+
+
+class EntrySerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(
+        allow_null=True, help_text="The decision's. Null in a dry run or a preview."
+    )
     item = serializers.CharField()
     title = serializers.CharField()
     summary = serializers.CharField()
     records = serializers.IntegerField()
+    needs_review = serializers.BooleanField(help_text="It accepts a suggestion that is not confident.")
+    edits = EditLineSerializer(many=True)
+    fixes = _counts("Failing records that come to match, by comparison.")
+    adds = _counts("Matching records that it adds, less those that it deletes, by comparison.")
+    also_resolves = ResolvedSerializer(many=True, help_text="The records of other items.")
+
+
+def entry_fields(entry: Entry, *, saved: bool) -> dict[str, Any]:
+    lines = [vars(line) | {"dataset": each.dataset} for each in entry.edited for line in each.lines]
+    named = {"id": entry.decision.pk if saved else None, "item": entry.item.key, "title": entry.item.title}
+    return vars(entry.decision) | vars(entry) | named | {"edits": lines}
+
+
+class BatchDecisionSerializer(EntrySerializer):
     state = serializers.ChoiceField(Decision.State.choices)
 
 

@@ -10,11 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from review.api.bodies import read_body
-from review.api.shapes import BatchSerializer
-from review.bulk import moves
+from review.api.shapes import BatchSerializer, EntrySerializer, LeftOutSerializer, entry_fields
 from review.models import Item
 from review.queue import ItemFilters
 from review.spreadsheet.applying import Outcome, apply_sheet, preview_sheet
+from review.spreadsheet.reading import SheetRow
 from review.spreadsheet.writing import download_queue
 from sync.access import signed_in
 from sync.api.base import JurisdictionView
@@ -33,18 +33,13 @@ class SheetTicketSerializer(serializers.Serializer[Any]):
 class SheetRowSerializer(serializers.Serializer[Any]):
     sheet = serializers.CharField(help_text="Empty unless the file has several sheets of items.")
     row = serializers.IntegerField()
-    title = serializers.CharField()
 
 
-class SkippedRowSerializer(SheetRowSerializer):
-    why = serializers.CharField(help_text="With the cure.")
+class SkippedRowSerializer(SheetRowSerializer, LeftOutSerializer):
+    pass
 
 
-class DecidedRowSerializer(SheetRowSerializer):
-    id = serializers.IntegerField(allow_null=True, help_text="The decision's; null in a preview.")
-    item = serializers.CharField()
-    summary = serializers.CharField()
-    records = serializers.IntegerField()
+class DecidedRowSerializer(SheetRowSerializer, EntrySerializer):
     awaits_approval = serializers.BooleanField()
 
 
@@ -56,18 +51,22 @@ class SheetOutcomeSerializer(serializers.Serializer[Any]):
     rates = BatchSerializer().fields["rates"]
 
 
+def _place(row: SheetRow) -> dict[str, Any]:
+    return {"sheet": row.sheet, "row": row.number}
+
+
 def _described(outcome: Outcome, ticket: str = "", *, saved: bool) -> Any:
     decisions = [
-        vars(decision)
-        | {"sheet": row.sheet, "row": row.number, "title": item.title, "item": item.key}
-        | {"id": decision.pk if saved else None, "awaits_approval": decision.state == "proposed"}
-        for row, item, decision in outcome.made
+        entry_fields(entry, saved=saved)
+        | _place(outcome.rows[entry.item.key])
+        | {"awaits_approval": entry.decision.state == "proposed"}
+        for entry in outcome.account.entries
     ]
-    skipped = [vars(each) | {"sheet": each.row.sheet, "row": each.row.number} for each in outcome.refused]
+    skipped = [vars(each) | _place(row) for row, each in outcome.left_out]
     body = {
         "batch": outcome.batch.id if saved else None,
         "ticket": ticket or None,
-        "rates": moves(outcome.batch),
+        "rates": outcome.account.totals,
     }
     return SheetOutcomeSerializer(body | {"decisions": decisions, "skipped": skipped}).data
 

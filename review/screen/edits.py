@@ -1,17 +1,17 @@
 """A correction's edits as before and after, short enough to check at a glance."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from matching.comparisons import DATASET_NAMES
 from matching.datasets import Prepared
-from matching.identity import SAYS
 from matching.overlay import Edit
-from matching.overlay.edits import DELETE, INSERT, MOVE
+from matching.overlay.edits import DELETE, INSERT, LABELS, MOVE
 from matching.spans import spans_on
 from matching.standardize.numbers import parse_number
 from matching.standardize.parsing import street_key
+from matching.tables import GIS_SCOPE
 
-MOST_LINES = 40  # for one dataset
 FAR = 200  # a range that grows by more may be reaching for a mistyped number
 PARITIES = {"O": "odd", "E": "even", "B": "both"}
 
@@ -20,7 +20,7 @@ PARITIES = {"O": "odd", "E": "even", "B": "both"}
 class Line:
     before: str
     after: str
-    feature: str = ""  # a centerline's id and side
+    feature: str = ""  # a point's id, or a centerline's id and side
     stretch: int = 0  # how much longer a range becomes
 
     @property
@@ -30,23 +30,25 @@ class Line:
 
 @dataclass
 class Edited:
-    title: str  # of the dataset
+    dataset: str
     lines: list[Line] = field(default_factory=list)
-    more: int = 0
+
+    @property
+    def title(self) -> str:
+        return DATASET_NAMES[self.dataset]
 
 
 def edits_by_dataset(prepared: Prepared, edits: list[Edit], street: str, community: str) -> list[Edited]:
-    """The item's own street and community go without saying, unless they change."""
-    found: dict[str, Edited] = {}
-    sides = _sides_named(prepared, edits)
+    """Every edit, with old values as imported. The item's own street and community go without saying."""
+    found = {edit.dataset: Edited(edit.dataset) for edit in edits}
+    sides, known = _sides_named(prepared, edits), {"street": street, "community": community}
     for edit in edits:
-        edited = found.setdefault(edit.dataset, Edited(DATASET_NAMES[edit.dataset]))
-        entries = [sides.get((says.get("id"), says.get("side")), {}) | says for says in edit.where or [{}]]
-        known = {"street": street, "community": community}
-        edited.lines += [_line(edit, says, known) for says in _together(entries)]
-    for edited in found.values():
+        entries = [sides.get((says.get("id"), says.get("side")), {}) | says for says in edit.where]
+        found[edit.dataset].lines += [_line(edit, says, known) for says in _together(entries)]
+    for dataset, edited in found.items():
+        inserts = [edit.values for edit in edits if edit.action == INSERT and edit.dataset == dataset]
+        edited.lines += [Line("", f"Add {_words(values)}") for values in _together(inserts)]
         edited.lines.sort(key=lambda line: -line.stretch * line.far)
-        edited.lines, edited.more = edited.lines[:MOST_LINES], len(edited.lines[MOST_LINES:])
     return list(found.values())
 
 
@@ -66,41 +68,48 @@ def _length(says: dict[str, str]) -> int:
 
 def _sides_named(prepared: Prepared, edits: list[Edit]) -> dict[tuple[str | None, ...], dict[str, str]]:
     """What each centerline side says, since an edit may name it by its id alone."""
-    streets = {says["street"] for edit in edits for says in edit.where if says.keys() >= {"side", "street"}}
+    named = [says for edit in edits for says in edit.where if says.keys() >= {"id", "side", "street"}]
+    ids = {says["id"] for says in named if "low" not in says}
     return {
         (span.id, span.side): span.says
-        for street in streets
+        for street in {says["street"] for says in named if says["id"] in ids}
         for span in spans_on(prepared.datasets["centerlines"], street_key(street))
+        if span.id in ids
     }
 
 
 def _line(edit: Edit, says: dict[str, str], known: dict[str, str]) -> Line:
-    if edit.action == INSERT:
-        return Line("", f"Add {_words(edit.values)}")
-    feature = f"{says['id']}, side {says['side']}" if "side" in says and "id" in says else ""
+    feature = ", side ".join(says[name] for name in ("id", "side") if name in says)
     if edit.action == DELETE:
         return Line("", f"Delete {_words(says)}", feature)
     if says.keys() & {"number", "low"}:
-        before = _words({n: text for n, text in says.items() if n in edit.values or known.get(n) != text})
+        shown = {name: text for name, text in says.items() if name in edit.values or known.get(name) != text}
+        before = _words(shown, edit.values)
     else:
         before = f"All of {_words(says)}"
-    return Line(before, _after(edit.values, says), feature, _length(says | edit.values) - _length(says))
+    return Line(before, _after(edit.values, says), feature, _stretch(says, says | edit.values))
+
+
+def _stretch(old: dict[str, str], new: dict[str, str]) -> int:
+    """A side that had no numbers is not reaching for one."""
+    is_empty = not (old.get("low", "") + old.get("high", "")).strip("0")
+    return 0 if is_empty else _length(new) - _length(old)
 
 
 def _after(values: dict[str, str], says: dict[str, str]) -> str:
-    if MOVE in values:
-        return "move the point"
-    if "number_suffix" in values:
-        return f"suffix {values['number_suffix']}" if values["number_suffix"] else "no suffix"
-    if not values.keys() & SAYS:
-        return "put back in use"
     ends = {name: says.get(name, "") for name in ("low", "high", "parity")}
-    return _words(ends | values if values.keys() & ends else values) or "blank"
+    parts = [_words(ends | values if values.keys() & ends else values, values)]
+    if "number_suffix" in values:
+        parts.append(f"suffix {values['number_suffix']}" if values["number_suffix"] else "no suffix")
+    parts += ["move the point"] * (MOVE in values) + ["put back in use"] * bool(values.keys() & GIS_SCOPE)
+    return ", ".join(filter(None, parts))
 
 
-def _words(says: dict[str, str]) -> str:
-    span = "–".join(says[end] for end in ("low", "high") if says.get(end))
+def _words(says: dict[str, str], edited: Collection[str] = ()) -> str:
+    """A blank community is mentioned only if it is among the `edited` fields."""
+    span = "–".join(says[end] for end in ("low", "high") if says.get(end)) or "no range" * ("low" in says)
     parity = PARITIES.get(says.get("parity", "")[:1].upper())
     address = " ".join(filter(None, (says.get("number"), span, parity, says.get("street"))))
-    esn = f"ESN {says['esn'] or '(blank)'}" if "esn" in says else ""
-    return ", ".join(filter(None, (address, says.get("community"), esn)))
+    community = says.get("community") or "no community" * ("community" in edited)
+    labeled = (f"{LABELS[name]} {says[name] or '(blank)'}" for name in ("esn", "tn") if name in says)
+    return ", ".join(filter(None, (address, community, *labeled)))

@@ -85,7 +85,7 @@ class CorrectForm(DecisionForm):
             return replace(base, delete=True, edits=[Edit(dataset, DELETE, where)] * (action == CHANGE))
         values = {name: text for name, text in typed.items() if text != says.get(name, "").strip()}
         if not values:
-            raise NothingTyped("Change a field to see what it would cure and break.")
+            raise NothingTyped("Change a field to see what it would fix and break.")
         if action == FAILING:
             return replace(base, values=values)
         return replace(base, edits=[Edit(dataset, CHANGE, where, values)])

@@ -16,10 +16,11 @@ from django.core import signing
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from review.accounting import Account, LeftOut, account_for
 from review.batches import Batch, decide_many
 from review.choices import Choice
 from review.deciding import warm
-from review.models import Decision, Item
+from review.models import Item
 from review.settling import in_pieces
 from review.spreadsheet.columns import ID, ID_START, ITEM
 from review.spreadsheet.meaning import choice_of
@@ -36,17 +37,11 @@ UPLOAD_AGAIN = "Nothing was applied. Upload the sheet again for a new preview."
 
 
 @dataclass(frozen=True)
-class Refused:
-    row: SheetRow
-    title: str
-    why: str
-
-
-@dataclass(frozen=True)
 class Outcome:
     batch: Batch
-    made: list[tuple[SheetRow, Item, Decision]]
-    refused: list[Refused]
+    account: Account
+    rows: dict[str, SheetRow]  # by the id of the item that each decides
+    left_out: list[tuple[SheetRow, LeftOut]]
 
     @property
     def digest(self) -> str:
@@ -62,7 +57,8 @@ class Outcome:
             "expires",
             "edits",
         )
-        said = [[item.key, *(getattr(decision, name) for name in fields)] for _, item, decision in self.made]
+        entries = sorted(self.account.entries, key=lambda entry: entry.item.position)
+        said = [[each.item.key, *(getattr(each.decision, name) for name in fields)] for each in entries]
         return hashlib.sha256(json.dumps(said, sort_keys=True, default=str).encode()).hexdigest()
 
 
@@ -73,7 +69,8 @@ def preview_sheet(jurisdiction: Jurisdiction, user: User, file: UploadedFile[byt
     with scratch_folder() as folder:
         rows = read_rows(lay_out([file], folder))
     outcome = _decide(jurisdiction, user, rows, dry_run=True)
-    kept = [[row.sheet, row.number, row.cells | {ITEM: ""}] for row, _, _ in outcome.made]
+    made = [outcome.rows[entry.item.key] for entry in outcome.account.entries]
+    kept = [[row.sheet, row.number, row.cells | {ITEM: ""}] for row in made]
     ticket = signing.dumps([outcome.digest, kept], salt=_salt(jurisdiction, user), compress=True)
     return outcome, ticket if kept else ""
 
@@ -89,7 +86,7 @@ def apply_sheet(jurisdiction: Jurisdiction, user: User, ticket: str) -> Outcome:
         hold(jurisdiction)
         outcome = _decide(jurisdiction, user, rows, dry_run=False)
         if outcome.digest != digest:
-            first = "".join(f" Row {each.row.number}: {each.why}" for each in outcome.refused[:1])
+            first = "".join(f" Row {row.number}: {each.why}" for row, each in outcome.left_out[:1])
             raise InputError(f"The queue has changed since the preview.{first} {UPLOAD_AGAIN}")
     return outcome
 
@@ -116,25 +113,26 @@ def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *,
         try:
             chosen[key] = _one_choice(same, item)
         except InputError as error:
-            refused += [Refused(row, item.title if item else row.cells[ITEM], str(error)) for row in same]
-    # One decision may cure another's records. So they go in the queue's order, however the sheet is sorted.
+            refused += [
+                (row, LeftOut(key, item.title if item else row.cells[ITEM], str(error))) for row in same
+            ]
+    # One decision may fix another's records. So they go in the queue's order, however the sheet is sorted.
     order = sorted(chosen, key=lambda key: items[key].position)
     batch = decide_many(jurisdiction, user, [chosen[key] for key in order], dry_run=dry_run)
-    refused += [Refused(by_key[each.choice.items[0]][0], each.title, each.why) for each in batch.skipped]
-    decided = {decision.items[0]["id"]: decision for decision in batch.decisions}
-    made = [(by_key[key][0], items[key], decided[key]) for key in order if key in decided]
-    return Outcome(batch, made, sorted(refused, key=lambda each: (each.row.sheet, each.row.number)))
+    account, firsts = account_for(batch), {key: by_key[key][0] for key in order}
+    refused += [(firsts[each.item], each) for each in account.left_out]
+    return Outcome(batch, account, firsts, sorted(refused, key=lambda pair: (pair[0].sheet, pair[0].number)))
 
 
 def _one_choice(rows: list[SheetRow], item: Item | None) -> Choice:
     """Of all the rows that name one item."""
     if any(row.shifted for row in rows):
-        raise InputError("Its cells do not line up with the headers. Mend the row, or save the file as xlsx.")
+        raise InputError("Its cells do not line up with the headers. Fix the row, or save the file as xlsx.")
     if item is None:
         if not rows[0].cells[ID]:
             raise InputError(f"It has no {ID}. Copy the whole row from the downloaded workbook.")
         raise InputError(
-            f"The latest run has no item {rows[0].cells[ID]}. If an import cured it, delete the row; "
+            f"The latest run has no item {rows[0].cells[ID]}. If an import fixed it, delete the row; "
             f"if its {ID} was changed, put that back."
         )
     first, *others = (choice_of(row.cells, item) for row in rows)

@@ -31,12 +31,13 @@ from sync.exports.sheets import (
     new_workbook,
     put,
 )
+from sync.exports.wording import confidence
 from sync.models import Jurisdiction
 
 MOST_ROWS = 20_000
 # The columns in order, with their widths.
 WIDTHS = {
-    **{ITEM: 34, "Records": 11, SUGGESTIONS[0]: 38, "Confident": 13, DECISION: 12, "Evidence": 60},
+    **{ITEM: 34, "Records": 11, SUGGESTIONS[0]: 38, "Confident": 14, DECISION: 12, "Evidence": 60},
     **dict.fromkeys(SUGGESTIONS[1:], 34),
     **{CODE: 14, NOTE: 36, EXPIRES: 12},
     **{header: 24 if name in ("street", "community") else 11 for header, name in TYPED.items()},
@@ -45,7 +46,7 @@ WIDTHS = {
 YELLOW = PatternFill("solid", fgColor="FFF8DC")
 INSTRUCTIONS = {
     "To decide": "On the Queue sheet, fill in the yellow Decision column. A row with none is passed over.",
-    "accept": "Make the correction in Suggestion 1. Where Confident says No, read the evidence first.",
+    "accept": "Make the correction in Suggestion 1. Where it says Needs review, read the evidence first.",
     "accept 2, accept 3": "Make the correction in Suggestion 2 or Suggestion 3.",
     "alias": "Both names are right. It pairs the item's name with that in Suggestion 1, or with what you "
     "type under New street or New community. An editor's alias counts once a coordinator approves it.",
@@ -106,7 +107,7 @@ def _row(item: Item) -> dict[str, object]:
     return dict(zip(SUGGESTIONS, (each["text"] for each in item.suggestions), strict=False)) | {
         ITEM: item.title,
         "Records": item.open_records or item.records,
-        "Confident": "Yes" if item.confident else "No",
+        "Confident": confidence(item.confident),
         "Evidence": " ".join(f"{part.rstrip('.')}." for part in dict.fromkeys([*reasons, item.why]) if part),
         "Comparison": COMPARISON_TITLES[item.comparison],
         "Community": item.community,

@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
+from review.accounting import account_for
 from review.bulk import (
     Action,
     Order,
@@ -19,7 +20,6 @@ from review.bulk import (
     check_run,
     decide_in_bulk,
     keys_to_assign,
-    moves,
     named_items,
 )
 from review.history import assign
@@ -33,7 +33,6 @@ from sync.models import Jurisdiction, Role
 from sync.runs import latest_run
 from sync.views.posting import refusal_as_message
 
-SKIPPED_SHOWN = 50  # for each reason
 FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assignee",)}
 
 
@@ -121,21 +120,16 @@ def _preview(
         return {"run": run, "keys": keys_to_assign(items), "items": items.select_related("assignee")}
     # The note is asked for beside the preview, and has no bearing on it.
     batch = decide_in_bulk(jurisdiction, signed_in(request), items, Order(action, "Preview"), dry_run=True)
-    made = {decision.items[0]["id"]: decision for decision in batch.decisions}
-    rows = [(item, made[item.key]) for item in items.filter(key__in=made).defer("suggestions")]
-    skipped = defaultdict(list)
-    for each in batch.skipped:
-        skipped[each.why].append(each.title)
+    account, skipped = account_for(batch), defaultdict(list)
+    for each in account.left_out:
+        if not each.harms and not each.resolved_by:
+            skipped[each.why].append(each.title)
     return {
         "run": run,
-        "keys": [item.key for item, _ in rows],
-        "rows": rows,
-        "records": sum(decision.records for decision in batch.decisions),
-        "unsure": sum(not item.confident for item, _ in rows) if action == Action.ACCEPT_TOP else 0,
-        "skipped": [(why, len(titles), titles[:SKIPPED_SHOWN]) for why, titles in skipped.items()],
-        "skipped_count": len(batch.skipped),
-        "moves": [move for move in moves(batch) if move.after.gating or move.before != move.after],
-        "falling": [move.after.comparison.title for move in moves(batch) if move.falls],
+        "keys": [entry.item.key for entry in account.entries],
+        "account": account,
+        "skipped": list(skipped.items()),
+        "skipped_count": sum(map(len, skipped.values())),
     }
 
 

@@ -105,6 +105,7 @@ def _about(item: Item, addresses: list[Address]) -> dict[str, Any]:
         "comparison": COMPARISONS[item.comparison],
         "meaning": OUTCOMES[item.outcome],
         "who": DATASET_NAMES.get(item.who),
+        "why": "" if item.why in item.suggestions[0]["reasons"] else item.why,
         "suggestions": [
             each | {"aliases": json.dumps(forms.aliases_from(item, _instead(item, at)))}
             for at, each in enumerate(item.suggestions)

@@ -47,7 +47,8 @@ def _tried(jurisdiction: Jurisdiction, choice: Choice) -> dict[str, Any]:
         "edited": edits_by_dataset(data.prepared, list(edits), item.street, item.community),
         "choice": choice,
         "breaks": breaks,
-        "cures_none": not tried.cures and bool(tried.still_failing),
+        "harmful": bool(breaks or tried.conflicts),
+        "fixes_none": not tried.cures and bool(tried.still_failing),
         "token": _token(choice),
     }
 
@@ -95,7 +96,7 @@ def _warning(jurisdiction: Jurisdiction, choice: Choice, token: str) -> dict[str
         tried = _tried(jurisdiction, choice)
     except AlreadyDecided:
         return {}  # `decide` raises it again, and keeps the attempt in the history
-    return tried if tried["breaks"] else {}
+    return tried if tried["harmful"] else {}
 
 
 def _onward(request: HttpRequest, jurisdiction: Jurisdiction, key: str) -> str:

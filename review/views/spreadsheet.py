@@ -5,7 +5,6 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from review.bulk import moves
 from review.queue import filters_in, queue_items
 from review.spreadsheet.applying import apply_sheet, preview_sheet
 from review.spreadsheet.writing import download_queue
@@ -38,14 +37,12 @@ def _preview(request: HttpRequest, jurisdiction: Jurisdiction) -> dict[str, obje
     if len(files) != 1:
         raise InputError("Choose the workbook that you filled in.")
     outcome, ticket = preview_sheet(jurisdiction, signed_in(request), files[0])
-    changes = moves(outcome.batch)
     return {
         "name": files[0].name,
-        "outcome": outcome,
         "ticket": ticket,
-        "records": sum(decision.records for decision in outcome.batch.decisions),
-        "moves": [move for move in changes if move.after.gating or move.before != move.after],
-        "falling": [move.after.comparison.title for move in changes if move.falls],
+        "account": outcome.account,
+        "sheet_rows": outcome.rows,
+        "skipped": [(row, each) for row, each in outcome.left_out if not each.harms and not each.resolved_by],
     }
 
 

@@ -13,11 +13,16 @@ EXCLUSION_KINDS = {
     "mileposts": ("exclude_mileposts", "mileposts with no house number"),
 }
 
-AT_BEST = "Curing one fault can uncover another, as a corrected name can a wrong house number."
+AT_BEST = "Fixing one fault can uncover another: a corrected name may turn out to have a wrong house number."
 CONFIDENT = (
-    "A record's fix is confident where the evidence points to it alone. A cause's fix is confident where "
-    "that holds for at least 80% of its records, so a record can say Yes while its cause says No."
+    "Yes where the evidence is clear and the correction breaks nothing. No means that it needs review. "
+    "A confident suggestion may fix only some of a cause's records, so a cause can say Yes while some of "
+    "its records say No."
 )
+
+
+def confidence(confident: bool) -> str:
+    return "Confident" if confident else "Needs review"
 
 
 def percent(rate: float | None) -> str:

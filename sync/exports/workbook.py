@@ -62,7 +62,7 @@ CAUSE = {
     "records": "Records",
     "running_rate": "Rate at best",
     "suggestion": "Suggested fix",
-    "confident": "Confident for most",
+    "confident": "Confident",
     "who": "Who should change",
     # The rest are not printed: with them a page's type would be too small to read.
     "telephones": "Telephone numbers",
