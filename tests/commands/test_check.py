@@ -135,7 +135,7 @@ def test_it_prints_what_it_recognized_the_rates_and_the_causes(capsys):
         "4 matches short",
         "every cause",
         "ALI to centerlines (ali_centerline)",
-        '"Perhaps" is',
+        '"Needs review" means',
         "MAPEL AVE",
     ):
         assert words in printed.out

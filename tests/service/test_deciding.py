@@ -38,6 +38,10 @@ def decide(county, coordinator):
     return make
 
 
+def place_of(county, action, comparison="ali_centerline"):
+    return [each["action"] for each in item(county, comparison).suggestions].index(action)
+
+
 def item(county, comparison="ali_centerline", **fields):
     return latest_run(county).items.filter(comparison=comparison, **fields).first()
 
@@ -102,7 +106,7 @@ def test_a_range_is_extended_as_little_as_it_can_be(county, decide, roads, addre
         *[(name, {"parity_l": "", "parity_r": ""} | row) for name, row in roads],
         tn(f"{address} ELM ST"),
     )
-    (edit,) = decide("correction").edits
+    (edit,) = decide("correction", suggestion=place_of(county, "extend")).edits
     assert {name: text for name, text in edit["values"].items() if name in values} == values
     assert rates(county)[2] == 100
 
@@ -276,6 +280,7 @@ def test_a_second_extension_keeps_the_first_and_a_side_effect_hides_no_work(coun
         assert item(county).status == "open"
         decide(
             "correction",
+            suggestion=place_of(county, "extend"),
             addresses=[address_id({"street": "ELM ST", "community": "ADA", "esn": "1", "number": number})],
         )
     assert (rates(county)[2], item(county).status) == (100, "corrected")
@@ -291,18 +296,15 @@ def test_a_correction_that_no_longer_fits_the_data_hides_nothing(county, decide)
 def test_a_range_never_grows_over_another_zone_s_numbers(county, decide):
     rows = msag("ELM ST", 1, 9), msag("ELM ST", 11, 19, esn=2)
     load(county, road("ELM ST", (1, 9)), road("ELM ST", (11, 19), esn=2), *rows, tn("21 ELM ST"))
-    with pytest.raises(InputError, match="Only a person"):
-        decide("correction", suggestion=1)
-    (edit,) = decide("correction", "ali_msag", suggestion=1).edits
+    assert "extend" not in [each["action"] for each in item(county).suggestions]
+    (edit,) = decide("correction", "ali_msag", suggestion=place_of(county, "add", "ali_msag")).edits
     assert (edit["action"], edit["values"]["low"], edit["values"]["high"]) == ("insert", "21", "21")
 
 
 def test_the_msag_grows_with_the_centerlines_but_neither_by_a_thousand(county, decide):
     numbers = tn("61 ELM ST"), tn("1879 ELM ST")
     load(county, road("ELM ST", (1, 49)), msag("ELM ST", 1, 49, "O"), point("61 ELM ST"), *numbers)
-    edits = decide(
-        "correction", suggestion=[each["action"] for each in item(county).suggestions].index("extend")
-    ).edits
+    edits = decide("correction", suggestion=place_of(county, "extend")).edits
     assert [(edit["dataset"], edit["values"]["high"]) for edit in edits] == [
         ("centerlines", "61"),
         ("msag", "61"),

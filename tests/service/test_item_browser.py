@@ -53,7 +53,7 @@ def test_keys_decide_move_on_go_back_and_undo(page, county, three):
     press(page, "a")
     expect(heading).to_have_text(three[1].title)
     expect(page.locator(".done")).to_contain_text("Change MAINN ST to MAIN ST in the ALI")
-    expect(page.locator(".done")).to_contain_text("also cures records in 1 other item")
+    expect(page.locator(".done")).to_contain_text("also fixes records in 1 other item")
     page.go_back()
     expect(page.locator(".item-head .status")).to_have_text("Corrected")
     press(page, "s")
@@ -87,7 +87,7 @@ def test_accepting_what_only_a_person_can_mend_opens_the_form_and_matches_as_typ
     page.keyboard.type("a101")
     expect(page.locator("#correct .preview")).to_contain_text("1 would still fail (range)")
     page.keyboard.press("Backspace")
-    expect(page.locator("#correct .preview")).to_contain_text("Cures 1 of 1")
+    expect(page.locator("#correct .preview")).to_contain_text("Fixes 1 of 1 open")
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"number": "10"}]
 
@@ -126,7 +126,7 @@ def test_an_alias_is_prefilled_from_the_suggestion(page, county, three):
 
 
 def decide_by_keys(page):
-    """Accept what cures records and breaks none, and skip the rest."""
+    """Accept what fixes records and breaks none, and skip the rest."""
     shown = page.locator("#accept .preview:not([aria-busy], :empty)").inner_text()
     press(page, "a" if "Breaks nothing" in shown else "s")
 

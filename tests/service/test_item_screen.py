@@ -71,7 +71,7 @@ def test_neighbours_stay_apart_beside_a_number_that_is_far_off():
 def test_the_screen_shows_both_streets_with_the_difference_marked(county, editor, client_for):
     page = client_for(editor).get(item_of(county, tn("1 MAINN ST"), tn("3 MAINN ST")).get_absolute_url())
     assert "MAIN<mark>N</mark> ST" in page.text
-    for words in ("Change MAINN ST to MAIN ST in the ALI", "cures 2 of 2", "2 short of 98%", "1–99 odd"):
+    for words in ("Change MAINN ST to MAIN ST in the ALI", "fixes 2 of 2 open", "2 short of 98%", "1–99 odd"):
         assert words in text_of(page)
 
 
@@ -203,10 +203,9 @@ def test_a_range_stretched_to_a_far_number_is_shown_before_and_after_and_flagged
     long_id = "urn:emergency:uid:gis:RCL:7:example.org"
     item = item_of(county, road("ELM ST", left=(55, 63), id=long_id), tn("879 ELM ST"))
     url, client = item.get_absolute_url(), client_for(editor)
-    assert "side of RCL:7)" in text_of(client.get(url))
     at = [each["action"] for each in item.suggestions].index("extend")
     shown = text_of(client.get(f"{url}preview/?way=accept&suggestion={at}"))
-    assert "55–63, ESN 1 → 55–879 ▲ 816 longer" in shown
+    assert "55–63, ESN 1 → 55–879 ▲ 816 longer RCL:7, side L" in shown
 
 
 def test_each_failing_address_says_whether_it_has_a_point(county, editor, client_for):
@@ -227,11 +226,11 @@ def test_a_zone_further_along_the_street_is_not_marked(county, editor, client_fo
     assert re.findall("<mark>(.*?)</mark>", page.text) == ["differs"]  # the legend
 
 
-def test_a_correction_that_cures_nothing_is_not_praised(county, editor, client_for):
+def test_a_correction_that_fixes_nothing_is_not_praised(county, editor, client_for):
     item = item_of(county, tn("1 MIAN ST"))
     fields = {"way": "correct", "record": record("ali", "failing", street="MIAN ST"), "street": "NOWHERE ST"}
     shown = text_of(client_for(editor).get(f"{item.get_absolute_url()}preview/", fields))
-    assert "Cures none of 1." in shown and "breaks nothing" not in shown.lower()
+    assert "Fixes none of 1 open." in shown and "breaks nothing" not in shown.lower()
 
 
 def test_a_conflict_brings_the_items_badge_up_to_date(county, editor, client_for):

@@ -3,17 +3,20 @@
 import json
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
 from matching.overlay import Edit
 from review.batches import decide_many
 from review.choices import Choice
+from review.deciding import decide
 from review.measured import measured
 from review.requests.copies import download_copy
 from review.requests.exporting import export_requests
 from review.standing import standing
 from sync.access import get_jurisdiction
+from sync.errors import InputError
 from tests.service import requesting as recipients
 from tests.service.loading import DEMO, load_files
 
@@ -30,12 +33,22 @@ def check(folder, msag, ali, gis):
     return {name: (each["matched"], each["eligible"]) for name, each in summary["comparisons"].items()}
 
 
-def accepted(items, limit):
+def accept_suggestions(county, editor, run):
     kinds = {}
-    for item in items:
+    for item in run.items.all():
         top = item.suggestions[0]
         kinds.setdefault((item.comparison, item.outcome, top["dataset"], top["action"]), []).append(item.key)
-    return [Choice([key], "correction") for keys in kinds.values() for key in keys[:limit]]
+    choices = [Choice([key], "correction") for keys in kinds.values() for key in keys[:OF_EACH_KIND]]
+    return decide_many(county, editor, choices).decisions
+
+
+def type_corrections(county, editor, run):
+    """Singly, since they do harm. One may resolve the item of another, or fix nothing."""
+    made = []
+    for choice in list(typed(run)):
+        with suppress(InputError):
+            made.append(decide(county, editor, choice))
+    return made
 
 
 def typed(run):
@@ -68,8 +81,8 @@ def test_the_projected_rate_is_measured_once_the_requests_are_carried_out(given,
     run = load_files(county, msag=msag, ali=ali, gis=gis)
     msag_rows, ali_rows = (recipients.rows_of(path.read_bytes()) for path in (msag, ali))
     # Two exports, so that the second must build on the first.
-    for number, choices in enumerate([list(typed(run)), accepted(run.items.all(), OF_EACH_KIND)]):
-        assert len(decide_many(county, editor, choices).decisions) > 3
+    for number, make in enumerate([type_corrections, accept_suggestions]):
+        assert len(make(county, editor, run)) > 3
         files = recipients.files_of(export_requests(county, editor))
         msag_rows = recipients.apply_to_msag(msag_rows, files)
         ali_rows = recipients.apply_to_ali(ali_rows, files)

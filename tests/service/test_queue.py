@@ -158,8 +158,10 @@ def test_a_batch_is_previewed_applied_and_undone(client, county, keys):
     assert statuses(county) == ["open"] * 3
 
 
-def test_unsure_suggestions_are_called_unsure(client, keys):
-    assert "are unsure" in words(client.post(BULK, {"action": "accept_top", "scope": "filter"}))
+def test_suggestions_that_need_review_are_marked(client, keys):
+    assert "1 of these suggestions needs review" in words(
+        client.post(BULK, {"action": "accept_top", "scope": "filter"})
+    )
 
 
 def test_only_what_was_previewed_is_applied_and_nothing_is_overwritten(client, county, coordinator, keys):

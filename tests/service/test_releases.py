@@ -47,13 +47,17 @@ def test_a_lost_field_and_a_new_demand_are_breaks_but_a_new_field_is_not():
     assert not breaks_after(lambda schemas, _: schemas["Item"]["properties"].update(more={"type": "string"}))
 
 
+def open_store(release, fresh):
+    fresh.env["DATABASE_URL"] = ""
+    with zipfile.ZipFile(release / "store.zip") as archive:
+        archive.extractall(fresh.env["MSAGSYNC_HOME"])
+
+
 @every_release
 @pytest.mark.parametrize("kept_as", ["store", "backup"])
 def test_what_it_stored_opens_whole_and_its_decisions_still_hold(release, kept_as, fresh):
     if kept_as == "store":
-        fresh.env["DATABASE_URL"] = ""
-        with zipfile.ZipFile(release / "store.zip") as archive:
-            archive.extractall(fresh.env["MSAGSYNC_HOME"])
+        open_store(release, fresh)
     else:
         status, printed = fresh.run("restore", str(release / "backup.zip"))
         assert status == 0, printed
@@ -67,3 +71,14 @@ def test_what_it_stored_opens_whole_and_its_decisions_still_hold(release, kept_a
         assert [figures[rate] for rate in ("measured", "adjusted", "projected")] == [
             before[rate] for rate in ("measured", "adjusted", "projected")
         ]
+
+
+@every_release
+def test_the_suggestions_that_it_stored_can_still_be_accepted(release, fresh):
+    open_store(release, fresh)
+    site = Site(fresh)
+    for comparison, street in (("ali_centerline", "DEPOT+LOOP"), ("ali_msag", "CAMPUS+WAY")):
+        (item,) = site.ask(f"items/?comparison={comparison}&status=open&q={street}")["results"]
+        made = site.ask("decisions/", {"items": [item["id"]], "kind": "correction"})
+        assert {edit["action"] for edit in made["edits"]} == {"insert"}
+        assert site.ask(f"items/{item['id']}/")["status"] == "corrected"

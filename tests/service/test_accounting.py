@@ -1,0 +1,98 @@
+"""A batch's preview shows each edit, and accounts for each record that it fixes."""
+
+import pytest
+
+from matching.overlay import Edit
+from review.measured import measured
+from review.screen.edits import edits_by_dataset
+from tests.builder import msag, point, road, tn
+from tests.service.loading import load, load_demo
+from tests.service.test_item_screen import text_of
+from tests.service.test_review_api import post
+from tests.service.test_spreadsheet import as_xlsx, filled_in, preview
+
+BULK = "/j/county/queue/bulk/?status=open"
+OAKLEY = (road("OAKLEY ST", (1, 99)), msag("OAKLEY ST", 1, 99, "O"), tn("3 OAKLY ST"), tn("5 OAKLY ST"))
+
+
+@pytest.fixture
+def api(api_for, coordinator):
+    return api_for(coordinator)
+
+
+@pytest.mark.parametrize("action", ["accept_confident", "accept_top"])
+def test_the_decisions_add_up_to_the_change_in_projected_matches(api, county, action):
+    load_demo(county)
+    made = post(api, "batches/", 201, action=action, filter={})
+    for move in made["rates"]:
+        fixes, adds = (
+            sum(each[field].get(move["comparison"], 0) for each in made["decisions"])
+            for field in ("fixes", "adds")
+        )
+        gain = move["after"]["projected_matched"] - move["before"]["projected_matched"]
+        assert (fixes, adds, move["together"]) == (move["fixes"], move["adds"], gain - fixes - adds)
+        assert 0 <= move["together"] <= gain / 20
+    assert all(each["edits"] for each in made["decisions"])
+
+
+def test_an_item_resolved_by_another_s_correction_says_so(api, client_for, coordinator, county):
+    first, second = load(county, *OAKLEY).items.all()
+    seen = post(api, "batches/", 200, action="accept_confident", filter={}, dry_run=True)
+    (decision,), (skipped,) = seen["decisions"], seen["skipped"]
+    assert decision["fixes"] == {"ali_centerline": 2, "ali_msag": 2}
+    assert [(each["item"], each["records"]) for each in decision["also_resolves"]] == [(second.key, 2)]
+    assert (skipped["item"], skipped["resolved_by"], skipped["harms"]) == (second.key, first.key, [])
+    page = text_of(client_for(coordinator).post(BULK, {"action": "accept_confident", "scope": "filter"}))
+    assert "1 more would be resolved" in page and "All of OAKLY ST, ADA → OAKLEY ST" in page
+
+
+def test_a_spreadsheet_s_preview_has_the_same_account(api, county):
+    load(county, *OAKLEY)
+    batch = post(api, "batches/", 200, action="accept_top", filter={}, dry_run=True)
+    sheet = preview(api, as_xlsx(filled_in(api, {"OAKLY": {"Decision": "accept"}})))
+    for field in ("edits", "fixes", "adds", "also_resolves"):
+        assert sheet["decisions"][0][field] == batch["decisions"][0][field]
+    assert sheet["rates"] == batch["rates"] and sheet["skipped"][0]["resolved_by"] == batch["items"][0]
+
+
+def test_an_alias_that_awaits_approval_claims_no_records(api_for, editor, county):
+    load(county, *OAKLEY)
+    api = api_for(editor)
+    seen = preview(api, as_xlsx(filled_in(api, {"in the centerlines": {"Decision": "alias"}})))
+    assert seen["decisions"][0]["fixes"] == {} and not any(move["together"] for move in seen["rates"])
+
+
+def side(letter, **values):
+    return Edit("centerlines", where=[{"id": "C1", "side": letter, "street": "ELM ST"}], values=values)
+
+
+def lines_of(county, records, edits):
+    prepared = measured(load(county, *records, tn("1 ELM ST"))).prepared
+    edited = edits_by_dataset(prepared, edits, "ELM ST", "ADA")
+    return [f"{line.before} → {line.after}" for each in edited for line in each.lines]
+
+
+@pytest.mark.parametrize(
+    ("right", "edits", "shown"),
+    [
+        ((0, 0), [side("R", low="2", high="98")], ["0–0, ESN 1 → 2–98"]),
+        (("", ""), [side("R", low="2", high="98")], ["no range, ESN 1 → 2–98"]),
+        ((98, 2), [side("R", low="120")], ["98–2, ESN 1 → 120–2"]),
+        (
+            (2, 98),
+            [side("L", low="2", high="98"), side("R", low="1", high="99")],
+            ["1–99, ESN 1 → 2–98", "2–98, ESN 1 → 1–99"],
+        ),
+        ((2, 98), [side("R", community="BAY", esn="2")], ["2–98, ADA, ESN 1 → BAY, ESN 2"]),
+    ],
+)
+def test_a_side_s_old_values_are_shown(county, right, edits, shown):
+    assert lines_of(county, [road("ELM ST", (1, 99), right)], edits) == shown
+
+
+def test_no_edit_and_no_new_value_is_left_off(county):
+    rows = [{"street": "ELM ST", "low": str(low), "high": str(low + 9)} for low in range(0, 600, 10)]
+    moved = Edit("points", where=[{"number": "1", "esn": "1"}], values={"esn": "2", "move": "Y"})
+    edits = [moved, *(Edit("msag", "insert", values=row) for row in rows)]
+    lines = lines_of(county, [point("1 ELM ST"), msag("OAK ST", 1, 9)], edits)
+    assert (len(lines), lines[0]) == (61, "1, ESN 1 → ESN 2, move the point")
