@@ -69,7 +69,9 @@ class Adviser:
         alike: dict[object, list[Span]] = {}
         for record in self.records(item, rows):
             # As in a run, the telephones at one address are diagnosed once.
-            alike.setdefault(record._replace(row=0, feature=0) if record.dataset == "ali" else record, []).append(record)
+            alike.setdefault(
+                record._replace(row=0, feature=0) if record.dataset == "ali" else record, []
+            ).append(record)
         failing, counts = [each[0] for each in alike.values()], [len(each) for each in alike.values()]
         return self.diagnoser.diagnose(failing, counts, COMPARISONS[item.comparison].target)
 

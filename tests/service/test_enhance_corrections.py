@@ -3,7 +3,6 @@
 import pyogrio
 import shapely
 
-from review.batches import decide_many
 from review.requests.exporting import export_requests
 from review.standing import standing
 from sync.access import get_jurisdiction
@@ -11,7 +10,7 @@ from sync.exports.geopackage import write_layer
 from tests.enhance.test_command import enhance, listed
 from tests.service import requesting as recipients
 from tests.service.loading import load_files
-from tests.service.test_projected_rate import OF_EACH_KIND, accepted, check, given, typed  # noqa: F401
+from tests.service.test_projected_rate import accept_suggestions, check, given, type_corrections  # noqa: F401
 
 
 def with_the_rest_drawn(content, path):
@@ -33,8 +32,8 @@ def test_enhance_carries_out_the_gis_requests(given, editor, tmp_path):  # noqa:
     msag_rows, ali_rows = (recipients.rows_of(path.read_bytes()) for path in (msag, ali))
     requests, done = tmp_path / "requests.gpkg", []
     options = ("--only", "corrections", "--corrections", requests, "--accept-proposed")
-    for number, choices in enumerate([list(typed(run)), accepted(run.items.all(), OF_EACH_KIND)]):
-        decide_many(county, editor, choices)
+    for number, make in enumerate([type_corrections, accept_suggestions]):
+        make(county, editor, run)
         files = recipients.files_of(export_requests(county, editor))
         msag_rows = recipients.apply_to_msag(msag_rows, files)
         ali_rows = recipients.apply_to_ali(ali_rows, files)

@@ -5,7 +5,7 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.builder import msag, point, road, tn, zone
+from tests.builder import point, road, tn, zone
 from tests.service.loading import load
 from tests.service.test_item_screen import record, send, text_of
 from tests.service.test_review_api import J, post
