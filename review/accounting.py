@@ -124,7 +124,7 @@ def account_for(batch: Batch) -> Account:
                 decision,
                 _needs_review(item, choice),
                 edits_by_dataset(prepared, edits_of(decision), item.street, item.community),
-                batch.fixes[decision.pk] if counts else {},
+                draft.fixes if counts else {},
                 draft.adds if counts else {},
                 [each for each in by_decision[decision.pk] if each.item != item.key],
             )

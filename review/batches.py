@@ -44,8 +44,6 @@ class Batch:
     made: list[tuple[Choice, Draft]] = field(default_factory=list)  # what led to each of them
     resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
-    # For each decision, by its id: how many records it makes match, in each comparison.
-    fixes: dict[int, dict[str, int]] = field(default_factory=dict)
     streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
     harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
 
@@ -173,7 +171,6 @@ def _record_the_harmless(
         batch.streets |= trial.near.streets if trial else set()
     for choice, draft in wave:
         if draft.decision.pk:
-            batch.fixes[draft.decision.pk] = draft.fixes
             batch.made.append((choice, draft))
         else:
             batch.skipped.append(Skipped(choice, draft.chosen[0][0].title, NO_EFFECT))

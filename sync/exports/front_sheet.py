@@ -145,9 +145,11 @@ def _rate_row(result: Result) -> list[object]:
 
 def _causes(page: Page) -> None:
     page.heading("Reading the causes")
-    page.text("The failures that one fix would cure. Each judged comparison has a sheet of them.", "Cause")
     page.text(
-        f"The rate once a cause and all above it are cured. {wording.AT_BEST} A green row marks where the "
+        "The failures that one correction would fix. Each required comparison has a sheet of them.", "Cause"
+    )
+    page.text(
+        f"The rate once a cause and all above it are fixed. {wording.AT_BEST} A green row marks where the "
         "threshold is reached at best.",
         "Rate at best",
     )

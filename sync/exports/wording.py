@@ -15,9 +15,8 @@ EXCLUSION_KINDS = {
 
 AT_BEST = "Fixing one fault can uncover another: a corrected name may turn out to have a wrong house number."
 CONFIDENT = (
-    "Yes where the evidence is clear and the correction breaks nothing. No means that it needs review. "
-    "A confident suggestion may fix only some of a cause's records, so a cause can say Yes while some of "
-    "its records say No."
+    "The evidence is clear and the correction breaks nothing. Any other suggestion says Needs review. "
+    "A confident suggestion may fix only some of a cause's records, and the rest then need review."
 )
 
 

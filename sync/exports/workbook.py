@@ -94,7 +94,10 @@ def write_workbook(
 
 
 def _headed(frame: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
-    return frame[[column for column in headers if column in frame]].rename(columns=headers)
+    frame = frame[[column for column in headers if column in frame]]
+    if "confident" in frame:
+        frame = frame.assign(confident=frame["confident"].map(wording.confidence))
+    return frame.rename(columns=headers)
 
 
 def _add_causes(workbook: Workbook, report: Report) -> None:

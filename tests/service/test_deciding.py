@@ -38,8 +38,8 @@ def decide(county, coordinator):
     return make
 
 
-def place_of(county, action, comparison="ali_centerline"):
-    return [each["action"] for each in item(county, comparison).suggestions].index(action)
+def place_of(county, action):
+    return [each["action"] for each in item(county).suggestions].index(action)
 
 
 def item(county, comparison="ali_centerline", **fields):
@@ -218,7 +218,11 @@ def test_a_correction_that_was_cured_from_the_other_side_is_not_applied(county, 
 def test_a_batch_skips_what_is_decided_and_is_undone_as_one(county, coordinator, decide):
     load(county, OAK, point("3 OAKLEY ST"), point("5 OAKLEY ST"), *MISSPELLED, tn("1 GONE RD"))
     decide("exception", items=[item(county, street="GONE RD").key])
-    choices = [Choice([each.key], "correction") for each in latest_run(county).items.all()]
+    typed = {"GONE RD": {"street": "OAKLEY ST", "number": "3"}}
+    choices = [
+        Choice([each.key], "correction", values=typed.get(each.street, {}))
+        for each in latest_run(county).items.all()
+    ]
     dry = decide_many(county, coordinator, choices, dry_run=True)
     assert Decision.objects.count() == 1
     batch = decide_many(county, coordinator, choices)
@@ -296,9 +300,10 @@ def test_a_correction_that_no_longer_fits_the_data_hides_nothing(county, decide)
 def test_a_range_never_grows_over_another_zone_s_numbers(county, decide):
     rows = msag("ELM ST", 1, 9), msag("ELM ST", 11, 19, esn=2)
     load(county, road("ELM ST", (1, 9)), road("ELM ST", (11, 19), esn=2), *rows, tn("21 ELM ST"))
-    assert "extend" not in [each["action"] for each in item(county).suggestions]
-    (edit,) = decide("correction", "ali_msag", suggestion=place_of(county, "add", "ali_msag")).edits
-    assert (edit["action"], edit["values"]["low"], edit["values"]["high"]) == ("insert", "21", "21")
+    for comparison in ("ali_centerline", "ali_msag"):
+        assert [each["action"] for each in item(county, comparison).suggestions] == [""]
+        with pytest.raises(InputError, match="Only a person"):
+            decide("correction", comparison)
 
 
 def test_the_msag_grows_with_the_centerlines_but_neither_by_a_thousand(county, decide):

@@ -214,7 +214,7 @@ def test_each_failing_address_says_whether_it_has_a_point(county, editor, client
     assert [each.has_point for each in addresses] == [False, True]
 
 
-def test_a_witness_that_spells_the_street_otherwise_says_so(county, editor, client_for):
+def test_another_dataset_that_spells_the_street_otherwise_says_so(county, editor, client_for):
     item = item_of(county, road("WALNUT ST", left=(1, 9)), tn("11 WALNUT ST"), point("11 WALNUTT ST"))
     assert "No WALNUT ST. It may be WALNUTT ST" in text_of(client_for(editor).get(item.get_absolute_url()))
 

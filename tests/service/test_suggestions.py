@@ -37,3 +37,13 @@ def test_the_polygons_decide_an_esn_that_is_disputed_two_against_two(county):
         run = load(county, *gis, *legacy, *(zone(esn, -900, -900, 1500, 900) for esn in polygons))
         item = run.items.get(comparison="ali_centerline")
         assert (item.confident, item.who) == (confident, who)
+
+
+def test_a_name_that_a_correction_removed_is_no_longer_a_similar_name(county, coordinator, api_for):
+    run = load(county, road("OAKLEY ST", (1, 99)), point("3 OAKLY ST"), tn("5 OAKLAY ST"))
+    api = api_for(coordinator)
+    renamed = run.items.get(comparison="point_centerline")
+    post(api, "decisions/", 201, items=[renamed.key], kind="correction", values={"street": "OAKLEY ST"})
+    other = run.items.get(comparison="ali_centerline")
+    seen = post(api, "decisions/preview/", 200, items=[other.key], kind="correction")
+    assert seen["summary"] == "Change OAKLAY ST to OAKLEY ST in the ALI"
