@@ -15,7 +15,7 @@ from review.measured import measured
 from review.models import Decision, Reach
 from review.settling import Resolved, resolved_by, wide_aliases
 from review.standing import Standing, standing
-from review.suggestions import Adviser, refresh_suggestions, withdraw_confidence
+from review.suggestions import Adviser, refresh_items, refresh_suggestions, withdraw_confidence
 from review.trials import harms_by_street, try_drafts
 from sync.errors import InputError
 from sync.jurisdictions import hold
@@ -46,6 +46,7 @@ class Batch:
     skipped: list[Skipped] = field(default_factory=list)
     streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
     harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
+    outdated: set[str] = field(default_factory=set)  # confident items whose suggestion could not be accepted
 
 
 def decide_many(
@@ -75,6 +76,7 @@ def decide_many(
             transaction.set_rollback(dry_run)
         if not dry_run:
             refresh_suggestions(run, batch.streets)
+        refresh_items(run, batch.outdated)
         withdraw_confidence(
             run,
             {
@@ -126,6 +128,8 @@ def _decide_a_wave(
             continue
         except InputError as error:
             batch.skipped.append(Skipped(choice, item.title, str(error)))
+            if item.confident and _takes_top(choice):
+                batch.outdated.add(item.key)
             continue
         streets = reach_of(data, draft.decision, aliases)[0]
         if choice.kind != Decision.Kind.EXCEPTION and streets & proposed:

@@ -97,11 +97,13 @@ def _same_change(one: Suggestion, other: Suggestion) -> bool:
 
 def refresh_suggestions(run: Run, streets: Collection[str]) -> None:
     """Diagnose again the open items on streets where decisions have changed, for their open records."""
+    refresh_items(run, _items_on(measured(run), streets))
+
+
+def refresh_items(run: Run, keys: Collection[str]) -> None:
     data = measured(run)
     items = [
-        item
-        for keys in in_pieces(_items_on(data, streets))
-        for item in run.items.filter(key__in=keys, open_records__gt=0)
+        item for piece in in_pieces(keys) for item in run.items.filter(key__in=piece, open_records__gt=0)
     ]
     adviser, settled, changed = Adviser(run, items), settled_by(items), []
     for item in items:

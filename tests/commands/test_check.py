@@ -170,7 +170,9 @@ def test_the_workbook_has_rates_then_causes_then_records():
     assert {55.55, "FAIL", summary()["formula"], "Not passed: below 80% in ALI to centerlines."} <= set(front)
     causes = [(cause["Records"], cause["Threshold"]) for cause in sheet(CAUSES)]
     assert causes[:2] == [(3, "80% reached"), (1, None)]
+    assert [cause["Confident"] for cause in sheet(CAUSES)] == ["Confident", "Needs review"]
     failures = sheet("ALI to centerlines")
+    assert [row["Confident"] for row in failures] == ["Confident"] * 3 + ["Needs review"]
     order = [(row["Cause number"], row["Row in file"]) for row in failures]
     assert order == [(1, 8), (1, 9), (1, 10), (2, 7)]
     assert (failures[0]["Telephone number"], failures[0]["ESN"]) == ("5555550106", "007")

@@ -5,14 +5,15 @@ import re
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.builder import point, road, tn, zone
+from matching.advice.diagnosis import Diagnoser
+from tests.builder import msag, point, road, tn, zone
 from tests.service.loading import load
 from tests.service.test_item_screen import record, send, text_of
 from tests.service.test_review_api import J, post
 from tests.service.test_spreadsheet import as_xlsx, filled_in, preview
 
-BULK = "/j/county/queue/bulk/?comparison=ali_centerline&status=open"
-BREAKS = "would no longer match"
+BULK = "/j/county/queue/bulk/?comparison=ali_point&status=open"
+BREAKS = "New address points that would not match the centerlines: 1."
 
 
 @pytest.fixture
@@ -25,26 +26,38 @@ def client(client_for, coordinator):
     return client_for(coordinator)
 
 
+def two_items(county):
+    """The first one's suggestion adds a point that no range includes. The second one's is harmless."""
+    elm = road("ELM ST", (1, 49)), msag("ELM ST", 1, 99, "O"), point("5 ELM ST"), *[tn("61 ELM ST")] * 2
+    maple = road("MAPLEWOOD AVE", (1, 99)), point("7 MAPLEWOOD AVE"), tn("7 MAPLEWOD AVE")
+    return list(load(county, *elm, *maple).items.filter(comparison="ali_point"))
+
+
 @pytest.fixture
-def items(county):
-    """The top suggestion of the first would break 1 OAKLEY ST, and that of the second is harmless."""
-    roads = road("OAKLEY ST", (1, 99)), road("MAPLEWOOD AVE", (1, 99))
-    run = load(county, *roads, *map(tn, ["1 OAKLEY ST", "3 OAKLY ST", "5 OAKLY ST", "7 MAPLEWOD AVE"]))
-    harmful, harmless = run.items.all()
-    # As a queue made by an earlier release may: it leads with renaming the road, and is sure of it.
-    (rename,) = [each for each in harmful.suggestions if each["dataset"] == "centerlines"]
-    harmful.suggestions, harmful.confident = [rename | {"confident": True, "reasons": []}], True
-    harmful.save()
+def items(county, monkeypatch):
+    """The diagnosis is made to overlook the harm, so that only the trial of the batch can find it."""
+    diagnose = Diagnoser.diagnose
+
+    def overconfident(*arguments):
+        diagnosis = diagnose(*arguments)
+        lead = diagnosis.offers[0].suggestion
+        lead.confident, lead.reasons = True, lead.reasons[:1]
+        return diagnosis
+
+    monkeypatch.setattr(Diagnoser, "diagnose", overconfident)
+    harmful, harmless = two_items(county)
+    assert harmful.confident
     return harmful, harmless
 
 
 @pytest.mark.parametrize("action", ["accept_confident", "accept_top"])
 def test_a_batch_leaves_out_harm_with_the_reason(api, items, action):
     harmful, harmless = items
-    made = post(api, "batches/", 201, action=action, filter={})
+    made = post(api, "batches/", 201, action=action, filter={"comparison": "ali_point"})
     (skipped,) = made["skipped"]
     assert (made["items"], skipped["item"]) == ([harmless.key], harmful.key)
-    assert BREAKS in skipped["why"] and "1 OAKLEY ST" in " ".join(skipped["harms"])
+    assert BREAKS in skipped["why"] and skipped["harms"] == [BREAKS]
+    assert not api.get(f"{J}items/{harmful.key}/").json()["confident"]
 
 
 @pytest.mark.parametrize("action", ["accept_confident", "accept_top"])
@@ -59,14 +72,32 @@ def test_the_preview_lists_what_would_break_and_the_item_stops_being_confident(c
 
 
 def test_a_spreadsheet_leaves_out_harm_with_the_reason(api, client, items):
-    sheet = as_xlsx(filled_in(api, {"OAKLY": {"Decision": "accept"}, "MAPLEWOD": {"Decision": "accept"}}))
+    sheet = as_xlsx(filled_in(api, {item.title: {"Decision": "accept"} for item in items}))
     seen = preview(api, sheet)
     (skipped,) = seen["skipped"]
-    assert skipped["row"] == 2 and BREAKS in skipped["harms"][0]
+    assert (skipped["title"], skipped["harms"]) == (items[0].title, [BREAKS])
     page = client.post("/j/county/queue/spreadsheet/", {"file": SimpleUploadedFile("queue.xlsx", sheet)})
     assert "1 left out because it would do harm" in text_of(page) and BREAKS in text_of(page)
     made = post(api, "spreadsheet/apply/", 201, ticket=seen["ticket"])
     assert [each["item"] for each in made["decisions"]] == [items[1].key]
+
+
+def test_a_batch_leaves_out_a_correction_that_would_make_a_matching_record_fail(api, county):
+    load(county, road("ELM ST", (1, 49)), msag("ELM ST", 1, 99, "O"), tn("61 ELM ST"))
+    typed = {"no range reaches 99": {"Decision": "correct", "New high": "49"}}
+    seen = preview(api, as_xlsx(filled_in(api, typed)))
+    (harm,) = seen["skipped"][0]["harms"]
+    assert seen["decisions"] == [] and "would no longer match the MSAG: 1, at 61 ELM ST" in harm
+
+
+def test_a_label_from_an_earlier_release_is_withdrawn_when_a_batch_finds_it_wrong(api, county):
+    item, _ = two_items(county)
+    item.confident = item.suggestions[0]["confident"] = True
+    item.save()
+    seen = post(api, "batches/", 200, action="accept_confident", items=[item.key], dry_run=True)
+    assert seen["decisions"] == [] and "no longer confident" in seen["skipped"][0]["why"]
+    now = api.get(f"{J}items/{item.key}/").json()
+    assert not now["confident"] and not now["suggestions"][0]["confident"]
 
 
 def test_one_correction_of_several_items_is_refused_if_it_would_do_harm(api, county, items):

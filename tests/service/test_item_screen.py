@@ -130,7 +130,7 @@ def test_a_warning_about_one_choice_does_not_clear_another(county, editor, clien
     typed = {"way": "correct", "record": side, "street": "MAIN ST", "low": "3", "high": "101"}
     warning = send(client, item, **typed)
     assert "Breaks 1 in ALI to centerlines: 1 MAIN ST (range)" in text_of(warning)
-    assert "1–99, ESN 1 → 3–101" in text_of(warning)
+    assert "1–99 → 3–101 C1, side L" in text_of(warning)
     assert "Not saved" in text_of(send(client, item, **typed | {"low": "5"}, token=warning.context["token"]))
     send(client, item, **typed, token=warning.context["token"])
     assert county.decisions.get().edits[0]["values"] == {"low": "3", "high": "101"}
@@ -201,7 +201,9 @@ def test_the_number_of_queries_does_not_grow_with_the_data(county, editor, clien
 
 def test_a_range_stretched_to_a_far_number_is_shown_before_and_after_and_flagged(county, editor, client_for):
     long_id = "urn:emergency:uid:gis:RCL:7:example.org"
-    item = item_of(county, road("ELM ST", left=(55, 63), id=long_id), tn("879 ELM ST"))
+    item = item_of(
+        county, road("ELM ST", left=(55, 63), id=long_id), msag("ELM ST", 55, 879, "O"), tn("879 ELM ST")
+    )
     url, client = item.get_absolute_url(), client_for(editor)
     at = [each["action"] for each in item.suggestions].index("extend")
     shown = text_of(client.get(f"{url}preview/?way=accept&suggestion={at}"))

@@ -148,7 +148,7 @@ def test_the_queries_do_not_grow_with_the_work(client, county, editor, coordinat
 def test_a_batch_is_previewed_applied_and_undone(client, county, keys):
     preview = client.post(BULK, {"action": "accept_confident", "scope": "filter"})
     text = words(preview)
-    assert "1 item would be decided, with 4 records; 2 skipped" in text
+    assert "1 item would be decided, with 4 records 2 skipped" in text
     assert "36.36% → 72.72%" in text and "2 items: It has no confident suggestion." in text
     assert not county.decisions.exists() and not county.events.exists()
     done = apply(client, preview)
