@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from matching.comparisons import Comparison
 from review.batches import Batch, Skipped
-from review.choices import Choice
 from review.effects import edits_of
 from review.measured import measured
 from review.models import Decision, Item
 from review.screen.edits import Edited, edits_by_dataset
 from review.settling import Resolved
 from review.standing import Figures
+
+PARTLY_RESOLVED = "Other decisions in this batch resolve some of its records, and the rest stay open."
 
 
 @dataclass(frozen=True)
@@ -115,14 +116,14 @@ def account_for(batch: Batch) -> Account:
     for each in batch.resolved:
         by_decision[each.decision].append(each)
     prepared, entries = measured(batch.before.run).prepared, []
-    for choice, draft in batch.made:
+    for draft in batch.drafts:
         decision, item = draft.decision, draft.chosen[0][0]
         counts = decision.state == Decision.State.ACTIVE
         entries.append(
             Entry(
                 item,
                 decision,
-                _needs_review(item, choice),
+                draft.needs_review,
                 edits_by_dataset(prepared, edits_of(decision), item.street, item.community),
                 draft.fixes if counts else {},
                 draft.adds if counts else {},
@@ -131,6 +132,7 @@ def account_for(batch: Batch) -> Account:
         )
     entries.sort(key=lambda entry: (-entry.item.open_records, entry.item.position))
     resolvers = {each.item: entry.item for entry in entries for each in entry.also_resolves if each.wholly}
+    overtaken = batch.outdated & {each.item for each in batch.resolved}
     totals = [
         Total(
             Move(before, batch.after.comparisons[name]),
@@ -139,17 +141,14 @@ def account_for(batch: Batch) -> Account:
         )
         for name, before in batch.before.comparisons.items()
     ]
-    return Account(entries, [_left_out(each, resolvers) for each in batch.skipped], totals)
+    return Account(entries, [_left_out(each, resolvers, overtaken) for each in batch.skipped], totals)
 
 
-def _needs_review(item: Item, choice: Choice) -> bool:
-    typed = choice.values or choice.edits or choice.delete
-    accepts = choice.kind == Decision.Kind.CORRECTION and not typed
-    return accepts and not item.suggestions[choice.suggestion]["confident"]
-
-
-def _left_out(skipped: Skipped, resolvers: dict[str, Item]) -> LeftOut:
+def _left_out(skipped: Skipped, resolvers: dict[str, Item], overtaken: set[str]) -> LeftOut:
+    """`overtaken` are the confident items of which other decisions left only the unclear records."""
     key = skipped.choice.items[0]
     if by := resolvers.get(key):
         return LeftOut(key, skipped.title, f"The decision on “{by.title}” resolves it too.", resolved_by=by)
+    if key in overtaken:
+        return LeftOut(key, skipped.title, PARTLY_RESOLVED)
     return LeftOut(key, skipped.title, skipped.why, skipped.correction, list(skipped.harms))

@@ -41,7 +41,7 @@ class Batch:
     before: Standing
     after: Standing
     decisions: list[Decision] = field(default_factory=list)
-    made: list[tuple[Choice, Draft]] = field(default_factory=list)  # what led to each of them
+    drafts: list[Draft] = field(default_factory=list)  # of those decisions
     resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
@@ -175,6 +175,6 @@ def _record_the_harmless(
         batch.streets |= trial.near.streets if trial else set()
     for choice, draft in wave:
         if draft.decision.pk:
-            batch.made.append((choice, draft))
+            batch.drafts.append(draft)
         else:
             batch.skipped.append(Skipped(choice, draft.chosen[0][0].title, NO_EFFECT))

@@ -66,6 +66,7 @@ class Draft:
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
     adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
+    needs_review: bool = False  # it accepts a suggestion that is not confident as its street now stands
 
 
 def make_draft(
@@ -183,6 +184,7 @@ def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Advi
             chosen = adviser.records(item, rows) if choice.addresses else None
             edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
             summaries.append(suggestion.text)
+            draft.needs_review |= not suggestion.confident
     for edit in choice.edits:
         _check(edit, data)
     decision, summaries = draft.decision, list(dict.fromkeys(summaries))
