@@ -44,6 +44,7 @@ def zone_choices(street: Street, record: Span, target: str) -> list[Correction]:
                 revisions = move_zone(street, stretch, old, new, street.streets.loaded)
                 ways.append(Correction(REZONE, revisions, (), (verdict.why,), variant=(old, new)))
         found += sorted(ways, key=_fewest_datasets)
+        found.append(explanation(f"Find out which zone these numbers on {record.name} are in", verdict.why))
     return found
 
 
@@ -54,7 +55,7 @@ def _fewest_datasets(correction: Correction) -> tuple[int, bool]:
 
 
 def _in_other_zones(street: Street, record: Span, target: str) -> Iterator[tuple[Span, Span]]:
-    """The numbers of a record that the target has only in another zone, each with the record that has them."""
+    """The numbers of a record that the target has only in another zone, with the records that have them."""
     if not record.is_range:
         others = street.at(target, record)
         if not any(other.in_zone(record) for other in others):
