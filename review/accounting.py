@@ -40,7 +40,8 @@ class Entry:
     edited: list[Edited]
     fixes: dict[str, int]  # failing records that come to match
     adds: dict[str, int]  # matching records that it adds, less those that it deletes
-    also_resolves: list[Resolved]  # the other items' records among them
+    still_failing: int  # records of its item that it resolves, but that have a second fault
+    also_resolves: list[Resolved]  # the records of other items
 
 
 @dataclass(frozen=True)
@@ -127,12 +128,13 @@ def account_for(batch: Batch) -> Account:
                 edits_by_dataset(prepared, edits_of(decision), item.street, item.community),
                 draft.fixes if counts else {},
                 draft.adds if counts else {},
+                draft.still_failing,
                 [each for each in by_decision[decision.pk] if each.item != item.key],
             )
         )
     entries.sort(key=lambda entry: (-entry.item.open_records, entry.item.position))
     resolvers = {each.item: entry.item for entry in entries for each in entry.also_resolves if each.wholly}
-    overtaken = batch.outdated & {each.item for each in batch.resolved}
+    overtaken = batch.overtaken
     totals = [
         Total(
             Move(before, batch.after.comparisons[name]),
@@ -145,7 +147,6 @@ def account_for(batch: Batch) -> Account:
 
 
 def _left_out(skipped: Skipped, resolvers: dict[str, Item], overtaken: set[str]) -> LeftOut:
-    """`overtaken` are the confident items of which other decisions left only the unclear records."""
     key = skipped.choice.items[0]
     if by := resolvers.get(key):
         return LeftOut(key, skipped.title, f"The decision on “{by.title}” resolves it too.", resolved_by=by)

@@ -48,6 +48,11 @@ class Batch:
     harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
     outdated: set[str] = field(default_factory=set)  # confident items whose suggestion could not be accepted
 
+    @property
+    def overtaken(self) -> set[str]:
+        """Those of the outdated items that the batch's other decisions have partly resolved."""
+        return self.outdated & {each.item for each in self.resolved}
+
 
 def decide_many(
     jurisdiction: Jurisdiction, user: User, choices: Sequence[Choice], *, dry_run: bool = False
@@ -76,7 +81,7 @@ def decide_many(
             transaction.set_rollback(dry_run)
         if not dry_run:
             refresh_suggestions(run, batch.streets)
-        refresh_items(run, batch.outdated)
+        refresh_items(run, batch.outdated - batch.overtaken)
         withdraw_confidence(
             run,
             {

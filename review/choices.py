@@ -66,6 +66,7 @@ class Draft:
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
     adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
+    still_failing: int = 0  # chosen records that it resolves, but that have a second fault
     needs_review: bool = False  # it accepts a suggestion that is not confident as its street now stands
 
 

@@ -5,7 +5,8 @@ an identity derived from that text, so it outlives re-imports and better spellin
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from matching.columns import Ints
 from matching.identity import identity
@@ -15,30 +16,47 @@ from review.measured import Measured
 Cover = dict[str, str]
 
 
+class Resolvable(NamedTuple):
+    """A failing record that a correction or alias would resolve."""
+
+    row: int
+    cover: Cover
+    telephone: str
+    expected: int  # its outcome afterward
+
+
 def covers_for(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
+    return without_repeats(_cover_of_each(data, comparison, rows))
+
+
+def _cover_of_each(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
     outcomes = data.outcomes[comparison][rows].tolist()
-    return without_repeats(
+    return [
         {"comparison": comparison, "outcome": NAMES[outcome]}
         | {name: text for name, text in says.items() if text}
         for says, outcome in zip(data.says(comparison, rows), outcomes, strict=True)
-    )
+    ]
 
 
-def covers_with_telephones(data: Measured, comparison: str, rows: Ints, expected: Ints) -> list[Cover]:
+def resolvables(data: Measured, comparison: str, rows: Ints, expected: Ints) -> list[Resolvable]:
+    numbers = [""] * len(rows)
+    if data.has_telephones(comparison):
+        numbers = data.prepared.datasets["ali"].records["tn"].take(rows).tolist()
+    covers = _cover_of_each(data, comparison, rows)
+    return list(map(Resolvable, rows.tolist(), covers, numbers, expected.tolist()))
+
+
+def covers_with_telephones(records: Sequence[Resolvable]) -> list[Cover]:
     """For a correction: each also lists its telephone numbers, and the outcome expected of them."""
-    covers = covers_for(data, comparison, rows)
-    if not data.has_telephones(comparison):
-        return covers
-    by_identity = {identity(cover): cover for cover in covers}
-    numbers = data.prepared.datasets["ali"].records["tn"].take(rows).tolist()
-    for says, number, outcome in zip(data.says(comparison, rows), numbers, expected.tolist(), strict=True):
-        if number.isdecimal():
-            cover = by_identity[identity(says)]
+    by_identity = {identity(record.cover): dict(record.cover) for record in records}
+    for record in records:
+        if record.telephone.isdecimal():
+            cover = by_identity[identity(record.cover)]
             cover |= {
-                "telephones": f"{cover.get('telephones', '')} {number}".strip(),
-                "expected": NAMES[outcome],
+                "telephones": f"{cover.get('telephones', '')} {record.telephone}".strip(),
+                "expected": NAMES[record.expected],
             }
-    return covers
+    return list(by_identity.values())
 
 
 def without_repeats(covers: Iterable[Cover]) -> list[Cover]:

@@ -15,7 +15,7 @@ from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
 from matching.overlay.rematching import Overlay, Rematched, rematch
 from review.choices import Choice, Draft, make_draft
-from review.covers import covers_for, covers_with_telephones
+from review.covers import Resolvable, covers_with_telephones, resolvables, without_repeats
 from review.effects import aliases_of, edits_of, is_mended, overlay_with, reach_of
 from review.history import find_items
 from review.measured import Measured, measured
@@ -35,6 +35,7 @@ class Trial:
     overlays: tuple[Overlay, Overlay]  # before and after
     edited: set[str]  # the datasets that the drafts edit
     _added: dict[str, Counter[str]] = field(default_factory=dict)
+    _resolvable: dict[tuple[str, bool], dict[str, list[Resolvable]]] = field(default_factory=dict)
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
@@ -45,6 +46,23 @@ class Trial:
         """The places, among the records that were tried, of those that would come to fail."""
         before, after = self.before[comparison].projected, self.after[comparison].projected
         return np.flatnonzero((before <= EXCLUDED) & (after > EXCLUDED))
+
+    def resolvable(self, data: Measured, comparison: str, *, by_alias: bool) -> dict[str, list[Resolvable]]:
+        """By street, the failing records that would be resolved. They are read once for all the drafts."""
+        if (comparison, by_alias) not in self._resolvable:
+            before, after = self.before[comparison], self.after[comparison]
+            if by_alias:
+                changed = (after.adjusted == MATCH) & (before.adjusted != MATCH)
+            else:
+                changed = is_mended(before.projected, after.projected)
+            changed &= data.outcomes[comparison][after.positions] > EXCLUDED
+            rows, found = after.positions[changed], defaultdict(list)
+            if len(rows):
+                records = resolvables(data, comparison, rows, after.projected[changed])
+                for street, record in zip(listed(data.streets(comparison, rows)), records, strict=True):
+                    found[street].append(record)
+            self._resolvable[comparison, by_alias] = found
+        return self._resolvable[comparison, by_alias]
 
     def matching_additions(self, data: Measured, comparison: str) -> Counter[str]:
         """By street, the matching records that would be added or put back in use, less those deleted."""
@@ -115,41 +133,28 @@ def _some_of(records: list[dict[str, str]]) -> str:
     return ", ".join(places[:EXAMPLES]) + f" and {len(places) - EXAMPLES:,} more" * (len(places) > EXAMPLES)
 
 
-def answered_rows(data: Measured, trial: Trial, draft: Draft, streets: set[str]) -> dict[str, Ints]:
-    """The failing records, in any comparison, that a correction or alias would deal with."""
-    answered = {}
-    for name, after in trial.after.items():
-        before, rows = trial.before[name], after.positions
-        if draft.decision.alias:
-            changed = (after.adjusted == MATCH) & (before.adjusted != MATCH)
-        else:
-            changed = is_mended(before.projected, after.projected)
-        rows = rows[changed & (data.outcomes[name][rows] > EXCLUDED)]
-        answered[name] = rows[data.streets(name, rows).isin(list(streets))] if len(rows) else rows
-    return answered
-
-
 def answer_for(data: Measured, trial: Trial, draft: Draft, streets: set[str]) -> bool:
     """Make a draft cover what it deals with. Gives whether that is any of what it was made for."""
-    if draft.decision.kind == Decision.Kind.EXCEPTION:
+    decision = draft.decision
+    if decision.kind == Decision.Kind.EXCEPTION:
         return True
-    answered = answered_rows(data, trial, draft, streets)
-    draft.decision.covers, draft.fixes = [], {}
-    for name, rows in answered.items():
-        after = trial.after[name]
-        expected = after.projected[after.positions.searchsorted(rows)]
-        if fixed := int((expected == MATCH).sum()):
+    decision.covers, draft.fixes, fates = [], {}, {}
+    for name in trial.after:
+        by_street = trial.resolvable(data, name, by_alias=bool(decision.alias))
+        records = sorted(record for street in streets for record in by_street.get(street, ()))
+        fates[name] = {record.row: record.expected for record in records}
+        if fixed := sum(record.expected == MATCH for record in records):
             draft.fixes[name] = fixed
-        if len(rows) and draft.decision.alias:
-            draft.decision.covers += covers_for(data, name, rows)
-        elif len(rows):
-            draft.decision.covers += covers_with_telephones(data, name, rows, expected)
+        if decision.alias:
+            decision.covers += without_repeats(record.cover for record in records)
+        else:
+            decision.covers += covers_with_telephones(records)
     adds = {name: sum(trial.matching_additions(data, name)[key] for key in streets) for name in trial.after}
     draft.adds = {name: count for name, count in adds.items() if count}
-    draft.decision.records = sum(
-        int(np.isin(rows, answered[item.comparison]).sum()) for item, rows in draft.chosen
-    )
-    return draft.decision.records > 0
+    chosen = (fates[item.comparison].get(row) for item, rows in draft.chosen for row in rows.tolist())
+    resolved = [fate for fate in chosen if fate is not None]
+    decision.records, draft.still_failing = len(resolved), sum(fate > EXCLUDED for fate in resolved)
+    return decision.records > 0
 
 
 @dataclass(frozen=True)

@@ -218,6 +218,9 @@ class EntrySerializer(serializers.Serializer[Any]):
     edits = EditLineSerializer(many=True)
     fixes = _counts("Failing records that come to match, by comparison.")
     adds = _counts("Matching records that it adds, less those that it deletes, by comparison.")
+    still_failing = serializers.IntegerField(
+        help_text="Of its `records`, those that have a second fault and return as new items."
+    )
     also_resolves = ResolvedSerializer(many=True, help_text="The records of other items.")
 
 

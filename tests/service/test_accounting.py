@@ -3,6 +3,7 @@
 import pytest
 
 from matching.overlay import Edit
+from review.accounting import PARTLY_RESOLVED
 from review.measured import measured
 from review.screen.edits import edits_by_dataset
 from tests.builder import msag, point, road, tn
@@ -44,6 +45,40 @@ def test_an_item_resolved_by_another_s_correction_says_so(api, client_for, coord
     assert (skipped["item"], skipped["resolved_by"], skipped["harms"]) == (second.key, first.key, [])
     page = text_of(client_for(coordinator).post(BULK, {"action": "accept_confident", "scope": "filter"}))
     assert "1 more would be resolved" in page and "All of OAKLY ST, ADA → OAKLEY ST" in page
+
+
+def test_a_record_with_a_second_fault_is_resolved_but_not_counted_as_fixed(
+    api, client_for, coordinator, county
+):
+    item = load(county, *OAKLEY, tn("7 OAKLY ST"), tn("901 OAKLY ST")).items.first()
+    (decision,) = post(api, "batches/", 200, action="accept_top", items=[item.key], dry_run=True)["decisions"]
+    assert (decision["records"], decision["fixes"][item.comparison], decision["still_failing"]) == (4, 3, 1)
+    page = client_for(coordinator).post(BULK, {"action": "accept_top", "scope": "filter"})
+    assert "1 of them has a second fault" in text_of(page)
+
+
+@pytest.fixture
+def partly_certain(county):
+    """Two items for 51 ELM ST, which has a point. The second also has 75 ELM ST, which has none."""
+    elm = road("ELM ST", (1, 49), line=[(0, 0), (500, 0)]), msag("ELM ST", 1, 99, "O")
+    points = (
+        point("47 ELM ST", at=(400, 40)),
+        *(point("51 ELM ST", at=(x, 40), unit=str(x)) for x in (440, 441, 442)),
+    )
+    items = load(county, *elm, *points, tn("51 ELM ST"), tn("75 ELM ST")).items
+    both = [items.get(comparison=name) for name in ("point_centerline", "ali_centerline")]
+    assert all(item.confident for item in both)
+    return [item.key for item in both]
+
+
+def test_an_item_whose_confident_part_another_decision_fixes_says_so(api, partly_certain):
+    (skipped,) = post(api, "batches/", 201, action="accept_confident", items=partly_certain)["skipped"]
+    assert (skipped["item"], skipped["why"]) == (partly_certain[1], PARTLY_RESOLVED)
+
+
+def test_what_is_left_of_such_an_item_is_marked_as_needing_review(api, partly_certain):
+    made = post(api, "batches/", 201, action="accept_top", items=partly_certain)
+    assert [each["needs_review"] for each in made["decisions"]] == [False, True]
 
 
 def test_a_spreadsheet_s_preview_has_the_same_account(api, county):
