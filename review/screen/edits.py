@@ -55,10 +55,15 @@ def edits_by_dataset(prepared: Prepared, edits: list[Edit], street: str, communi
 def _together(entries: list[dict[str, str]]) -> list[dict[str, str]]:
     """Addresses that differ only in their number make one line."""
     numbers: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for says in entries:
+    for says in sorted(entries, key=_number):
         rest = tuple((name, text) for name, text in says.items() if name != "number")
         numbers.setdefault(rest, []).extend([says["number"]] if "number" in says else [])
     return [dict(rest) | ({"number": ", ".join(own)} if own else {}) for rest, own in numbers.items()]
+
+
+def _number(says: dict[str, str]) -> int:
+    parsed = parse_number(says["number"]) if "number" in says else None
+    return parsed.number if parsed else 0
 
 
 def _length(says: dict[str, str]) -> int:

@@ -123,7 +123,8 @@ def _preview(
     account, skipped = account_for(batch), defaultdict(list)
     for each in account.left_out:
         if not each.harms and not each.resolved_by:
-            skipped[each.why].append(each.title)
+            # Without its title, one reason serves many items.
+            skipped[each.why.replace(f"“{each.title}”", "it")].append(each.title)
     return {
         "run": run,
         "keys": [entry.item.key for entry in account.entries],
