@@ -1,11 +1,14 @@
 """A batch's preview shows each edit, and accounts for each record that it fixes."""
 
+from dataclasses import replace
+
 import pytest
 
 from matching.overlay import Edit
-from review.accounting import PARTLY_RESOLVED
+from review.accounting import PARTLY_RESOLVED, Move
 from review.measured import measured
 from review.screen.edits import edits_by_dataset
+from review.standing import standing
 from tests.builder import msag, point, road, tn
 from tests.service.loading import load, load_demo
 from tests.service.test_item_screen import text_of
@@ -101,6 +104,12 @@ def test_items_that_only_a_person_can_fix_are_skipped_under_one_reason(client_fo
     load(county, *OAKLEY, tn("901 OAKLEY ST"), tn("? OAKLEY ST"))
     page = client_for(coordinator).post(BULK, {"action": "accept_top", "scope": "filter"})
     assert "4 items: Only a person can say how to fix it:" in text_of(page)
+
+
+def test_a_rate_falls_when_a_matching_record_leaves_the_count(county):
+    before = standing(load(county, *OAKLEY, tn("1 OAKLEY ST"))).comparisons["ali_centerline"]
+    after = replace(before, projected_matched=0, projected_eligible=2)
+    assert Move(before, after).falls and not Move(after, before).falls
 
 
 def side(letter, **values):

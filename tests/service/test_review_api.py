@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.builder import msag, road, tn
+from tests.builder import msag, point, road, tn
 from tests.service.loading import load
 from tests.service.queueing import small_queue
 from tests.service.test_every_route import undone
@@ -124,11 +124,13 @@ def test_a_batch_does_what_its_dry_run_said_and_is_undone_as_one(api, county, ke
     assert rates(api) == before
 
 
-def test_a_batch_says_which_rate_would_fall(api, county):
-    load(county, road("MAIN ST", left=(1, 9)), msag("MAIN ST", 1, 9, "O"), tn("1 QUARRY RD", esn=""))
-    order = {"action": "accept_top", "filter": {"comparison": "ali_centerline"}, "dry_run": True}
-    moves = post(api, "batches/", 200, **order)["rates"]
-    assert [move["comparison"] for move in moves if move["falls"]] == ["centerline_msag"]
+def test_a_batch_that_would_add_a_failing_road_lowers_no_rate(api, county):
+    legacy = msag("MAIN ST", 1, 9, "O"), msag("QUARRY RD", 1, 9, "O", esn=2)
+    load(county, road("MAIN ST", left=(1, 9)), *legacy, tn("1 QUARRY RD"), point("1 QUARRY RD"))
+    seen = post(
+        api, "batches/", 200, action="accept_top", filter={"comparison": "ali_centerline"}, dry_run=True
+    )
+    assert seen["skipped"][0]["harms"] and not any(move["falls"] for move in seen["rates"])
 
 
 @pytest.mark.parametrize(
