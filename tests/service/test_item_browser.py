@@ -11,6 +11,7 @@ from sync.access import get_jurisdiction
 from tests.builder import msag, road, tn
 from tests.service.loading import load, load_demo
 from tests.service.scripted import wait_until
+from tests.service.test_harm import two_items
 
 expect.set_options(timeout=30_000)
 OPEN = "?comparison=ali_centerline&status=open"
@@ -99,9 +100,9 @@ def test_a_record_in_the_evidence_is_corrected_and_a_break_needs_the_key_again(p
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"high": "15"}]
 
-    page.goto(three[0].get_absolute_url() + OPEN)
-    page.keyboard.press("2")
-    expect(page.locator("#accept .preview")).to_contain_text("Breaks")
+    harmful, _ = two_items(county)
+    page.goto(harmful.get_absolute_url())
+    expect(page.locator("#accept .preview")).to_contain_text("Breaks 1")
     page.keyboard.press("a")
     expect(page.get_by_role("alert")).to_contain_text("Press A again")
     assert county.decisions.count() == 1

@@ -27,7 +27,8 @@ def test_twenty_reviewers_get_no_error_and_lose_no_decision(county, site):
         tokens.append(issue_token(user, "test"))
 
     def decide(token, key, kind):
-        body = json.dumps({"items": [key], "kind": kind, "reason": "Seen"}).encode()
+        typed = {"values": {"number": "9"}} if kind == "correction" else {}
+        body = json.dumps({"items": [key], "kind": kind, "reason": "Seen"} | typed).encode()
         headers = {"Authorization": f"Token {token}", "Content-Type": "application/json"}
         request = Request(f"{site}/api/v1/jurisdictions/county/decisions/", body, headers)
         try:
