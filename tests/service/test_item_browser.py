@@ -93,21 +93,24 @@ def test_accepting_what_only_a_person_can_mend_opens_the_form_and_matches_as_typ
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"number": "10"}]
 
 
-def test_a_record_in_the_evidence_is_corrected_and_a_break_needs_the_key_again(page, county, three):
+def test_a_record_in_the_evidence_is_corrected(page, county, three):
     page.goto(three[1].get_absolute_url() + OPEN)
     page.get_by_role("region", name="Centerlines").get_by_text("1–9").click()
     page.get_by_label("To", exact=True).fill("15")
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"high": "15"}]
 
+
+def test_a_correction_that_breaks_something_needs_the_key_again(page, county, editor):
     harmful, _ = two_items(county)
+    page.sign_in(editor)
     page.goto(harmful.get_absolute_url())
     expect(page.locator("#accept .preview")).to_contain_text("Breaks 1")
     page.keyboard.press("a")
     expect(page.get_by_role("alert")).to_contain_text("Press A again")
-    assert county.decisions.count() == 1
+    assert not county.decisions.exists()
     press(page, "a")
-    assert county.decisions.count() == 2
+    assert county.decisions.count() == 1
 
 
 def test_the_second_to_decide_is_told_and_keeps_what_they_typed(page, county, coordinator, three):
