@@ -13,9 +13,9 @@ from review.deciding import record, warm
 from review.effects import aliases_of, reach_of
 from review.measured import measured
 from review.models import Decision, Reach
-from review.settling import wide_aliases
+from review.settling import Resolved, resolved_by, wide_aliases
 from review.standing import Standing, standing
-from review.suggestions import Adviser, refresh_suggestions, withdraw_confidence
+from review.suggestions import Adviser, refresh_items, refresh_suggestions, withdraw_confidence
 from review.trials import harms_by_street, try_drafts
 from sync.errors import InputError
 from sync.jurisdictions import hold
@@ -32,6 +32,7 @@ class Skipped:
     title: str
     why: str
     harms: Sequence[str] = ()  # what it would break, if that is why it was left out
+    correction: str = ""  # the summary of the one that would
 
 
 @dataclass
@@ -40,11 +41,17 @@ class Batch:
     before: Standing
     after: Standing
     decisions: list[Decision] = field(default_factory=list)
+    drafts: list[Draft] = field(default_factory=list)  # of those decisions
+    resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
-    # For each decision, by its id: how many records it makes match, in each comparison.
-    fixes: dict[int, dict[str, int]] = field(default_factory=dict)
     streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
     harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
+    outdated: set[str] = field(default_factory=set)  # confident items whose suggestion could not be accepted
+
+    @property
+    def overtaken(self) -> set[str]:
+        """Those of the outdated items that the batch's other decisions have partly resolved."""
+        return self.outdated & {each.item for each in self.resolved}
 
 
 def decide_many(
@@ -70,10 +77,11 @@ def decide_many(
         with transaction.atomic():
             while waiting:
                 waiting = _decide_a_wave(jurisdiction, user, run, waiting, batch)
-            batch.after = standing(run)
+            batch.after, batch.resolved = standing(run), resolved_by(run, batch.id)
             transaction.set_rollback(dry_run)
         if not dry_run:
             refresh_suggestions(run, batch.streets)
+        refresh_items(run, batch.outdated - batch.overtaken)
         withdraw_confidence(
             run,
             {
@@ -125,6 +133,8 @@ def _decide_a_wave(
             continue
         except InputError as error:
             batch.skipped.append(Skipped(choice, item.title, str(error)))
+            if item.confident and _takes_top(choice):
+                batch.outdated.add(item.key)
             continue
         streets = reach_of(data, draft.decision, aliases)[0]
         if choice.kind != Decision.Kind.EXCEPTION and streets & proposed:
@@ -157,9 +167,8 @@ def _record_the_harmless(
             ]
             if own:
                 left_out.add(id(draft))
-                batch.skipped.append(
-                    Skipped(choice, draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}", own)
-                )
+                title, why = draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}"
+                batch.skipped.append(Skipped(choice, title, why, own, draft.decision.summary))
                 batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
         rest = [pair for pair in wave if id(pair[1]) not in left_out]
         # Harm can show on a street that an earlier correction renamed. Halving the wave finds its source.
@@ -171,6 +180,6 @@ def _record_the_harmless(
         batch.streets |= trial.near.streets if trial else set()
     for choice, draft in wave:
         if draft.decision.pk:
-            batch.fixes[draft.decision.pk] = draft.fixes
+            batch.drafts.append(draft)
         else:
             batch.skipped.append(Skipped(choice, draft.chosen[0][0].title, NO_EFFECT))

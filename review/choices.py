@@ -65,6 +65,9 @@ class Draft:
     decision: Decision  # not saved
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
+    adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
+    still_failing: int = 0  # chosen records that it resolves, but that have a second fault
+    needs_review: bool = False  # it accepts a suggestion that is not confident as its street now stands
 
 
 def make_draft(
@@ -182,6 +185,7 @@ def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Advi
             chosen = adviser.records(item, rows) if choice.addresses else None
             edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
             summaries.append(suggestion.text)
+            draft.needs_review |= not suggestion.confident
     for edit in choice.edits:
         _check(edit, data)
     decision, summaries = draft.decision, list(dict.fromkeys(summaries))

@@ -62,7 +62,7 @@ CAUSE = {
     "records": "Records",
     "running_rate": "Rate at best",
     "suggestion": "Suggested fix",
-    "confident": "Confident for most",
+    "confident": "Confident",
     "who": "Who should change",
     # The rest are not printed: with them a page's type would be too small to read.
     "telephones": "Telephone numbers",
@@ -94,7 +94,10 @@ def write_workbook(
 
 
 def _headed(frame: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
-    return frame[[column for column in headers if column in frame]].rename(columns=headers)
+    frame = frame[[column for column in headers if column in frame]]
+    if "confident" in frame:
+        frame = frame.assign(confident=frame["confident"].map(wording.confidence))
+    return frame.rename(columns=headers)
 
 
 def _add_causes(workbook: Workbook, report: Report) -> None:

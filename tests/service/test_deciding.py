@@ -38,6 +38,10 @@ def decide(county, coordinator):
     return make
 
 
+def place_of(county, action):
+    return [each["action"] for each in item(county).suggestions].index(action)
+
+
 def item(county, comparison="ali_centerline", **fields):
     return latest_run(county).items.filter(comparison=comparison, **fields).first()
 
@@ -102,7 +106,7 @@ def test_a_range_is_extended_as_little_as_it_can_be(county, decide, roads, addre
         *[(name, {"parity_l": "", "parity_r": ""} | row) for name, row in roads],
         tn(f"{address} ELM ST"),
     )
-    (edit,) = decide("correction").edits
+    (edit,) = decide("correction", suggestion=place_of(county, "extend")).edits
     assert {name: text for name, text in edit["values"].items() if name in values} == values
     assert rates(county)[2] == 100
 
@@ -214,7 +218,11 @@ def test_a_correction_that_was_cured_from_the_other_side_is_not_applied(county, 
 def test_a_batch_skips_what_is_decided_and_is_undone_as_one(county, coordinator, decide):
     load(county, OAK, point("3 OAKLEY ST"), point("5 OAKLEY ST"), *MISSPELLED, tn("1 GONE RD"))
     decide("exception", items=[item(county, street="GONE RD").key])
-    choices = [Choice([each.key], "correction") for each in latest_run(county).items.all()]
+    typed = {"GONE RD": {"street": "OAKLEY ST", "number": "3"}}
+    choices = [
+        Choice([each.key], "correction", values=typed.get(each.street, {}))
+        for each in latest_run(county).items.all()
+    ]
     dry = decide_many(county, coordinator, choices, dry_run=True)
     assert Decision.objects.count() == 1
     batch = decide_many(county, coordinator, choices)
@@ -276,6 +284,7 @@ def test_a_second_extension_keeps_the_first_and_a_side_effect_hides_no_work(coun
         assert item(county).status == "open"
         decide(
             "correction",
+            suggestion=place_of(county, "extend"),
             addresses=[address_id({"street": "ELM ST", "community": "ADA", "esn": "1", "number": number})],
         )
     assert (rates(county)[2], item(county).status) == (100, "corrected")
@@ -291,18 +300,16 @@ def test_a_correction_that_no_longer_fits_the_data_hides_nothing(county, decide)
 def test_a_range_never_grows_over_another_zone_s_numbers(county, decide):
     rows = msag("ELM ST", 1, 9), msag("ELM ST", 11, 19, esn=2)
     load(county, road("ELM ST", (1, 9)), road("ELM ST", (11, 19), esn=2), *rows, tn("21 ELM ST"))
-    with pytest.raises(InputError, match="Only a person"):
-        decide("correction", suggestion=1)
-    (edit,) = decide("correction", "ali_msag", suggestion=1).edits
-    assert (edit["action"], edit["values"]["low"], edit["values"]["high"]) == ("insert", "21", "21")
+    for comparison in ("ali_centerline", "ali_msag"):
+        assert [each["action"] for each in item(county, comparison).suggestions] == [""]
+        with pytest.raises(InputError, match="Only a person"):
+            decide("correction", comparison)
 
 
 def test_the_msag_grows_with_the_centerlines_but_neither_by_a_thousand(county, decide):
     numbers = tn("61 ELM ST"), tn("1879 ELM ST")
     load(county, road("ELM ST", (1, 49)), msag("ELM ST", 1, 49, "O"), point("61 ELM ST"), *numbers)
-    edits = decide(
-        "correction", suggestion=[each["action"] for each in item(county).suggestions].index("extend")
-    ).edits
+    edits = decide("correction", suggestion=place_of(county, "extend")).edits
     assert [(edit["dataset"], edit["values"]["high"]) for edit in edits] == [
         ("centerlines", "61"),
         ("msag", "61"),

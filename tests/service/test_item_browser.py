@@ -11,6 +11,7 @@ from sync.access import get_jurisdiction
 from tests.builder import msag, road, tn
 from tests.service.loading import load, load_demo
 from tests.service.scripted import wait_until
+from tests.service.test_harm import two_items
 
 expect.set_options(timeout=30_000)
 OPEN = "?comparison=ali_centerline&status=open"
@@ -53,7 +54,7 @@ def test_keys_decide_move_on_go_back_and_undo(page, county, three):
     press(page, "a")
     expect(heading).to_have_text(three[1].title)
     expect(page.locator(".done")).to_contain_text("Change MAINN ST to MAIN ST in the ALI")
-    expect(page.locator(".done")).to_contain_text("also cures records in 1 other item")
+    expect(page.locator(".done")).to_contain_text("also fixes records in 1 other item")
     page.go_back()
     expect(page.locator(".item-head .status")).to_have_text("Corrected")
     press(page, "s")
@@ -87,26 +88,29 @@ def test_accepting_what_only_a_person_can_mend_opens_the_form_and_matches_as_typ
     page.keyboard.type("a101")
     expect(page.locator("#correct .preview")).to_contain_text("1 would still fail (range)")
     page.keyboard.press("Backspace")
-    expect(page.locator("#correct .preview")).to_contain_text("Cures 1 of 1")
+    expect(page.locator("#correct .preview")).to_contain_text("Fixes 1 of 1 open")
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"number": "10"}]
 
 
-def test_a_record_in_the_evidence_is_corrected_and_a_break_needs_the_key_again(page, county, three):
+def test_a_record_in_the_evidence_is_corrected(page, county, three):
     page.goto(three[1].get_absolute_url() + OPEN)
     page.get_by_role("region", name="Centerlines").get_by_text("1–9").click()
     page.get_by_label("To", exact=True).fill("15")
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"high": "15"}]
 
-    page.goto(three[0].get_absolute_url() + OPEN)
-    page.keyboard.press("2")
-    expect(page.locator("#accept .preview")).to_contain_text("Breaks")
+
+def test_a_correction_that_breaks_something_needs_the_key_again(page, county, editor):
+    harmful, _ = two_items(county)
+    page.sign_in(editor)
+    page.goto(harmful.get_absolute_url())
+    expect(page.locator("#accept .preview")).to_contain_text("Breaks 1")
     page.keyboard.press("a")
     expect(page.get_by_role("alert")).to_contain_text("Press A again")
-    assert county.decisions.count() == 1
+    assert not county.decisions.exists()
     press(page, "a")
-    assert county.decisions.count() == 2
+    assert county.decisions.count() == 1
 
 
 def test_the_second_to_decide_is_told_and_keeps_what_they_typed(page, county, coordinator, three):
@@ -126,7 +130,7 @@ def test_an_alias_is_prefilled_from_the_suggestion(page, county, three):
 
 
 def decide_by_keys(page):
-    """Accept what cures records and breaks none, and skip the rest."""
+    """Accept what fixes records and breaks none, and skip the rest."""
     shown = page.locator("#accept .preview:not([aria-busy], :empty)").inner_text()
     press(page, "a" if "Breaks nothing" in shown else "s")
 

@@ -71,7 +71,7 @@ def test_neighbours_stay_apart_beside_a_number_that_is_far_off():
 def test_the_screen_shows_both_streets_with_the_difference_marked(county, editor, client_for):
     page = client_for(editor).get(item_of(county, tn("1 MAINN ST"), tn("3 MAINN ST")).get_absolute_url())
     assert "MAIN<mark>N</mark> ST" in page.text
-    for words in ("Change MAINN ST to MAIN ST in the ALI", "cures 2 of 2", "2 short of 98%", "1–99 odd"):
+    for words in ("Change MAINN ST to MAIN ST in the ALI", "fixes 2 of 2 open", "2 short of 98%", "1–99 odd"):
         assert words in text_of(page)
 
 
@@ -130,7 +130,7 @@ def test_a_warning_about_one_choice_does_not_clear_another(county, editor, clien
     typed = {"way": "correct", "record": side, "street": "MAIN ST", "low": "3", "high": "101"}
     warning = send(client, item, **typed)
     assert "Breaks 1 in ALI to centerlines: 1 MAIN ST (range)" in text_of(warning)
-    assert "1–99, ESN 1 → 3–101" in text_of(warning)
+    assert "1–99 → 3–101 C1, side L" in text_of(warning)
     assert "Not saved" in text_of(send(client, item, **typed | {"low": "5"}, token=warning.context["token"]))
     send(client, item, **typed, token=warning.context["token"])
     assert county.decisions.get().edits[0]["values"] == {"low": "3", "high": "101"}
@@ -201,12 +201,13 @@ def test_the_number_of_queries_does_not_grow_with_the_data(county, editor, clien
 
 def test_a_range_stretched_to_a_far_number_is_shown_before_and_after_and_flagged(county, editor, client_for):
     long_id = "urn:emergency:uid:gis:RCL:7:example.org"
-    item = item_of(county, road("ELM ST", left=(55, 63), id=long_id), tn("879 ELM ST"))
+    item = item_of(
+        county, road("ELM ST", left=(55, 63), id=long_id), msag("ELM ST", 55, 879, "O"), tn("879 ELM ST")
+    )
     url, client = item.get_absolute_url(), client_for(editor)
-    assert "side of RCL:7)" in text_of(client.get(url))
     at = [each["action"] for each in item.suggestions].index("extend")
     shown = text_of(client.get(f"{url}preview/?way=accept&suggestion={at}"))
-    assert "55–63, ESN 1 → 55–879 ▲ 816 longer" in shown
+    assert "55–63, ESN 1 → 55–879 ▲ 816 longer RCL:7, side L" in shown
 
 
 def test_each_failing_address_says_whether_it_has_a_point(county, editor, client_for):
@@ -215,7 +216,7 @@ def test_each_failing_address_says_whether_it_has_a_point(county, editor, client
     assert [each.has_point for each in addresses] == [False, True]
 
 
-def test_a_witness_that_spells_the_street_otherwise_says_so(county, editor, client_for):
+def test_another_dataset_that_spells_the_street_otherwise_says_so(county, editor, client_for):
     item = item_of(county, road("WALNUT ST", left=(1, 9)), tn("11 WALNUT ST"), point("11 WALNUTT ST"))
     assert "No WALNUT ST. It may be WALNUTT ST" in text_of(client_for(editor).get(item.get_absolute_url()))
 
@@ -227,11 +228,11 @@ def test_a_zone_further_along_the_street_is_not_marked(county, editor, client_fo
     assert re.findall("<mark>(.*?)</mark>", page.text) == ["differs"]  # the legend
 
 
-def test_a_correction_that_cures_nothing_is_not_praised(county, editor, client_for):
+def test_a_correction_that_fixes_nothing_is_not_praised(county, editor, client_for):
     item = item_of(county, tn("1 MIAN ST"))
     fields = {"way": "correct", "record": record("ali", "failing", street="MIAN ST"), "street": "NOWHERE ST"}
     shown = text_of(client_for(editor).get(f"{item.get_absolute_url()}preview/", fields))
-    assert "Cures none of 1." in shown and "breaks nothing" not in shown.lower()
+    assert "Fixes none of 1 open." in shown and "breaks nothing" not in shown.lower()
 
 
 def test_a_conflict_brings_the_items_badge_up_to_date(county, editor, client_for):
