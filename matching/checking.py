@@ -10,7 +10,7 @@ import pandas as pd
 from matching.advice.adviser import Advised, Adviser
 from matching.advice.failures import Failures, gather
 from matching.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
-from matching.datasets import THREADS, Dataset, Prepared, prepare
+from matching.datasets import Dataset, Prepared, prepare
 from matching.listing import list_records, with_advice
 from matching.notices import ali_notices, community_notices, data_notices, zone_notices
 from matching.outcomes import Verdicts, judge
@@ -75,8 +75,8 @@ def check_prepared(
         _, source, target, verdicts, _ = judging.result()
         return list_records(source, target, verdicts), count_rates(source, verdicts)
 
-    # NumPy and Arrow release the GIL, so the pool searches and counts while this thread writes sentences.
-    with ThreadPoolExecutor(THREADS) as pool:
+    # NumPy and Arrow release the GIL, so that thread searches and counts while this one writes sentences.
+    with ThreadPoolExecutor(1) as pool:
         running = [pool.submit(compare, comparison) for comparison in chosen]
         tallies = [pool.submit(tally, judging) for judging in running]
         adviser, finishing = Adviser(prepared), {}

@@ -87,6 +87,14 @@ def renumber(codes: Ints, count: int) -> tuple[Ints, Ints]:
     return (used.cumsum() - 1)[codes], np.flatnonzero(used)
 
 
+def stable_order(values: Ints) -> Ints:
+    """As a stable `argsort`. Sorting each value together with its row is several times quicker."""
+    bits, least = len(values).bit_length(), int(values.min(initial=0))
+    if (int(values.max(initial=0)) - least) >> (63 - bits):
+        return values.argsort(stable=True)
+    return np.sort((values - least) << bits | np.arange(len(values))) & ((1 << bits) - 1)
+
+
 def distinct(*columns: Texts) -> tuple[Ints, Iterator[tuple[str, ...]]]:
     """Each row's number, and the distinct rows themselves."""
     codes, firsts = group_codes(*columns)

@@ -3,20 +3,21 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from matching.columns import Ints, filled, ints, texts
+from matching.columns import Ints, filled, ints, stable_order, texts
 from matching.comparisons import RANGE_DATASETS
 from matching.datasets import Dataset
 from matching.exclusions import HOLDS_NOTHING
-from matching.intervals import BOTH, EVEN, ODD, SHIFT
+from matching.intervals import BOTH, EVEN, ODD
 from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.streets import spaced
 
 PARTS = ("community", "esn")
+REMEMBERED = 1 << 16  # records; each comparison reads the same failing ones again
 NEW = -1  # the row and the feature of a record that a correction would add
 
 
@@ -200,7 +201,7 @@ class SpanTable:
         ]
         self._columns: dict[str, tuple[list[str], memoryview]] = {}
         self._ids: dict[str, Counter[str]] = {}
-        self.span = self._reader()
+        self.span = lru_cache(REMEMBERED)(self._reader())
 
     @classmethod
     def of(cls, dataset: Dataset) -> "SpanTable":
@@ -302,7 +303,7 @@ class SpanTable:
         """The rows in order of street and number, those numbers, and where each street starts and stops."""
         rows = np.flatnonzero(self._present)
         streets, lower = texts(self.records, "street_key").codes[rows], ints(self.records, "lower")[rows]
-        order = ((streets.astype(np.int64) << SHIFT) + lower).argsort(stable=True)
+        order = stable_order(streets.astype(np.int64) * (lower.max(initial=0) + 2) + lower)
         counts = np.bincount(streets)
         used, stops, keys = np.flatnonzero(counts), counts.cumsum(), self._columns["street_key"][0]
         bounds = zip((stops - counts)[used].tolist(), stops[used].tolist(), strict=True)

@@ -1,8 +1,8 @@
 """The streets whose names are similar to a given one, in any dataset but the ALI."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -69,16 +69,13 @@ def odd_names(streets: Streets, text: str) -> dict[str, Likeness]:
     return streets.shared("odd names", shelve).like(text)
 
 
-def namesakes(streets: Streets, key: str) -> list[str]:
-    """The streets that have the same name, whatever their type or direction."""
+def namesakes(streets: Streets, key: str, community: str | None) -> list[str]:
+    """The other streets of a community that have the same name, whatever their type or direction."""
+    return [other for other in _shelf(streets, community).by_name.get(_name_of(key), ()) if other != key]
 
-    def group() -> dict[str, list[str]]:
-        named = defaultdict(list)
-        for each in sorted(_spellings(streets)):
-            named[each.split("|")[NAME_PART]].append(each)
-        return named
 
-    return streets.shared("namesakes", group).get(key.split("|")[NAME_PART], [])
+def _name_of(key: str) -> str:
+    return key and key.split("|")[NAME_PART]
 
 
 def _references(streets: Streets) -> list[Dataset]:
@@ -112,7 +109,6 @@ def _shelf(streets: Streets, community: str | None) -> "_Shelf":
     return streets.shared(("shelf", community), shelve)
 
 
-@lru_cache(maxsize=1 << 16)
 def _labels(key: str) -> tuple[str, ...]:
     parts = StreetKey._make(key.split("|"))
     name = spelled_name(parts)
@@ -131,22 +127,28 @@ class _Shelf:
 
     def __init__(self, spellings: dict[str, str]) -> None:
         self.spellings = spellings
-        self.streets: dict[str, list[str]] = defaultdict(list)
-        for key in sorted(spellings):
-            for label in _labels(key):
-                self.streets[label].append(key)
-        self.labels = list(self.streets)
+
+    def _filed(self, under: Callable[[str], Iterable[str]]) -> dict[str, list[str]]:
+        keys = defaultdict(list)
+        for key in sorted(self.spellings):
+            for label in under(key):
+                keys[label].append(key)
+        return keys
+
+    @cached_property
+    def by_name(self) -> dict[str, list[str]]:
+        return self._filed(lambda key: [_name_of(key)])
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[str]]:
+        return self._filed(_labels)
 
     @cached_property
     def _by_heading(self) -> dict[str, list[str]]:
-        keys = defaultdict(list)
-        for key, text in self.spellings.items():
-            for heading in _headings(text):
-                keys[heading].append(key)
-        return keys
+        return self._filed(lambda key: _headings(self.spellings[key]))
 
     def like(self, text: str) -> dict[str, Likeness]:
-        if not self.labels:
+        if not self.spellings or not text:
             return {}
         name = read_name(text)
         keys = self._search(name.spelled, OSA.normalized_similarity, 0.65)
@@ -160,8 +162,10 @@ class _Shelf:
         return dict(sorted(found.items()))
 
     def _search(self, query: str, scorer: Any, least: float) -> list[str]:
-        labels = process.extract(query, self.labels, scorer=scorer, limit=SHORTLIST, score_cutoff=least)
-        return [key for label, _, _ in labels for key in self.streets[label]]
+        labels = process.extract(
+            query, list(self._by_label), scorer=scorer, limit=SHORTLIST, score_cutoff=least
+        )
+        return [key for label, _, _ in labels for key in self._by_label[label]]
 
     def _compare(self, name: Name, keys: list[str]) -> dict[str, Likeness]:
         others = {key: read_name(self.spellings[key]) for key in keys}

@@ -63,6 +63,9 @@ def describe_cause(
 ) -> Cause:
     ordered = sorted(failures, key=_largest_first) if len(failures) > 1 else failures
     first, whole_zone, name = ordered[0], bool(subject.counterpart), scene.comparison.name
+    records, esn = 0, first.esn
+    for failure in failures:
+        records, esn = records + failure.records, esn if failure.esn_key == first.esn_key else ""
     return Cause(
         id=hashlib.blake2s("\n".join((name, *subject)).encode(), digest_size=8).hexdigest(),
         comparison=name,
@@ -70,12 +73,12 @@ def describe_cause(
         title=_whole_zone_title(subject, first, scene) if whole_zone else title(ordered, scene),
         street="" if whole_zone else first.street,
         community=first.community if subject.community_key else "",
-        esn=first.esn if all(failure.esn_key == first.esn_key for failure in failures) else "",
-        records=sum(failure.records for failure in failures),
+        esn=esn,
+        records=records,
         telephones=telephones,
         who=diagnosis.who,
         why=diagnosis.why,
-        suggestions=tuple(offer.suggestion for offer in diagnosis.offers),
+        suggestions=tuple([offer.suggestion for offer in diagnosis.offers]),
     )
 
 

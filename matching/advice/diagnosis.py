@@ -20,7 +20,14 @@ from matching.advice.corrections import (
 )
 from matching.advice.lone_addresses import lone_correction, lone_corrections
 from matching.advice.msag_rows import msag_corrections
-from matching.advice.names import likeliest, name_choices, name_corrections, namesake_choices, undecided_name
+from matching.advice.names import (
+    Pairing,
+    likeliest,
+    name_choices,
+    name_corrections,
+    namesake_choices,
+    undecided_name,
+)
 from matching.advice.ranges import range_choices, range_corrections
 from matching.advice.rezoning import combined
 from matching.advice.streets import Streets
@@ -90,7 +97,7 @@ class Diagnoser:
     def __init__(self, streets: Streets) -> None:
         self.streets = streets
         self._trials: dict[Correction, Trial] = {}
-        self._lone: dict[int, Correction | None] = {}
+        self._lone: dict[int, tuple[Correction | None, list[str]]] = {}
 
     def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         """`counts` says how many records each of the failing ones stands for."""
@@ -100,18 +107,16 @@ class Diagnoser:
         self, failing: Sequence[Span], counts: Sequence[int], target: str
     ) -> Diagnosis | None:
         """The same answer with no trial, where every failure is a telephone that has no match to lose."""
-        first, street, found = failing[0], self.streets[failing[0].street], []
+        first, found = failing[0], []
         if first.table is not self.streets.tables.get("ali"):
             return None
         for phone in failing:
-            if phone.row not in self._lone:
-                self._lone[phone.row] = (
-                    None if phone.invalid else lone_correction(self.streets[phone.street], phone)
-                )
-            lone = self._lone[phone.row]
-            if lone is None or phone.name != first.name:
+            if phone.invalid or phone.name != first.name:
                 return None
-            if lone.revisions and not street.matches(lone.revisions[0].after[0], target):
+            if phone.row not in self._lone:
+                self._lone[phone.row] = lone_correction(self.streets[phone.street], phone)
+            lone, matched = self._lone[phone.row]
+            if lone is None or (lone.revisions and target not in matched):
                 return None
             found.append(lone)
         whole = found[0]
@@ -134,12 +139,21 @@ class Diagnoser:
 
     def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         groups: dict[Hashable, _Group] = {}
+        renaming: tuple[Correction, _Group] | None = (
+            None  # the last sure change of name, which most often is the next record's too
+        )
         for at, record in enumerate(failing):
+            if renaming and self._trials[renaming[0]].revises(record):
+                renaming[1].members[renaming[0]].append(at)
+                renaming[1].weight += counts[at]
+                continue
             for place, correction in enumerate(self._options(record, target)):
                 key = (correction.kind, correction.variant, self._is_sure(correction))
                 group = groups.get(key) or groups.setdefault(key, _Group(key[2]))
                 group.members.setdefault(correction, []).append(at)
                 group.weight += counts[at] / (1 + place)
+                if group.sure and correction.kind == RENAME:
+                    renaming = correction, group
         offers: list[Offer] = []
         said: dict[int, _Said] = {}
         for group in sorted(groups.values(), key=self._rank):
@@ -310,19 +324,23 @@ class Diagnoser:
         self, failing: Sequence[Span], target: str, said: dict[int, _Said], lead: Offer
     ) -> list[Remark]:
         """Also adds the similar names to the leading suggestion, so that none is missed."""
-        remarks, names, lost = [], {}, False
+        remarks = []
+        likeliest_of: dict[tuple[str, tuple[Pairing, ...]], tuple[str, Pairing | None]] = {}
         for at, record in enumerate(failing):
             street, similar, meant = self.streets[record.street], "", ""
             text, confident, renamed = said.get(at) or _Said(lead.suggestion.text)
             if not record.invalid and not street.has(target):
-                lost, pairings = True, likeliest(street, record, target)
-                names.update({each.other.name_in(target): each.apart for each in pairings})
-                possible = [each for each in pairings if not each.apart]
-                for best in ([each for each in possible if each.other.key == renamed] or possible)[:1]:
-                    similar, meant = best.other.name_in(target), best.other.key * (record in best.fitting)
+                key = renamed, tuple(likeliest(street, record, target))
+                if key not in likeliest_of:
+                    possible = [each for each in key[1] if not each.apart]
+                    best = max(possible, key=lambda each: each.other.key == key[0], default=None)
+                    likeliest_of[key] = best.other.name_in(target) if best else "", best
+                similar, best = likeliest_of[key]
+                meant = best.other.key if best and record in best.fitting else ""
             remarks.append(Remark(text, confident, similar, meant))
+        names = {each.other.name_in(target): each.apart for _, pairings in likeliest_of for each in pairings}
         suggestion = lead.suggestion
-        if lost and not (suggestion.confident and lead.correction.kind == RENAME):
+        if likeliest_of and not (suggestion.confident and lead.correction.kind == RENAME):
             others = [name for name, apart in names.items() if not apart and name != suggestion.street]
             listed = (
                 [f"Similar {'name' if len(others) == 1 else 'names'}: {and_list(others)}."] if others else []

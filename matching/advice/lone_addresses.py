@@ -22,19 +22,28 @@ def lone_corrections(street: Street, address: Span, target: str) -> list[Correct
         if address.dataset == "points"
         else (address.prefix, address.lower, address.suffix, address.zone)
     )
-    found = street.once(key, lambda: lone_correction(street, address))
+    found = street.once(key, lambda: lone_correction(street, address)[0])
     return [found] if found and found.kind == REZONE else []
 
 
-def lone_correction(street: Street, address: Span) -> Correction | None:
-    """Its change of zone, or the advice to check its number, where nothing else could be the matter."""
-    others: list[Span] = []
-    for name, table in street.tables.items():
-        if name != address.dataset:
-            others += table.at(street.key, address.prefix, address.lower)
-    if others:
-        return _rezoned(street, address, [other for other in others if is_related(other, address)])
-    return wrong_number(address) if address.dataset == "ali" and _only_the_number(street, address) else None
+def lone_correction(street: Street, address: Span) -> tuple[Correction | None, list[str]]:
+    """Its change of zone, or the advice to check its number, where nothing else could be the matter.
+
+    Also gives the datasets that the address would then match.
+    """
+    including = {
+        name: table.at(street.key, address.prefix, address.lower)
+        for name, table in street.tables.items()
+        if name != address.dataset
+    }
+    if not any(including.values()):
+        unknown = address.dataset == "ali" and _only_the_number(street, address)
+        return wrong_number(address) if unknown else None, []
+    others = [other for spans in including.values() for other in spans if is_related(other, address)]
+    if correction := _rezoned(street, address, others):
+        moved = correction.revisions[0].after[0]
+        return correction, [name for name, spans in including.items() if street.is_among(moved, spans, name)]
+    return None, []
 
 
 def _only_the_number(street: Street, phone: Span) -> bool:
@@ -45,8 +54,8 @@ def _only_the_number(street: Street, phone: Span) -> bool:
     for name, table in tables.items():
         if name != "ali" and not table.has_in(key, phone.community):
             return False
-    for other in namesakes(street.streets, key):
-        for name, table in street.streets[other].tables.items() if other != key else ():
+    for other in namesakes(street.streets, key, phone.community):
+        for name, table in street.streets[other].tables.items():
             if name != "ali" and table.at(other, phone.prefix, phone.lower):
                 return False
     return not odd_names(street.streets, phone.name)

@@ -267,7 +267,7 @@ class Spelling:
         self.pairings = [
             Pairing(street, records, streets[key], like)
             for key, like in similar_names(streets, records[0].name, place.community).items()
-            if key != street.key and any(map(streets[key].has, streets.loaded))  # it may be renamed by now
+            if key != street.key and streets[key].datasets  # it may be renamed by now
         ]
         self._ranked: dict[Span, list[Pairing]] = {}
 
@@ -430,9 +430,9 @@ def namesake_choices(street: Street, record: Span, target: str) -> list[Correcti
     if record.is_range or street.lacks(target, record):
         return []
     found = []
-    for key in namesakes(street.streets, street.key):
+    for key in namesakes(street.streets, street.key, record.community):
         other = street.streets[key]
-        if other is not street and other.includes(target, record) and not street.includes(target, record):
+        if other.includes(target, record) and not street.includes(target, record):
             name = other.name_for(record.dataset)
             records = [each for each in street.at(record.dataset, record) if each.zone == record.zone]
             revisions = [changed(each, each.renamed(key, name)) for each in records]

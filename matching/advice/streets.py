@@ -156,6 +156,10 @@ class Street:
     def has(self, dataset: str) -> bool:
         return dataset in self.tables and self.tables[dataset].has(self.key)
 
+    @cached_property
+    def datasets(self) -> list[str]:
+        return list(filter(self.has, self.streets.loaded))
+
     def of(self, dataset: str) -> list[Span]:
         """Its records in a dataset, in order of number."""
         if dataset not in self._memo:
@@ -214,8 +218,12 @@ class Street:
             return False
         if record.is_range:
             return self._range_matches(record, target)
+        return self.is_among(record, self.at(target, record), target)
+
+    def is_among(self, record: Span, including: Iterable[Span], target: str) -> bool:
+        """Whether an address matches any of the target's records that include its number."""
         found = []
-        for span in self.at(target, record):
+        for span in including:
             if not span.in_zone(record) or (target == "points" and span.suffix != record.suffix):
                 continue
             if not span.marked_not_valid or self.includes_point(span, record):

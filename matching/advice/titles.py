@@ -16,9 +16,7 @@ SOME = 4
 
 
 def number_of(address: Span) -> str:
-    if address.prefix or address.suffix:
-        return str(HouseNumber(address.prefix, address.lower, address.suffix))
-    return str(address.lower)
+    return str(HouseNumber(address.prefix, address.lower, address.suffix))
 
 
 def address_of(address: Span) -> str:

@@ -82,8 +82,9 @@ class Trial:
         loaded = self._streets.loaded
         for before, after in self._revisions:
             record = before or after[0]
+            street = self._streets[record.street]
             for target in TARGETS[record.dataset] if record.counts else ():
-                safe = not before or self._streets[record.street].matches(record, target)
+                safe = not before or (target in street.datasets and street.matches(record, target))
                 if safe and target in loaded and not self.matches(record, target):
                     yield record, target
         for key, revised in self._revised.items():

@@ -77,9 +77,7 @@ def _listed_datasets(datasets: frozenset[str], word: str, capital: bool) -> str:
 
 
 def number_of(failure: Failure) -> str:
-    if failure.prefix or failure.suffix:
-        return str(HouseNumber(failure.prefix, failure.number, failure.suffix))
-    return str(failure.number)
+    return str(HouseNumber(failure.prefix, failure.number, failure.suffix))
 
 
 def point_of(near: Near) -> str:

@@ -35,6 +35,8 @@ class HouseNumber(NamedTuple):
     suffix: str
 
     def __str__(self) -> str:
+        if not (self.prefix or self.suffix):
+            return str(self.number)
         # Hyphenated numbers are the only ones whose prefix ends in a digit.
         start = f"{self.prefix}-" if self.prefix[-1:].isdigit() else self.prefix
         if self.suffix.isalpha():

@@ -45,7 +45,9 @@ def run(args: argparse.Namespace) -> int:
     try:
         return _check(args)
     finally:
+        gc.freeze()  # which spares one last search through everything that was made
         gc.enable()
+        gc.unfreeze()
 
 
 def _check(args: argparse.Namespace) -> int:
