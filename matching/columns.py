@@ -1,6 +1,7 @@
 """Work on columns of repeating text, treating each distinct value once."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -28,7 +29,12 @@ def ints(table: pd.DataFrame, name: str) -> Ints:
 
 
 def constant(text: str, length: int) -> Texts:
-    return pd.Categorical.from_codes(np.zeros(length, np.int8), pd.Index([text], dtype="str"), validate=False)
+    return pd.Categorical.from_codes(np.zeros(length, np.int8), dtype=_only(text), validate=False)
+
+
+@lru_cache(maxsize=64)
+def _only(text: str) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index([text], dtype="str"))
 
 
 def spread(values: Sequence[str], codes: NDArray[np.integer]) -> Texts:

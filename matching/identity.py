@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from matching.columns import Ints, Texts, derive, join_words, listed, texts
+from matching.columns import Ints, Texts, derive, filled, join_words, listed, texts
 from matching.standardize.numbers import parse_number
 from matching.standardize.parsing import street_key
 from matching.standardize.zones import community_key, esn_key
@@ -55,9 +55,11 @@ def given_text(records: pd.DataFrame, field: str, rows: Ints | slice = slice(Non
         return texts(records, name)[rows]
 
     if field == "number":
-        return join_words(column("number_prefix"), column("number"), column("number_suffix"))
+        prefix, number, suffix = map(column, ("number_prefix", "number", "number_suffix"))
+        return join_words(prefix, number, suffix) if filled(prefix).any() or filled(suffix).any() else number
     if field in ("low", "high"):
-        return derive(lambda prefix, end: end and prefix + end, column("number_prefix"), column(field))
+        prefix, end = column("number_prefix"), column(field)
+        return derive(lambda start, rest: rest and start + rest, prefix, end) if filled(prefix).any() else end
     return column(field)
 
 

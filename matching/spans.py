@@ -200,6 +200,7 @@ class SpanTable:
             _view(self.records[name].to_numpy()) for name in ("lower", "upper", "lanes", "feature")
         ]
         self._columns: dict[str, tuple[list[str], memoryview]] = {}
+        self._id_column = self.records["id"].array if "id" in self.records else None
         self._ids: dict[str, Counter[str]] = {}
         self.span = lru_cache(REMEMBERED)(self._reader())
 
@@ -220,7 +221,7 @@ class SpanTable:
         return values[codes[row]]
 
     def id(self, row: int) -> str:
-        return str(self.records["id"].array[row]) if "id" in self.records and row != NEW else ""
+        return "" if self._id_column is None or row == NEW else str(self._id_column[row])
 
     def uses_of_id(self, side: Span) -> int:
         """How many segments of its street have a side's id."""

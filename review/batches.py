@@ -142,11 +142,20 @@ def _decide_a_wave(
             continue
         if streets & taken:
             waiting.append(choice)
+        elif draft.harms:
+            _leave_out(batch, choice, draft, streets, draft.harms)
+            continue
         else:
             wave.append((choice, draft))
         taken |= streets
     _record_the_harmless(jurisdiction, user, run, wave, batch)
     return waiting
+
+
+def _leave_out(batch: Batch, choice: Choice, draft: Draft, streets: set[str], harms: list[str]) -> None:
+    title, why = draft.chosen[0][0].title, f"{HARMFUL} {' '.join(harms)}"
+    batch.skipped.append(Skipped(choice, title, why, harms, draft.decision.summary))
+    batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
 
 
 def _record_the_harmless(
@@ -167,9 +176,7 @@ def _record_the_harmless(
             ]
             if own:
                 left_out.add(id(draft))
-                title, why = draft.chosen[0][0].title, f"{HARMFUL} {' '.join(own)}"
-                batch.skipped.append(Skipped(choice, title, why, own, draft.decision.summary))
-                batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
+                _leave_out(batch, choice, draft, streets, own)
         rest = [pair for pair in wave if id(pair[1]) not in left_out]
         # Harm can show on a street that an earlier correction renamed. Halving the wave finds its source.
         for part in [rest] if left_out else [rest[: len(rest) // 2], rest[len(rest) // 2 :]]:

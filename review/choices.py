@@ -68,6 +68,7 @@ class Draft:
     adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
     still_failing: int = 0  # chosen records that it resolves, but that have a second fault
     needs_review: bool = False  # it accepts a suggestion that is not confident as its street now stands
+    harms: list[str] = field(default_factory=list)  # those that its diagnosis found, before any trial
 
 
 def make_draft(
@@ -186,6 +187,7 @@ def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Advi
             edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
             summaries.append(suggestion.text)
             draft.needs_review |= not suggestion.confident
+            draft.harms += [] if suggestion.confident or chosen else adviser.diagnoser.harms(correction)
     for edit in choice.edits:
         _check(edit, data)
     decision, summaries = draft.decision, list(dict.fromkeys(summaries))

@@ -65,30 +65,30 @@ class Adviser:
     def records(self, item: Item, rows: Ints) -> list[Span]:
         return self.diagnoser.streets.current(COMPARISONS[item.comparison].source, rows)
 
-    def diagnose(self, item: Item, rows: Ints) -> Diagnosis:
+    def _failing(self, item: Item, rows: Ints) -> tuple[list[Span], list[int], str]:
         alike: dict[object, list[Span]] = {}
         for record in self.records(item, rows):
             # As in a run, the telephones at one address are diagnosed once.
             address = record._replace(row=0, feature=0) if record.dataset == "ali" else record
             alike.setdefault(address, []).append(record)
         failing, counts = [each[0] for each in alike.values()], [len(each) for each in alike.values()]
-        return self.diagnoser.diagnose(failing, counts, COMPARISONS[item.comparison].target)
+        return failing, counts, COMPARISONS[item.comparison].target
+
+    def diagnose(self, item: Item, rows: Ints) -> Diagnosis:
+        return self.diagnoser.diagnose(*self._failing(item, rows))
 
     def offer(self, item: Item, rows: Ints, shown: Suggestion) -> Offer | None:
         """The suggestion that someone was shown, for these records alone.
 
         Its sentence differs for a part of the item, and in a queue that an earlier release made.
         """
-        offers = [offer for offer in self.diagnose(item, rows).offers if offer.suggestion.action]
-        for same in (_same_sentence, _same_change):
-            for offer in offers:
-                if same(offer.suggestion, shown):
-                    return offer
-        return None
-
-
-def _same_sentence(one: Suggestion, other: Suggestion) -> bool:
-    return one.text == other.text
+        alike = None
+        for offer in self.diagnoser.offers(*self._failing(item, rows)):
+            if offer.suggestion.action and offer.suggestion.text == shown.text:
+                return offer
+            if alike is None and _same_change(offer.suggestion, shown):
+                alike = offer
+        return alike
 
 
 def _same_change(one: Suggestion, other: Suggestion) -> bool:

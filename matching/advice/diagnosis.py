@@ -4,8 +4,9 @@ Every rule looks at all the datasets together and keeps its result with the stre
 correction is offered in each comparison that it helps. `check` and the review queue both ask here.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 from matching.advice.additions import additions
@@ -137,7 +138,14 @@ class Diagnoser:
         remarks = [Remark(each.text, suggestion.confident, "", "") for each in found]
         return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
 
-    def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
+    def offers(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Iterator[Offer]:
+        """Those of the diagnosis, each worked out only when it is asked for."""
+        lone = self._lone_telephones(failing, counts, target)
+        return iter(lone.offers) if lone else self._offers(failing, counts, target, {})
+
+    def _offers(
+        self, failing: Sequence[Span], counts: Sequence[int], target: str, said: dict[int, _Said]
+    ) -> Iterator[Offer]:
         groups: dict[Hashable, _Group] = {}
         renaming: tuple[Correction, _Group] | None = (
             None  # the last sure change of name, which most often is the next record's too
@@ -154,13 +162,13 @@ class Diagnoser:
                 group.weight += counts[at] / (1 + place)
                 if group.sure and correction.kind == RENAME:
                     renaming = correction, group
-        offers: list[Offer] = []
+        ranked = sorted(groups.values(), key=self._rank)
+        offers = (self._offer(group, failing, counts, target, said) for group in ranked)
+        return islice(filter(None, offers), MOST_SUGGESTIONS)
+
+    def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         said: dict[int, _Said] = {}
-        for group in sorted(groups.values(), key=self._rank):
-            if len(offers) < MOST_SUGGESTIONS and (
-                offer := self._offer(group, failing, counts, target, said)
-            ):
-                offers.append(offer)
+        offers = list(self._offers(failing, counts, target, said))
         first = failing[0]
         if not offers:
             text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
@@ -172,10 +180,13 @@ class Diagnoser:
         why = lead.reasons[0] if lead.confident else (*correction.doubts, *lead.reasons)[0]
         return Diagnosis(offers, who, why, remarks)
 
+    def harms(self, correction: Correction) -> list[str]:
+        return self._trial(correction).harms
+
     def _rank(self, group: _Group) -> tuple[bool, bool, float]:
         """A guess at the zone that would do harm comes last, so that nobody accepts it for being on top."""
         first = next(iter(group.members))
-        return not group.sure, first.kind == REZONE and bool(self._trial(first).harms), -group.weight
+        return not group.sure, first.kind == REZONE and bool(self.harms(first)), -group.weight
 
     def _trial(self, correction: Correction) -> Trial:
         if correction not in self._trials:

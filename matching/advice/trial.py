@@ -84,7 +84,8 @@ class Trial:
             record = before or after[0]
             street = self._streets[record.street]
             for target in TARGETS[record.dataset] if record.counts else ():
-                safe = not before or (target in street.datasets and street.matches(record, target))
+                comparable = record.is_range or target in street.datasets
+                safe = not before or (comparable and street.matches(record, target))
                 if safe and target in loaded and not self.matches(record, target):
                     yield record, target
         for key, revised in self._revised.items():

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -36,11 +37,12 @@ def features_of(changes: list[Change]) -> list[int]:
 
 def find_changes(dataset: Dataset, table: pd.DataFrame, edits: Mapping[int, Edit]) -> list[Change]:
     """Later edits win. One that the table already reflects changes nothing, so none is applied twice."""
+    columns = frozenset(table.columns)
     changes: dict[int, Change] = {}
     added: dict[tuple[tuple[str, str], ...], Change] = {}
-    deleted = {
-        row for edit in edits.values() if edit.action == DELETE for row in select(dataset, edit).tolist()
-    }
+    selected = {key: select(dataset, edit).tolist() for key, edit in edits.items() if edit.action != INSERT}
+    deleted = {row for key, rows in selected.items() if edits[key].action == DELETE for row in rows}
+    given = _given(dataset, sorted({row for rows in selected.values() for row in rows}))
 
     def exists(*inserts: Edit) -> bool:
         where = [_without_blanks(edit.values) for edit in inserts]
@@ -51,23 +53,15 @@ def find_changes(dataset: Dataset, table: pd.DataFrame, edits: Mapping[int, Edit
     for key, edit in edits.items():
         if edit.action == INSERT:
             if not (some_exist and exists(edit)):
-                values = _new_row(dataset.name, edit.values, table.columns)
+                values = _new_row(dataset.name, edit.values, columns)
                 added.setdefault(tuple(sorted(values.items())), Change(INSERT, None, values)).edits.append(
                     key
                 )
             continue
-        rows = select(dataset, edit)
-        names = ("side",) if dataset.has_ranges else ("number", "street")
-        given = [
-            listed(given_text(dataset.records, name, rows)) if name in names else [""] * len(rows)
-            for name in ("side", "number", "street")
-        ]
-        for feature, side, number, street in zip(
-            ints(dataset.records, "feature")[rows].tolist(), *given, strict=True
-        ):
+        for feature, side, number, street in map(given.__getitem__, selected[key]):
             change = changes.setdefault(feature, Change(edit.action, feature))
             change.action = DELETE if DELETE in (edit.action, change.action) else change.action
-            change.values |= _fields(edit.values, table.columns, side, number)
+            change.values |= _fields(edit.values, columns, side, number)
             if "address" in table and edit.values.keys() & {"street", "number", "number_suffix"}:
                 line = split_address(change.values.get("address") or table["address"].iloc[feature])
                 new_number = _number(edit.values, line.number or number)
@@ -76,6 +70,17 @@ def find_changes(dataset: Dataset, table: pd.DataFrame, edits: Mapping[int, Edit
                 )
             change.edits += [key] if key not in change.edits else []
     return [*_real(list(changes.values()), table), *added.values()]
+
+
+def _given(dataset: Dataset, rows: list[int]) -> dict[int, tuple[int, str, str, str]]:
+    """Each row's feature, and the side of a range or else the number and street of an address."""
+    names, taken = ("side",) if dataset.has_ranges else ("number", "street"), np.array(rows, np.int64)
+    sides, numbers, streets = (
+        listed(given_text(dataset.records, name, taken)) if rows and name in names else [""] * len(rows)
+        for name in ("side", "number", "street")
+    )
+    features = ints(dataset.records, "feature")[taken].tolist()
+    return dict(zip(rows, zip(features, sides, numbers, streets, strict=True), strict=True))
 
 
 def _without_blanks(values: dict[str, str]) -> dict[str, str]:
@@ -92,7 +97,7 @@ def _real(changes: list[Change], table: pd.DataFrame) -> list[Change]:
     return [change for change in changes if change.values or change.action == DELETE]
 
 
-def _new_row(dataset: str, values: dict[str, str], columns: Collection[str]) -> dict[str, str]:
+def _new_row(dataset: str, values: dict[str, str], columns: frozenset[str]) -> dict[str, str]:
     if dataset == "centerlines":
         zone = {name: values[name] for name in ("community", "esn") if name in values}
         fields = _fields(zone | {"low": "0", "high": "0", "parity": "Z"}, columns, "R", "")
@@ -104,14 +109,14 @@ def _new_row(dataset: str, values: dict[str, str], columns: Collection[str]) -> 
     return {name: value for name, value in fields.items() if value}
 
 
-def _fields(values: dict[str, str], columns: Collection[str], side: str, number: str) -> dict[str, str]:
+def _fields(values: dict[str, str], columns: frozenset[str], side: str, number: str) -> dict[str, str]:
     """An edit's values under the names of this table's columns. Those that it lacks are left out."""
     fields = {
         f"{SIDE_COLUMNS[name]}_{side.lower()}" if side and name in SIDE_COLUMNS else name: value
         for name, value in values.items()
     }
     if "street" in values:
-        fields |= street_fields(values["street"], columns)
+        fields |= _known_street_fields(values["street"], columns)
     if values.keys() & {"number", "number_suffix"}:
         fields |= _number_fields(_number(values, number), columns)
     return {name: value for name, value in fields.items() if name in columns or name == MOVE}
@@ -152,6 +157,9 @@ def street_fields(text: str, columns: Collection[str]) -> dict[str, str]:
             fields[name] = words.pop(at)
     fields["street"] = " ".join(words)
     return fields | _ng911_fields(street.parts, columns) | {"full_name": str(street)}
+
+
+_known_street_fields = lru_cache(maxsize=1 << 12)(street_fields)  # a street's edits come by the hundred
 
 
 def _ng911_fields(parts: tuple[str, ...], columns: Collection[str]) -> dict[str, str]:

@@ -19,7 +19,7 @@ from matching.tables import GIS_SCOPE
 CHANGE, INSERT, DELETE = "change", "insert", "delete"
 MOVE = "move"  # as a value: the point is to be put in its right place, which only a map editor can do
 
-A_FEW_STREETS = 3_000  # records
+A_FEW_STREETS = 10_000  # records
 _PLACE = ("street", "community", "esn")
 _RANGE = ("low", "high", "parity")
 SELECTORS = {

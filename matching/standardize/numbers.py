@@ -1,6 +1,7 @@
 """House numbers: a prefix, an integer and a suffix."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from matching.standardize.streets import spaced
@@ -44,6 +45,7 @@ class HouseNumber(NamedTuple):
         return spaced(f"{start}{self.number}", self.suffix)
 
 
+@lru_cache(maxsize=1 << 15)
 def parse_number(text: str, prefix: str = "", suffix: str = "") -> HouseNumber | None:
     """Read a number, with its prefix and suffix where they have columns. None if it is unreadable."""
     text = plain(text).strip().removeprefix("#")

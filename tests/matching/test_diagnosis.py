@@ -58,6 +58,11 @@ def test_a_side_with_no_range_gets_one():
     assert leads(*records) == {("On OAK ST, give the left side of segment C1 the range 11–31 odd", True)}
 
 
+def test_a_side_that_would_start_to_fail_against_the_msag_needs_review():
+    records = block(left=(0, 0), right=(0, 0)), *houses(11, 31), *phones(11, 31)
+    assert confident(*records) and not confident(*records, msag("ELM ST", 1, 99))
+
+
 def test_a_correction_edits_only_what_its_item_needs():
     roads = block(left=(1, 41)), block(left=(101, 141), right=(100, 198), start=LENGTH)
     records = *roads, *houses(45), *houses(145, 147, start=LENGTH), *phones(45)
