@@ -115,7 +115,7 @@ class Diagnoser:
             if phone.invalid or phone.name != first.name:
                 return None
             if phone.row not in self._lone:
-                self._lone[phone.row] = lone_correction(self.streets[phone.street], phone)
+                self._lone[phone.row] = lone_correction(self.streets.glance(phone.street), phone)
             lone, matched = self._lone[phone.row]
             if lone is None or (lone.revisions and target not in matched):
                 return None

@@ -55,7 +55,7 @@ def _only_the_number(street: Street, phone: Span) -> bool:
         if name != "ali" and not table.has_in(key, phone.community):
             return False
     for other in namesakes(street.streets, key, phone.community):
-        for name, table in street.streets[other].tables.items():
+        for name, table in street.streets.glance(other).tables.items():
             if name != "ali" and table.at(other, phone.prefix, phone.lower):
                 return False
     return not odd_names(street.streets, phone.name)

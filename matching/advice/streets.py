@@ -52,8 +52,14 @@ class Streets:
 
     def __getitem__(self, key: str) -> "Street":
         if key not in self._streets:
-            self._streets[key] = Street(self, key, self._current if key in self._decided else self.tables)
+            self._streets[key] = self.glance(key)
         return self._streets[key]
+
+    def glance(self, key: str) -> "Street":
+        """A street that is not kept for the next question, unless it is kept already."""
+        return self._streets.get(key) or Street(
+            self, key, self._current if key in self._decided else self.tables
+        )
 
     def shared(self, key: Hashable, work_out: Callable[[], Found]) -> Found:
         """Something about the imported data, which is worked out once for all who use that data."""

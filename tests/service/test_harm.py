@@ -36,15 +36,14 @@ def two_items(county):
 @pytest.fixture
 def items(county, monkeypatch):
     """The diagnosis is made to overlook the harm, so that only the trial of the batch can find it."""
-    diagnose = Diagnoser.diagnose
+    make_offer = Diagnoser._offer
 
     def overconfident(*arguments):
-        diagnosis = diagnose(*arguments)
-        lead = diagnosis.offers[0].suggestion
-        lead.confident, lead.reasons = True, lead.reasons[:1]
-        return diagnosis
+        if offer := make_offer(*arguments):
+            offer.suggestion.confident, offer.suggestion.reasons = True, offer.suggestion.reasons[:1]
+        return offer
 
-    monkeypatch.setattr(Diagnoser, "diagnose", overconfident)
+    monkeypatch.setattr(Diagnoser, "_offer", overconfident)
     harmful, harmless = two_items(county)
     assert harmful.confident
     return harmful, harmless
