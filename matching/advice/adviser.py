@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matching.advice.candidates import namesakes, odd_names
+from matching.advice.candidates import index_names
 from matching.advice.causes import describe_cause, group_failures
 from matching.advice.diagnosis import Diagnoser
 from matching.advice.failures import Failures
@@ -31,8 +31,7 @@ class Adviser:
         # Index the streets now, while the first comparisons are still being judged.
         for table in self._streets.tables.values():
             table.has("")
-        odd_names(self._streets, "")
-        namesakes(self._streets, "", "")
+        index_names(self._streets)
 
     def advise(self, comparison: Comparison, failures: Failures) -> Advised:
         source, target = self._datasets[comparison.source], self._datasets[comparison.target]

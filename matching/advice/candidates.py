@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
 from matching.advice.similarity import Likeness, Name, heard, initials, likeness, read_name, spelled_name
-from matching.advice.streets import Streets
+from matching.advice.streets import Streets, shared
 from matching.columns import distinct, filled, listed, spread, texts
 from matching.datasets import Dataset
 from matching.records import NAME_PART, other_names, street_names
@@ -46,6 +47,13 @@ def known_aliases(tables: Tables, centerlines: Dataset | None) -> Aliases:
     return aliases
 
 
+def index_names(streets: Streets) -> None:
+    """Do now the work that the first search for a name would do."""
+    known_aliases(streets.prepared.tables, streets.prepared.datasets.get("centerlines"))
+    _odd_shelf(streets)
+    _communities(streets)
+
+
 def similar_names(streets: Streets, text: str, community: str | None) -> dict[str, Likeness]:
     """By key: those in this community, or else those anywhere."""
     prepared, key = streets.prepared, street_key(text)
@@ -60,13 +68,7 @@ def similar_names(streets: Streets, text: str, community: str | None) -> dict[st
 
 def odd_names(streets: Streets, text: str) -> dict[str, Likeness]:
     """The similar names that only one of the MSAG, the centerlines and the address points has."""
-
-    def shelve() -> _Shelf:
-        uses = Counter(key for dataset in _references(streets) for key in dataset.streets)
-        several = len(_references(streets)) > 1
-        return _Shelf({key: name for key, name in _spellings(streets).items() if several and uses[key] == 1})
-
-    return streets.shared("odd names", shelve).like(text)
+    return _odd_shelf(streets).like(text)
 
 
 def namesakes(streets: Streets, key: str, community: str | None) -> list[str]:
@@ -75,38 +77,41 @@ def namesakes(streets: Streets, key: str, community: str | None) -> list[str]:
 
 
 def _name_of(key: str) -> str:
-    return key and key.split("|")[NAME_PART]
+    return key.split("|")[NAME_PART]
 
 
 def _references(streets: Streets) -> list[Dataset]:
     return [streets.prepared.datasets[name] for name in streets.loaded if name != "ali"]
 
 
+@shared
 def _spellings(streets: Streets) -> dict[str, str]:
-    return streets.shared(
-        "spellings",
-        lambda: {key: name for each in _references(streets) for key, name in each.streets.items()},
-    )
+    return {key: name for each in _references(streets) for key, name in each.streets.items()}
 
 
+@shared
+def _communities(streets: Streets) -> dict[str | None, set[str]]:
+    """The keys of each community's streets. A dataset that has no communities has its streets under None."""
+    keys: dict[str | None, set[str]] = defaultdict(set)
+    for dataset in _references(streets):
+        columns = (texts(dataset.records, name)[dataset.present] for name in ("community_key", "street_key"))
+        for place, key in distinct(*columns)[1]:
+            keys[place if "community_key" in dataset.zone else None].add(key)
+    return keys
+
+
+@shared
+def _odd_shelf(streets: Streets) -> "_Shelf":
+    uses = Counter(chain.from_iterable(dataset.streets for dataset in _references(streets)))
+    several = len(_references(streets)) > 1
+    return _Shelf({key: name for key, name in _spellings(streets).items() if several and uses[key] == 1})
+
+
+@shared
 def _shelf(streets: Streets, community: str | None) -> "_Shelf":
-    def group() -> dict[str | None, set[str]]:
-        """A dataset that has no communities has its streets in all of them."""
-        keys: dict[str | None, set[str]] = defaultdict(set)
-        for dataset in _references(streets):
-            columns = (
-                texts(dataset.records, name)[dataset.present] for name in ("community_key", "street_key")
-            )
-            for place, key in distinct(*columns)[1]:
-                keys[place if "community_key" in dataset.zone else None].add(key)
-        return keys
-
-    def shelve() -> _Shelf:
-        spellings, keys = _spellings(streets), streets.shared("communities", group)
-        here = spellings if community is None else keys.get(community, set()) | keys.get(None, set())
-        return _Shelf({key: spellings[key] for key in here if key})
-
-    return streets.shared(("shelf", community), shelve)
+    spellings, keys = _spellings(streets), _communities(streets)
+    here = spellings if community is None else keys.get(community, set()) | keys.get(None, set())
+    return _Shelf({key: spellings[key] for key in here if key})
 
 
 def _labels(key: str) -> tuple[str, ...]:
@@ -148,7 +153,7 @@ class _Shelf:
         return self._filed(lambda key: _headings(self.spellings[key]))
 
     def like(self, text: str) -> dict[str, Likeness]:
-        if not self.spellings or not text:
+        if not self.spellings:
             return {}
         name = read_name(text)
         keys = self._search(name.spelled, OSA.normalized_similarity, 0.65)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from matching.places import has_geometry
 from matching.spans import NEW, Span, SpanTable
 
 Found = TypeVar("Found")
+Keys = TypeVarTuple("Keys")
 
 
 class Layer(NamedTuple):
@@ -61,15 +62,9 @@ class Streets:
             self, key, self._current if key in self._decided else self.tables
         )
 
-    def shared(self, key: Hashable, work_out: Callable[[], Found]) -> Found:
-        """Something about the imported data, which is worked out once for all who use that data."""
-        if key not in self.prepared.memo:
-            self.prepared.memo[key] = work_out()
-        return self.prepared.memo[key]  # type: ignore[no-any-return]
-
     @cached_property
     def zone_map(self) -> ZoneMap:
-        return self.shared("zone map", lambda: ZoneMap(self.prepared))
+        return _zone_map(self)
 
     def standing(self, dataset: str) -> dict[int, list[Span]]:
         """The records of the decided streets by their imported rows, with those that were added under -1."""
@@ -146,6 +141,23 @@ class Streets:
             rarest_first = sorted(zip(np.bincount(codes).tolist(), pairs, strict=True))
             memo[part] = {key: text for _, (key, text) in rarest_first}
         return memo[part]  # type: ignore[no-any-return]
+
+
+def shared(work_out: Callable[[Streets, *Keys], Found]) -> Callable[[Streets, *Keys], Found]:
+    """For something about the imported data, which is worked out once for all who use that data."""
+
+    def remembered(streets: Streets, *keys: *Keys) -> Found:
+        memo, key = streets.prepared.memo, (work_out, *keys)
+        if key not in memo:
+            memo[key] = work_out(streets, *keys)
+        return memo[key]  # type: ignore[no-any-return]
+
+    return remembered
+
+
+@shared
+def _zone_map(streets: Streets) -> ZoneMap:
+    return ZoneMap(streets.prepared)
 
 
 class Street:
