@@ -93,7 +93,8 @@ def _locate(
     if not usable.any():
         notices.append("No feature has a usable geometry, so none can be put on a map.")
         return None
-    x, y = (np.median(bounds[:, axis][usable]) for axis in (0, 1))
+    sample = np.flatnonzero(usable)[:: len(usable) // 20_000 + 1]
+    x, y = np.median(bounds[sample, :2], axis=0)
     crs = named_system(declared or "EPSG:4326", raw.place, raw.dataset)
     if (transformer := placing(crs, x, y)) is None:
         fault = (

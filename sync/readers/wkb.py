@@ -48,6 +48,8 @@ class PlainShapes:
     xy: np.ndarray
 
     def bounds(self) -> np.ndarray:
+        if (self.vertices == 1).all():
+            return np.tile(self.xy, 2)
         present = self.vertices > 0
         firsts = (self.vertices.cumsum() - self.vertices)[present]
         bounds = np.full((len(present), 4), np.nan)
@@ -77,8 +79,10 @@ def plain_shapes(column: pa.ChunkedArray) -> PlainShapes | None:
     if (parts := _parts(data, edges[:-1][present], edges[1:][present])) is None:
         return None
     starts, counts, totals = parts
-    places = np.repeat(starts - _VERTEX * (counts.cumsum() - counts), counts)
-    places += _VERTEX * np.arange(len(places))
+    places = starts
+    if counts.max() > 1:
+        places = np.repeat(starts - _VERTEX * (counts.cumsum() - counts), counts)
+        places += _VERTEX * np.arange(len(places))
     xy = _at_every_byte(data, "<c16")[places].view("<f8").reshape(-1, 2)  # x and y as one complex number
     vertices = np.zeros(len(wkb), np.int64)
     vertices[present] = totals
