@@ -17,7 +17,7 @@ from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.streets import spaced
 
 PARTS = ("community", "esn")
-REMEMBERED = 1 << 16  # records; each comparison reads the same failing ones again
+REMEMBERED = 1 << 16  # telephones; each comparison of the ALI reads the same failing ones again
 NEW = -1  # the row and the feature of a record that a correction would add
 
 
@@ -202,7 +202,7 @@ class SpanTable:
         self._columns: dict[str, tuple[list[str], memoryview]] = {}
         self._id_column = self.records["id"].array if "id" in self.records else None
         self._ids: dict[str, Counter[str]] = {}
-        self.span = lru_cache(REMEMBERED)(self._reader())
+        self.span = lru_cache(REMEMBERED)(self._reader()) if self.name == "ali" else self._reader()
 
     @classmethod
     def of(cls, dataset: Dataset) -> "SpanTable":

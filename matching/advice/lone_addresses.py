@@ -22,8 +22,18 @@ def lone_corrections(street: Street, address: Span, target: str) -> list[Correct
         if address.dataset == "points"
         else (address.prefix, address.lower, address.suffix, address.zone)
     )
-    found = street.once(key, lambda: lone_correction(street, address)[0])
-    return [found] if found and found.kind == REZONE else []
+    return street.once(key, lambda: _for_the_whole_address(street, address))
+
+
+def _for_the_whole_address(street: Street, address: Span) -> list[Correction]:
+    found = lone_correction(street, address)[0]
+    if not found or found.kind != REZONE:
+        return []
+    if address.dataset == "ali":
+        moved, phones = found.revisions[0].after[0], street.at("ali", address)
+        alike = [phone for phone in phones if phone.in_zone(address) and phone.suffix == address.suffix]
+        found.revisions = [changed(phone, phone.moved_to(moved)) for phone in alike]
+    return [found]
 
 
 def lone_correction(street: Street, address: Span) -> tuple[Correction | None, list[str]]:
@@ -80,12 +90,8 @@ def _rezoned(street: Street, address: Span, others: list[Span]) -> Correction | 
             if not new or not (reason := _evidence(street, address, part, new, others)):
                 return None
             reasons.append(reason)
-    alike = [address]
-    if address.dataset == "ali":
-        phones = street.tables["ali"].at(street.key, address.prefix, address.lower)
-        alike = [phone for phone in phones if phone.in_zone(address) and phone.suffix == address.suffix]
-    revisions = [changed(each, each.moved_to(moved)) for each in alike]
-    return Correction(REZONE, revisions, tuple(reasons), text=address_rezoned(street.streets, address, moved))
+    text = address_rezoned(street.streets, address, moved)
+    return Correction(REZONE, [changed(address, moved)], tuple(reasons), text=text)
 
 
 def _evidence(street: Street, address: Span, part: str, value: str, others: list[Span]) -> str:
