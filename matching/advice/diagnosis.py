@@ -12,7 +12,9 @@ from typing import NamedTuple
 from matching.advice.additions import additions
 from matching.advice.corrections import (
     ACTIONS,
+    ADD_RANGES,
     EXPLAIN,
+    EXTEND,
     RENAME,
     REZONE,
     Correction,
@@ -22,13 +24,13 @@ from matching.advice.corrections import (
 from matching.advice.lone_addresses import lone_correction, lone_corrections
 from matching.advice.msag_rows import msag_corrections
 from matching.advice.names import (
-    Pairing,
     likeliest,
     name_choices,
     name_corrections,
     namesake_choices,
     undecided_name,
 )
+from matching.advice.pairing import Pairing
 from matching.advice.ranges import range_choices, range_corrections
 from matching.advice.rezoning import combined
 from matching.advice.streets import Streets
@@ -99,6 +101,7 @@ class Diagnoser:
         self.streets = streets
         self._trials: dict[Correction, Trial] = {}
         self._lone: dict[int, tuple[Correction | None, list[str]]] = {}
+        self._joint: dict[tuple[Correction, ...], Correction] = {}
 
     def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         """`counts` says how many records each of the failing ones stands for."""
@@ -124,14 +127,13 @@ class Diagnoser:
         if len(found) > 1:
             if len({each.kind for each in found}) > 1:
                 return None
-            whole = self._as_one(found)
+            key = tuple(found)
+            whole = self._joint.get(key) or self._joint.setdefault(key, self._as_one(found))
         if whole.kind == EXPLAIN:
             suggestion = Suggestion(whole.text, whole.doubts, 0, False, "ali")
         else:
-            text, values = (
-                title_of(self.streets, whole),
-                self._zone_values(first, whole.revisions[0].after[0], target),
-            )
+            text = title_of(self.streets, whole)
+            values = self._zone_values(first, whole.revisions[0].after[0], target)
             suggestion = Suggestion(
                 text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values
             )
@@ -293,6 +295,8 @@ class Diagnoser:
         reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
+        if whole.kind in (EXTEND, ADD_RANGES):  # a range also includes the numbers between its points
+            fixed = {at for at, each in enumerate(failing) if at in fixed or trial.matches(each, target)}
         values = whole.values or self._other_reading(whole, record, target)
         suggestion = Suggestion(
             text=title_of(self.streets, whole),

@@ -21,7 +21,6 @@ from matching.outcomes import (
     match_keys,
 )
 
-NGUID = r"(?:^urn:emergency:uid:gis:(.+):[^:]+|@[^@]+)$"  # a sentence needs only its own part
 SAYS = ("street", "community", "esn", "street_key", "community_key", "esn_key", "prefix", "suffix", "invalid")
 
 
@@ -131,7 +130,7 @@ def _describe(target: Dataset, near: Ints) -> list[Near | None]:
     used, which = np.unique(near, return_inverse=True)
     rows = target.records.take(used[used >= 0])
     columns = {name: listed(texts(rows, name)) for name in Near._fields[:-3] if name != "id"}
-    columns["id"] = record_ids(rows).str.replace(NGUID, r"\1", regex=True).tolist()
+    columns["id"] = record_ids(rows).tolist()
     numbers = (ints(rows, name).tolist() for name in Near._fields[-3:])
     described = [None] * int((used < 0).sum()) + list(
         map(Near, *(columns[name] for name in Near._fields[:-3]), *numbers)

@@ -175,6 +175,9 @@ def _extensions(street: Street) -> list[tuple[Correction, Span]]:
                 if not doubt:
                     wider = _reaching(wider, point)
                     continue
+                if not side.is_empty and side.distance(point.lower) > OUT_OF_REACH:
+                    placings[point] = side, doubt
+                    continue
                 tried = _directed(street, side, _reaching(side, point), points)
                 revisions = _with_msag(street, changed(side, tried))
                 unsure.append(

@@ -1,13 +1,12 @@
 """A correction in one sentence, written from its real edits."""
 
-import re
 from collections.abc import Callable, Iterable
 
 from matching.advice import corrections as kinds
 from matching.advice.corrections import Correction, Revision, datasets_of
-from matching.advice.failures import NGUID
 from matching.advice.streets import Streets
-from matching.advice.wording import LANES, SIDES, and_list, listed_datasets, the
+from matching.advice.wording import LANES, SIDES, and_list, listed_datasets, short_id, the
+from matching.intervals import BOTH
 from matching.spans import NEW, Span, joined
 from matching.standardize.numbers import HouseNumber
 
@@ -33,7 +32,7 @@ def numbers_of(span: Span) -> str:
 def segment_of(side: Span) -> str:
     if side.row == NEW:
         return "the new segment"
-    name = re.sub(NGUID, r"\1", side.id)
+    name = short_id(side.id)
     return f"segment {name}" if name else f"the segment in row {side.table.records['row'].iloc[side.row]}"
 
 
@@ -136,6 +135,7 @@ def _extend(_: Streets, revisions: list[Revision]) -> str:
             f"give {side_of(old)} the range {numbers_of(new)}"
             if old.is_empty
             else f"extend {side_of(old)} from {numbers_of(old)} to {numbers_of(new)}"
+            + " (odd and even)" * (new.lanes == BOTH != old.lanes)
             for old, new in sides
         ]
         text = f"On {sides[0][0].name}, {' and '.join(changes)}"

@@ -17,6 +17,7 @@ TARGETS = {
     name: [each.target for each in COMPARISONS.values() if each.source == name] for name in DATASET_NAMES
 }
 OVERLAP, DUPLICATE, ESN_CONFLICT = "overlap", "duplicate", "esn"
+A_FEW = 3  # conflicts of one kind on one street; more than this are counted instead
 NO_PARITY = "The MSAG has no odd/even column, so one side of the road cannot have a row of its own."
 
 
@@ -105,7 +106,10 @@ class Trial:
                     found += self._overlaps(span) if span.is_range else self._duplicates(before, span)
                 if span.esn and self._streets.zone_map.has("esn"):
                     found += self._against_polygons(before, span)
-        return list(dict.fromkeys(found))
+        alike: dict[tuple[str, str], list[Conflict]] = {}
+        for conflict in dict.fromkeys(found):
+            alike.setdefault((conflict.kind, conflict.street), []).append(conflict)
+        return [each for conflicts in alike.values() for each in _at_most_a_few(conflicts)]
 
     def _overlaps(self, span: Span) -> Iterator[Conflict]:
         for other in self._street(span.street).of(span.dataset):
@@ -177,6 +181,13 @@ class Trial:
                 text = f"ESN {span.esn} would be given to {record_of(span)}"
                 yield Conflict(ESN_CONFLICT, span.street, f"{text}, which lies in the polygon of ESN {lies}.")
                 return
+
+
+def _at_most_a_few(conflicts: list[Conflict]) -> list[Conflict]:
+    if len(conflicts) <= A_FEW:
+        return conflicts
+    first = conflicts[0]
+    return [first._replace(text=f"{first.text} There would be {len(conflicts) - 1:,} more like it.")]
 
 
 def reading_of(street: Street, record: Span, part: str) -> Reading:

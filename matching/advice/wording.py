@@ -1,5 +1,6 @@
 """Failures in sentences."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from matching.datasets import Keys
 from matching.intervals import EVEN, NEITHER, ODD
 from matching.standardize.numbers import HouseNumber
 
+URN, AGENCY = re.compile(r"urn:emergency:uid:gis:(.+):[^:]+"), re.compile(r"@[^@]+$")
 SIDES = {"L": "left", "R": "right"}
 LANES = {ODD: " odd", EVEN: " even", NEITHER: " with no parity"}
 NUMBER_TITLES = {
@@ -80,6 +82,12 @@ def number_of(failure: Failure) -> str:
     return str(HouseNumber(failure.prefix, failure.number, failure.suffix))
 
 
+def short_id(nguid: str) -> str:
+    """A sentence needs only the feature's own part of its NGUID."""
+    found = URN.fullmatch(nguid)
+    return found[1] if found else AGENCY.sub("", nguid)
+
+
 def point_of(near: Near) -> str:
     return str(HouseNumber(near.prefix, near.lower, near.suffix))
 
@@ -88,7 +96,7 @@ def range_of(near: Near) -> str:
     low, high = (
         HouseNumber(near.prefix, end, "") if near.prefix else end for end in (near.lower, near.upper)
     )
-    owner = f"{SIDES[near.side]} side of {near.id}" if near.side else f"MSAG {near.id}"
+    owner = f"{SIDES[near.side]} side of {short_id(near.id)}" if near.side else f"MSAG {short_id(near.id)}"
     return f"{low}–{high}{LANES.get(near.lanes, '')} ({owner})"
 
 
@@ -137,7 +145,8 @@ def reason(failure: Failure, scene: Scene) -> str:
         case "suffix":
             return f"{street} has an address point {point_of(near)}, but none for {number}."
         case "block":
-            return f"The point for {number} {street} lies along {near.id}, which does not hold that number."
+            segment = short_id(near.id)
+            return f"The point for {number} {street} lies along {segment}, which does not hold that number."
         case _:
             return f"The point for {number} {street} lies across the road from {range_of(near)}."
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from matching.columns import join_words, listed, texts
+from matching.columns import join_words, listed, stable_order, texts
 from matching.intervals import EVEN, ODD, number_at, split_lanes
 
 WORDS = st.sampled_from(["", "N", "MAIN", "OLD MILL", "PEÑA"])
@@ -33,3 +34,9 @@ def test_lanes_hold_the_numbers_of_their_parity(ranges, length):
         for number in range(low, low + length + 1)
         if lane & (ODD if number % 2 else EVEN)
     }
+
+
+@pytest.mark.parametrize("spread_over", [1, 50, 2**61])
+def test_a_stable_order_is_that_of_a_stable_sort(spread_over):
+    values = np.random.default_rng(0).integers(-1, spread_over, 500)
+    assert stable_order(values).tolist() == values.argsort(stable=True).tolist()

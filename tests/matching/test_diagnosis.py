@@ -79,6 +79,21 @@ def test_the_sure_part_of_an_item_is_confident_and_the_rest_is_not():
     assert found.records["confident"].tolist() == [True, False]
 
 
+def test_a_suggestion_counts_the_numbers_between_its_points_too():
+    (cause,) = report(block(left=(1, 41)), *houses(51), *phones(45, 51)).results["ali_centerline"].causes
+    assert cause.suggestions[0].cures == 2
+
+
+def test_a_point_with_a_wild_number_stretches_no_range_even_for_review():
+    (cause,) = causes(block(), *houses(4551))
+    assert [each.action for each in cause.suggestions] == [""] and "may be a wrong number" in cause.why
+
+
+def test_a_title_says_when_a_side_would_have_both_odd_and_even_numbers():
+    (cause,) = causes(block(right=(0, 0)), *houses(12, north=0))
+    assert cause.suggestions[0].text.endswith("from 1–99 odd to 1–99 (odd and even)")
+
+
 def test_a_number_with_no_point_changes_no_range_confidently():
     (cause,) = causes(block(left=(1, 41)), *phones(43))
     assert not cause.suggestions[0].confident and "may be a wrong number" in cause.why
