@@ -31,7 +31,7 @@ from matching.advice.names import (
     undecided_name,
 )
 from matching.advice.pairing import Pairing
-from matching.advice.ranges import range_choices, range_corrections
+from matching.advice.ranges import extended_together, range_choices, range_corrections
 from matching.advice.rezoning import combined
 from matching.advice.streets import Streets
 from matching.advice.titles import title_of
@@ -226,9 +226,10 @@ class Diagnoser:
         if len(corrections) == 1:
             return corrections[0]
         first = corrections[0]
+        together = extended_together if first.kind == EXTEND else combined
         return replace(
             first,
-            revisions=combined(
+            revisions=together(
                 self.streets, (revision for each in corrections for revision in each.revisions)
             ),
             reasons=tuple(dict.fromkeys(reason for each in corrections for reason in each.reasons)),

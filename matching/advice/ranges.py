@@ -1,7 +1,7 @@
 """Corrections to the ranges of centerlines, from where the address points lie."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import covariance, median_low
 
 from matching.advice.corrections import (
@@ -17,7 +17,8 @@ from matching.advice.corrections import (
 from matching.advice.frontage import Stance, feature_of
 from matching.advice.msag_rows import include_in_msag
 from matching.advice.names import rival_name
-from matching.advice.streets import Street
+from matching.advice.rezoning import combined
+from matching.advice.streets import Street, Streets
 from matching.advice.titles import number_of, numbers_of, side_of
 from matching.advice.wording import the
 from matching.intervals import BOTH
@@ -99,6 +100,14 @@ def _with_msag(street: Street, wider: Revision) -> list[Revision]:
     before, (after,) = wider
     in_msag = any(row.in_zone(after) for row in street.of("msag"))
     return [wider, *(include_in_msag(street, after.without([before])) if before and in_msag else ())]
+
+
+def extended_together(streets: Streets, revisions: Iterable[Revision]) -> list[Revision]:
+    """Several extensions as one, with the MSAG made to fit each side as it ends up."""
+    sides = combined(streets, (each for each in revisions if each.dataset == "centerlines"))
+    return combined(
+        streets, (each for side in sides for each in _with_msag(streets[side.after[0].street], side))
+    )
 
 
 def _placings(street: Street) -> dict[Span, tuple[Span | None, str]]:

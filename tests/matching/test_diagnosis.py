@@ -84,6 +84,12 @@ def test_a_suggestion_counts_the_numbers_between_its_points_too():
     assert cause.suggestions[0].cures == 2
 
 
+def test_several_numbers_past_one_side_add_one_msag_row():
+    records = block(right=(0, 0)), msag("OAK ST", 1, 99, "O"), *phones(12, 20, 40)
+    (cause,) = report(*records).results["ali_centerline"].causes
+    assert cause.suggestions[1].text.endswith("the range 12–40 even, and add 1 MSAG row")
+
+
 def test_a_point_with_a_wild_number_stretches_no_range_even_for_review():
     (cause,) = causes(block(), *houses(4551))
     assert [each.action for each in cause.suggestions] == [""] and "may be a wrong number" in cause.why
