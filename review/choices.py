@@ -185,7 +185,8 @@ def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Advi
             suggestion, correction = _offer(item, rows, choice, adviser)
             chosen = adviser.records(item, rows) if choice.addresses else None
             edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
-            summaries.append(suggestion.text)
+            whole = not chosen or any(before and before.is_range for before, _ in correction.revisions)
+            summaries.append(suggestion.text if whole else f"{suggestion.text} (selected addresses only)")
             draft.needs_review |= not suggestion.confident
             draft.harms += [] if suggestion.confident or chosen else adviser.diagnoser.harms(correction)
     for edit in choice.edits:

@@ -17,6 +17,7 @@ from matching.advice.streets import Street
 from matching.advice.wording import listed_datasets, the
 from matching.spans import Span
 
+STILL_THERE = "A person must confirm that the street is still there."
 NOT_PLACED = "A person must confirm each address and place its point on the map."
 
 
@@ -41,7 +42,7 @@ def _restore(street: Street, record: Span, target: str) -> Correction:
     features = [span for name in layers for span in street.tables[name].left_out(street.key)]
     if not any(span.dataset == target for span in features):
         return explanation(f"Restore {record.name} in {the(target)}, if it still exists", why, who=target)
-    return Correction(RESTORE, list(map(added, features)), (), (why,))
+    return Correction(RESTORE, list(map(added, features)), (why,), (STILL_THERE,))
 
 
 def _street(street: Street, record: Span, target: str) -> list[Correction]:

@@ -21,6 +21,7 @@ from matching.tables import ALT_NAMES, Tables
 
 SHORTLIST = 12
 ALIAS = Likeness(-1.0, True, "The GIS lists this as another name of that street.")
+ITS_ALIAS = Likeness(-1.0, False, "The GIS lists that as another name of this street.")
 
 Aliases = Mapping[str, set[str]]
 
@@ -49,7 +50,7 @@ def known_aliases(tables: Tables, centerlines: Dataset | None) -> Aliases:
 
 def index_names(streets: Streets) -> None:
     """Do now the work that the first search for a name would do."""
-    known_aliases(streets.prepared.tables, streets.prepared.datasets.get("centerlines"))
+    _other_names(streets)
     _odd_shelf(streets)
     _communities(streets)
 
@@ -59,6 +60,9 @@ def similar_names(streets: Streets, text: str, community: str | None) -> dict[st
     prepared, key = streets.prepared, street_key(text)
     aliases = known_aliases(prepared.tables, prepared.datasets.get("centerlines"))
     found = dict.fromkeys(sorted(aliases.get(key, set()) & _spellings(streets).keys()), ALIAS)
+    found |= dict.fromkeys(
+        sorted(_other_names(streets).get(key, set()) & _spellings(streets).keys()), ITS_ALIAS
+    )
     for place in dict.fromkeys((community, None)):
         found = _shelf(streets, place).like(text) | found
         if found:
@@ -82,6 +86,18 @@ def _name_of(key: str) -> str:
 
 def _references(streets: Streets) -> list[Dataset]:
     return [streets.prepared.datasets[name] for name in streets.loaded if name != "ali"]
+
+
+@shared
+def _other_names(streets: Streets) -> Aliases:
+    """The key of each road, with those of the other names that the GIS gives it."""
+    names = defaultdict(set)
+    for name, roads in known_aliases(
+        streets.prepared.tables, streets.prepared.datasets.get("centerlines")
+    ).items():
+        for road in roads:
+            names[road].add(name)
+    return names
 
 
 @shared

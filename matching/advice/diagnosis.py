@@ -6,13 +6,11 @@ correction is offered in each comparison that it helps. `check` and the review q
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from typing import NamedTuple
 
 from matching.advice.additions import additions
 from matching.advice.corrections import (
     ACTIONS,
-    ADD_RANGES,
     EXPLAIN,
     EXTEND,
     RENAME,
@@ -165,8 +163,13 @@ class Diagnoser:
                 if group.sure and correction.kind == RENAME:
                     renaming = correction, group
         ranked = sorted(groups.values(), key=self._rank)
-        offers = (self._offer(group, failing, counts, target, said) for group in ranked)
-        return islice(filter(None, offers), MOST_SUGGESTIONS)
+        titles: set[str] = set()
+        for offer in filter(None, (self._offer(group, failing, counts, target, said) for group in ranked)):
+            if offer.suggestion.text not in titles:  # two rules may come to the same correction
+                titles.add(offer.suggestion.text)
+                yield offer
+            if len(titles) == MOST_SUGGESTIONS:
+                return
 
     def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
         said: dict[int, _Said] = {}
@@ -268,7 +271,7 @@ class Diagnoser:
         said: dict[int, _Said],
     ) -> Offer | None:
         """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
-        first, leads = next(iter(group.members)), not said
+        first = next(iter(group.members))
         if first.kind == EXPLAIN:
             left = [at for members in group.members.values() for at in members if at not in said]
             if not left:
@@ -292,12 +295,11 @@ class Diagnoser:
             for at in own:
                 if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
                     said[at] = _Said(title, group.sure, trial.street_of(failing[at]))
-        harms = trial.harms if leads else ()  # any other is tried when someone previews it
-        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *harms[:MOST_REASONS])
+        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
-        if whole.kind in (EXTEND, ADD_RANGES):  # a range also includes the numbers between its points
-            fixed = {at for at, each in enumerate(failing) if at in fixed or trial.matches(each, target)}
+        # It may fix more than it was made for, as a range includes the numbers between its points.
+        fixed = {at for at, each in enumerate(failing) if at in fixed or trial.matches(each, target)}
         values = whole.values or self._other_reading(whole, record, target)
         suggestion = Suggestion(
             text=title_of(self.streets, whole),

@@ -11,7 +11,7 @@ from matching.advice.wording import listed_datasets
 from matching.intervals import BOTH
 from matching.spans import Span, joined
 
-FROM_THE_MAP = "The centerlines, the address points and the ALI all have these numbers."
+FROM_THE_MAP = "The centerlines have these numbers, and the address points and the ALI each have some."
 
 
 def include_in_msag(street: Street, stretches: Iterable[Span]) -> list[Revision]:

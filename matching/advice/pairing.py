@@ -3,7 +3,7 @@
 from functools import cached_property
 from statistics import median
 
-from matching.advice.candidates import ALIAS
+from matching.advice.candidates import ALIAS, ITS_ALIAS
 from matching.advice.corrections import Revision, changed
 from matching.advice.similarity import ABBREVIATED, Likeness
 from matching.advice.streets import Street
@@ -140,6 +140,8 @@ class Pairing:
         if self.other_zone:
             name, esn = self.other.name_for(self.ours[0]), self.other_zone.esn
             return f"{name} has these numbers, but under another ESN ({esn or 'a blank'})."
+        if like is ITS_ALIAS:
+            return f"The GIS has chosen between the two names. {AUTHORITY}"
         if self.is_drawn_elsewhere:
             return "The GIS has this name and these numbers in another community, so the name may be right."
         if len(self.ours) > 1:
@@ -197,8 +199,9 @@ class Pairing:
         like, several = self.like, self.addresses >= SEVERAL
         if like is ALIAS:
             return ""
-        # A name that the ALI never uses, and that has many of these numbers, is this street's.
-        if not like.close and not (self.held >= MANY and "ali" not in self.theirs):
+        # A name that the imported ALI never uses, and that has many of these numbers, is this street's.
+        in_use = self.street.streets.tables["ali"].has_in(self.other.key, self.records[0].community)
+        if not like.close and (self.held < MANY or in_use):
             return "The names differ by more than a slip."
         # In a grid every street has a 101. If the other has points, some should be at these numbers.
         if several and "points" in self.theirs and self._points_there < (self.held / 2 if like.twin else 1):

@@ -29,6 +29,7 @@ PAST_THE_END = 100.0  # feet, as around a cul-de-sac
 # How many numbers past its end a range may be stretched: on its own, and where the MSAG has the number.
 WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
+FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
 ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
 NO_POINT = "No address point shows where the number is, so it may be a wrong number."
 LIES_ALONG = "The address points lie along that side of the road."
@@ -200,12 +201,15 @@ def _extensions(street: Street) -> list[tuple[Correction, Span]]:
     return sure + unsure
 
 
-def _reaching(side: Span, address: Span) -> Span:
-    """A side whose parity field contradicts both of its own ends takes the parity of those ends."""
+def _with_the_parity_of_its_ends(side: Span, address: Span) -> Span:
+    """Where both ends and an address contradict a side's parity field, it is the field that is wrong."""
     lane = lane_of(address.lower)
-    if side.lower > 0 and side.lanes != BOTH and lane_of(side.lower) == lane_of(side.upper) == lane:
-        side = side._replace(lanes=lane)
-    return side.reaching(address)
+    wrong = side.lower > 0 and side.lanes != BOTH and lane_of(side.lower) == lane_of(side.upper) == lane
+    return side._replace(lanes=lane) if wrong else side
+
+
+def _reaching(side: Span, address: Span) -> Span:
+    return _with_the_parity_of_its_ends(side, address).reaching(address)
 
 
 def _doubt_about(
@@ -224,7 +228,7 @@ def _doubt_about(
     others = [other for other in street.of("centerlines") if other != side and other.in_community(side)]
     if any(stretch.shares_a_number(other) for stretch in new for other in others):
         return f"{number} is out of sequence: the numbers between it and that side are on another segment."
-    if any(map(side.shares_a_number, others)):
+    if any(map(_with_the_parity_of_its_ends(side, point).shares_a_number, others)):
         return f"The range {numbers_of(side)} already overlaps another, so it may be wrong in other ways too."
     for other, (its_side, _) in placings.items():
         if its_side != side and other.in_community(side) and any(map(other.shares_a_number, new)):
@@ -235,12 +239,23 @@ def _doubt_about(
     gap = min((each.distance(point.lower) for each in ranged), default=0)
     if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
         return f"{number} is {gap:,} numbers beyond the ranges there, so it may be a wrong number."
-    vouched = in_msag or street.includes("ali", point) or len(neighbors) > 1
+    alongside = [other for other, (its_side, _) in placings.items() if its_side == side]
+    vouched = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
     if not vouched and (beside.is_empty or gap > NEXT_DOOR):
         return f"Only the address points have {number}, so it may be a wrong number."
     if side.marked_not_valid or (side.is_empty and point.prefix):
         return f"A person should look at {side_of(side)}, which is marked not valid or has no number prefix."
     return rival_name(street, [point], "centerlines")
+
+
+def _has_a_neighbor(street: Street, point: Span, others: list[Span]) -> bool:
+    """Whether another point along the side has a number about as near as its house is."""
+    along = street.frontage.nearest(point)[0].along
+    for other in others:
+        feet = abs(street.frontage.nearest(other)[0].along - along)
+        if 0 < abs(other.lower - point.lower) <= NEXT_DOOR + feet / FEET_PER_NUMBER:
+            return True
+    return False
 
 
 def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Span:
@@ -264,10 +279,12 @@ def _nearest_extension(street: Street, address: Span) -> Revision | None:
     ]
     ranged.sort(key=lambda side: side.distance(address.lower))
     ranged = [side for side in ranged if side.distance(address.lower) <= reach]
-    same = [side for side in ranged if side.lanes & lane_of(address.lower)]
+    same = [
+        side for side in ranged if _with_the_parity_of_its_ends(side, address).lanes & lane_of(address.lower)
+    ]
     across = [street.opposite(side) for side in ranged[:1] if side not in same and side.row != NEW]
     for side in [side for side in across if side.is_empty and side.in_zone(address)] + same[:2]:
-        wider = _directed(street, side, side.reaching(address), [])
+        wider = _directed(street, side, _reaching(side, address), [])
         if not any(new.shares_a_number(other) for new in wider.without([side]) for other in sides):
             return changed(side, wider)
     return None

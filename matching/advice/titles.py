@@ -128,20 +128,23 @@ def _in_msag(revisions: list[Revision]) -> list[str]:
     return [f"{verb} {_count(count, 'MSAG row')}" for verb, count in counts if count]
 
 
+def _side_change(old: Span, new: Span) -> str:
+    if old.is_empty:
+        return f"give {side_of(old)} the range {numbers_of(new)}"
+    verb = "change" if (old.lower, old.upper) == (new.lower, new.upper) else "extend"
+    both = " (odd and even)" * (new.lanes == BOTH != old.lanes)
+    return f"{verb} {side_of(old)} from {numbers_of(old)} to {numbers_of(new)}{both}"
+
+
 def _extend(_: Streets, revisions: list[Revision]) -> str:
     sides = [(before, after[0]) for before, after in revisions if before and before.side]
     if len(sides) <= IN_FULL:
-        changes = [
-            f"give {side_of(old)} the range {numbers_of(new)}"
-            if old.is_empty
-            else f"extend {side_of(old)} from {numbers_of(old)} to {numbers_of(new)}"
-            + " (odd and even)" * (new.lanes == BOTH != old.lanes)
-            for old, new in sides
-        ]
+        changes = [_side_change(old, new) for old, new in sides]
         text = f"On {sides[0][0].name}, {' and '.join(changes)}"
     else:
         new = joined(stretch for old, wider in sides for stretch in wider.without([old]))
-        numbers = _some(map(numbers_of, new), "range")
+        texts = list(map(numbers_of, new))
+        numbers = and_list(texts if len(texts) <= SOME else [*texts[: SOME - 1], "other numbers"])
         text = f"On {sides[0][0].name}, extend {len(sides):,} centerline ranges to include {numbers}"
     return text + "".join(f", and {words}" for words in _in_msag(revisions))
 

@@ -95,6 +95,30 @@ def test_a_point_with_a_wild_number_stretches_no_range_even_for_review():
     assert [each.action for each in cause.suggestions] == [""] and "may be a wrong number" in cause.why
 
 
+def test_a_stray_number_is_not_vouched_for_by_the_houses_beside_it():
+    stray = point("119 OAK ST", at=(160, 60))
+    assert confident(block(left=(1, 1)), *houses(5, 15), stray) == {
+        "On OAK ST, extend the left side of segment C1 from 1 to 1–15 odd"
+    }
+
+
+def test_a_renamed_street_is_not_added_to_the_msag_beside_its_old_name():
+    gis = block("ROOSEVELT ST", alt_name1="Creamery Street"), *houses(11, street="ROOSEVELT ST")
+    legacy = msag("CREAMERY ST", 1, 99), *phones(11, street="CREAMERY ST")
+    assert leads(*gis, *legacy) == {("Change CREAMERY ST to ROOSEVELT ST in the ALI and the MSAG", False)}
+
+
+def test_a_parity_field_that_contradicts_its_own_range_and_points_is_corrected():
+    roads = (
+        block(parity_l="O", parity_r="E"),
+        block(left=(101, 199), right=(100, 198), start=LENGTH, parity_l="E", parity_r="E"),
+    )
+    records = *roads, msag("OAK ST", 1, 199), *houses(125, start=LENGTH), *phones(125)
+    assert leads(*records) == {
+        ("On OAK ST, change the left side of segment C2 from 101–199 even to 101–199 odd", True)
+    }
+
+
 def test_a_title_says_when_a_side_would_have_both_odd_and_even_numbers():
     (cause,) = causes(block(right=(0, 0)), *houses(12, north=0))
     assert cause.suggestions[0].text.endswith("from 1–99 odd to 1–99 (odd and even)")
