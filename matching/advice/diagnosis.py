@@ -147,21 +147,22 @@ class Diagnoser:
         self, failing: Sequence[Span], counts: Sequence[int], target: str, said: dict[int, _Said]
     ) -> Iterator[Offer]:
         groups: dict[Hashable, _Group] = {}
-        renaming: tuple[Correction, _Group] | None = (
-            None  # the last sure change of name, which most often is the next record's too
-        )
+        # The last sure change of name is most often the next record's too.
+        last_rename: tuple[Correction, _Group] | None = None
         for at, record in enumerate(failing):
-            if renaming and self._trials[renaming[0]].revises(record):
-                renaming[1].members[renaming[0]].append(at)
-                renaming[1].weight += counts[at]
-                continue
+            if last_rename:
+                rename, its_group = last_rename
+                if self._trials[rename].revises(record):
+                    its_group.members[rename].append(at)
+                    its_group.weight += counts[at]
+                    continue
             for place, correction in enumerate(self._options(record, target)):
                 key = (correction.kind, correction.variant, self._is_sure(correction))
                 group = groups.get(key) or groups.setdefault(key, _Group(key[2]))
                 group.members.setdefault(correction, []).append(at)
                 group.weight += counts[at] / (1 + place)
                 if group.sure and correction.kind == RENAME:
-                    renaming = correction, group
+                    last_rename = correction, group
         ranked = sorted(groups.values(), key=self._rank)
         titles: set[str] = set()
         for offer in filter(None, (self._offer(group, failing, counts, target, said) for group in ranked)):

@@ -6,15 +6,14 @@ from statistics import covariance, median_low
 
 from matching.advice.corrections import (
     EXTEND,
-    MOVE,
     SHORTEN,
-    SWAP,
     Correction,
     Revision,
     changed,
     explanation,
 )
-from matching.advice.frontage import Stance, feature_of
+from matching.advice.frontage import feature_of
+from matching.advice.misplaced_points import misplaced
 from matching.advice.msag_rows import include_in_msag
 from matching.advice.names import rival_name
 from matching.advice.rezoning import combined
@@ -30,7 +29,6 @@ PAST_THE_END = 100.0  # feet, as around a cul-de-sac
 WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
 FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
-ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
 NO_POINT = "No address point shows where the number is, so it may be a wrong number."
 LIES_ALONG = "The address points lie along that side of the road."
 
@@ -40,7 +38,7 @@ def range_corrections(street: Street, record: Span, target: str) -> list[Correct
     if target == "points" or record.side or not street.has("centerlines") or not street.has("points"):
         return []
     if record.dataset == "points" and target == "centerlines" and street.includes("centerlines", record):
-        return list(_misplaced(street, record))
+        return list(misplaced(street, record))
     found = []
     for address in _missing(street, record):
         if record.is_range or any(point.in_zone(record) for point in street.at("points", address)):
@@ -217,7 +215,8 @@ def _doubt_about(
 ) -> str:
     """What speaks against giving a side, which has grown to `so_far`, the number of a point along it."""
     wider, opposite, number = _reaching(so_far, point), street.opposite(side), number_of(point)
-    neighbors = {other.lower for other, (its_side, _) in placings.items() if its_side == side}
+    alongside = [other for other, (its_side, _) in placings.items() if its_side == side]
+    neighbors = {other.lower for other in alongside}
     outnumbered = 2 * sum(lane_of(each) == lane_of(point.lower) for each in neighbors) <= len(neighbors)
     if wider.lanes == BOTH != so_far.lanes or (
         side.is_empty and (outnumbered or (opposite.ends() and opposite.lanes & wider.lanes))
@@ -239,7 +238,6 @@ def _doubt_about(
     gap = min((each.distance(point.lower) for each in ranged), default=0)
     if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
         return f"{number} is {gap:,} numbers beyond the ranges there, so it may be a wrong number."
-    alongside = [other for other, (its_side, _) in placings.items() if its_side == side]
     vouched = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
     if not vouched and (beside.is_empty or gap > NEXT_DOOR):
         return f"Only the address points have {number}, so it may be a wrong number."
@@ -300,56 +298,3 @@ def _shortened(street: Street, row: Span) -> Iterator[Correction]:
             shorter = shorter.reaching(stretch)
         doubt = "No centerline has the numbers at the end of the row, but it may be the map that is wrong."
         yield Correction(SHORTEN, [changed(row, shorter)], (), (doubt,))
-
-
-def _misplaced(street: Street, point: Span) -> Iterator[Correction]:
-    """For a point whose number a side includes, but which lies on another block or across the road."""
-    sides = [side for side in street.at("centerlines", point) if side.in_zone(point)]
-    if street.frontage.is_well_placed(point, sides):
-        return
-    if swap := street.once((SWAP, feature_of(sides[0])), lambda: _swap(street, sides[0])):
-        yield swap
-    doubt = "Only a person who knows the street can say whether the points or the ranges are wrong."
-    yield Correction(MOVE, [changed(point, point._replace(feature=NEW))], (), (doubt,))
-
-
-def _swap(street: Street, side: Span) -> Correction | None:
-    """Exchange the ranges of a segment whose points are across the road from their numbers."""
-    pair = (side, street.opposite(side))
-    hands: list[tuple[Span, Span, Stance]] = [
-        (point, each, stances[0])
-        for each in pair
-        for point in street.of("points")
-        if point.shares_a_number(each) and point.in_zone(each)
-        if (stances := street.frontage.nearest(point))
-        and stances[0].segment == feature_of(each)
-        and stances[0].hand
-    ]
-    across = {(point.lower, each.side) for point, each, stance in hands if stance.hand != each.side}
-    right = {point.lower for point, each, stance in hands if stance.hand == each.side}
-    if len(across) <= len(right) or any(each.invalid for each in pair):
-        return None
-    doubts = []
-    if right:
-        doubts.append("Some of the segment's address points are on the side that has their numbers.")
-    elif len(across) < ENOUGH_TO_SWAP:
-        doubts.append(
-            "Too few address points show that it is the ranges, and not the points, that are wrong."
-        )
-    if len({each.prefix for each in pair if not each.is_empty}) > 1 or any(e.marked_not_valid for e in pair):
-        doubts.append("The two sides differ in their number prefix, or one is marked not valid.")
-    revisions = [
-        changed(
-            own,
-            own.moved_to(own if other.is_empty else other)._replace(
-                prefix=other.prefix,
-                lower=other.lower,
-                upper=other.upper,
-                lanes=other.lanes,
-                descending=other.runs_down,
-            ),
-        )
-        for own, other in (pair, pair[::-1])
-    ]
-    reason = "The address points are across the road from the ranges that include their numbers."
-    return Correction(SWAP, sorted(revisions, key=lambda each: each.after[0].side), (reason,), tuple(doubts))
