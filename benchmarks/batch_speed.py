@@ -18,7 +18,7 @@ from typing import Any
 
 from served import MSAGSYNC, Client, running
 
-from matching.comparisons import COMPARISONS
+from matching.core.comparisons import COMPARISONS
 
 ITEMS, MOST_SECONDS = 500, 10
 FILES = {"msag": "msag.xlsx", "ali": "ali.xlsx", "gis": "gis.gpkg"}

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from matching.advice.failures import record_ids
-from matching.advice.names import likeliest
-from matching.advice.streets import Streets
-from matching.checking import check_prepared
-from matching.columns import Flags, Ints, group_codes, ints, listed, texts
-from matching.comparisons import COMPARISONS, DATASET_NAMES
-from matching.datasets import ZONE, Dataset, Keys, Prepared, make_dataset
-from matching.exclusions import add_exclusions
-from matching.intervals import BOTH, EVEN, ODD
-from matching.outcomes import match_keys
-from matching.records import add_keys, flatten, number_text
-from matching.standardize.parsing import street_key
+from matching.compare.outcomes import match_keys
+from matching.core.columns import Flags, Ints, group_codes, ints, listed, texts
+from matching.core.comparisons import COMPARISONS, DATASET_NAMES
+from matching.core.datasets import ZONE, Dataset, Keys, Prepared, make_dataset
+from matching.core.exclusions import add_exclusions
+from matching.core.ranges import BOTH, EVEN, ODD
+from matching.core.records import add_keys, flatten, number_text
+from matching.engine import check_prepared
+from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
+from matching.suggest.evidence.failures import record_ids
+from matching.suggest.evidence.streets import Streets
+from matching.suggest.rules.street_names import likeliest
 
 Address = Mapping[str, str]  # fields of the canonical ALI table
 ZONE_FIELDS = {"community_key": "community", "esn_key": "esn"}

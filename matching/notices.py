@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from matching.advice.candidates import known_aliases
-from matching.advice.wording import the
-from matching.columns import derive, filled, first_filled, ints, texts
-from matching.comparisons import RANGE_DATASETS, RECORD_NAMES
-from matching.datasets import ZONE, Dataset, Prepared
-from matching.identity import as_key
-from matching.records import other_names
-from matching.settings import NO_FIXED_ADDRESS, Settings
-from matching.standardize.parsing import street_key
+from matching.core.columns import derive, filled, first_filled, ints, texts
+from matching.core.comparisons import RANGE_DATASETS, RECORD_NAMES
+from matching.core.datasets import ZONE, Dataset, Prepared
+from matching.core.identity import as_key
+from matching.core.records import other_names
+from matching.core.settings import NO_FIXED_ADDRESS, Settings
+from matching.standardize.street_parser import street_key
+from matching.suggest.evidence.failure_wording import the
+from matching.suggest.evidence.street_candidates import known_aliases
 
 PART_NAMES = {"community_key": "community", "esn_key": "ESN"}
 FIXED_CLASSES = (*"012345679CDEK", "RESD", "BUSN", "PBXR", "PBXB", "CNTX", "COIN", "PAY$", "RESX", "BSNX")

@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from msagsync.terminal import complain, prepare_streams
-from sync.errors import InputError
-from sync.troubles import trouble_in
+from fileio.errors import InputError
+from fileio.system_errors import trouble_in
+from msagsync.console.terminal import complain, prepare_streams
 
 COMMANDS = {
     "check": "Compare MSAG, ALI and GIS files; print the rates and write the reports.",

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import dj_database_url
 import tzlocal
 
-from sync.errors import InputError
+from fileio.errors import InputError
 
 LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 POSTGRES_SCHEMES = ("postgres://", "postgresql://", "postgis://")

@@ -7,7 +7,7 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_data_path
 
-from sync.errors import InputError
+from fileio.errors import InputError
 
 FOLDERS = ("files", "locks", "logs", "tmp")
 

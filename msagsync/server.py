@@ -17,11 +17,11 @@ from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 from waitress.utilities import Error
 
+from fileio.errors import InputError
+from fileio.limits import FILE_BYTES
+from fileio.system_errors import trouble_in
+from fileio.text import LogFormatter
 from msagsync.environment import LOOPBACK_NAMES, named_hosts
-from sync.errors import InputError
-from sync.limits import FILE_BYTES
-from sync.text import LogFormatter
-from sync.troubles import trouble_in
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
 THREADS = 8
@@ -107,7 +107,7 @@ def _listen(host: str, port: int) -> socket.socket:
 @contextmanager
 def background_work(*, jobs: bool, pages: bool = False, after: Event | None = None) -> Iterator[None]:
     """Housekeeping, and with `jobs` the jobs too, in threads; the log is shown on the console as well."""
-    from sync.housekeeping import start_housekeeping
+    from sync.jobs.chores import start_housekeeping
     from sync.jobs.queue import start_job_thread
 
     console = logging.StreamHandler()

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import django_stubs_ext
 
+from fileio import limits
+from fileio.native_libraries import wheel_library
 from msagsync import environment
 from msagsync.home import find_home, read_secret_key
-from sync import limits
-from sync.wheels import wheel_library
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's generic classes
 
@@ -16,40 +16,43 @@ django_stubs_ext.monkeypatch()  # lets annotations subscript Django's generic cl
 
 # Kind of job -> function(job, progress), which returns the job's result. See sync.jobs.
 JOB_KINDS = {
-    "run": "sync.runs.run_job",
+    "run": "sync.runs.run.run_job",
     "import": "sync.imports.job.import_job",
-    "prune": "sync.pruning.prune_job",
-    "validate": "sync.validations.validate_job",
-    "geomsag": "sync.deliverables.geomsag.geomsag_job",
-    "difference": "sync.deliverables.difference.difference_job",
-    "package": "sync.deliverables.package.package_job",
+    "prune": "sync.runs.prune.prune_job",
+    "validate": "sync.runs.validations.validate_job",
+    "geomsag": "sync.downloads.geomsag.geomsag_job",
+    "difference": "sync.downloads.difference.difference_job",
+    "package": "sync.downloads.package.package_job",
 }
 
 # function(run, report, progress), when a run is stored but not yet seen: the time for long work.
-WHEN_RUN_DRAFTED = ["review.new_runs.make_items"]
+WHEN_RUN_DRAFTED = ["review.decisions.carry_over.make_items"]
 
 # function(run), inside the transaction that publishes it.
-WHEN_RUN_PUBLISHED = ["review.findings.items.carry_findings_over", "review.new_runs.carry_work_over"]
+WHEN_RUN_PUBLISHED = [
+    "review.decisions.finding_items.carry_findings_over",
+    "review.decisions.carry_over.carry_work_over",
+]
 
 # function(jurisdiction), inside the transaction that publishes a validation or finds no standard.
-WHEN_VALIDATED = ["review.findings.items.after_validation"]
+WHEN_VALIDATED = ["review.decisions.finding_items.after_validation"]
 
 # Function of no arguments -> seconds between calls, in every `serve` and `worker`.
 HOUSEKEEPING = {
     "sync.jobs.runner.fail_abandoned_jobs": 3,
     "sync.jobs.queue.dispatch_waiting_jobs": 10,
-    "sync.datasets.discard_stale_drafts": 3600,
-    "sync.deliverables.keeping.discard_old_downloads": 3600,
-    "sync.imports.scratch.sweep": 10,
+    "sync.runs.datasets.discard_stale_drafts": 3600,
+    "sync.downloads.store.discard_old_downloads": 3600,
+    "sync.storage.scratch.sweep": 10,
     "sync.imports.uploads.discard_interrupted_uploads": 10,
     "sync.imports.uploads.discard_expired_uploads": 600,
-    "review.deciding.expire_exceptions": 600,
-    "sync.throttle.forget_old_attempts": 3600,
-    "sync.housekeeping.clear_expired_sessions": 3600,
+    "review.decisions.actions.expire_exceptions": 600,
+    "sync.accounts.throttle.forget_old_attempts": 3600,
+    "sync.jobs.chores.clear_expired_sessions": 3600,
 }
 
 # The same, only where pages are served, and in a thread of their own because they are slow.
-WARMING = {"review.warming.warm_latest_runs": 2}
+WARMING = {"review.decisions.cache_warmup.warm_latest_runs": 2}
 
 HOME = find_home()
 SECRET_KEY = read_secret_key(HOME)
@@ -92,8 +95,8 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "sync.guards.RateMiddleware",
-    "sync.guards.LimitsMiddleware",
+    "sync.request_limits.RateMiddleware",
+    "sync.request_limits.LimitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -102,7 +105,7 @@ MIDDLEWARE = [
     "sync.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "sync.notices.PrunedMiddleware",
+    "sync.error_pages.PrunedMiddleware",
 ]
 
 DATABASES = {"default": environment.database(HOME)}
@@ -116,7 +119,7 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = HOME / "tmp"
-FILE_UPLOAD_HANDLERS = ["sync.imports.scratch.NamelessFileHandler"]
+FILE_UPLOAD_HANDLERS = ["sync.storage.scratch.NamelessFileHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = limits.UPLOAD_FILES.most  # a geodatabase, unzipped
 DATA_UPLOAD_MAX_NUMBER_FIELDS = limits.FORM_FIELDS.most  # a choice for every column of an upload
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES.most
@@ -148,7 +151,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "sync.forms.rendering.BootstrapRenderer"
+FORM_RENDERER = "sync.forms.renderer.BootstrapRenderer"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # straight from the installed packages: no collectstatic
@@ -211,7 +214,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "plain": {
-            "class": "sync.text.LogFormatter",
+            "class": "fileio.text.LogFormatter",
             "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
         }
     },

@@ -12,10 +12,10 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from fileio.errors import InputError
+from fileio.system_errors import FULL_DISK, MOVED, trouble_in
 from msagsync.home import create_home, find_home
-from sync.errors import InputError
-from sync.locks import lock
-from sync.troubles import FULL_DISK, MOVED, trouble_in
+from sync.storage.locks import lock
 
 
 def set_up_django() -> None:
@@ -36,7 +36,7 @@ def open_store() -> None:
 def changing_tables() -> Iterator[None]:
     """Set Django up, and keep other processes from creating or upgrading the store meanwhile."""
     set_up_django()
-    from sync.backup.moving import has_moved
+    from sync.backup.move import has_moved
 
     _check_storage()
     try:

@@ -21,4 +21,4 @@ urlpatterns = [
 ]
 
 handler404 = "sync.views.site.not_found"
-handler500 = "sync.notices.server_error"
+handler500 = "sync.error_pages.server_error"

@@ -9,15 +9,15 @@ import shapely
 from openpyxl import load_workbook
 
 import matching
+from fileio.readers import Files, Mapping, read_files
 from fixtures.demo_county.__main__ import main
 from fixtures.demo_county.build import build
 from fixtures.demo_county.faults import COMPARISONS
 from fixtures.demo_county.legacy import NO_ZONE
 from fixtures.demo_county.plan import KINDS
 from fixtures.demo_county.schema import LAYERS
-from matching.comparisons import OUTCOMES
-from matching.settings import Settings
-from sync.readers import Files, Mapping, read_files
+from matching.core.comparisons import OUTCOMES
+from matching.core.settings import Settings
 
 DEMO = Path(__file__).parents[1] / "fixtures" / "demo"
 GATING = ("ali_centerline", "ali_point", "msag_centerline")

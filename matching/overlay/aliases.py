@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from matching.columns import derive, distinct, listed, texts
-from matching.datasets import Dataset
-from matching.standardize.parsing import street_key
+from matching.core.columns import derive, distinct, listed, texts
+from matching.core.datasets import Dataset
+from matching.standardize.street_parser import street_key
 from matching.standardize.words import plain, split_words
 from matching.standardize.zones import community_key
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator
 
-from matching.advice.corrections import Revision, added, changed
-from matching.advice.streets import Streets
-from matching.advice.trial import Conflict, Trial
-from matching.overlay.rematching import Overlay
-from matching.spans import NEW, Span
+from matching.core.spans import NEW, Span
+from matching.overlay.rematch import Overlay
+from matching.suggest.corrections.correction import Revision, added, changed
+from matching.suggest.corrections.trial import Conflict, Trial
+from matching.suggest.evidence.streets import Streets
 
 SAID = slice(Span._fields.index("street"), Span._fields.index("feature"))  # its name, zone and numbers
 

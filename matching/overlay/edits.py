@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from matching.columns import Ints, listed, texts
-from matching.comparisons import DATASET_NAMES
-from matching.datasets import Dataset
-from matching.identity import as_key, given_text
-from matching.records import PARITIES
+from matching.core.columns import Ints, listed, texts
+from matching.core.comparisons import DATASET_NAMES
+from matching.core.datasets import Dataset
+from matching.core.identity import as_key, given_text
+from matching.core.records import PARITIES
+from matching.core.tables import GIS_SCOPE
 from matching.standardize.numbers import parse_number
-from matching.standardize.parsing import street_key
-from matching.tables import GIS_SCOPE
+from matching.standardize.street_parser import street_key
 
 CHANGE, INSERT, DELETE = "change", "insert", "delete"
 MOVE = "move"  # as a value: the point is to be put in its right place, which only a map editor can do

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import pandas as pd
 
-from matching.columns import texts
-from matching.identity import as_key
-from matching.overlay.changes import Change
+from matching.core.columns import texts
+from matching.core.identity import as_key
+from matching.overlay.changed_rows import Change
 from matching.overlay.edits import INSERT
 from matching.standardize.zones import community_key
 

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from matching.standardize.numbers import parse_number
-from matching.standardize.parsing import parse_street
 from matching.standardize.routes import is_designator
+from matching.standardize.street_parser import parse_street
 from matching.standardize.vocabulary import BARE_UNITS, DIRECTIONS, NUMBERED_UNITS, THOROUGHFARES, TYPES
 from matching.standardize.words import plain
 

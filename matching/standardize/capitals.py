@@ -2,7 +2,7 @@
 
 import re
 
-from matching.standardize.parsing import capitalize
+from matching.standardize.street_parser import capitalize
 from matching.standardize.vocabulary import TYPES
 
 WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from django.db import transaction
 
+from fileio.errors import InputError
+from msagsync.console.terminal import say
 from msagsync.store import open_store
-from msagsync.terminal import say
-from sync.errors import InputError
 
 ROLES = ("viewer", "editor", "coordinator")  # sync.models.Role cannot be imported before the store is open
 
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _add(args: argparse.Namespace) -> Iterator[str]:
-    from sync import jurisdictions, passwords, people, tokens
+    from sync.accounts import jurisdictions, passwords, people, tokens
     from sync.models import Role
 
     user, created = people.ensure_user(args.name)

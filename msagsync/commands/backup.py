@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from msagsync.console.terminal import say
 from msagsync.store import open_store
-from msagsync.terminal import say
 from sync.backup.archive import Contents
 
 
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     open_store()
-    from sync.backup.writing import write_backup
+    from sync.backup.create import write_backup
 
     manifest = write_backup(args.file)
     say(f"Backed up {describe(manifest)} and {manifest['files']:,} files to {args.file}")

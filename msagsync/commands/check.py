@@ -9,12 +9,12 @@ from datetime import date
 import pyarrow as pa
 
 import matching
-from matching.comparisons import COMPARISONS, DATASET_NAMES
-from matching.results import Report
-from msagsync import options, printing, terminal
-from sync.errors import InputError
-from sync.exports.outputs import FORMATS, GEOPACKAGE, Output
-from sync.exports.summary import notices
+from fileio.errors import InputError
+from fileio.reports.outputs import FORMATS, GEOPACKAGE, Output
+from fileio.reports.summary import notices
+from matching.core.comparisons import COMPARISONS, DATASET_NAMES
+from matching.core.results import Report
+from msagsync.console import options, printouts, terminal
 
 GIS_DATASETS = ("centerlines", "points")
 
@@ -58,7 +58,7 @@ def _check(args: argparse.Namespace) -> int:
 
     with terminal.progress() as progress:
         reading = options.read_given(args, progress)
-    printing.print_sources(reading.sources)
+    printouts.print_sources(reading.sources)
     names = _comparisons(args, [name for name in DATASET_NAMES if getattr(reading.tables, name) is not None])
 
     with terminal.progress() as progress:
@@ -73,9 +73,9 @@ def _check(args: argparse.Namespace) -> int:
         if "gpkg" in output.formats:
             report = _noting_empty_map(report)
         written = output.write(report, reading.sources, today, progress)
-    printing.print_notices(notices(report, reading.sources))
-    printing.print_causes(report)
-    printing.print_rates(report)
+    printouts.print_notices(notices(report, reading.sources))
+    printouts.print_causes(report)
+    printouts.print_rates(report)
     terminal.say(f"Wrote to {args.out}: {', '.join(written)}")
     return 0 if report.passed else 1
 

@@ -3,18 +3,18 @@
 import argparse
 from pathlib import Path
 
-from matching.editing.converting.database import Conversion, convert
-from matching.editing.converting.source import Source
-from matching.editing.geodata import Geodata
-from matching.editing.journal import Journal
-from msagsync import editing, options, printing, terminal, validating
-from sync.converting.constants import agency_fields, constants_of, outside_domains
-from sync.converting.proving import prove
-from sync.converting.reading import read_sources
-from sync.errors import InputError
-from sync.exports.wording import counted
-from sync.readers.mapping import read_mapping
-from sync.standards import choose_standard
+from fileio.columns.mapping_file import read_mapping
+from fileio.errors import InputError
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import Geodata
+from fileio.reports.wording import counted
+from gistools.convert.constants import agency_fields, constants_of, outside_domains
+from gistools.convert.reader import read_sources
+from gistools.convert.run import Conversion, convert
+from gistools.convert.source import Source
+from gistools.convert.verify_addresses import prove
+from gistools.standards import choose_standard
+from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="GIS",
         help="a database, or several files of layers; with none, the empty template is written",
     )
-    validating.add_standard_options(parser)
-    editing.add_output(parser)
+    gis_input.add_standard_options(parser)
+    gis_output.add_output(parser)
     add(
         "--agency",
         type=str.strip,
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _constant(text: str) -> tuple[str, str]:
-    return text.partition("=")[0].strip(), validating.pair(text)[1]
+    return text.partition("=")[0].strip(), gis_input.pair(text)[1]
 
 
 def run(args: argparse.Namespace) -> int:
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             "--mapping, --layer and --set need GIS data. Name it, or leave them out for the template."
         )
-    editing.check_output(args, [*args.gis, Path(args.standard), args.mapping])
+    gis_output.check_output(args, [*args.gis, Path(args.standard), args.mapping])
     constants = constants_of(standard, args.set or (), agency)
     conversion = Conversion(
         standard, constants=constants, agency=agency, agency_fields=agency_fields(standard)
@@ -70,11 +70,11 @@ def run(args: argparse.Namespace) -> int:
         geodata = convert(conversion, journal)
         for source in conversion.sources:
             prove(source, geodata.layers[source.spec.name], journal)
-        written = editing.publish(args, geodata, journal, progress)
+        written = gis_output.publish(args, geodata, journal, progress)
     terminal.say(f"{'Into the' if args.gis else 'A template of the'} {standard.title}", "bold")
     _print_layers(conversion, geodata)
-    printing.print_notices([*notices, *outside_domains(standard, constants)])
-    editing.print_journal(journal)
+    printouts.print_notices([*notices, *outside_domains(standard, constants)])
+    gis_output.print_journal(journal)
     terminal.say(f"Wrote {', '.join(map(str, written))}")
     return 0
 

@@ -5,12 +5,12 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fileio.errors import InputError
+from fileio.readers import Mapping, content_hash
 from msagsync.commands.serve import add_port
+from msagsync.console.terminal import say
 from msagsync.server import DEFAULT_HOST, serve
 from msagsync.store import open_store
-from msagsync.terminal import say
-from sync.errors import InputError
-from sync.readers import Mapping, content_hash
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
@@ -29,9 +29,9 @@ add_arguments = add_port
 
 def run(args: argparse.Namespace) -> int:
     open_store()
-    from msagsync import loading
-    from sync.jurisdictions import ensure_jurisdiction
-    from sync.passwords import reset_to_generated_password
+    from msagsync.console import loader
+    from sync.accounts.jurisdictions import ensure_jurisdiction
+    from sync.accounts.passwords import reset_to_generated_password
 
     county, _ = ensure_jurisdiction(SLUG, NAME)
     loaded = set(county.datasets.values_list("sha256", flat=True))
@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
         )
     for month in missing:
         say(f"Loading month {MONTHS.index(month) + 1} of {county}")
-        loading.load(SLUG, {slot: month / name for slot, name in FILES.items()}, Mapping(), quiet=True)
-    loading.print_standing(county.runs.first())
+        loader.load(SLUG, {slot: month / name for slot, name in FILES.items()}, Mapping(), quiet=True)
+    loader.print_standing(county.runs.first())
 
     def announce(url: str) -> None:
         user = _account(county)
@@ -60,9 +60,9 @@ def _account(county: "Jurisdiction") -> "User":
 
     It is marked, since a plain coordinator could add a real account that has no role, and reset its password.
     """
-    from sync.access import DEMO_MARK, is_demo
+    from sync.accounts.access import DEMO_MARK, is_demo
+    from sync.accounts.people import ensure_user, set_role
     from sync.models import Member, Role
-    from sync.people import ensure_user, set_role
 
     for number in count(1):
         user, created = ensure_user(SLUG if number == 1 else f"{SLUG}{number}")

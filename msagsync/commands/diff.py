@@ -8,15 +8,15 @@ import pandas as pd
 from rich.table import Column, Table
 from rich.text import Text
 
-from matching.differences.layers import TOLERANCE
-from matching.differences.results import OF_STRUCTURE, Differences
-from msagsync import options, printing, terminal
-from sync.differences import KINDS, Options, diff_files
-from sync.errors import InputError
-from sync.exports.differences import FILES, write_differences
-from sync.exports.differences_wording import COUNTS, counts, details, stories, verdict
-from sync.exports.folder import check_folder
-from sync.readers import read_mapping
+from fileio.errors import InputError
+from fileio.readers import read_mapping
+from fileio.writers.folder import check_folder
+from gistools.diff import KINDS, Options, diff_files
+from gistools.diff.layers import TOLERANCE
+from gistools.diff.outputs import FILES, write_differences
+from gistools.diff.results import OF_STRUCTURE, Differences
+from gistools.diff.wording import COUNTS, counts, details, stories, verdict
+from msagsync.console import options, printouts, terminal
 
 SHOWN = 8  # records of a layer
 
@@ -79,7 +79,7 @@ def _check_out(args: argparse.Namespace) -> None:
 
 def _print(differences: Differences) -> None:
     terminal.say(f"From {differences.old} to {differences.new}", "bold")
-    printing.print_notices(differences.all_notices)
+    printouts.print_notices(differences.all_notices)
     figures = (Column(header, justify="right", no_wrap=True) for header in COUNTS)
     table = Table(Column("", overflow="fold"), *figures, box=None, pad_edge=False)
     for layer in differences.layers:

@@ -6,20 +6,20 @@ from datetime import date
 
 import pandas as pd
 
-from matching.editing.enhancing.draft import Request
-from matching.editing.enhancing.running import enhance
-from matching.editing.enhancing.steps import CORRECTIONS, STEPS
-from matching.editing.enhancing.zones import with_zone_layers
-from matching.editing.journal import Journal
-from matching.quality.survey import Survey
-from msagsync import editing, options, printing, terminal, validating
-from sync.errors import InputError
-from sync.geodata import read_geodata
-from sync.readers import Files, Mapping, read_files, read_mapping
-from sync.readers.corrections import read_corrections
-from sync.readers.database import ADDRESSED, read_database
-from sync.readers.spares import spare_addresses
-from sync.standards import choose_standard
+from fileio.errors import InputError
+from fileio.geodata import read_geodata
+from fileio.geodata.journal import Journal
+from fileio.readers import Files, Mapping, read_files, read_mapping
+from gistools.database.model import Survey
+from gistools.database.reader import ADDRESSED, read_database
+from gistools.enhance.corrections_file import read_corrections
+from gistools.enhance.database import Request
+from gistools.enhance.extra_fields import spare_addresses
+from gistools.enhance.run import enhance
+from gistools.enhance.steps import CORRECTIONS, STEPS
+from gistools.enhance.steps.zones import with_zone_layers
+from gistools.standards import choose_standard
+from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 FILES = {
     "msag": "an MSAG, whose spellings the legacy fields are to have",
@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="GIS",
         help="a geodatabase, a GeoPackage, or a folder or zip of layers",
     )
-    validating.add_standard_options(parser)
-    editing.add_output(parser)
+    gis_input.add_standard_options(parser)
+    gis_output.add_output(parser)
     options.add_list(parser, "--only", "STEP", "run only these steps", STEPS)
     options.add_list(parser, "--skip", "STEP", "leave out these steps", STEPS)
     add("--overwrite", action="store_true", help="replace values that are wrong, besides filling blanks")
@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     steps = _chosen_steps(args)
     standard, mapping = with_zone_layers(choose_standard(args.standard)), read_mapping(args.mapping)
-    editing.check_output(args, [*validating.given_paths(args), args.msag, args.corrections])
+    gis_output.check_output(args, [*gis_input.given_paths(args), args.msag, args.corrections])
     with terminal.progress() as progress:
         corrections = read_corrections(args.corrections) if args.corrections else []
         msag = (
@@ -85,15 +85,15 @@ def run(args: argparse.Namespace) -> int:
         journal = Journal()
         geodata = read_geodata(args.gis, mapping, journal)
         done = enhance(survey, geodata, request, corrections, progress, journal)
-        written = editing.publish(args, None if args.dry_run else done.geodata, done.journal, progress)
+        written = gis_output.publish(args, None if args.dry_run else done.geodata, done.journal, progress)
     terminal.say(f"{args.gis.name} under the {standard.title}", "bold")
     read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in survey.layers.items())
     terminal.say_beside("  Layers  ", ", ".join(read))
-    printing.print_notices(notices)
+    printouts.print_notices(notices)
     terminal.say()
     for name, reasons in done.not_run.items():
         terminal.say(f"Step {name}: {' '.join(reasons)}", "yellow")
-    editing.print_journal(done.journal)
+    gis_output.print_journal(done.journal)
     _print_blanks(done.blank)
     terminal.say(f"{'A dry run. ' * args.dry_run}Wrote {', '.join(map(str, written))}")
     return 0

@@ -8,13 +8,13 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from matching.geomsag.making import CannotMake, make_geomsag, needs_points
-from msagsync import options, printing, terminal
-from sync.errors import InputError
-from sync.exports.folder import check_folder
-from sync.exports.geomsag import ENDINGS, column_notices, figures, file_names, write_geomsag
-from sync.exports.summary import reading_notices
-from sync.readers import Files, Reading, read_files, read_mapping
+from fileio.errors import InputError
+from fileio.readers import Files, Reading, read_files, read_mapping
+from fileio.reports.summary import reading_notices
+from fileio.writers.folder import check_folder
+from gistools.geomsag.build import CannotMake, make_geomsag, needs_points
+from gistools.geomsag.outputs import ENDINGS, column_notices, figures, file_names, write_geomsag
+from msagsync.console import options, printouts, terminal
 
 FILES = {
     "msag": "the provider's MSAG: also write the deletes and inserts that turn it into the map's",
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
             reading = _read(args, progress)
         except InputError as error:  # the readers name the options of `check`
             raise InputError(re.sub("it with --(gis|centerlines)", AS_GIS, str(error))) from None
-    printing.print_sources(reading.sources)
+    printouts.print_sources(reading.sources)
     # Files that were found in a folder are inputs too.
     check_folder(folder, names, [args.gis / source.file for source in reading.sources])
 
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         progress(f"Writing {args.out.name}")
         written = write_geomsag(args.out, made, reading.sources, today)
     sources = reading.sources
-    printing.print_notices([*reading_notices(sources), *column_notices(sources), *made.notices])
+    printouts.print_notices([*reading_notices(sources), *column_notices(sources), *made.notices])
     terminal.say()
     for line in figures(made):
         terminal.say(line)

@@ -2,10 +2,10 @@
 
 import argparse
 
-from msagsync import options
+from fileio.errors import InputError
+from fileio.readers import read_mapping
+from msagsync.console import options
 from msagsync.store import open_store
-from sync.errors import InputError
-from sync.readers import read_mapping
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("there is nothing to load. Give --msag, --ali, --gis, --centerlines or --points.")
     mapping = read_mapping(args.mapping) if args.mapping else None
     open_store()
-    from msagsync import loading
+    from msagsync.console import loader
 
-    made = loading.load(args.slug, paths, mapping)
-    passed = loading.print_standing(made)
-    loading.see_validation_through(args.slug)
+    made = loader.load(args.slug, paths, mapping)
+    passed = loader.print_standing(made)
+    loader.see_validation_through(args.slug)
     return 0 if passed else 1

@@ -3,12 +3,12 @@
 import argparse
 import os
 
+from fileio.errors import InputError
 from msagsync import environment
 from msagsync.commands.backup import describe
+from msagsync.console.terminal import say
 from msagsync.home import find_home
 from msagsync.store import changing_tables, open_store
-from msagsync.terminal import say
-from sync.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     if not sqlite["NAME"].is_file():
         raise InputError(f"{sqlite['NAME']} does not exist. Set MSAGSYNC_HOME to the site's folder.")
     with changing_tables():
-        from sync.backup.moving import move_from
+        from sync.backup.move import move_from
 
         contents = move_from(sqlite)
     open_store()

@@ -3,9 +3,9 @@
 import argparse
 from dataclasses import fields
 
-from msagsync import editing, options, printing, terminal, validating
-from sync.submission import Contact, write_package
-from sync.submission.package import check_zip
+from gistools.package import Contact, write_package
+from gistools.package.build import check_zip
+from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 CONTACT = {
     "organization": "who makes the data",
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 when the zip is written, 1 when a critical finding prevents it, "
         "2 for input that cannot be used."
     )
-    validating.add_gis_options(parser)
+    gis_input.add_gis_options(parser)
     parser.add_argument(
         "--out",
         type=options.named_path,
@@ -39,21 +39,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     contact = Contact(*(" ".join((getattr(args, each.name) or "").split()) for each in fields(Contact)))
-    check_zip(args.out, validating.given_paths(args), replace=args.replace)
+    check_zip(args.out, gis_input.given_paths(args), replace=args.replace)
     with terminal.progress() as progress:
-        database = validating.read_given(args, progress)
+        database = gis_input.read_given(args, progress)
         package = write_package(database, args.out, contact, progress)
     is_input = package.database is database
     if not is_input:
         terminal.say(f"How {package.database.file} differs from {database.file}", "bold")
-        editing.print_journal(package.journal)
+        gis_output.print_journal(package.journal)
         terminal.say()
-    validating.print_validation(package.validation, package.database)
+    gis_input.print_validation(package.validation, package.database)
     if not package.written:
         terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_now(args)}")
         return 1
     if lacking := ", ".join(f"--{name}" for name in contact.lacking):
-        printing.print_notices(
+        printouts.print_notices(
             [f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.']
         )
     terminal.say(f"Wrote {args.out}: the geodatabase, its metadata, the report and checksums.")

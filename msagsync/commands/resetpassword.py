@@ -2,9 +2,9 @@
 
 import argparse
 
+from fileio.errors import InputError
+from msagsync.console.terminal import say
 from msagsync.store import open_store
-from msagsync.terminal import say
-from sync.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,8 +15,8 @@ def run(args: argparse.Namespace) -> int:
     open_store()
     from django.contrib.auth.models import User
 
-    from sync.passwords import reset_to_generated_password
-    from sync.people import account_name
+    from sync.accounts.passwords import reset_to_generated_password
+    from sync.accounts.people import account_name
 
     user = User.objects.filter(username=account_name(args.name)).first()
     if user is None:

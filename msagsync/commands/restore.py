@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from msagsync.commands.backup import describe
+from msagsync.console.terminal import say
 from msagsync.home import find_home, write_secret_key
 from msagsync.store import changing_tables, open_store
-from msagsync.terminal import say
 from sync.backup.archive import open_backup
 
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with open_backup(args.file) as backup, changing_tables():
-        from sync.backup.restoring import restore
+        from sync.backup.restore import restore
 
         restore(backup, partial(write_secret_key, find_home()))
     open_store()  # upgrades what an earlier release wrote

@@ -8,9 +8,9 @@ from threading import Event
 from celery.signals import worker_ready
 from django.conf import settings
 
+from fileio.errors import InputError
 from msagsync.server import background_work
 from msagsync.store import open_store
-from sync.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,11 +8,13 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.accounting import account_for
-from review.api.bodies import OrderSerializer, WhySerializer, read_body
-from review.api.shapes import BatchSerializer, BatchUndoneSerializer, entry_fields
-from review.batches import Batch
-from review.bulk import (
+from fileio.errors import InputError
+from review.api.request_bodies import OrderSerializer, WhySerializer, read_body
+from review.api.responses import BatchSerializer, BatchUndoneSerializer, entry_fields
+from review.decisions.actions import batch_ids, undo
+from review.decisions.batch_summary import account_for
+from review.decisions.batches import Batch
+from review.decisions.bulk import (
     Action,
     Order,
     check_run,
@@ -21,14 +23,12 @@ from review.bulk import (
     named_items,
     person_named,
 )
-from review.deciding import batch_ids, undo
-from review.history import assign
+from review.decisions.history import assign
 from review.models import Item
-from review.queue import items_of
-from sync.access import signed_in
+from review.queue.filters import items_of
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
-from sync.errors import InputError
-from sync.runs import latest_run
+from sync.runs.run import latest_run
 
 
 class Batches(JurisdictionView):

@@ -8,19 +8,19 @@ from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.api.bodies import ChoiceSerializer, WhySerializer, read_body, read_choice
-from review.api.shapes import (
+from review.api.request_bodies import ChoiceSerializer, WhySerializer, read_body, read_choice
+from review.api.responses import (
     ConflictSerializer,
     DecisionDetailSerializer,
     DecisionPreviewSerializer,
     DecisionSerializer,
 )
-from review.choices import AlreadyDecided
-from review.deciding import approve, decide, reject, undo
-from review.listing import DecisionFilters, decisions_of
+from review.decisions.actions import approve, decide, reject, undo
+from review.decisions.build import AlreadyDecided
+from review.decisions.preview import preview
 from review.models import Decision
-from review.trials import preview
-from sync.access import signed_in
+from review.queue.history_filters import DecisionFilters, decisions_of
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.models import Role
 

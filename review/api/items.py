@@ -7,22 +7,22 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.api.bodies import AssignmentSerializer, CommentSerializer, read_body
-from review.api.shapes import EventSerializer, ItemDetailSerializer, ItemSerializer
-from review.bulk import person_named
-from review.covers import address_id
-from review.facets import facets
-from review.findings.showing import explaining, features_of
-from review.history import assign, comment, find_items
-from review.listing import EventFilters, events_of
-from review.measured import measured
+from fileio.errors import InputError
+from review.api.request_bodies import AssignmentSerializer, CommentSerializer, read_body
+from review.api.responses import EventSerializer, ItemDetailSerializer, ItemSerializer
+from review.decisions.bulk import person_named
+from review.decisions.coverage import address_id
+from review.decisions.history import assign, comment, find_items
+from review.decisions.run_cache import measured
+from review.item_screen.findings import explaining, features_of
 from review.models import Event, Item, Settled
-from review.queue import ItemFilters, filters_in, items_of
-from sync.access import signed_in
+from review.queue.facets import facets
+from review.queue.filters import ItemFilters, filters_in, items_of
+from review.queue.history_filters import EventFilters, events_of
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.pagination import Pagination
-from sync.errors import InputError
-from sync.runs import latest_run
+from sync.runs.run import latest_run
 
 
 class PagesWithFacets(Pagination):

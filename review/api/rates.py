@@ -7,12 +7,12 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.standing import MEANINGS, Figures, Standing, standing, standings
+from review.rates.run_rates import MEANINGS, Figures, Standing, standing, standings
 from sync.api.base import JurisdictionView
-from sync.line_filters import RunChoice, read_query
-from sync.lines import get_run
 from sync.models import Run
-from sync.runs import latest_run
+from sync.runs.result_filters import RunChoice, read_query
+from sync.runs.result_rows import get_run
+from sync.runs.run import latest_run
 
 
 def _rate(meaning: str, **more: Any) -> serializers.FloatField:

@@ -8,11 +8,11 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from review.change_requests import status
+from review.change_requests.corrected_copies import COPIES, FORMATS, download_copy
+from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from review.requests import status
-from review.requests.copies import COPIES, FORMATS, download_copy
-from review.requests.exporting import download_export, export_requests
-from sync.access import signed_in
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import texts
 from sync.api.downloads import DownloadView, file_responses

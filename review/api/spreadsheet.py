@@ -9,17 +9,17 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.api.bodies import read_body
-from review.api.shapes import BatchSerializer, EntrySerializer, LeftOutSerializer, entry_fields
+from review.api.request_bodies import read_body
+from review.api.responses import BatchSerializer, EntrySerializer, LeftOutSerializer, entry_fields
 from review.models import Item
-from review.queue import ItemFilters
-from review.spreadsheet.applying import Outcome, apply_sheet, preview_sheet
-from review.spreadsheet.reading import SheetRow
-from review.spreadsheet.writing import download_queue
-from sync.access import signed_in
+from review.queue.filters import ItemFilters
+from review.spreadsheet.apply import Outcome, apply_sheet, preview_sheet
+from review.spreadsheet.export import download_queue
+from review.spreadsheet.parse import SheetRow
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.downloads import DownloadView
-from sync.downloads import XLSX
+from sync.downloads.run_files import XLSX
 
 
 class SheetUploadSerializer(serializers.Serializer[Any]):

@@ -8,11 +8,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.findings.exporting import download_exceptions
+from review.change_requests.exceptions import download_exceptions
 from sync.api.base import JurisdictionView
 from sync.api.downloads import DownloadView
 from sync.models import Validation
-from sync.validations import download_validation_file, require_validation
+from sync.runs.validations import download_validation_file, require_validation
 
 
 class ValidationSerializer(serializers.Serializer[Validation]):

@@ -55,7 +55,9 @@ class Decision(models.Model):
     reason = models.TextField(blank=True)
     items = OrderedJSONField()  # the id, comparison and title of each that it was made on
     records = models.PositiveIntegerField()  # of those items, that it was made for
-    covers = OrderedJSONField()  # the failing addresses and ranges that it answers for; see review.covers
+    covers = (
+        OrderedJSONField()
+    )  # the failing addresses and ranges that it answers for; see review.decisions.coverage
     on_findings = models.BooleanField(default=False, db_default=False)  # see review.findings
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -67,7 +69,7 @@ class Decision(models.Model):
     expires = models.DateField(null=True)  # an exception's last day
 
     edits = OrderedJSONField(default=list)  # matching.overlay.Edit
-    adds_road = AddsRoadField(default=False, db_default=False)  # see review.new_roads
+    adds_road = AddsRoadField(default=False, db_default=False)  # see review.rates.new_roads
     delivery = models.CharField(max_length=20, choices=Delivery, blank=True)
     sent_at = models.DateTimeField(null=True)
 

@@ -1,4 +1,4 @@
-"""What the decisions do to one run. All of it is derived, a few streets at a time, by review.settling."""
+"""What the decisions do to one run. All of it is derived by review.decisions.statuses."""
 
 from django.db import models
 

@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models.functions import Cast, Coalesce, NullIf
 from django.urls import reverse
 
-from matching.quality.standard import CRITICAL, WARNING
+from gistools.database.standard import CRITICAL, WARNING
 from sync.models import Run
 from sync.models.ordered_json import OrderedJSONField
 
@@ -66,7 +66,7 @@ class Item(models.Model):
         constraints = [models.UniqueConstraint(fields=["run", "key"], name="one_item_of_a_key")]
         indexes = [
             models.Index(fields=["run", "comparison", "position"]),
-            models.Index(fields=["run", "confident"]),  # review.facets reads it on every request
+            models.Index(fields=["run", "confident"]),  # review.queue.facets reads it on every request
         ]
 
     def __str__(self) -> str:

@@ -9,11 +9,11 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
-from matching.comparisons import FAILURES
-from review.new_roads import still_to_draw
-from review.remaining import Remaining
-from review.standing import Figures
-from sync.exports import wording
+from fileio.reports import wording
+from matching.core.comparisons import FAILURES
+from review.queue.threshold_line import Remaining
+from review.rates.new_roads import still_to_draw
+from review.rates.run_rates import Figures
 from sync.models import Run
 
 register = template.Library()

@@ -4,11 +4,11 @@ from typing import Any
 
 from django import template
 
-from matching.comparisons import DATASET_NAMES
+from matching.core.comparisons import DATASET_NAMES
 from matching.overlay import Alias, Edit
 from matching.overlay.edits import describe_edit
 from review.models import Decision, Event, Item
-from review.queue import COMPARISON_TITLES
+from review.queue.filters import COMPARISON_TITLES
 from sync.templatetags.layout import badge
 
 register = template.Library()

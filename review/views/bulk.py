@@ -12,8 +12,10 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST
 
-from review.accounting import account_for
-from review.bulk import (
+from fileio.errors import InputError
+from fileio.reports.wording import counted
+from review.decisions.batch_summary import account_for
+from review.decisions.bulk import (
     Action,
     Order,
     assignees,
@@ -22,16 +24,14 @@ from review.bulk import (
     keys_to_assign,
     named_items,
 )
-from review.history import assign
+from review.decisions.history import assign
 from review.models import Decision, Item
-from review.queue import queue_items
+from review.queue.filters import queue_items
 from review.views.queue import last_batch_key
-from sync.access import get_jurisdiction, signed_in
-from sync.errors import InputError
-from sync.exports.wording import counted
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
-from sync.runs import latest_run
-from sync.views.posting import refusal_as_message
+from sync.runs.run import latest_run
+from sync.views.form_posts import refusal_as_message
 
 FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assignee",)}
 

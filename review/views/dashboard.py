@@ -5,21 +5,21 @@ from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from matching.results import FORMULA
-from review.breakdowns import breakdowns
-from review.grounds import grounds
-from review.overview import overview
-from review.remaining import remaining
-from review.standing import MEANINGS, Figures, Standing, standing, standings
-from review.trend import RUNS_SHOWN, movement, trend
-from review.views.choosing import chosen_run
-from sync.access import get_jurisdiction, jurisdictions_for
-from sync.datasets import latest_datasets
-from sync.exports import wording
+from fileio.reports import wording
+from matching.core.results import FORMULA
+from review.dashboard.adjustments import grounds
+from review.dashboard.breakdowns import breakdowns
+from review.dashboard.overview import overview
+from review.dashboard.trend import RUNS_SHOWN, movement, trend
+from review.queue.threshold_line import remaining
+from review.rates.run_rates import MEANINGS, Figures, Standing, standing, standings
+from review.views.run_choice import chosen_run
+from sync.accounts.access import get_jurisdiction, jurisdictions_for
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_from_json
-from sync.runs import latest_run
-from sync.validations import latest_validation
+from sync.runs.datasets import latest_datasets
+from sync.runs.run import latest_run
+from sync.runs.validations import latest_validation
 
 
 @require_safe

@@ -12,19 +12,19 @@ from django.urls import path, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
+from fileio.errors import InputError
+from fileio.reports.wording import counted
 from matching.overlay.edits import describe_edit
-from review.deciding import approve, batch_ids, reject, undo
-from review.effects import edits_of
-from review.listing import decisions_of, events_of
+from review.decisions.actions import approve, batch_ids, reject, undo
+from review.decisions.effects import edits_of
 from review.models import Decision, Event, Item
-from review.views.refusing import refusal
-from sync.access import get_jurisdiction, signed_in
-from sync.errors import InputError
-from sync.exports.wording import counted
+from review.queue.history_filters import decisions_of, events_of
+from review.views.refusals import refusal
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
-from sync.runs import latest_run
-from sync.views.paging import page_of
-from sync.views.posting import refusal_as_message
+from sync.runs.run import latest_run
+from sync.views.form_posts import refusal_as_message
+from sync.views.pagination import page_of
 
 VERBS = {"approve": (approve, "Approved"), "reject": (reject, "Rejected"), "undo": (undo, "Undid")}
 ID = re.compile(r"[0-9]{1,18}")

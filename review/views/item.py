@@ -13,23 +13,23 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from matching.comparisons import COMPARISONS, DATASET_NAMES, OUTCOMES
-from matching.placement import lines_of
-from matching.spans import spans_on
-from matching.standardize.parsing import street_key
-from review import maps
-from review.findings.showing import explaining, features_of, finding_marks
-from review.measured import measured
+from matching.compare.placement import lines_of
+from matching.core.comparisons import COMPARISONS, DATASET_NAMES, OUTCOMES
+from matching.core.spans import spans_on
+from matching.standardize.street_parser import street_key
+from review.dashboard import maps
+from review.decisions.run_cache import measured
+from review.item_screen import forms
+from review.item_screen.addresses import Address, failing_addresses, shared_values, still_open, streets_of
+from review.item_screen.findings import explaining, features_of, finding_marks
+from review.item_screen.navigation import Place, last_done
+from review.item_screen.number_line import number_line
+from review.item_screen.panels import Question, side_by_side
 from review.models import Decision, Item, Settled
-from review.screen import forms
-from review.screen.addresses import Address, failing_addresses, shared_values, still_open, streets_of
-from review.screen.number_line import number_line
-from review.screen.panels import Question, side_by_side
-from review.screen.place import Place, last_done
-from review.standing import standing
-from sync.access import get_jurisdiction
+from review.rates.run_rates import standing
+from sync.accounts.access import get_jurisdiction
 from sync.models import Jurisdiction, Role, Run
-from sync.runs import latest_run
+from sync.runs.run import latest_run
 
 MOST_ADDRESSES, MOST_EVENTS = 300, 50
 NO_ITEM = "The latest run has no such item."

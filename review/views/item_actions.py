@@ -12,23 +12,23 @@ from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRedirect
 
-from review import deciding, history
-from review.choices import AlreadyDecided, Choice, make_draft
-from review.effects import edits_of
-from review.measured import measured
+from fileio.errors import InputError
+from review.decisions import actions, history
+from review.decisions.build import AlreadyDecided, Choice, make_draft
+from review.decisions.edit_summary import edits_by_dataset
+from review.decisions.effects import edits_of
+from review.decisions.preview import preview
+from review.decisions.run_cache import measured
+from review.item_screen.forms import NothingTyped, read_choice
+from review.item_screen.navigation import Place, remember
 from review.models import Decision
-from review.screen.edits import edits_by_dataset
-from review.screen.forms import NothingTyped, read_choice
-from review.screen.place import Place, remember
-from review.trials import preview
 from review.views.item import get_item
-from sync.access import get_jurisdiction, signed_in
-from sync.errors import InputError
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
-from sync.runs import latest_run
-from sync.views.posting import refusal_as_message
+from sync.runs.run import latest_run
+from sync.views.form_posts import refusal_as_message
 
-MOVES = {"undo": deciding.undo, "approve": deciding.approve, "reject": deciding.reject}
+MOVES = {"undo": actions.undo, "approve": actions.approve, "reject": actions.reject}
 
 
 def _token(choice: Choice) -> str:
@@ -83,7 +83,7 @@ def item_decide(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         choice = read_choice(key, request.POST)
         if warning := _warning(jurisdiction, choice, request.POST.get("token", "")):
             return _fragment(request, jurisdiction, warning | {"sent": True})
-        remember(request, deciding.decide(jurisdiction, signed_in(request), choice))
+        remember(request, actions.decide(jurisdiction, signed_in(request), choice))
     except InputError as error:
         return _fragment(request, jurisdiction, _refusal(error, jurisdiction, key) | {"sent": True})
     return HttpResponseClientRedirect(_onward(request, jurisdiction, key))

@@ -6,10 +6,10 @@ from django.urls import path
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from review import maps
-from review.fishbones import fishbones_in
-from review.views.choosing import chosen_run
-from sync.access import get_jurisdiction
+from review.dashboard import maps
+from review.dashboard.fishbones import fishbones_in
+from review.views.run_choice import chosen_run
+from sync.accounts.access import get_jurisdiction
 
 
 def _box(request: HttpRequest) -> maps.Box | None:

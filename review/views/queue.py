@@ -7,18 +7,18 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from review.bulk import Action
-from review.facets import facets
+from fileio.errors import InputError
+from review.decisions.bulk import Action
 from review.models import Decision, Item, Settled
-from review.queue import ME, NOBODY, filters_in, items_of
-from review.remaining import Remaining, remaining
-from review.standing import MEANINGS, Figures, Standing, standing
-from review.views.refusing import refusal
-from sync.access import get_jurisdiction, signed_in
-from sync.errors import InputError
+from review.queue.facets import facets
+from review.queue.filters import ME, NOBODY, filters_in, items_of
+from review.queue.threshold_line import Remaining, remaining
+from review.rates.run_rates import MEANINGS, Figures, Standing, standing
+from review.views.refusals import refusal
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Run
-from sync.runs import latest_run
-from sync.views.paging import page_of
+from sync.runs.run import latest_run
+from sync.views.pagination import page_of
 
 PAGE_SIZE = 100
 MOST_OPTIONS = 200

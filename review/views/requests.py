@@ -3,16 +3,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from matching.comparisons import DATASET_NAMES
+from matching.core.comparisons import DATASET_NAMES
+from review.change_requests import status
+from review.change_requests.corrected_copies import COPIES, download_copy
+from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from review.requests import status
-from review.requests.copies import COPIES, download_copy
-from review.requests.exporting import download_export, export_requests
-from sync.access import get_jurisdiction, signed_in
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Role
-from sync.runs import latest_run
-from sync.views.paging import page_of
-from sync.views.posting import refusal_as_message
+from sync.runs.run import latest_run
+from sync.views.form_posts import refusal_as_message
+from sync.views.pagination import page_of
 
 # Each stage's label and meaning, in the order in which they need attention.
 STAGES = {

@@ -5,14 +5,14 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from review.queue import filters_in, queue_items
-from review.spreadsheet.applying import apply_sheet, preview_sheet
-from review.spreadsheet.writing import download_queue
+from fileio.errors import InputError
+from review.queue.filters import filters_in, queue_items
+from review.spreadsheet.apply import apply_sheet, preview_sheet
+from review.spreadsheet.export import download_queue
 from review.views.queue import last_batch_key
-from sync.access import get_jurisdiction, signed_in
-from sync.errors import InputError
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
-from sync.views.posting import form_page, refusal_as_message
+from sync.views.form_posts import form_page, refusal_as_message
 
 
 def _url(request: HttpRequest, jurisdiction: Jurisdiction, name: str) -> str:

@@ -5,11 +5,11 @@ from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from review.findings.exporting import download_exceptions, exception_rows
-from sync.access import get_jurisdiction
-from sync.runs import latest_run
-from sync.validations import download_validation_file, latest_validation
-from sync.views.paging import page_of
+from review.change_requests.exceptions import download_exceptions, exception_rows
+from sync.accounts.access import get_jurisdiction
+from sync.runs.run import latest_run
+from sync.runs.validations import download_validation_file, latest_validation
+from sync.views.pagination import page_of
 
 
 @require_safe

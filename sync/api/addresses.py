@@ -12,18 +12,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from fileio.limits import MATCH_BATCH
 from matching import Street, parse_number, parse_street
-from matching.columns import listed, texts
+from matching.core.columns import listed, texts
 from matching.lookup import AGAINST, Address, as_records, match_addresses
 from matching.standardize.addresses import split_address
 from matching.standardize.streets import LegacyStreet
 from sync.api.base import JurisdictionView
 from sync.api.results import VerdictSerializer
-from sync.limits import MATCH_BATCH
-from sync.line_filters import RunChoice, read_query
-from sync.lines import get_run
 from sync.models import Role
-from sync.results import prepared
+from sync.runs.result_filters import RunChoice, read_query
+from sync.runs.result_rows import get_run
+from sync.runs.results import prepared
 
 BATCH_LIMIT = MATCH_BATCH.most
 PARTS = ("number_prefix", "number", "number_suffix", "pre_dir", "street", "street_type", "post_dir")

@@ -2,8 +2,8 @@ from django.contrib.auth.models import User
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
+from sync.accounts.tokens import use_token
 from sync.models import Token
-from sync.tokens import use_token
 
 
 class HashedTokenAuthentication(TokenAuthentication):

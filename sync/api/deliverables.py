@@ -8,15 +8,15 @@ from rest_framework import generics, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sync.access import signed_in
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import texts
 from sync.api.downloads import DownloadView
 from sync.api.jobs import JobSerializer
-from sync.deliverables.difference import start_difference
-from sync.deliverables.geomsag import FORMATS, start_geomsag
-from sync.deliverables.keeping import file_response, require_download
-from sync.deliverables.package import CONTACT, CONTACT_LENGTH, start_package
+from sync.downloads.difference import start_difference
+from sync.downloads.geomsag import FORMATS, start_geomsag
+from sync.downloads.package import CONTACT, CONTACT_LENGTH, start_package
+from sync.downloads.store import file_response, require_download
 from sync.models import Download, Job
 
 

@@ -6,12 +6,12 @@ from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sync.access import signed_in
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.jobs import JobSerializer
 from sync.models import Role
 from sync.models.dataset import Stored
-from sync.pruning import disk_of, start_pruning
+from sync.runs.prune import disk_of, start_pruning
 
 
 class StoredDiskSerializer(serializers.Serializer[Any]):

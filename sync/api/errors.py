@@ -4,7 +4,7 @@ from rest_framework.exceptions import ParseError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from sync.errors import InputError
+from fileio.errors import InputError
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:

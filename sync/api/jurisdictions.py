@@ -9,19 +9,19 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.comparisons import COMPARISONS
-from sync.access import jurisdictions_for, require_administrator, signed_in
-from sync.api.base import JurisdictionView
-from sync.jurisdictions import (
+from gistools.standards import NAMES, load_standard
+from matching.core.comparisons import COMPARISONS
+from sync.accounts.access import jurisdictions_for, require_administrator, signed_in
+from sync.accounts.jurisdictions import (
     HIGHEST_THRESHOLD,
     LOWEST_THRESHOLD,
     SETTING_WORDS,
     change_jurisdiction,
     create_jurisdiction,
 )
+from sync.api.base import JurisdictionView
 from sync.models import Jurisdiction, Role
 from sync.models.jurisdiction import default_settings
-from sync.standards import NAMES, load_standard
 
 
 def _setting_field(name: str, default: object) -> Any:

@@ -6,11 +6,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.comparisons import OUTCOMES
+from matching.core.comparisons import OUTCOMES
 from sync.api.base import JurisdictionView
-from sync.line_filters import read_query
-from sync.lines import get_run
-from sync.lookup import LookupQuery, look_up
+from sync.runs.lookup import LookupQuery, look_up
+from sync.runs.result_filters import read_query
+from sync.runs.result_rows import get_run
 
 
 class PlaceSerializer(serializers.Serializer[Any]):

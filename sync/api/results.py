@@ -8,13 +8,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from matching.comparisons import COMPARISONS, OUTCOMES
+from matching.core.comparisons import COMPARISONS, OUTCOMES
 from sync.api.base import JurisdictionView
 from sync.api.downloads import DownloadView, file_responses
 from sync.api.pagination import Pagination
-from sync.downloads import LINE_FORMATS, download_lines
-from sync.line_filters import LineFilters
-from sync.lines import get_lines
+from sync.downloads.run_files import LINE_FORMATS, download_lines
+from sync.runs.result_filters import LineFilters
+from sync.runs.result_rows import get_lines
 
 COMPARISON = OpenApiParameter("comparison", str, "path", enum=list(COMPARISONS))
 

@@ -7,18 +7,18 @@ from rest_framework import generics, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sync.access import signed_in
+from fileio.errors import InputError
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.downloads import DownloadView, file_responses
 from sync.api.jobs import JobSerializer
 from sync.api.jurisdictions import SettingsSerializer
-from sync.datasets import latest_datasets
-from sync.downloads import RUN_FILES, download_run_file
-from sync.errors import InputError
+from sync.downloads.run_files import RUN_FILES, download_run_file
 from sync.jobs import enqueue
-from sync.lines import get_run
 from sync.models import Dataset, Run
-from sync.results import comparison_names
+from sync.runs.datasets import latest_datasets
+from sync.runs.result_rows import get_run
+from sync.runs.results import comparison_names
 
 
 class RunDatasetSerializer(serializers.ModelSerializer[Dataset]):

@@ -7,18 +7,18 @@ from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sync.access import signed_in
+from fileio.errors import InputError
+from fileio.readers import Mapping
+from sync.accounts.access import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import TableReadSerializer, texts
 from sync.api.jobs import JobSerializer
-from sync.errors import InputError
 from sync.forms.uploads import SLOT_WORDS
-from sync.guards import check_json
-from sync.imports import stages
-from sync.imports.opening import SLOTS
+from sync.imports import staging
+from sync.imports.saved_mappings import SLOTS
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
 from sync.models import Role, Upload
-from sync.readers import Mapping
+from sync.request_limits import check_json
 
 
 class UploadQuestionSerializer(serializers.Serializer[Any]):
@@ -51,7 +51,7 @@ class UploadSerializer(serializers.Serializer[Upload]):
     @extend_schema_field(UploadTableSerializer(many=True))
     def get_tables(self, upload: Upload) -> Any:
         tables = [
-            table["raw"] | table | {"first_rows": [] if upload.job else stages.first_rows(table)}
+            table["raw"] | table | {"first_rows": [] if upload.job else staging.first_rows(table)}
             for table in upload.tables
         ]
         return UploadTableSerializer(tables, many=True).data

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 from zipfile import BadZipFile, ZipFile
 
-from sync.errors import InputError
+from fileio.errors import InputError
 
 FORMAT, VERSION = "msagsync backup", 1
 MANIFEST, SECRET_KEY, FILES = "manifest.json", "secret_key", "files/"

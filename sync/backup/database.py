@@ -10,10 +10,10 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
+from fileio.errors import InputError
 from sync.backup.archive import Contents, Table
 from sync.backup.values import loader, to_text
-from sync.bulk import insert_rows
-from sync.errors import InputError
+from sync.storage.bulk_insert import insert_rows
 
 Model = type[models.Model]
 # A store that was only opened, or knocked at, has rows in these.

@@ -37,7 +37,7 @@ def _without_nul(value: Any) -> Any:
 
 
 def loader(field: "models.Field[Any, Any]") -> Callable[[Any], Any]:
-    """From the JSON value to what `sync.bulk` inserts."""
+    """From the JSON value to what `sync.storage.bulk_insert` inserts."""
     is_postgres = connection.vendor == "postgresql"
     clean = _without_nul if is_postgres else lambda value: value
     if isinstance(field, models.JSONField):

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.core.validators import ProhibitNullCharactersValidator
 
-from matching.comparisons import COMPARISONS
-from sync.jurisdictions import HIGHEST_THRESHOLD, LOWEST_THRESHOLD, SETTING_WORDS
+from gistools.standards import NAMES, load_standard
+from matching.core.comparisons import COMPARISONS
+from sync.accounts.jurisdictions import HIGHEST_THRESHOLD, LOWEST_THRESHOLD, SETTING_WORDS
 from sync.models import Jurisdiction
 from sync.models.jurisdiction import default_settings
-from sync.standards import NAMES, load_standard
 
 
 class NewJurisdictionForm(forms.Form):

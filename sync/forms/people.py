@@ -4,9 +4,9 @@ from django import forms
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.core.exceptions import ValidationError
 
-from sync import throttle
+from sync.accounts import throttle
+from sync.accounts.people import account_name
 from sync.models import Role
-from sync.people import account_name
 
 
 def _admit(name: str, address: str) -> None:

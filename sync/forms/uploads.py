@@ -6,16 +6,16 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from sync.errors import InputError
-from sync.exports.wording import dataset_title
-from sync.forms.field_words import field_label
-from sync.imports import stages
-from sync.imports.opening import DATASETS, SLOTS, slot_of
+from fileio.columns.mapping_file import TOWN_CHOICES, find_column
+from fileio.columns.synonyms import GIS_LAYERS
+from fileio.errors import InputError
+from fileio.readers import READABLE, Mapping, Section
+from fileio.readers.subscriber_names import is_name_header
+from fileio.reports.wording import dataset_title
+from sync.forms.field_labels import field_label
+from sync.imports import staging
+from sync.imports.saved_mappings import DATASETS, SLOTS, slot_of
 from sync.models import Upload
-from sync.readers import READABLE, Mapping, Section
-from sync.readers.mapping import TOWN_CHOICES, find_column
-from sync.readers.privacy import is_name_header
-from sync.readers.synonyms import GIS_LAYERS
 
 UNANSWERED, IGNORE, KEEP = "?", "ignore", "keep"
 
@@ -151,7 +151,7 @@ class TableForm(forms.Form):
 
     def rows(self) -> list[list[str]]:
         return [
-            [row.get(column.header, "") for column in self.columns] for row in stages.first_rows(self.table)
+            [row.get(column.header, "") for column in self.columns] for row in staging.first_rows(self.table)
         ]
 
     def corrected(self) -> Section:

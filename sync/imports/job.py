@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from sync import storage
-from sync.datasets import discard_drafts, draft_datasets
-from sync.errors import InputError
-from sync.imports import opening, stages
-from sync.imports.scratch import scratch_folder
+from fileio.errors import InputError
+from fileio.readers import Mapping
+from sync.imports import saved_mappings, staging
 from sync.jobs import Progress
 from sync.models import Dataset, Job, Upload
-from sync.readers import Mapping
-from sync.runs import job_result, latest_run, make_run
+from sync.runs.datasets import discard_drafts, draft_datasets
+from sync.runs.run import job_result, latest_run, make_run
+from sync.storage import file_store
+from sync.storage.scratch import scratch_folder
 
 
 def import_job(job: Job, progress: Progress) -> dict[str, Any]:
@@ -26,16 +26,18 @@ def import_job(job: Job, progress: Progress) -> dict[str, Any]:
         upload.drafts = [draft.pk for draft in drafts]
         upload.save(update_fields=["drafts"])
         run = make_run(job, drafts, progress)
-    storage.delete_folder(upload.folder)
+    file_store.delete_folder(upload.folder)
     return job_result(job, run)
 
 
 def _draft(upload: Upload, job: Job) -> list[Dataset]:
     mapping = Mapping.from_dict(upload.mapping)
-    tables = {table["dataset"]: stages.load_raw(table) for table in upload.tables}
+    tables = {table["dataset"]: staging.load_raw(table) for table in upload.tables}
     files = {slot: file for stage in upload.stages.values() for slot, file in stage["files"].items()}
     with scratch_folder() as scratch:
-        paths = {slot: stages.fetch(file, scratch / slot) for slot, file in files.items()}
-        originals = {name: path for name in tables if (path := paths.get(opening.slot_of(name, paths)))}
-        reading = opening.to_reading(tables, mapping)
+        paths = {slot: staging.fetch(file, scratch / slot) for slot, file in files.items()}
+        originals = {
+            name: path for name in tables if (path := paths.get(saved_mappings.slot_of(name, paths)))
+        }
+        reading = saved_mappings.to_reading(tables, mapping)
         return draft_datasets(upload.jurisdiction, reading, mapping, originals, job.created_by)

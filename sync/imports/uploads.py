@@ -13,19 +13,19 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 
-from sync import storage
-from sync.errors import InputError
-from sync.imports import opening, stages
-from sync.imports.opening import DATASETS, SLOTS, Opened
-from sync.imports.scratch import lay_out, scratch_folder
-from sync.imports.stages import Stage
+from fileio.columns.mapping_file import ChoiceError
+from fileio.errors import InputError
+from fileio.readers import Mapping, Section
+from fileio.system_errors import explain
+from sync.imports import saved_mappings, staging
+from sync.imports.saved_mappings import DATASETS, SLOTS, Opened
+from sync.imports.staging import Stage
 from sync.jobs import enqueue
-from sync.locks import lock
 from sync.models import Job, Jurisdiction, Upload
 from sync.models.upload import UPLOADS_LAST
-from sync.readers import Mapping, Section
-from sync.readers.mapping import ChoiceError
-from sync.troubles import explain
+from sync.storage import file_store
+from sync.storage.locks import lock
+from sync.storage.scratch import lay_out, scratch_folder
 
 Sent = dict[str, Sequence[UploadedFile[bytes]]]  # by slot
 
@@ -83,14 +83,14 @@ def _change(upload: Upload, sent: Sent, changes: Mapping, forgiving: bool) -> No
                     else:
                         _examine_again(upload, stage["tables"].values(), mapping, staged)
             # A table's unused column may hold the zones of one that was read after it.
-            tables = stages.staged_tables(staged)
+            tables = staging.staged_tables(staged)
             if len(tables) > 1:
                 zoneless = [table for table in tables if table.get("lacks_zone") and not table["problem"]]
                 _examine_again(upload, zoneless, mapping, staged)
             upload.stages, upload.mapping = staged, mapping.as_dict()
             upload.save(update_fields=["stages", "mapping"])
         except InputError as error:
-            raise InputError(explain(error, stages.reworded(str(error)))) from None
+            raise InputError(explain(error, staging.reworded(str(error)))) from None
         finally:
             _delete_unused_files(upload)
 
@@ -99,7 +99,7 @@ def _examine_again(
     upload: Upload, tables: Iterable[dict[str, Any]], mapping: Mapping, staged: dict[str, Stage]
 ) -> None:
     for table in tables:
-        table |= stages.examine(upload.jurisdiction, stages.load_raw(table), mapping, staged)
+        table |= staging.examine(upload.jurisdiction, staging.load_raw(table), mapping, staged)
 
 
 def _placing(section: Section) -> Section:
@@ -120,7 +120,7 @@ def _open(
     stage, paths = staged[group], dict(sent)
     for slot, file in stage["files"].items():
         if slot not in sent:
-            if not (file["can_reopen"] and (path := stages.fetch(file, scratch / slot))):
+            if not (file["can_reopen"] and (path := staging.fetch(file, scratch / slot))):
                 raise InputError(
                     f"{file['name']} has to be read again for this, and no copy was kept, as it may hold "
                     "subscribers' names. Give the file again, together with this change."
@@ -128,21 +128,21 @@ def _open(
             paths[slot] = path
     tables: Opened = {}
     try:
-        memory = opening.recall(upload.jurisdiction)
-        tables, mapping = opening.open_group(group, paths, mapping, memory, every_field=True)
+        memory = saved_mappings.recall(upload.jurisdiction)
+        tables, mapping = saved_mappings.open_group(group, paths, mapping, memory, every_field=True)
         stage["problem"] = ""
     except ChoiceError as error:
-        stage["problem"] = stages.reworded(str(error))
-    tables, mapping = opening.without_absent_columns(tables, mapping, tables if forgiving else ())
-    tables = stages.without_strays(tables, mapping)
-    stage["files"] |= {slot: stages.stage_file(upload.folder, slot, sent[slot], mapping) for slot in sent}
+        stage["problem"] = staging.reworded(str(error))
+    tables, mapping = saved_mappings.without_absent_columns(tables, mapping, tables if forgiving else ())
+    tables = staging.without_strays(tables, mapping)
+    stage["files"] |= {slot: staging.stage_file(upload.folder, slot, sent[slot], mapping) for slot in sent}
     stage["tables"], told = {}, set()
     for dataset, raw in tables.items():
-        if (slot := opening.slot_of(dataset, paths)) not in told and slot in stage["files"]:
+        if (slot := saved_mappings.slot_of(dataset, paths)) not in told and slot in stage["files"]:
             raw = raw.noting(*stage["files"][slot]["notices"])
             told.add(slot)
-        examined = stages.examine(upload.jurisdiction, raw, mapping, staged)
-        stage["tables"][dataset] = stages.stage_table(upload.folder, raw) | examined
+        examined = staging.examine(upload.jurisdiction, raw, mapping, staged)
+        stage["tables"][dataset] = staging.stage_table(upload.folder, raw) | examined
     return mapping
 
 
@@ -156,7 +156,7 @@ def _delete_unused_files(upload: Upload) -> None:
     used = {path.split("/")[2] for path in (*kept, *(table["stored"] for table in upload.tables))}
     with suppress(FileNotFoundError):
         for name in set(default_storage.listdir(upload.folder)[0]) - used:
-            storage.delete_folder(f"{upload.folder}/{name}")
+            file_store.delete_folder(f"{upload.folder}/{name}")
 
 
 def confirm_upload(upload: Upload, user: User) -> Job:
@@ -178,7 +178,7 @@ def discard_upload(upload: Upload) -> None:
 
 
 def _delete(upload: Upload) -> None:
-    storage.delete_folder(upload.folder)
+    file_store.delete_folder(upload.folder)
     upload.delete()
 
 

@@ -10,8 +10,8 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from sync.errors import InputError
-from sync.housekeeping import survive
+from fileio.errors import InputError
+from sync.jobs.chores import survive
 from sync.jobs.runner import Progress, ignore_progress, queued, run, run_waiting_jobs, turn
 from sync.models import Job, Jurisdiction
 

@@ -16,10 +16,10 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from sync.errors import InputError
-from sync.locks import lock
+from fileio.errors import InputError
+from fileio.system_errors import explain
 from sync.models import Job
-from sync.troubles import explain
+from sync.storage.locks import lock
 
 Progress = Callable[[str], None]
 

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from sync.errors import Pruned
+from fileio.errors import Pruned
 from sync.models.geometry import GeometryField
 from sync.models.jurisdiction import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
@@ -37,7 +37,7 @@ class Stored(models.Model):
 
 
 class Prunable(Stored):
-    """Records that a coordinator may delete to free the disk. The row stays. See sync.pruning."""
+    """Records that a coordinator may delete to free the disk. The row stays. See sync.runs.prune."""
 
     pruned_at = models.DateTimeField(null=True)
 
@@ -70,8 +70,8 @@ class Dataset(Prunable):
     file = models.TextField()
     sha256 = models.CharField(max_length=64)
     rows = models.PositiveIntegerField()
-    sources = OrderedJSONField()  # sync.readers.Source, for its table and any aliases or ESN zones
-    mapping = OrderedJSONField()  # sync.readers.Mapping, as it was read
+    sources = OrderedJSONField()  # fileio.readers.Source, for its table and any aliases or ESN zones
+    mapping = OrderedJSONField()  # fileio.readers.Mapping, as it was read
     originals = OrderedJSONField(default=list)  # storage paths of the upload, byte for byte; none for an ALI
 
     objects = PublishedManager["Dataset"]()

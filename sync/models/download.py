@@ -12,7 +12,7 @@ KINDS = ("geomsag", "difference", "package")
 
 
 class Download(Stored):
-    """A zip that a job made, kept for a while. `number` is that job's id. See sync.deliverables."""
+    """A zip that a job made, kept for a while. `number` is that job's id. See sync.downloads."""
 
     kind = models.CharField(max_length=50, choices={kind: kind for kind in KINDS})  # the job's
     title = models.TextField()  # a newer one of the same title takes its place

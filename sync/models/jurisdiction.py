@@ -4,7 +4,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from matching.settings import Settings
+from matching.core.settings import Settings
 from sync.models.ordered_json import OrderedJSONField
 from sync.models.role import Role
 
@@ -35,10 +35,10 @@ class Jurisdiction(models.Model):
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=100)
     settings = OrderedJSONField(default=default_settings)
-    standard = models.CharField(max_length=30, blank=True, default="", db_default="")  # of sync.standards
+    standard = models.CharField(max_length=30, blank=True, default="", db_default="")  # of gistools.standards
     created_at = models.DateTimeField(auto_now_add=True)
 
-    role: str  # that of the person who asked, on those that come from sync.access
+    role: str  # that of the person who asked, on those that come from sync.accounts.access
 
     class Meta:
         ordering = ["name", "slug"]

@@ -19,8 +19,8 @@ class Upload(models.Model):
 
     jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="uploads")
     key = models.UUIDField(default=uuid4, unique=True)
-    mapping = OrderedJSONField(default=dict)  # sync.readers.Mapping
-    stages = OrderedJSONField(default=dict)  # msag, ali or gis -> sync.imports.stages.Stage
+    mapping = OrderedJSONField(default=dict)  # fileio.readers.Mapping
+    stages = OrderedJSONField(default=dict)  # msag, ali or gis -> sync.imports.staging.Stage
     job = models.OneToOneField(Job, models.CASCADE, null=True, related_name="+")  # once it is confirmed
     drafts = OrderedJSONField(default=list)  # the ids of the datasets that its job made
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")

@@ -7,7 +7,7 @@ from sync.models.ordered_json import OrderedJSONField
 
 
 class Validation(Prunable):
-    """The GIS held against a standard. `number` counts the jurisdiction's. See sync.validations."""
+    """The GIS held against a standard. `number` counts the jurisdiction's. See sync.runs.validations."""
 
     standard = models.CharField(max_length=30)
     summary = OrderedJSONField(default=dict)  # as the summary.json of `msagsync validate`

@@ -12,11 +12,11 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from sync import passwords
-from sync.access import signed_in
+from sync.accounts import passwords
+from sync.accounts.access import signed_in
+from sync.accounts.tokens import issue_token, revoke
 from sync.forms.people import ChangePasswordForm, SignInForm, TokenForm
-from sync.tokens import issue_token, revoke
-from sync.views.posting import form_page, posted
+from sync.views.form_posts import form_page, posted
 
 
 class SignIn(LoginView):

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 
-from sync.access import get_jurisdiction, signed_in
+from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Failure, Role
-from sync.pruning import disk_of, start_pruning
-from sync.views.posting import form_page, posted, refusal_as_message
+from sync.runs.prune import disk_of, start_pruning
+from sync.views.form_posts import form_page, posted, refusal_as_message
 
 
 class PruneForm(forms.Form):

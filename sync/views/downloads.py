@@ -8,12 +8,12 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from sync.access import get_jurisdiction, signed_in
-from sync.datasets import latest_datasets
-from sync.deliverables.difference import start_difference
-from sync.deliverables.geomsag import FORMATS, geomsag_refusal, start_geomsag
-from sync.deliverables.keeping import file_response, require_download
-from sync.deliverables.package import (
+from fileio.errors import InputError
+from gistools.package import Contact
+from sync.accounts.access import get_jurisdiction, signed_in
+from sync.downloads.difference import start_difference
+from sync.downloads.geomsag import FORMATS, geomsag_refusal, start_geomsag
+from sync.downloads.package import (
     CONTACT,
     CONTACT_LENGTH,
     critical_findings,
@@ -21,11 +21,11 @@ from sync.deliverables.package import (
     package_refusal,
     start_package,
 )
-from sync.errors import InputError
+from sync.downloads.store import file_response, require_download
 from sync.models import Dataset, Job, Jurisdiction, Role
 from sync.models.download import DOWNLOADS_LAST
-from sync.submission import Contact
-from sync.views.posting import refusal_as_message
+from sync.runs.datasets import latest_datasets
+from sync.views.form_posts import refusal_as_message
 
 JOB_KINDS = ("geomsag", "difference", "package")
 

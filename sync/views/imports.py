@@ -5,15 +5,15 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from sync.access import get_jurisdiction, signed_in
-from sync.datasets import open_original
-from sync.deliverables.difference import made_difference, version_before
+from fileio.readers import Mapping
+from sync.accounts.access import get_jurisdiction, signed_in
+from sync.downloads.difference import made_difference, version_before
 from sync.forms.uploads import FilesForm, TableForm, corrections, table_forms
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
 from sync.models import Dataset, Job, Role, Upload
-from sync.readers import Mapping
-from sync.views.paging import page_of
-from sync.views.posting import form_page, posted, refusal_as_message
+from sync.runs.datasets import open_original
+from sync.views.form_posts import form_page, posted, refusal_as_message
+from sync.views.pagination import page_of
 
 
 def _sent(request: HttpRequest) -> Sent:

@@ -6,11 +6,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from sync.access import get_jurisdiction
+from sync.accounts.access import get_jurisdiction
 from sync.jobs import retry
 from sync.models import Job, Role
-from sync.views.paging import page_of
-from sync.views.posting import refusal_as_message
+from sync.views.form_posts import refusal_as_message
+from sync.views.pagination import page_of
 
 
 def _get_job(request: HttpRequest, slug: str, job_id: int, role: Role = Role.VIEWER) -> Job:

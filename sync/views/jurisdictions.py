@@ -3,12 +3,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 
-from sync.access import get_jurisdiction, require_administrator, signed_in
-from sync.errors import InputError
+from fileio.errors import InputError
+from sync.accounts.access import get_jurisdiction, require_administrator, signed_in
+from sync.accounts.jurisdictions import change_jurisdiction, create_jurisdiction
 from sync.forms.jurisdictions import NewJurisdictionForm, SettingsForm
-from sync.jurisdictions import change_jurisdiction, create_jurisdiction
 from sync.models import Role
-from sync.views.posting import form_page, posted
+from sync.views.form_posts import form_page, posted
 
 
 @form_page

@@ -5,11 +5,11 @@ from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from sync.access import get_jurisdiction
-from sync.errors import InputError
-from sync.line_filters import read_query
-from sync.lines import get_run
-from sync.lookup import LookupQuery, look_up
+from fileio.errors import InputError
+from sync.accounts.access import get_jurisdiction
+from sync.runs.lookup import LookupQuery, look_up
+from sync.runs.result_filters import read_query
+from sync.runs.result_rows import get_run
 
 
 @require_safe

@@ -8,12 +8,12 @@ from django.urls import path, reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from sync import passwords, people
-from sync.access import get_jurisdiction, is_demo, jurisdictions_for, signed_in
-from sync.errors import InputError
+from fileio.errors import InputError
+from sync.accounts import passwords, people
+from sync.accounts.access import get_jurisdiction, is_demo, jurisdictions_for, signed_in
 from sync.forms.people import NewMemberForm, RoleForm
 from sync.models import Jurisdiction, Member, Role
-from sync.views.posting import form_page, posted, refusal_as_message
+from sync.views.form_posts import form_page, posted, refusal_as_message
 
 
 def _managed(request: HttpRequest, slug: str) -> Jurisdiction:

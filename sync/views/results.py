@@ -5,16 +5,16 @@ from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
-from matching.comparisons import COMPARISONS, FAILURES, OUTCOMES
-from sync.access import get_jurisdiction
-from sync.downloads import download_lines, download_run_file
-from sync.errors import InputError
-from sync.line_filters import LineFilters
-from sync.lines import Lines, get_lines, get_run
+from fileio.errors import InputError
+from matching.core.comparisons import COMPARISONS, FAILURES, OUTCOMES
+from sync.accounts.access import get_jurisdiction
+from sync.downloads.run_files import download_lines, download_run_file
 from sync.models import Jurisdiction
-from sync.results import comparison_names
-from sync.runs import latest_run
-from sync.views.paging import page_of
+from sync.runs.result_filters import LineFilters
+from sync.runs.result_rows import Lines, get_lines, get_run
+from sync.runs.results import comparison_names
+from sync.runs.run import latest_run
+from sync.views.pagination import page_of
 
 # Filters whose values mean something in one comparison only.
 OWN_FILTERS = ("cause", "reason", "page")

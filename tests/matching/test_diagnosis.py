@@ -3,9 +3,9 @@
 import pytest
 
 import matching
-from matching.comparisons import COMPARISONS
-from sync.readers import Files, Mapping, read_files
-from tests.builder import TODAY, msag, point, report, road, tn, zone
+from fileio.readers import Files, Mapping, read_files
+from matching.core.comparisons import COMPARISONS
+from tests.support.builder import TODAY, msag, point, report, road, tn, zone
 
 LENGTH = 1000  # feet
 ALL_ESN_1 = zone(1, -500, -500, 5000, 500), zone(2, -500, 500, 5000, 5000)

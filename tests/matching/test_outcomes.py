@@ -1,6 +1,6 @@
 import pytest
 
-from tests.builder import msag, outcomes, point, report, result, road, tn
+from tests.support.builder import msag, outcomes, point, report, result, road, tn
 
 MAIN = road("MAIN ST", left=(101, 199))
 MAIN_IN_2 = road("MAIN ST", left=(201, 299), esn=2)

@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from tests.builder import FEET, outcomes, point, result, road, tn
+from tests.support.builder import FEET, outcomes, point, result, road, tn
 
 # Two blocks drawn eastward, so the odd side is to the north.
 BLOCKS = (

@@ -5,7 +5,7 @@ from collections import Counter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.builder import msag, point, report, road, tn
+from tests.support.builder import msag, point, report, road, tn
 
 STREETS = {"OAK ST": "oak", "Oak Street": "oak", "ELM AVE": "elm", "ELMS AVE": "elms"}
 WORST_FIRST = ["street", "zone", "range", "parity", "match"]

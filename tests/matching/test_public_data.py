@@ -6,9 +6,9 @@ import sys
 import pytest
 
 import matching
+from fileio.readers import Files, Mapping, read_files
 from msagsync.cli import main
-from sync.readers import Files, Mapping, read_files
-from tests.builder import TODAY, road, tables
+from tests.support.builder import TODAY, road, tables
 
 
 @pytest.mark.parametrize(("score", "ali"), [("outcomes", "ali.xlsx"), ("suggestions", "ali_misspelled.csv")])

@@ -1,5 +1,5 @@
-from matching.rates import percent, shortfall
-from tests.builder import msag, report, result, road, tn
+from matching.compare.rates import percent, shortfall
+from tests.support.builder import msag, report, result, road, tn
 
 MAIN = road("MAIN ST", (1, 999))
 

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 import matching
-from matching.advice.diagnosis import Diagnoser
-from matching.advice.streets import Streets
-from matching.checking import check_prepared, judge_with_geometry
-from matching.comparisons import COMPARISONS
-from matching.datasets import prepare
-from matching.outcomes import EXCLUDED, MATCH
-from matching.overlay.plans import suggested_edits
-from matching.overlay.rematching import lay_over, rematch
-from matching.spans import joined, spans_at
-from tests.builder import TODAY, msag, tables
-from tests.counties import faulty_county
+from matching.compare.outcomes import EXCLUDED, MATCH
+from matching.core.comparisons import COMPARISONS
+from matching.core.datasets import prepare
+from matching.core.spans import joined, spans_at
+from matching.engine import check_prepared, judge_with_geometry
+from matching.overlay.rematch import lay_over, rematch
+from matching.overlay.suggestion_edits import suggested_edits
+from matching.suggest.diagnosis import Diagnoser
+from matching.suggest.evidence.streets import Streets
+from tests.support.builder import TODAY, msag, tables
+from tests.support.counties import faulty_county
 
 
 def county(seed):

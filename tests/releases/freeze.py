@@ -12,8 +12,8 @@ from pathlib import Path
 
 from tests.releases.answers import Site
 from tests.releases.surface import command_surface, python_surface
-from tests.service.processes import Processes
-from tests.service.scripted import wait_until
+from tests.support.processes import Processes
+from tests.support.scripted_job import wait_until
 
 HERE = Path(__file__).parent
 STREETS = ["OAKLEY ST", "BARTON AVE", "CANYON RD"]

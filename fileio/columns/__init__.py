@@ -1,0 +1,1 @@
+"""Column recognition: which column of a user's file is which field."""

@@ -1,0 +1,77 @@
+"""Turn a recognition that is not settled into the one message for the user."""
+
+from fileio.columns.mapping_file import Section
+from fileio.columns.recognize import Recognition, has_required, plain_columns
+from fileio.columns.synonyms import SUBSCRIBER, is_standard, key
+from fileio.errors import InputError
+from fileio.raw_table import RawTable
+
+TITLES = {
+    "msag": "an MSAG",
+    "centerlines": "road centerlines",
+    "ali": "an ALI",
+    "points": "address points",
+    "road_aliases": "road name aliases",
+    "zones": "ESN zones",
+}
+
+
+def is_ali(headers: tuple[str, ...]) -> bool:
+    fields = plain_columns("ali", headers)
+    has_names = any(SUBSCRIBER.fullmatch(key(header)) for header in headers)
+    return ("tn" in fields or "npa" in fields) + ("class_of_service" in fields) + has_names >= 2
+
+
+def _other_dataset(raw: RawTable, found: Recognition, section: Section) -> str | None:
+    """What the file is, if it is plainly not what it was given as."""
+    headers = raw.headers
+    is_map = is_standard(headers) or "fid" in raw.cells.column_names
+    has_tn = "tn" in plain_columns("ali", headers) or is_ali(headers)
+    # An ALI and address points have the same needs, so only their other columns tell them apart.
+    if (
+        raw.dataset == "points"
+        and has_tn
+        and not (is_map or {"x", "wkt"} & set(found.columns) or section.columns)
+    ):
+        return "ali"
+    fitting = [dataset for dataset in ("centerlines", "msag", "points") if has_required(dataset, headers)]
+    if raw.dataset == "ali" and is_map and fitting and not (has_tn or section.columns):
+        return fitting[0]
+    if not found.missing or not fitting or has_required(raw.dataset, headers):
+        return None
+    if fitting[0] != "points":
+        return fitting[0]
+    return "ali" if has_tn or not (is_map or raw.dataset == "centerlines") else "points"
+
+
+def refuse_unsettled(raw: RawTable, found: Recognition, section: Section) -> None:
+    """Raise an InputError unless a table can be made. It quotes headers, and never a value."""
+    lines = [f"{field} = COLUMN" for field in found.missing]
+    other = _other_dataset(raw, found, section)
+    if other and other != raw.dataset:
+        way_out = (
+            f" If it is {TITLES[raw.dataset]}, name its columns in a mapping file:\n\n[{raw.dataset}]\n"
+            + "\n".join(lines)
+        )
+        raise InputError(
+            f"{raw.place} looks like {TITLES[other]}, not {TITLES[raw.dataset]}. "
+            f"Give it with --{other}.{way_out if lines else ''}"
+        )
+    if not found.missing and not found.questions:
+        return
+    faults = []
+    if found.missing:
+        faults.append(f"no column was found for {', '.join(found.missing)}")
+        lines.insert(
+            0,
+            f"# In place of COLUMN write a header or a position. Unused: {', '.join(found.unused) or 'none'}",
+        )
+    for question in found.questions:
+        faults.append(f'the column "{question.header}" may be {" or ".join(question.fields)}')
+        written = f'"{question.header}"' if set(question.header) & set(",;#") else question.header
+        lines.append(f"# Keep one of these {len(question.fields) + 1} lines:")
+        lines += [f"{field} = {written}" for field in (*question.fields, "ignore")]
+    raise InputError(
+        f"{raw.place}: {'; '.join(faults)}. Put these lines in a text file, and give it with --mapping:\n\n"
+        f"[{raw.dataset}]\n" + "\n".join(lines)
+    )

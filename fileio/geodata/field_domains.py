@@ -1,0 +1,81 @@
+"""Give each field its domain. In a database a domain has a type, which must be the field's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pyarrow as pa
+
+from fileio.geodata.findings import Losses
+from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
+from fileio.geodata.model import DOMAIN
+from fileio.geodata.names import unused_name
+from gistools.database.standard import Domain
+
+_STORED_AS = {
+    pa.string(): "String",
+    pa.int16(): "Int16",
+    pa.int32(): "Integer",
+    pa.int64(): "Integer64",
+    pa.float32(): "Float32",
+    pa.float64(): "Real",
+}
+
+
+def bind_domains(
+    tables: Sequence[pa.Table], layers: Sequence[Losses], given: Mapping[str, Domain], form: Format
+) -> tuple[list[pa.Table], dict[str, Domain]]:
+    """The tables, whose fields name only domains that will be written, and those domains."""
+    # A standard's pattern, or its list that each county fills, is nothing that a database holds.
+    given = {name: each for name, each in given.items() if each.values or each.span or each.stored_as}
+    if form is GEOPACKAGE:  # which stores a list as a row for each code
+        empty = [name for name, each in given.items() if not (each.values or each.span)]
+        for name in empty:
+            message = f"A GeoPackage cannot hold the domain {name}, which has no codes."
+            layers[0].journal.found("", "", "", "", name, "not-kept", message)
+            del given[name]
+    names: dict[tuple[str, str], str] = {}  # by the given name and the type
+    bound = []
+    for table, losses in zip(tables, layers, strict=True):
+        fields, unbound = [], []
+        for field in table.schema:
+            metadata = dict(field.metadata)
+            name, kind = metadata.pop(DOMAIN, b"").decode(), _STORED_AS.get(field.type, "")
+            if name in given and form is not SHAPEFILES and _suits(given[name], kind):
+                metadata[DOMAIN] = _name_for(name, kind, names, given).encode()
+            elif name in given:
+                unbound.append(field.name)
+            fields.append(field.with_metadata(metadata))
+        if unbound:
+            why = (
+                "A shapefile has no domains" if form is SHAPEFILES else "A domain must suit its field's type"
+            )
+            losses.of_field("", "not-kept", f"{why}, so these fields have none.", ", ".join(unbound))
+        bound.append(pa.Table.from_arrays(table.columns, schema=pa.schema(fields)) if fields else table)
+    for name in [name for name in given if name not in names.values()]:
+        _name_for(name, _own_type(given[name], form), names, given)
+    return bound, {made: replace(given[name], stored_as=kind) for (name, kind), made in names.items()}
+
+
+def _name_for(name: str, kind: str, names: dict[tuple[str, str], str], given: Mapping[str, Domain]) -> str:
+    if (name, kind) not in names:
+        is_free = name.casefold() not in {each.casefold() for each in names.values()}
+        names[name, kind] = name if is_free else unused_name(name, [*names.values(), *given])
+    return names[name, kind]
+
+
+def _suits(domain: Domain, kind: str) -> bool:
+    if kind in ("", "String"):
+        return bool(kind) and domain.span is None
+    try:
+        for code in domain.values:
+            (float if kind in ("Real", "Float32") else int)(code)
+    except ValueError:
+        return False
+    return True
+
+
+def _own_type(domain: Domain, form: Format) -> str:
+    """That of a domain which no field has."""
+    if domain.stored_as == "Integer64" and form is GEODATABASE:
+        return "Real"
+    return domain.stored_as or ("Real" if domain.span else "String")

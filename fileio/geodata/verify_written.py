@@ -1,0 +1,60 @@
+"""Read a written layer back, so that whatever else GDAL or the format altered is a finding too."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+import shapely
+
+from fileio.geodata.columns import MEASURES
+from fileio.geodata.findings import Losses
+from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format
+from fileio.geodata.model import DEFAULT
+from fileio.geodata.shapes import Geometry
+from matching.core.columns import Flags
+from matching.core.projection import Shapes
+
+
+def prove(
+    source: Path, name: str, table: pa.Table, geometry: Geometry | None, form: Format, losses: Losses
+) -> None:
+    if not len(losses.features):
+        return
+    read = pyogrio.read_arrow(source, layer=None if form is SHAPEFILES else name)[1]
+    if read.num_rows != len(losses.features) and read.num_columns:
+        raise OSError(f"only {read.num_rows:,} features of {name} were written")
+    for field, meant, kept in zip(table.schema, table.columns, read.columns, strict=False):
+        if field.metadata.get(DEFAULT) in MEASURES.values():
+            continue
+        if pa.types.is_dictionary(kept.type):
+            kept = pa.chunked_array([chunk.indices for chunk in kept.chunks])
+        altered = _altered(meant, kept.cast(meant.type, safe=False))
+        if altered.any():
+            old, new = (column.filter(altered).cast(pa.string()).to_pylist() for column in (meant, kept))
+            messages = [f'In a {form.title} it reads as "{value or ""}".' for value in new]
+            losses.of_features(altered, field.name, old, "value-altered", messages)
+    if geometry:
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.from_wkb(read.columns[-1].to_numpy(), on_invalid="fix")
+        moved = _moved(geometry.shapes, shapes, (form is GEODATABASE) / geometry.grid.scale)
+        message = f"A {form.title} could not hold its geometry as it was."
+        losses.of_features(moved, "", shapely.to_wkt(geometry.shapes[moved]), "geometry-lost", message)
+
+
+def _altered(meant: pa.ChunkedArray, kept: pa.ChunkedArray) -> Flags:
+    if meant.equals(kept):
+        return np.zeros(len(meant), bool)
+    if pa.types.is_floating(meant.type):  # a shapefile writes them as decimals
+        return np.asarray(~np.isclose(meant.to_numpy(), kept.to_numpy(), rtol=1e-12, atol=0, equal_nan=True))
+    if pa.types.is_string(meant.type):  # and has no empty text but null
+        meant, kept = meant.fill_null(""), kept.fill_null("")
+    one_is_null = pc.not_equal(meant.is_null(), kept.is_null())
+    return np.asarray(pc.coalesce(pc.not_equal(meant, kept), one_is_null).to_numpy(), bool)
+
+
+def _moved(meant: Shapes, kept: Shapes, step: float) -> Flags:
+    """By their bounds, since rings may be turned round. A geodatabase rounds to a fine grid."""
+    before, after = shapely.bounds(meant), shapely.bounds(kept)
+    return np.asarray(~np.isclose(before, after, rtol=0, atol=2 * step, equal_nan=True).all(axis=1))

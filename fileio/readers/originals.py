@@ -1,0 +1,135 @@
+"""Which of the files that were given as an MSAG or as GIS data may be kept: those with no names."""
+
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from fileio.columns.mapping_file import Mapping, Section
+from fileio.errors import InputError
+from fileio.raw_table import RawTable
+from fileio.readers.archives import METHODS, SCRATCH, member_name
+from fileio.readers.features import sample_layer
+from fileio.readers.formats import format_of, shapefile_parts
+from fileio.readers.layers import Layer, is_gdb_part, list_layers
+from fileio.readers.stray_names import is_stray_ali, stray_names
+from fileio.readers.tables import open_every_table
+from fileio.readers.workbooks import sheet_names
+from fileio.text import one_line
+
+# Indexes, styles and metadata, which hold no records.
+_COMPANION = re.compile(
+    r".*\.(prj|cpg|sb[nx]|qix|atx|q(pj|md|ml)|lyrx?|lock|(shp|iso|ea)\.xml)|(.*/)?(\._[^/]*|\.DS_Store)", re.I
+)
+
+
+@dataclass
+class Original:
+    files: dict[str, Path] = field(default_factory=dict)  # by a name that starts with the given one
+    withheld: list[str] = field(default_factory=list)
+    has_every_layer: bool = True
+
+    @property
+    def notices(self) -> list[str]:
+        names = ", ".join(self.withheld)
+        return [f"No copy is kept of what may hold subscribers' names: {names}."] if names else []
+
+
+@contextmanager
+def vetted(path: Path, mapping: Mapping) -> Iterator[Original]:
+    """What to keep of a file or folder. Of a folder that is its layers: anything may lie beside them."""
+    original, base = Original(), Path(os.path.normpath(path.absolute())).parent
+    with list_layers(path) as layers:
+        unsafe = {layer.path for layer in layers if _holds_names(layer, mapping)}
+        original.has_every_layer = not unsafe
+        zips: dict[Path, dict[str, Path]] = {}
+        for origin, member in dict.fromkeys((layer.origin, layer.path) for layer in layers):
+            files = [] if member in unsafe else _parts(member)
+            if member == origin:
+                original.files |= {file.relative_to(base).as_posix(): file for file in files}
+                original.withheld += [member.name] * (member in unsafe)
+            else:
+                zips.setdefault(origin, {}).update({_name_in_zip(file): file for file in files})
+        for origin, inside in zips.items():
+            original.withheld += _unsafe_members(origin, inside, mapping)
+        # All zips stay whole or none, since a folder's zips are read only if it has no loose layers.
+        for origin, inside in zips.items():
+            name = PurePosixPath(origin.relative_to(base).as_posix())
+            unzipped = {f"{name.with_suffix('')}/{part}": file for part, file in inside.items()}
+            original.files |= unzipped if original.withheld else {str(name): origin}
+        original.files = {one_line(name): file for name, file in original.files.items()}
+        original.withheld = list(map(one_line, original.withheld))
+        yield original
+
+
+def _parts(path: Path) -> list[Path]:
+    if path.is_dir():
+        return [file for file in sorted(path.iterdir()) if file.is_file() and is_gdb_part(file)]
+    if path.suffix.lower() != ".shp":
+        return [path]
+    beside = [file for file in path.parent.iterdir() if file.name.startswith(f"{path.stem}.")]
+    companions = [file for file in beside if _COMPANION.fullmatch(file.name) and file.suffix != ".lock"]
+    return sorted({*shapefile_parts(path).values(), *companions})
+
+
+def _unsafe_members(path: Path, inside: dict[str, Path], mapping: Mapping) -> list[str]:
+    with zipfile.ZipFile(path) as archive:
+        members = {
+            member_name(member).as_posix(): member for member in archive.infolist() if member.file_size
+        }
+        unsafe = [
+            name
+            for name, member in members.items()
+            if not (name in inside or _COMPANION.fullmatch(name))
+            and not _is_safe_member(archive, member, mapping)
+        ]
+    # A geodatabase is many files, and is named once.
+    return list(dict.fromkeys(re.sub(r"(?i)(\.gdb)/.*", r"\1", member) for member in unsafe))
+
+
+def _name_in_zip(file: Path) -> str:
+    return file.relative_to(next(up for up in file.parents if up.name.startswith(SCRATCH))).as_posix()
+
+
+def _is_safe_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, mapping: Mapping) -> bool:
+    suffix = PurePosixPath(member.filename).suffix.lower()
+    if (
+        suffix not in (".txt", ".csv", ".tsv", ".md", ".xlsx", ".xls", ".ods")
+        or member.compress_type not in METHODS
+    ):
+        return False  # it cannot be looked into
+    with tempfile.TemporaryDirectory(prefix=SCRATCH) as scratch:
+        copy = Path(scratch, f"member{suffix}")
+        try:
+            with archive.open(member) as content, copy.open("wb") as file:
+                shutil.copyfileobj(content, file)
+        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+            return False
+        return not _holds_names(Layer("", copy.name, copy, copy), mapping)
+
+
+def _holds_names(layer: Layer, mapping: Mapping) -> bool:
+    try:
+        return any(
+            raw.dropped or is_stray_ali(raw, mapping) or stray_names(raw, mapping)
+            for raw in _tables(layer, mapping)
+        )
+    except InputError:
+        return True  # what cannot be read cannot be cleared
+
+
+def _tables(layer: Layer, mapping: Mapping) -> Iterator[RawTable]:
+    if layer.source:
+        yield sample_layer(layer, "points", mapping)
+    else:
+        tables = open_every_table(layer.path, "msag", Section())
+        yield from tables
+        if format_of(layer.path) == "workbook":  # its hidden sheets too
+            for sheet in set(sheet_names(layer.path)) - {table.layer for table in tables}:
+                yield from open_every_table(layer.path, "msag", Section(sheet=sheet))

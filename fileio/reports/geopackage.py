@@ -1,0 +1,82 @@
+"""discrepancies.gpkg: the failures that have a place, for the map editor."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from pyogrio import write_arrow
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from fileio.reports.workbook import ranked
+from matching.core.results import Report, Result
+
+# Every file has both layers and all of these fields, so a map project made one month opens the next.
+TEXT_FIELDS = (
+    *("comparison", "outcome", "sheet", "tn", "id", "side", "number", "low", "high", "parity"),
+    *("street", "community", "esn", "reason", "gaps", "cause", "suggested_street", "suggestion", "placed"),
+)
+SCHEMA = pa.schema(
+    [
+        ("row", pa.int32()),
+        *((name, pa.string()) for name in TEXT_FIELDS),
+        ("rank", pa.int32()),
+        ("confident", pa.bool_()),
+        ("geometry", pa.binary()),
+    ]
+)
+
+
+def write_geopackage(file: BinaryIO, report: Report) -> None:
+    failures = pa.concat_tables([SCHEMA.empty_table(), *map(_placed, report.results.values())])
+    shapes = shapely.from_wkb(failures["geometry"].to_numpy())
+    linear = shapely.get_dimensions(shapes) == 1
+    layers = {
+        "failure_spots": ("Point", failures.filter(~linear), shapely.point_on_surface(shapes[~linear])),
+        "failure_stretches": ("MultiLineString", failures.filter(linear), multilines(shapes[linear])),
+    }
+    # Made on the local disk: SQLite's locks fail on many network drives.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "discrepancies.gpkg")
+        for name, layer in layers.items():
+            write_layer(path, name, *layer)
+        with path.open("rb") as written:
+            shutil.copyfileobj(written, file)
+
+
+def _placed(result: Result) -> pa.Table:
+    if result.places.empty:
+        return SCHEMA.empty_table()
+    frame: pd.DataFrame = ranked(result.records.loc[result.places.index], result).join(result.places)
+    frame["comparison"] = result.comparison.name
+    columns = [pa.array(frame[name]) if name in frame else pa.nulls(len(frame)) for name in SCHEMA.names]
+    return pa.table(columns, names=SCHEMA.names).cast(SCHEMA)
+
+
+def multilines(lines: np.ndarray) -> np.ndarray:
+    single = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
+    lines[single] = shapely.multilinestrings(lines[single, np.newaxis])
+    return lines
+
+
+def write_layer(path: Path, name: str, geometry_type: str, table: pa.Table, shapes: np.ndarray) -> None:
+    table = table.drop_columns("geometry").append_column(
+        "geometry", pa.array(shapely.to_wkb(shapes), pa.binary())
+    )
+    try:
+        write_arrow(
+            table,
+            path,
+            layer=name,
+            driver="GPKG",
+            geometry_name="geometry",
+            geometry_type=geometry_type,
+            crs="EPSG:4326",
+            dataset_options={"VERSION": "1.2"},  # older ArcGIS and QGIS warn of later versions
+        )
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error)) from error

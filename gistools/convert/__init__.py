@@ -1,0 +1,1 @@
+"""`msagsync convert`: put GIS layers into a standard's schema."""

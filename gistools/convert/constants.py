@@ -1,0 +1,88 @@
+"""Values that the user gives for what the data lacks."""
+
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+
+from fileio.columns.mapping_file import nearest
+from fileio.errors import InputError
+from gistools.convert.counterparts import AGENCY, answers_to, topic_of
+from gistools.convert.nguids import Form
+from gistools.database.field_types import arrow_field, fit
+from gistools.database.standard import Field, Standard
+from gistools.validate.checks.values import within_domain
+from matching.core.columns import constant
+
+
+def agency_fields(standard: Standard) -> dict[str, str]:
+    """By role, the field that names the agency which answers for a feature."""
+    layers = standard.layers.items()
+    return {role: each.name for role, spec in layers for each in spec.fields if topic_of(each) == AGENCY}
+
+
+def constants_of(
+    standard: Standard, given: Sequence[tuple[str, str]], agency: str
+) -> dict[tuple[str, str], str]:
+    """By role and field. A value for one layer or side lies over one for all."""
+    _check_agency(standard, agency)
+    constants = dict.fromkeys(agency_fields(standard).items(), agency)
+    chosen = [(name, value, _fields(standard, name)) for name, value in given]
+    for name, value, fields in sorted(chosen, key=lambda each: ("." in each[0], -len(each[2]))):
+        for role, field in fields:
+            if field.meaning == "id":
+                raise InputError(
+                    f"--set {name}: features cannot share an NGUID. Give --agency to have them made."
+                )
+            if (fitted := fit([value], arrow_field(field))).unfit.any():
+                raise InputError(f'--set {name}: "{value}" does not fit. {fitted.message}')
+            constants[role, field.name] = value
+    return constants
+
+
+def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]) -> list[str]:
+    """Notices, not refusals: a state's list of agencies may be newer than ours."""
+    notices: dict[tuple[str, str], str] = {}
+    for role, spec in standard.layers.items():
+        for field in spec.fields:
+            value, domain = constants.get((role, field.name)), field.domain
+            if not value or not domain or value.upper() in map(str.upper, domain.values):
+                continue
+            if not within_domain(constant(value, 1), domain).all():
+                close = [code for code in domain.values if value.upper() in code.upper()]
+                close = close or get_close_matches(value, domain.values) or list(domain.values)
+                such = f", which has values such as {', '.join(close[:3])}" * bool(close)
+                notices.setdefault(
+                    (value, domain.name),
+                    f'validate will find fault with "{value}" in {field.name}: '
+                    f"it is not in the domain {domain.name}{such}.",
+                )
+    return list(notices.values())
+
+
+def _fields(standard: Standard, name: str) -> list[tuple[str, Field]]:
+    role, _, word = name.rpartition(".")
+    role = role.strip().lower().replace("-", "_")
+    if role and role not in standard.layers:
+        raise InputError(
+            f'--set {name}: "{role}" is not a role of a layer in {standard.name}. '
+            + nearest(role, standard.layers)
+        )
+    every = [(spec.role, each) for spec in standard.layers.values() for each in spec.fields]
+    every = [(own, each) for own, each in every if role in ("", own)]
+    if fields := [(own, each) for own, each in every if answers_to(each, word, own)]:
+        return fields
+    names = [each.name for _, each in every]
+    raise InputError(
+        f"--set {name}: {standard.name} has no such field. {nearest(word, names) * bool(names)}".strip()
+    )
+
+
+def _check_agency(standard: Standard, agency: str) -> None:
+    forms = [Form(standard, spec) for spec in standard.layers.values() if spec.field_for("id")]
+    if agency and forms and not any(form.make("1", agency) for form in forms):
+        rule = standard.rules.get("id-format")
+        example = rule.options["example"] if rule and not standard.id_form else ""
+        cure = f"Give what comes before the number in {example}." if example else ""
+        raise InputError(
+            f'--agency: "{agency}" cannot be part of an NGUID in {standard.name}. '
+            + (cure or "Give the agency's domain name, such as e911.example.org.")
+        )

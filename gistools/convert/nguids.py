@@ -1,0 +1,177 @@
+"""Give each feature an NGUID. A valid one never changes, and none is made twice."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from gistools.convert.draft import Draft
+from gistools.database.standard import LayerSpec, Standard
+from gistools.validate.checks.nguids import id_pattern
+from matching.core.columns import Flags, Texts, filled, first_filled, listed, spread
+from matching.core.text_columns import matches, trimmed
+
+_URN = re.compile(r"(?i)urn:\w+:uid:gis:[^:]*:(.+):([^:]*)")
+_DOMAIN_NAME = re.compile(id_pattern("{agency}", ""))
+_NUMBERED = re.compile(r"[A-Za-z_-]*([0-9]{1,18})")
+
+
+@dataclass(frozen=True)
+class Form:
+    """A layer's NGUIDs. Where a standard gives only a pattern, the agency's letters come first."""
+
+    standard: Standard
+    spec: LayerSpec
+
+    @cached_property
+    def pattern(self) -> str:
+        """What `validate` accepts."""
+        rule, form = self.standard.rules.get("id-format"), self.standard.id_form
+        options = rule.options if rule else {}
+        is_prefixed = {self.spec.role, self.spec.shape} & set(options.get("prefixed", ()))
+        usual = id_pattern(form, self.spec.id_prefix if is_prefixed else None) if form else ".+"
+        return str(options.get("pattern") or usual)
+
+    @cached_property
+    def width(self) -> int:
+        field = self.spec.field_for("id")
+        return field.width if field and field.width else 254
+
+    @property
+    def cure(self) -> str:
+        if not self.standard.id_form:
+            return "Give --agency the letters that begin each id."
+        return (
+            "Give --agency." if self.make("1", "example.org") else "The standard gives this layer no prefix."
+        )
+
+    def make(self, local: str, agency: str) -> str:
+        """Nothing, if these would make one that is not valid."""
+        if agency and not (self.standard.id_form or agency.isalnum()):
+            return ""  # a domain name is not an agency's letters
+        form = self.standard.id_form or "{agency}{local}"
+        made = form.format(prefix=self.spec.id_prefix, local=local, agency=agency)
+        is_whole = local and (agency or "{agency}" not in self.standard.id_form)
+        return made if is_whole and len(made) <= self.width and re.fullmatch(self.pattern, made) else ""
+
+
+def id_parts(text: str, prefixes: Sequence[str] = ()) -> tuple[str, str]:
+    """The local id and agency, in an NGUID of any form or in a bare local id."""
+    if found := _URN.fullmatch(text):
+        local, agency = found.groups()
+    else:
+        local, at, agency = text.partition("@")
+        starts = [len(prefix) for prefix in prefixes if at and local.upper().startswith(prefix.upper())]
+        local = (local[max(starts) :].removeprefix("_") or local) if starts else local
+    return "_".join(local.strip("{} ").split()), agency.strip()
+
+
+class _Numbering:
+    """One layer's ids."""
+
+    def __init__(self, draft: Draft, form: Form, prefixes: Sequence[str]) -> None:
+        self.draft, self.form, self.prefixes = draft, form, (*prefixes, form.spec.id_prefix)
+        self.field = form.spec.field_for("id")
+        self.given = first_filled(
+            trimmed(draft.text(self.field)), trimmed(draft.stored(draft.source.local_id))
+        )
+        self.valid = filled(self.given) & matches(self.given, f"^(?:{form.pattern})$")
+        self.ids = listed(self.given)
+
+    @cached_property
+    def parts(self) -> list[tuple[str, str]]:
+        return [id_parts(text, self.prefixes) for text in listed(self.given)]
+
+    def reserve(self, taken: set[str]) -> None:
+        """A valid NGUID stays even where it is repeated: only its owner knows which feature had it first."""
+        assert self.field
+        own, repeated = filled(trimmed(self.draft.text(self.field))), np.zeros(len(self.ids), bool)
+        for row in np.flatnonzero(self.valid).tolist():
+            repeated[row] = self.ids[row].lower() in taken
+            taken.add(self.ids[row].lower())
+        self.valid &= own | ~repeated
+        said = "Another feature has this NGUID too. Blank the newer one's, and convert again."
+        self.draft.report(self.field, repeated & own, "id-duplicate", said)
+
+    def assign(self, agencies: Texts, taken: set[str]) -> None:
+        assert self.field
+        rows, numbered, unnamed = np.flatnonzero(~self.valid).tolist(), [], self._flags([])
+        usual = listed(agencies)
+        for row in rows:
+            local, own = self.parts[row]
+            agency = own if own and self.form.make("1", own) else usual[row]
+            if (made := self.form.make(local, agency)) and made.lower() not in taken:
+                self.ids[row] = made
+                taken.add(made.lower())
+            elif self.form.make("1", agency):
+                numbered.append((row, agency))
+            else:
+                unnamed[row] = True
+        numbers = self._unused_numbers(numbered[0][1]) if numbered else count()
+        for row, agency in numbered:
+            made = next(
+                made for n in numbers if (made := self.form.make(str(n), agency)).lower() not in taken
+            )
+            self.ids[row], unnamed[row] = made or self.ids[row], not made
+            taken |= {made.lower()} - {""}
+        in_sequence = self._flags([row for row, _ in numbered]) & ~unnamed
+        self._settle(in_sequence, unnamed)
+
+    def _settle(self, in_sequence: Flags, unnamed: Flags) -> None:
+        assert self.field
+        draft, own = self.draft, filled(trimmed(self.draft.text(self.field)))
+        said = "The id is another feature's, or cannot be part of an NGUID, so the next number was used."
+        for rows, lost in ((own, True), (filled(self.given) & ~own, False)):
+            draft.report(self.field, in_sequence & rows, "id-renumbered", said, lost=lost, values=self.given)
+        said = f"No NGUID could be made. {self.form.cure}"
+        draft.report(self.field, unnamed, "id-unassigned", said, values=self.given)
+        # Until then a local id holds the place, since aliases refer to it.
+        fits = np.array([len(text) <= self.form.width for text in self.ids], bool)
+        draft.change(self.field, spread(self.ids, np.arange(len(self.ids))), "nguid", own | fits)
+
+    def _unused_numbers(self, agency: str) -> Iterator[int]:
+        """From above the highest, since a gap may be the number of a feature that was deleted."""
+        found = (_NUMBERED.fullmatch(local) for local, _ in self.parts)
+        numbers = sorted((int(each[1]) for each in found if each), reverse=True)
+        return count(next((each for each in numbers if self.form.make(str(each), agency)), 0) + 1)
+
+    def _flags(self, rows: list[int]) -> Flags:
+        flags = np.zeros(len(self.ids), bool)
+        flags[rows] = True
+        return flags
+
+    def renamed(self) -> dict[str, str]:
+        """The first feature to have an id is the one that others refer to."""
+        pairs = dict(reversed(list(zip(listed(self.given), self.ids, strict=True))))
+        return {old: new for old, new in pairs.items() if old and old != new}
+
+
+def assign_nguids(
+    drafts: Sequence[Draft],
+    standard: Standard,
+    agencies: Mapping[str, Texts],
+    prefixes: Mapping[str, Sequence[str]],
+) -> dict[str, dict[str, str]]:
+    """Gives each changed id's new form. That, `agencies` and other standards' `prefixes` are by role."""
+    layers = {
+        draft.spec.role: _Numbering(draft, Form(standard, draft.spec), prefixes.get(draft.spec.role, ()))
+        for draft in drafts
+        if draft.spec.field_for("id")
+    }
+    taken: set[str] = set()
+    for layer in layers.values():
+        layer.reserve(taken)
+    sole = "" if all(layer.valid.all() for layer in layers.values()) else _sole_agency(list(layers.values()))
+    for role, layer in layers.items():
+        usable = [name if layer.form.make("1", name) else sole for name in agencies[role].categories]
+        layer.assign(spread(usable, agencies[role].codes), taken)
+    return {role: layer.renamed() for role, layer in layers.items()}
+
+
+def _sole_agency(layers: list[_Numbering]) -> str:
+    names = {name.lower(): name for layer in layers for name in {agency for _, agency in layer.parts}}
+    agencies = list(filter(_DOMAIN_NAME.fullmatch, names.values()))
+    return agencies[0] if len(agencies) == 1 else ""

@@ -1,0 +1,215 @@
+"""Read one database or several files for conversion."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from collections.abc import Mapping as Table
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from fileio.columns.mapping_file import ChoiceError, Mapping, Section, find_column, nearest
+from fileio.columns.recognize import plain_columns
+from fileio.columns.synonyms import GIS_DATASETS, key
+from fileio.errors import InputError
+from fileio.geodata import read_geodata
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import DOMAIN, Features, Geodata
+from fileio.geodata.names import unused_name
+from fileio.geodata.reader import WGS84
+from fileio.raw_table import RawTable, labels
+from fileio.readers.declared import is_shapefile
+from fileio.readers.files import recognize_table
+from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.layers import Layer, list_layers
+from fileio.readers.tables import open_table
+from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
+from gistools.convert.field_map import pair
+from gistools.convert.run import Conversion
+from gistools.convert.source import Source
+from gistools.convert.zone_fields import with_services
+from gistools.database.reader import open_role
+from gistools.database.roles import choose_layers
+from gistools.database.standard import Domain, LayerSpec, Standard
+
+_TO_ROADS = ("rcl_match", "centerline_id")
+
+
+def read_sources(
+    paths: Sequence[Path],
+    conversion: Conversion,
+    mapping: Mapping,
+    named: Table[str, str],
+    journal: Journal,
+    progress: Callable[[str], None] = lambda _: None,
+) -> tuple[Conversion, list[str]]:
+    """The conversion, with the layers of these files, and notices. `named` gives the layer for a role."""
+    standard, sources, notices = conversion.standard, {}, []
+    _refuse_unknown_roles(standard, mapping)
+    with ExitStack() as stack:
+        listed = {path: _own(stack.enter_context(list_layers(path)), mapping) for path in paths}
+        layers = [layer for held in listed.values() for layer in held]
+        _refuse_namesakes(layers)
+        chosen = _choose(layers, standard, mapping, named)
+        given = Geodata({})
+        for path, held in listed.items():
+            progress(f"Reading {path.name}")
+            given = _joined(given, read_geodata(path, _about(held, chosen, mapping), journal))
+        for role, layer in chosen.items():
+            progress(f"Recognizing {layer.name}")
+            sources[role], said = _source(layer, given.layers[layer.name], standard.layers[role], mapping)
+            notices += [f"{layer.name}: {notice}" for notice in said]
+    if "esz" in sources:
+        present = [role for role, source in sources.items() if len(source.features)]
+        sources["esz"] = with_services(sources["esz"], standard, mapping, present)
+    drawn = {*sources, *(sources["esz"].services if "esz" in sources else ())}
+    notices += [
+        f"No layer was taken as {role}, so [{role}.fields] was not used."
+        for role in mapping.fields
+        if role not in drawn
+    ]
+    used = {layer.name for layer in chosen.values()}
+    others = [features for name, features in given.layers.items() if name not in used]
+    conversion = replace(
+        conversion,
+        sources=list(sources.values()),
+        others=others,
+        domains=given.domains,
+        links=_links(list(sources.values()), others, mapping),
+        prefixes={role: [spec.id_prefix.rstrip("_") for spec in shipped(role)] for role in standard.layers},
+    )
+    return conversion, notices
+
+
+def _own(layers: list[Layer], mapping: Mapping) -> list[Layer]:
+    """A table that was given by itself is known by its headers, whatever its name."""
+    if len(layers) == 1 and not layers[0].source:
+        return [replace(layers[0], headers=open_table(layers[0].path, "points", mapping).headers)]
+    return layers
+
+
+def _refuse_unknown_roles(standard: Standard, mapping: Mapping) -> None:
+    """One mapping may serve several standards, so a role is unknown only if none has it."""
+    for role in mapping.fields:
+        if role not in standard.layers and not shipped(role):
+            raise InputError(
+                f'The mapping has a section [{role}.fields], but "{role}" is not a role of a layer in '
+                f"{standard.name}. {nearest(role, standard.layers)}"
+            )
+
+
+def _refuse_namesakes(layers: Sequence[Layer]) -> None:
+    [(name, count)] = Counter(layer.name.lower() for layer in layers).most_common(1)
+    if count > 1:
+        places = " and ".join(layer.full_name for layer in layers if layer.name.lower() == name)
+        raise InputError(f"{count} layers have the same name: {places}. Give only one, or rename a layer.")
+
+
+def _choose(
+    layers: list[Layer], standard: Standard, mapping: Mapping, named: Table[str, str]
+) -> dict[str, Layer]:
+    """As `validate` does, but a template's empty layer yields, and other standards' names count too."""
+    filled = {key(layer.name) for layer in layers if layer.features}
+    specs = {
+        role: replace(spec, other_names=(*spec.other_names, *(each.name for each in shipped(role))))
+        for role, spec in standard.layers.items()
+        if key(spec.name) not in filled
+    }
+    standard = replace(standard, layers={**standard.layers, **specs})
+    chosen = choose_layers(layers, standard, mapping, named)
+    empty = [layer for layer in chosen.values() if not layer.features]
+    said = {*named.values(), *(section.layer for section in mapping.sections.values())}
+    rest = [layer for layer in layers if layer not in empty or layer.name in said]
+    if empty and any(layer.features for layer in rest):
+        with suppress(ChoiceError):
+            again = choose_layers(rest, standard, mapping, named)
+            chosen |= {role: layer for role, layer in again.items() if layer.features}
+    return chosen
+
+
+def _about(held: list[Layer], chosen: Table[str, Layer], mapping: Mapping) -> Mapping:
+    """What the mapping says of one file's layers. A boundary may borrow the centerlines' system."""
+    sections = {}
+    for dataset in GIS_DATASETS:
+        section = mapping.section(dataset)
+        if chosen.get(dataset) in held:
+            sections[dataset] = replace(section, layer=chosen[dataset].name)
+        elif len(held) > 1 or held[0].shape == "polygon":
+            sections[dataset] = Section(layer="none", encoding=section.encoding, crs=section.crs)
+    return Mapping(sections)
+
+
+def _joined(first: Geodata, second: Geodata) -> Geodata:
+    """Two files may give one name to different domains."""
+    domains: dict[str, Domain] = dict(first.domains)
+    names = {}
+    for name, domain in second.domains.items():
+        names[name.encode()] = new = (
+            name if domains.get(name, domain) == domain else unused_name(name, domains)
+        )
+        domains[new] = replace(domain, name=new)
+
+    def relabelled(field: pa.Field) -> pa.Field:
+        new = names.get((field.metadata or {}).get(DOMAIN, b""))
+        return field.with_metadata({**field.metadata, DOMAIN: new}) if new else field
+
+    layers = {
+        name: replace(
+            each, values=pa.table(each.values.columns, pa.schema(map(relabelled, each.values.schema)))
+        )
+        for name, each in second.layers.items()
+    }
+    return Geodata({**first.layers, **layers}, domains)
+
+
+def _source(layer: Layer, features: Features, spec: LayerSpec, mapping: Mapping) -> tuple[Source, list[str]]:
+    if spec.shape != "none" and layer.shape not in (spec.shape, "unknown", "none"):
+        raise InputError(
+            f"{layer.file}: {layer.name} holds {layer.shape}s, but {spec.name} must hold {spec.shape}s. "
+            f"Name another layer, or leave it as it is: --layer {spec.role}=none"
+        )
+    raw = open_role(layer, spec, mapping)
+    notices = list(raw.notices) if layer.source else _table_notices(raw, features, mapping)
+    if unplaced := [notice for notice in notices if "the geometry was not used" in notice]:
+        raise InputError(
+            f"{raw.place}: {unplaced[0].replace('the geometry was not used', 'it cannot be converted')}"
+        )
+    values = features.values.rename_columns(labels(features.values.column_names))
+    features = replace(features, values=values, crs=features.crs or WGS84)
+    if spec.role == "esz":
+        lines = {name: at for name, at in mapping.fields.get("esz", {}).items() if name not in SERVICES}
+        mapping = replace(mapping, fields={"esz": lines if spec.fields else {}})
+    source, said = pair(raw, features, spec, mapping, cut=is_shapefile(layer))
+    return source, notices + said
+
+
+def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[str]:
+    notices: list[str] = []
+    if features.geometry is not None and len(features):
+        columns = recognize_table(raw, mapping).columns
+        geometry_from_columns(raw, columns, mapping.section(raw.dataset).crs, notices)
+    return notices
+
+
+def _links(sources: list[Source], others: list[Features], mapping: Mapping) -> dict[tuple[str, str], str]:
+    """The fields that hold a centerline's or an address point's id."""
+    links: dict[tuple[str, str], str] = {}
+    for source in sources:
+        name, spec = source.features.name, source.spec
+        if spec.role != "centerlines":
+            topics = headers_by_topic(spec, source.features.values.column_names, cut=False)
+            paired = (source.fields.get(each.name) for each in spec.fields if each.meaning in _TO_ROADS)
+            headers = {*paired, *(header for topic in _TO_ROADS for header in topics.get(topic, ()))}
+            links |= {(name, header): "centerlines" for header in headers if header}
+    for features in others:
+        headers = features.values.column_names
+        mapped = find_column(mapping.section("road_aliases").columns.get("centerline_id", ""), headers)
+        usual = plain_columns("road_aliases", headers).get("centerline_id", [])
+        if features.geometry is None:
+            links |= {(features.name, header): "centerlines" for header in ([mapped] if mapped else usual)}
+    for features in (*others, *(each.features for each in sources if each.spec.role != "points")):
+        links |= {
+            (features.name, at): "points" for at in features.values.column_names if key(at) == "ssapnguid"
+        }
+    return links

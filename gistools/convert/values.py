@@ -1,0 +1,163 @@
+"""Say each value in the standard's way, without changing what it says."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+import pyarrow as pa
+
+from fileio.geodata.model import DOMAIN
+from gistools.convert.domain_values import respell
+from gistools.convert.draft import Draft
+from gistools.database.standard import Domain
+from matching.core.columns import choose, derive, distinct, filled, spread, texts
+from matching.core.records import flatten
+from matching.core.text_columns import matches
+from matching.standardize.addresses import split_address
+from matching.standardize.numbers import parse_number
+
+NUMBER_PARTS = ("number_prefix", "number", "number_suffix")
+# The canonical table lacks a date's time, and has a made-up id where the layer has none.
+_AS_STORED = ("id", "effective", "expire", "address")
+_WHOLE = r"^\s*(-?[0-9]+)?\s*$"
+
+_TYPED_UNIT = re.compile(r"([A-Za-z]+)[.\s#]+(\w\S*)")
+_UNIT_TYPES = {
+    "APARTMENT": "APT",
+    "BUILDING": "BLDG",
+    "FLOOR": "FL",
+    "ROOM": "RM",
+    "SPACE": "SPC",
+    "SUITE": "STE",
+    "TRAILER": "TRLR",
+}
+
+
+def restate(draft: Draft, domains: Mapping[str, Domain]) -> None:
+    """`domains` are the input's."""
+    _describe_codes(draft, domains)
+    if draft.source.table is not None:
+        _read_as_checked(draft)
+        _split_addresses(draft)
+        _split_numbers(draft)
+        _split_units(draft)
+        for side in "lr":
+            _split_range(draft, side)
+    respell(draft)
+
+
+def _describe_codes(draft: Draft, domains: Mapping[str, Domain]) -> None:
+    """A number that stands for a word means nothing outside its own domain."""
+    for field in draft.spec.fields:
+        if field.kind == "text" and field.name in draft.source.fields and not field.meaning.startswith("esn"):
+            stored = draft.source.features.values.schema.field(draft.source.fields[field.name])
+            domain = domains.get((stored.metadata or {}).get(DOMAIN, b"").decode())
+            if domain and pa.types.is_integer(stored.type):
+                draft.change(field, derive(partial(_described, domain), draft.text(field)), "domain")
+
+
+def _described(domain: Domain, code: str) -> str:
+    return domain.values.get(code, code)
+
+
+def _read_as_checked(draft: Draft) -> None:
+    """Without outer spaces, and with what a spreadsheet did undone."""
+    source = draft.source
+    assert source.table is not None
+    trusted = ~filled(texts(source.table, "problem"))
+    read = {header: name for name, header in source.columns.items() if name in source.table}
+    for field in draft.spec.fields:
+        name = read.get(source.fields.get(field.name, ""))
+        if name and name not in _AS_STORED:
+            draft.change(field, texts(source.table, name), "tidy", trusted)
+
+
+def _split_addresses(draft: Draft) -> None:
+    """Beside fields for the number and street, even blank ones, a one-line address is no longer read."""
+    table, spec = draft.source.table, draft.spec
+    assert table is not None
+    if not {"address", "full_name"} & set(table.columns):
+        return
+    records = flatten("points", table)
+    in_parts = filled(texts(table, "street")) | filled(texts(table, "st_name"))
+    whole = choose(in_parts, draft.blank, texts(records, "street"))
+    # Where a standard has a legacy full name, that is the one that is read.
+    parts = {"full_name": whole, "legacy_full_name": whole}
+    if "address" in table:
+        parts |= {meaning: texts(records, meaning) for meaning in ("number", "community")}
+        parts["unit"] = derive(lambda line: split_address(line).unit, texts(table, "address"))
+    for meaning, values in parts.items():
+        draft.fill(spec.field_for(meaning), values, "split")
+
+
+def _split_numbers(draft: Draft) -> None:
+    """The number of 12A is 12, and its suffix is A."""
+    fields = [field for meaning in NUMBER_PARTS if (field := draft.spec.field_for(meaning))]
+    if len(fields) < len(NUMBER_PARTS) or not (mixed := ~matches(draft.text(fields[1]), _WHOLE)).any():
+        return
+    codes, rows = distinct(*map(draft.text, fields))
+    for field, parts in zip(fields, zip(*(_number_parts(*row) for row in rows), strict=True), strict=True):
+        draft.change(field, spread(parts, codes), "split", mixed)
+
+
+def _split_units(draft: Draft) -> None:
+    """Where the standard has a field for it, the type of Apt 2 is APT, and its unit is 2."""
+    unit = draft.spec.field_for("unit")
+    kind = next((each for each in draft.spec.fields if each.name == "UnitType"), None)
+    if not (unit and kind and kind.domain and len(draft.blank)):
+        return
+    known = kind.domain.values
+
+    def parts(text: str, given: str) -> tuple[str, str]:
+        found = _TYPED_UNIT.fullmatch(text.strip())
+        word = found[1].upper() if found else ""
+        word = _UNIT_TYPES.get(word, word)
+        return (
+            (found[2], given or word)
+            if found and word in known and given.upper() in ("", word)
+            else (text, given)
+        )
+
+    codes, rows = distinct(draft.text(unit), draft.text(kind))
+    for field, values in zip((unit, kind), zip(*(parts(*row) for row in rows), strict=True), strict=True):
+        draft.change(field, spread(values, codes), "split")
+
+
+def _number_parts(prefix: str, text: str, suffix: str) -> tuple[str, str, str]:
+    number = parse_number(text, prefix, suffix)
+    if number is None:
+        return prefix, text, suffix
+    return _prefix(number.prefix), str(number.number), number.suffix
+
+
+def _prefix(text: str) -> str:
+    return f"{text}-" if text[-1:].isdigit() else text
+
+
+def _split_range(draft: Draft, side: str) -> None:
+    names = (f"{name}_{side}" for name in ("number_prefix", "from", "to"))
+    fields = [field for meaning in names if (field := draft.spec.field_for(meaning))]
+    if len(fields) < 3 or not len(draft.blank):
+        return
+    codes, rows = distinct(*map(draft.text, fields))
+    *parts, suffixes = (
+        spread(each, codes) for each in zip(*(_range_parts(*row) for row in rows), strict=True)
+    )
+    for field, values in zip(fields, parts, strict=True):
+        if field is not fields[0]:
+            suffixed = filled(suffixes) & ~matches(draft.text(field), "^[0-9]+$")
+            said = "An end of a range has no suffix, so only its number was taken."
+            draft.report(field, suffixed, "not-a-number", said, lost=True)
+        draft.change(field, values, "range")
+
+
+def _range_parts(prefix: str, start: str, end: str) -> tuple[str, str, str, str]:
+    """The prefix, the ends, and any suffixes that they lose. No range is 0 to 0, and not -1 to -1."""
+    if start.isdigit() and end.isdigit():
+        return prefix, start, end, ""
+    if all(re.fullmatch("-[0-9]+", text) for text in (start, end)):
+        return prefix, "0", "0", ""
+    first, last = parse_number(start, prefix), parse_number(end, prefix)
+    if first is None or last is None or first.prefix != last.prefix:
+        return prefix, start, end, ""
+    return _prefix(first.prefix), str(first.number), str(last.number), first.suffix + last.suffix

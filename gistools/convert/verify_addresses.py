@@ -1,0 +1,59 @@
+"""Read converted layers as `check` will, and report any address that no longer says the same."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fileio.columns.mapping_file import Mapping
+from fileio.errors import InputError
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import Features
+from fileio.raw_table import RawTable, labels, make_cells
+from fileio.readers.canonical import to_table
+from fileio.readers.files import recognize_table
+from gistools.convert.draft import differ
+from gistools.convert.source import Source
+from gistools.database.field_types import as_text
+from matching.core.columns import Texts, derive, filled, ints, join_words, listed, texts
+from matching.core.records import add_keys, flatten, number_text
+
+
+def prove(source: Source, features: Features, journal: Journal) -> None:
+    role = source.spec.role
+    if source.table is None or role not in ("centerlines", "points"):
+        return
+    try:
+        table = _table(role, features)
+    except InputError as error:
+        said = f"`check` will need a mapping file to read this layer. {error}"
+        journal.found(features.name, "", "", "", "", "needs-mapping", said)
+        return
+    old, new = (add_keys(role, flatten(role, each)) for each in (source.table, table))
+    changed = filled(texts(old, "invalid")) != filled(texts(new, "invalid"))
+    for name in ("lower", "upper", "lanes"):
+        changed |= ints(old, name) != ints(new, name)
+    for name in ("street_key", "prefix", "suffix"):
+        changed |= differ(texts(old, name), texts(new, name))
+    for name in ("community_key", "esn_key"):  # a blank one may have been set
+        changed |= differ(texts(old, name), texts(new, name)) & filled(texts(old, name))
+    if changed.any():
+        rows, before, after = ints(old, "feature")[changed], _said(old[changed]), _said(new[changed])
+        ids = np.asarray(texts(table, "id"))[rows]
+        said_now = derive(lambda text: f"`check` now reads this address as “{text}”.", after)
+        journal.found(
+            features.name, features.fids[rows], ids, "", listed(before), "address-changed", listed(said_now)
+        )
+
+
+def _table(role: str, features: Features) -> pd.DataFrame:
+    columns = (as_text(column) for column in features.values.columns)
+    cells = [pa.array(each.categories.tolist(), pa.string()).take(each.codes) for each in columns]
+    rows = make_cells(cells, features.fids).append_column("fid", pa.array(features.fids))
+    raw = RawTable(role, features.name, labels(features.values.column_names), rows)
+    return to_table(raw, recognize_table(raw, Mapping()), Mapping(), geometry=False)[0]
+
+
+def _said(records: pd.DataFrame) -> Texts:
+    ends = derive(lambda *ends: "-".join(filter(None, ends)), texts(records, "low"), texts(records, "high"))
+    rest = (texts(records, name) for name in ("street", "community", "esn"))
+    return join_words(number_text(records), ends, *rest)

@@ -1,0 +1,31 @@
+"""Words for many findings at once."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gistools.database.model import Layer, Survey
+from gistools.database.network import ROADS, road_names
+from matching.core.columns import Ints, Texts, derive, listed
+
+
+def sentences(template: str, *columns: Texts | NDArray[Any] | list[str] | str) -> list[str]:
+    """The template filled in for each finding. A plain text is the same for all."""
+    values = [listed(column) if isinstance(column, pd.Categorical) else column for column in columns]
+    filling = np.broadcast_arrays(*(np.asarray(each, object) for each in values))
+    return [template.format(*row) for row in zip(*filling, strict=True)]
+
+
+def coordinates(x: float, y: float) -> str:
+    return f"x {round(x, 6):.12g}, y {round(y, 6):.12g}"
+
+
+def roads(survey: Survey, rows: Ints) -> Texts:
+    return derive(lambda name: name or "an unnamed road", survey.shared(road_names)[rows])
+
+
+def subjects(survey: Survey, layer: Layer, rows: Ints) -> Texts | str:
+    """Findings on centerlines go by their street, and others by their layer."""
+    return roads(survey, rows) if layer.role == ROADS else layer.name

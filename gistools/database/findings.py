@@ -1,0 +1,58 @@
+"""What a check is, and what it yields."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from gistools.database.standard import Rule
+from matching.core.columns import Ints, Texts
+from matching.core.projection import Shapes
+
+if TYPE_CHECKING:
+    from gistools.database.model import Survey
+
+Words = str | Texts | Sequence[str]  # one text for all the findings, or one for each
+
+
+class CannotRun(Exception):
+    """Why a check cannot run, in a sentence. Raise it to stop, or yield it and go on to another layer."""
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A setting, which `Survey.tolerance` reads. A standard or the user may change it by its name."""
+
+    name: str
+    default: float
+    meaning: str
+    unit: str = "feet"
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Any number of findings in one layer. The arrays are all of one length."""
+
+    role: str
+    # Features by position; -1 for a finding with no feature. None: one finding, on the layer.
+    rows: Ints | None
+    subject: Words  # short and stable, and the same for findings that one fix would cure
+    message: Words
+    others: Ints | None = None  # the other feature of each, or -1
+    other_role: str = ""  # if not the same
+    mutual: bool = False  # give each pair of two features once: the other gets a line too, in the same words
+    where: Shapes | None = None  # in feet. By default, and where None, the feature's own geometry
+    case: str = ""  # one of the check's `cases`
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    meaning: str
+    fix: str
+    find: Callable[["Survey", Rule], Iterable[Found | CannotRun]]
+    tolerances: tuple[Tolerance, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)  # with defaults; read them from `rule.options`
+    cases: tuple[str, ...] = ()  # kinds of finding to which a standard may give their own severity or code
+    topo_exceptions: tuple[str, ...] = ()  # the values of TopoExcept that excuse a feature
+    in_effect_only: bool = False  # as a feature may lie on the one that it replaces
+    sees_all: bool = False  # even features whose SUBMIT is N. No check sees those with exception code 999

@@ -1,0 +1,206 @@
+"""Read a whole GIS database, with every field, to be held against a standard."""
+
+from collections.abc import Callable
+from collections.abc import Mapping as Table
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from fileio.columns.mapping_file import Mapping, Section, find_column
+from fileio.columns.synonyms import GIS_DATASETS
+from fileio.errors import InputError
+from fileio.limits import LimitError
+from fileio.raw_table import RawTable, labels, make_cells
+from fileio.readers.canonical import to_table
+from fileio.readers.declared import Catalog, catalog_of, columns_of, is_shapefile
+from fileio.readers.files import open_boundary, open_layer, recognize_table
+from fileio.readers.formats import content_hash
+from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
+from gistools.database import model as survey
+from gistools.database.finding_wording import coordinates
+from gistools.database.model import Survey, place
+from gistools.database.roles import choose_layers, standard_headers, usual_meanings
+from gistools.database.standard import LayerSpec, Standard
+from matching.core.columns import Flags, Ints
+from matching.core.projection import Shapes
+from matching.core.tables import FIELDS
+from matching.core.text_columns import encode
+
+ADDRESSED = ("centerlines", "points")
+
+
+@dataclass(frozen=True, eq=False)
+class Database:
+    survey: Survey
+    file: str
+    sha256: str
+    unused: list[str]  # layers that have no role in the standard
+    notices: list[str]
+    paths: Table[str, Path]  # by role, what each layer was read from
+    mapping: Mapping
+
+
+def read_database(
+    path: Path,
+    standard: Standard,
+    mapping: Mapping,
+    *,
+    today: date,
+    named: Table[str, str] | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Database:
+    """`named` gives the layer for a role, where its name does not show it."""
+    notices: list[str] = []
+    with list_layers(path) as listed, ThreadPoolExecutor(2) as pool:
+        chosen = choose_layers(listed, standard, mapping, named or {})
+        jobs = [pool.submit(_read, layer, standard.layers[role], mapping) for role, layer in chosen.items()]
+        layers = []
+        for layer, job in zip(chosen.values(), jobs, strict=True):
+            progress(f"Reading {layer.name}")
+            read, said = job.result()
+            layers.append(read)
+            notices += [f"{layer.name}: {notice}" for notice in said]
+        catalog = catalog_of(next(iter(chosen.values())))
+    notices += _misplaced(layers, standard, catalog)
+    whole = Survey(standard, place(layers), today, catalog.domains if catalog else None)
+    unused = [layer.name for layer in listed if layer not in chosen.values()]
+    origin = listed[0].origin if len({layer.origin for layer in listed}) == 1 else path
+    paths = dict.fromkeys(chosen, path)
+    return Database(whole, path.name, content_hash(origin), unused, notices, paths, mapping)
+
+
+def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[survey.Layer, list[str]]:
+    raw = open_role(layer, spec, mapping)
+    headers = standard_headers(spec, raw.readable, cut=is_shapefile(layer))
+    own = {each.meaning: headers[each.name] for each in spec.fields if each.meaning and each.name in headers}
+    mapped = {
+        name: find_column(wanted, raw.headers) or wanted
+        for name, wanted in mapping.section(spec.role).columns.items()
+    }
+    meanings = _merged(mapped, own)
+    recognized, table, unread = (
+        _addresses(raw, mapping, meanings, headers) if spec.role in ADDRESSED else ({}, None, "")
+    )
+    said = list(raw.notices)
+    crs = layer.crs if layer.source else mapping.section(spec.role).crs or "EPSG:4326"
+    shapes = None if spec.shape == "none" else _shapes(raw, recognized, crs, said)
+    fields = {header: encode(raw.column(header)) for header in raw.readable}
+    fids = raw.cells["fid" if "fid" in raw.cells.column_names else "row"].to_numpy().astype(np.int64)
+    read = survey.Layer(
+        spec,
+        layer.name,
+        pd.DataFrame(fields, pd.RangeIndex(raw.cells.num_rows)),
+        fids,
+        schema=columns_of(layer),
+        headers=headers,
+        meanings=_merged(meanings, usual_meanings(raw.readable) | recognized),
+        table=table,
+        unread=unread,
+        shapes=shapes,
+        unplaced=" ".join(said) if shapes is None else "",
+        astray={} if shapes is None else _astray(layer, raw, recognized, fids, shapely.is_missing(shapes)),
+        crs=crs,
+        contradicts_crs=any("contradict" in notice for notice in said),
+    )
+    return read, said
+
+
+def open_role(layer: Layer, spec: LayerSpec, mapping: Mapping) -> RawTable:
+    dataset = spec.role if spec.role in GIS_DATASETS else "centerlines"
+    if not layer.features:
+        cells = make_cells([[] for _ in layer.headers], [])
+        return RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
+    if spec.role in GIS_DATASETS:
+        return open_layer(layer, dataset, mapping, every_field=True)
+    return open_boundary(layer, dataset, Section(), mapping)
+
+
+def _merged(first: Table[str, str], second: Table[str, str]) -> dict[str, str]:
+    """The second's meanings, for the fields to which the first gives none."""
+    return {name: header for name, header in second.items() if header not in first.values()} | dict(first)
+
+
+def _addresses(
+    raw: RawTable, mapping: Mapping, meanings: Table[str, str], headers: Table[str, str]
+) -> tuple[dict[str, str], pd.DataFrame | None, str]:
+    """The columns recognized, and the canonical table or why there is none. That is no reason to stop."""
+    section = mapping.section(raw.dataset)
+    ignored = {find_column(wanted, raw.headers) for wanted in section.ignore}
+    known = {
+        name: header
+        for name, header in meanings.items()
+        if name in FIELDS[raw.dataset] and header not in ignored
+    }
+    section = replace(section, columns=known | section.columns)
+    found = recognize_table(raw, Mapping({raw.dataset: section}))
+    # What the standard defines needs no question, whatever it looks like.
+    questions = tuple(each for each in found.questions if each.header not in headers.values())
+    found = replace(found, questions=questions)
+    if not raw.cells.num_rows:
+        return found.columns, None, ""
+    try:
+        return found.columns, to_table(raw, found, mapping, geometry=False)[0], ""
+    except LimitError:
+        raise
+    except InputError as error:
+        return found.columns, None, str(error)
+
+
+def _shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[str]) -> Shapes | None:
+    if not raw.cells.num_rows:
+        return np.empty(0, object)
+    wkb = geometry_from_columns(raw, columns, crs, notices)
+    if wkb is not None:
+        return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
+    all_broken = any("usable geometry" in notice for notice in notices)
+    return np.full(raw.cells.num_rows, None) if all_broken else None
+
+
+def _astray(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, lost: Flags) -> dict[int, str]:
+    """Reading drops a shape at 0, 0 or off the globe. These are the wildest coordinates of each."""
+    if not lost.any():
+        return {}
+    found = {}
+    for fid, shape in zip(fids[lost].tolist(), _as_stored(layer, raw, columns, fids, lost), strict=True):
+        xy = shapely.get_coordinates(shape)
+        if len(xy) and np.isfinite(xy).all():
+            found[fid] = coordinates(*xy[(np.abs(xy) / (180, 90)).max(axis=1).argmax()].tolist())
+    return found
+
+
+def _as_stored(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, rows: Flags) -> Shapes:
+    if layer.source:
+        try:
+            wkb = pyogrio.raw.read(layer.source, layer=layer.name, columns=[], fids=fids[rows], force_2d=True)
+        except GDAL_ERRORS:
+            raise damaged(layer.file) from None
+        with np.errstate(invalid="ignore"):
+            return np.asarray(shapely.from_wkb(wkb[2], on_invalid="ignore"))
+    if not {"x", "y"} <= set(columns):
+        return np.full(rows.sum(), None)
+    x, y = (pd.to_numeric(raw.column(columns[axis]).to_pandas()[rows], errors="coerce") for axis in "xy")
+    return np.asarray(shapely.points(x.to_numpy(float), y.to_numpy(float)))
+
+
+def _misplaced(layers: list[survey.Layer], standard: Standard, catalog: Catalog | None) -> list[str]:
+    """Exporting cures these, so they are not findings."""
+    if not standard.feature_dataset:
+        return []
+    held = catalog.feature_datasets if catalog else {}
+    wrong = [
+        layer.spec.name
+        for layer in layers
+        if layer.spec.required
+        and (layer.name != layer.spec.name or held.get(layer.name) != standard.feature_dataset)
+    ]
+    where = f"in a file geodatabase's feature dataset named {standard.feature_dataset}"
+    return [
+        f"When submitted, these layers must have these names and lie {where}: {', '.join(wrong)}."
+    ] * bool(wrong)

@@ -1,0 +1,145 @@
+"""Which layer of a database has which role in a standard, and which of its fields is which."""
+
+import re
+from collections.abc import Mapping as Table
+from collections.abc import Sequence
+
+from fileio.columns.mapping_file import ChoiceError, Mapping, nearest
+from fileio.columns.synonyms import GIS_DATASETS, key
+from fileio.readers.layer_choice import choose_from_gis, choose_layer, layer_labels
+from fileio.readers.layers import Layer
+from gistools.database.standard import LayerSpec, Standard
+
+# Most standards do not name their layers, so a boundary is also known by the words in its name.
+_BOUNDARY = "(boundary|boundaries|bounds|bnd|polygons?|poly|areas?|zones?|districts?|limits?)?"
+_LIKELY = {
+    "provisioning": "provision|authoritative|discrepancyagency",
+    "psap": "psap|answeringpoint",
+    "fire": "fire(?!station|hydrant)",
+    "law": "police|^(esb)?law|law(enforcement)?" + _BOUNDARY + "$",
+    "ems": "^(esb)?ems|(?<!syst)(?<!it)ems" + _BOUNDARY + "$|ambulance|medical",
+    "esz": "^es[nz]|es[nz]" + _BOUNDARY + "$|emergencyservicezone",
+    "state": f"^(states?|a1){_BOUNDARY}$",
+    "county": f"^(county|counties|a2){_BOUNDARY}$",
+    "municipality": f"^((inc(orporated)?)?muni(cipal(ity|ities)?)?|city|cities|a3){_BOUNDARY}$",
+}
+# Fields that checks use, as any standard or none names them. The engine's own are recognized elsewhere.
+_SYNONYMS = {
+    "id": r"nguid\w*|(es|pb|incm|cnty|state)nguid",
+    "submit": "submit",
+    "exception_codes": "gcexcepti(on)?",
+    "topo_exception": "topoexcept",
+    "esn": "esn",
+    "one_way": "oneway",
+    "from_level": "fromlevel",
+    "to_level": "tolevel",
+    "building": "building|bldgname|structure",
+    "rcl_match": "rclmatch",
+    "rcl_side": "rclside",
+    **{
+        f"{meaning}{'_' * bool(side)}{side}": f"({words}){side}"
+        for meaning, words in (
+            ("municipality", "incmuni|a3|city"),
+            ("county", "county|a2"),
+            ("state", "state|a1"),
+        )
+        for side in ("", "l", "r")
+    },
+}
+SHAPEFILE_NAME = 10  # characters
+
+
+def choose_layers(
+    layers: Sequence[Layer], standard: Standard, mapping: Mapping, named: Table[str, str]
+) -> dict[str, Layer]:
+    """`named` is what the user says: a layer's name, or "none", for a role."""
+    for role in named:
+        if role not in standard.layers:
+            raise ChoiceError(
+                f'"{role}" is not a role of a layer in {standard.name}. {nearest(role, standard.layers)}'
+            )
+    said = {role: mapping.section(role).layer for role in standard.layers if mapping.section(role).layer}
+    said |= named
+    chosen = {role: _named(layers, role, name) for role, name in said.items() if name.lower() != "none"}
+    for search in (_by_name, _by_likeness):
+        for role, spec in standard.layers.items():
+            if role not in chosen and role not in said:
+                likely = search([layer for layer in layers if layer not in chosen.values()], spec, mapping)
+                chosen |= {role: _only(likely, role)} if likely else {}
+    if not chosen and len(layers) == 1 and layers[0].shape != "polygon":
+        wanted = [role for role in ("centerlines", "points") if role in standard.layers and role not in said]
+        chosen = choose_from_gis(layers[0].file, list(layers), wanted, mapping)
+    if not chosen:
+        raise ChoiceError(
+            f"{layers[0].file}: no layer looks like one of the standard's. Its layers are: "
+            f"{', '.join(layer.name for layer in layers)}. "
+            "Give other data, or say which is which: --layer ROLE=NAME"
+        )
+    return {role: chosen[role] for role in standard.layers if role in chosen}
+
+
+def _named(layers: Sequence[Layer], role: str, name: str) -> Layer:
+    found = [layer for layer in layers if name in (layer.name, layer.full_name)]
+    if found := found or [layer for layer in layers if key(layer.name) == key(name)]:
+        return _only(found, role)
+    names = [layer.name for layer in layers]
+    raise ChoiceError(
+        f'{layers[0].file} has no layer "{name}", which was given as {role}. {nearest(name, names)}'
+    )
+
+
+def _by_name(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list[Layer]:
+    names = {key(name) for name in (spec.name, *spec.other_names)}
+    return [layer for layer in layers if key(layer.name) in names]
+
+
+def _by_likeness(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list[Layer]:
+    if spec.role in GIS_DATASETS:
+        return list(filter(None, [choose_layer(layers, spec.role, mapping)]))
+    return likely_boundaries(layers, spec.role)
+
+
+def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
+    likely = _LIKELY.get(role)
+    areas = [layer for layer in layers if layer.source and layer.shape in ("polygon", "unknown")]
+    found = [layer for layer in areas if likely and re.search(likely, key(layer.name))]
+    return found or [layer for layer in areas if role == "esz" and _is_zones(layer)]
+
+
+def _is_zones(layer: Layer) -> bool:
+    """The name alone could be a zoning map's."""
+    is_named = re.fullmatch("(emergency|response|service|e?911)*zones?", key(layer.name))
+    return bool(is_named and "esn" in usual_meanings(layer.headers))
+
+
+def _only(likely: list[Layer], role: str) -> Layer:
+    likely = [layer for layer in likely if layer.features] or likely[:1]
+    if len(likely) == 1:
+        return likely[0]
+    lines = "\n".join(f'--layer "{role}={label}"' for label in layer_labels(likely))
+    raise ChoiceError(
+        f"{likely[0].file}: several layers could be the {role} layer. Add one of these:\n\n{lines}"
+    )
+
+
+def short_names(name: str) -> tuple[str, str]:
+    """In a shapefile: with its side, which tells UnincComm_L from UnincComm_R, or simply cut."""
+    start = name[:SHAPEFILE_NAME]
+    return (start[:-2] + name[-2:] if start != name and name[-2] == "_" else start), start
+
+
+def standard_headers(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> dict[str, str]:
+    """The file's name for each of the standard's fields, in any case, and `cut` short in a shapefile."""
+    given = {header.lower(): header for header in headers}
+    found = {}
+    for field in spec.fields:
+        names = [name.lower() for name in (field.name, *field.other_names)]
+        names = [short for name in names for short in short_names(name)] if cut else names
+        if name := next((name for name in names if name in given), None):
+            found[field.name] = given.pop(name)
+    return found
+
+
+def usual_meanings(headers: Sequence[str]) -> dict[str, str]:
+    pairs = ((meaning, header) for meaning in _SYNONYMS for header in reversed(headers))
+    return {meaning: header for meaning, header in pairs if re.fullmatch(_SYNONYMS[meaning], key(header))}

@@ -1,0 +1,26 @@
+"""Two versions of users' data in, their differences out. `gistools.diff.outputs` writes them.
+
+`diff_files` takes any two files, `diff_gis` two GIS databases or layers, and `diff_tables` two canonical
+MSAG or ALI tables, such as those that the service stores.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from gistools.diff.file_kinds import KINDS, kind_of_both
+from gistools.diff.gis import diff_gis
+from gistools.diff.options import Options
+from gistools.diff.results import Differences
+from gistools.diff.table_files import diff_table_files, diff_tables
+
+__all__ = ["KINDS", "Differences", "Options", "diff_files", "diff_gis", "diff_tables"]
+
+
+def diff_files(
+    old: Path, new: Path, options: Options, kind: str = "", progress: Callable[[str], None] = lambda _: None
+) -> Differences:
+    progress("Looking at the files")
+    kind = kind_of_both(old, new, options, kind)
+    if kind == "gis":
+        return diff_gis(old, new, options, progress)
+    return diff_table_files(kind, old, new, options, progress)

@@ -1,0 +1,165 @@
+"""Read one version of a GIS layer, with every field but those that may hold subscribers' names."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyogrio
+import shapely
+
+from fileio.columns.mapping_file import find_column, named_columns
+from fileio.columns.recognize import has_required, plain_columns
+from fileio.columns.samples import share
+from fileio.columns.synonyms import SUBSCRIBER, field_of, is_standard, key
+from fileio.raw_table import labels, make_cells
+from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
+from fileio.readers.declared import is_shapefile
+from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.layers import GDAL_ERRORS, damaged
+from fileio.readers.stray_names import TELEPHONE, stray_names
+from fileio.readers.subscriber_names import drop_names, is_name_header
+from gistools.database.field_types import as_text
+from gistools.database.roles import usual_meanings
+from gistools.diff.values import Stored
+from gistools.diff.versions import Version
+from matching.core.columns import filled
+from matching.core.projection import Shapes
+from matching.core.text_columns import encode
+
+_NAME = re.compile(r"(dsplay|display|district|agency|zone|esz|psap)?na?me?|label|district")
+_UNNAMED = re.compile(r"column \d+")
+_NO_GEOMETRY = ("No feature has a usable geometry", "The geometry is missing or broken")
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    layer: Layer
+    raw: RawTable
+    withheld: list[str]  # fields that may hold subscribers' names
+
+
+@dataclass(frozen=True, eq=False)
+class Read:
+    layer: Layer
+    version: Version
+    columns: dict[str, Stored]
+    mapped: dict[str, str]  # the meanings that the user gave
+    coordinates: list[str]  # a table's columns that are its geometry
+    notices: list[str]
+
+
+def open_whole(layer: Layer, dataset: str, section: Section) -> Opened:
+    if layer.source and not layer.features:
+        cells = make_cells([[] for _ in layer.headers], [])
+        raw = RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
+    else:
+        raw = open_layer(layer, dataset, Mapping({dataset: section}), every_field=True)
+    withheld = _names(layer, raw, section)
+    return Opened(layer, raw.without(withheld), [*raw.dropped, *withheld])
+
+
+def _names(layer: Layer, raw: RawTable, section: Section) -> list[str]:
+    names = set(stray_names(raw, Mapping({raw.dataset: section})))
+    names |= {header for header in raw.readable if SUBSCRIBER.fullmatch(key(header))}
+    if _may_be_ali(layer, raw, section):
+        # In an ALI, FULL NAME is a person's.
+        own = {
+            header
+            for header in raw.readable
+            if (field_of("points", header) or ("full_name",))[0] != "full_name"
+        }
+        named = named_columns(section, raw.headers)
+        given = tuple(header for header in named if not is_name_header("ali", header))
+        names |= set(drop_names(replace(raw, dataset="ali"), Section(keep=given)).dropped) - own
+    return [header for header in raw.readable if header in names]
+
+
+def _may_be_ali(layer: Layer, raw: RawTable, section: Section) -> bool:
+    """One may have been geocoded, or copied into a geodatabase, or have lost its telephone numbers."""
+    if layer.shape in ("line", "polygon") or has_required("centerlines", raw.headers, section):
+        return False
+    if {"tn", "npa"} & set(plain_columns("ali", raw.headers)):
+        return True
+    if is_standard(raw.headers):
+        return False
+    if any(share(values, TELEPHONE) > 0.7 for values in raw.sample().values()):
+        return True
+    if layer.source:
+        return layer.shape == "none" and has_required("ali", raw.headers)
+    return not {"x", "wkt"} & {*plain_columns("points", raw.headers), *section.columns}
+
+
+def read_version(opened: Opened, section: Section, without: Collection[str]) -> Read:
+    layer, raw = opened.layer, opened.raw
+    found = recognize_table(raw, Mapping({raw.dataset: section})).columns
+    columns = _columns(layer, raw, [header for header in raw.readable if header not in without])
+    names = {"name": next((header for header in columns if _NAME.fullmatch(key(header))), "")}
+    meanings = {
+        meaning: header
+        for meaning, header in (names | usual_meanings(raw.readable) | found).items()
+        if header in columns
+    }
+    notices = list(raw.notices)
+    shapes = _shapes(layer, raw, found, section.crs, notices)
+    rows = raw.cells["fid" if "fid" in raw.cells.column_names else "row"].to_numpy().astype(np.int64)
+    used = ("x", "y") if {"x", "y"} <= set(found) else ("wkt",)
+    return Read(
+        layer,
+        Version(layer.name, rows, {name: each.values for name, each in columns.items()}, meanings, shapes),
+        columns,
+        {name: find_column(wanted, raw.headers) or wanted for name, wanted in section.columns.items()},
+        [found[name] for name in used if name in found and shapes is not None and not layer.source],
+        [notice for notice in notices if not notice.startswith(_NO_GEOMETRY)],
+    )
+
+
+def _shapes(
+    layer: Layer, raw: RawTable, found: dict[str, str], crs: str, notices: list[str]
+) -> Shapes | None:
+    if not raw.cells.num_rows:
+        return np.empty(0, object)
+    wkb = geometry_from_columns(raw, found, crs, notices)
+    if wkb is not None:
+        return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
+    return np.full(raw.cells.num_rows, None) if any(_NO_GEOMETRY[0] in each for each in notices) else None
+
+
+def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Stored]:
+    columns = {header: Stored(encode(raw.column(header))) for header in headers}
+    for header in filter(_UNNAMED.fullmatch, headers):
+        if not filled(columns[header].values).any():
+            del columns[header]  # a comma at the end of each line
+    if not (layer.source and headers and raw.cells.num_rows):
+        return columns
+    fields = {label: name for name, label in zip(layer.headers, raw.headers, strict=True) if label in columns}
+    types, exact = _as_stored(layer, list(fields.values()))
+    for header, name in fields.items():
+        values, kind = columns[header].values, types.get(name)
+        if name in exact:
+            values, kind = as_text(exact[name]), exact[name].type
+        columns[header] = Stored(values, kind, keeps_spaces=not is_shapefile(layer))
+    return columns
+
+
+def _as_stored(layer: Layer, names: list[str]) -> tuple[dict[str, pa.DataType], dict[str, pa.ChunkedArray]]:
+    """The fields' types, and the values that the usual reader simplifies: times, codes and blobs."""
+    tests = (pa.types.is_timestamp, pa.types.is_dictionary, pa.types.is_binary)
+    try:
+        with pyogrio.open_arrow(
+            layer.source, layer=layer.name, columns=names, read_geometry=False, use_pyarrow=True
+        ) as opened:
+            types = {field.name: field.type for field in opened[1].schema}
+        again = [name for name, kind in types.items() if any(test(kind) for test in tests)]
+        if not again:
+            return types, {}
+        table = pyogrio.read_arrow(layer.source, layer=layer.name, columns=again, read_geometry=False)[1]
+    except (*GDAL_ERRORS, pa.ArrowException):
+        raise damaged(layer.file) from None
+    return types, {name: _codes(table[name]) for name in again}
+
+
+def _codes(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    is_coded = pa.types.is_dictionary(column.type)
+    return pa.chunked_array([chunk.indices for chunk in column.chunks]) if is_coded else column

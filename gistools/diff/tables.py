@@ -1,0 +1,209 @@
+"""Two versions of an MSAG or an ALI, from their canonical tables."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from rapidfuzz import fuzz
+
+from gistools.diff.pairs import Pairing, Pairs
+from gistools.diff.results import Compared
+from gistools.diff.rows import list_differences
+from gistools.diff.versions import Field, Version, coded, together
+from matching.core.columns import (
+    Ints,
+    Texts,
+    constant,
+    derive,
+    filled,
+    first_filled,
+    ints,
+    join_words,
+    listed,
+    texts,
+)
+from matching.core.comparisons import DATASET_NAMES
+from matching.core.tables import CLASS_CODES, LEGACY_PARTS
+from matching.core.text_columns import encode, matches
+from matching.standardize.addresses import split_address
+from matching.standardize.numbers import parse_number
+from matching.standardize.street_parser import street_key
+from matching.standardize.streets import spaced
+from matching.standardize.zones import community_key, esn_key
+
+_SHARED = ("community", "esn", "county", "state", "exchange", "status", "function_code")
+FIELDS = {
+    "msag": ("street", "low", "high", "parity", *_SHARED),
+    "ali": ("tn", "number", "street", "unit", *_SHARED, "class_of_service", "carrier"),
+}
+EXTRA = "extra:"
+RESPELLED = 80  # how alike, of 100, the names on one range must be
+
+_PARITIES = {"ODD": "O", "EVEN": "E", "BOTH": "B"}
+# Where formats write one value in different ways.
+_SAME: dict[str, Callable[[str], str]] = {
+    "parity": lambda text: _PARITIES.get(text.upper(), text.upper()),
+    "class_of_service": lambda text: CLASS_CODES.get(text.upper(), text),
+    "function_code": lambda text: "D" * (text.upper() == "D"),  # the others mark a row that is in force
+}
+
+
+def compare_tables(
+    kind: str, old_table: pd.DataFrame, new_table: pd.DataFrame, ignore: Collection[str] = ()
+) -> Compared:
+    """`kind` is msag or ali. Fields in `ignore` still help to pair rows, but their changes are not listed."""
+    given = _columns(kind, old_table), _columns(kind, new_table)
+    for columns, other in (given, given[::-1]):
+        for name in [name for name in columns if name not in other]:
+            if not filled(_same(name, columns[name])).any():
+                del columns[name]  # a fixed layout has every column, used or not
+            elif name == "function_code":
+                other[name] = constant("", len(old_table if other is given[0] else new_table))
+    fields = {
+        name: Field(name, name, coded(*(_same(name, columns[name]) for columns in given)))
+        for name in given[1]
+        if name in given[0] and name not in ignore
+    }
+    pairing = Pairing(len(old_table), len(new_table))
+    pairing.identical("values", together([field.codes for field in fields.values()], len(pairing.free)))
+    rest = _Rest(given, pairing)
+    notices = _pair_ranges(rest) if kind == "msag" else _pair_numbers(rest)
+    old, new = (
+        _version(kind, table, {name: values for name, values in columns.items() if name not in ignore})
+        for table, columns in zip((old_table, new_table), given, strict=True)
+    )
+    return list_differences(old, new, list(fields.values()), pairing, key=fields.get("tn"), notices=notices)
+
+
+def _version(kind: str, table: pd.DataFrame, columns: dict[str, Texts]) -> Version:
+    meanings = {name: name for name in columns if name in FIELDS[kind]}
+    return Version(DATASET_NAMES[kind], ints(table, "row"), columns, meanings)
+
+
+def _same(name: str, values: Texts) -> Texts:
+    return derive(_SAME[name], values) if name in _SAME else values
+
+
+def _columns(kind: str, table: pd.DataFrame) -> dict[str, Texts]:
+    """A street and a number are each one field, in however many columns the file has them."""
+    part = partial(texts, table)
+    columns = {name: part(name) for name in FIELDS[kind] if name in table and name != "tn"}
+    columns["street"] = join_words(*map(part, LEGACY_PARTS))
+    for name in ("low", "high") if kind == "msag" else ("number",):
+        columns[name] = derive(_number, part("number_prefix"), part(name), part("number_suffix"))
+    if "tn" in table:
+        columns["tn"] = encode(pa.array(table["tn"]))
+    if "address" in table:
+        for name in ("number", "street", "unit"):
+            split = derive(partial(_address_part, name), part("address"))
+            columns[name] = first_filled(columns.get(name, split), split)
+    extras = {name.removeprefix(EXTRA): part(name) for name in table.columns if name.startswith(EXTRA)}
+    own = {name: columns[name] for name in FIELDS[kind] if name in columns}
+    return own | {f"{name} (kept)" if name in FIELDS[kind] else name: each for name, each in extras.items()}
+
+
+def _address_part(name: str, address: str) -> str:
+    parts = split_address(address)
+    return _number("", parts.number, "") if name == "number" else str(getattr(parts, name))
+
+
+def _number(prefix: str, number: str, suffix: str) -> str:
+    """12A, however it is spread over columns. Zeros before a number are kept."""
+    if not (prefix or suffix) and number.isdigit():
+        return number
+    parsed = parse_number(number, prefix, suffix)
+    return spaced(prefix + number, suffix) if parsed is None or number.startswith("0") else str(parsed)
+
+
+class _Rest:
+    """The rows that have no identical twin. Only these need standardizing."""
+
+    def __init__(self, given: tuple[dict[str, Texts], dict[str, Texts]], pairing: Pairing) -> None:
+        self.given, self.pairing = given, pairing
+        old, new = pairing.left
+        self.at, self._own = np.concatenate([old, new]), (old, new - pairing.old_count)
+
+    def has(self, name: str) -> bool:
+        return all(name in columns for columns in self.given)
+
+    def _values(self, name: str) -> list[Texts]:
+        return [
+            _same(name, columns[name][at]) if self.has(name) else constant("", len(at))
+            for columns, at in zip(self.given, self._own, strict=True)
+        ]
+
+    def texts(self, name: str) -> np.ndarray:
+        whole = np.full(len(self.pairing.free), "", object)
+        whole[self.at] = [text for values in self._values(name) for text in listed(values)]
+        return whole
+
+    def key(self, name: str, standardize: Callable[[str], str] = str.upper) -> Ints:
+        whole = np.zeros(len(self.pairing.free), np.int64)
+        whole[self.at] = coded(*(derive(standardize, values) for values in self._values(name)))
+        return whole
+
+
+def _pair_numbers(rest: _Rest) -> list[str]:
+    pairing = rest.pairing
+    if not rest.has("tn"):
+        return ["With no telephone numbers to pair them by, a changed row is one removed and one added."]
+    # Not a blank, nor what a spreadsheet has rounded to 5.552E+09.
+    tn = rest.key("tn", lambda text: text * (text.isdigit() and bool(text.strip("0"))))
+    number, street = rest.key("number"), rest.key("street", street_key)
+    for address in ((number, street, rest.key("unit")), (number, street), ()):
+        pairing.take("telephone number", pairing.sharing(tn, *address))
+    notices = []
+    for side, columns in zip(("old", "new"), rest.given, strict=True):
+        whole = matches(columns["tn"], r"^\d*[1-9]\d*$")
+        if repeated := int((np.bincount(columns["tn"].codes[whole], minlength=1) > 1).sum()):
+            notices.append(
+                f"Telephone numbers that repeat in the {side} file: {repeated:,}. "
+                "Their rows were paired only where that leaves no doubt."
+            )
+        if not whole.all():
+            notices.append(
+                f"Rows of the {side} file with no whole telephone number: {(~whole).sum():,}. "
+                "A change in one is listed as one removed and one added."
+            )
+    return notices
+
+
+def _pair_ranges(rest: _Rest) -> list[str]:
+    pairing = rest.pairing
+    street, parity = rest.key("street", street_key), rest.key("parity")
+    community, esn = rest.key("community", community_key), rest.key("esn", esn_key)
+    low, high = (rest.key(end, lambda text: text.lstrip("0") or text[:1]) for end in ("low", "high"))
+    for others in ((parity, community, esn), (parity, community), (parity, esn), (community, esn)):
+        pairing.take("street and range", pairing.sharing(street, low, high, *others))
+    places = together([street, community], len(street))
+    pairing.take("street and overlapping range", _overlapping(rest, places))
+    pairing.take("street and range", pairing.sharing(street, low, high, parity))
+    alike = pairing.sharing(low, high, parity, community, esn)
+    names = rest.texts("street")
+    respelled = [_is_respelled(names[old], names[new]) for old, new in zip(*alike, strict=True)]
+    pairing.take("range, zone and a similar name", alike, np.array(respelled, bool))
+    return []
+
+
+def _is_respelled(old: str, new: str) -> bool:
+    """41ST ST and 42ND ST look alike, and are two streets."""
+    digits = [[letter for letter in name if letter.isdigit()] for name in (old, new)]
+    return digits[0] == digits[1] and fuzz.ratio(old.upper(), new.upper()) >= RESPELLED
+
+
+def _overlapping(rest: _Rest, places: Ints) -> Pairs:
+    """Every old and new row of one street and community whose ranges overlap, on one side of the road."""
+    ends = rest.texts("low"), rest.texts("high")
+    spans = np.full(len(places), None)
+    for at in np.flatnonzero(rest.pairing.free & (places > 0)):
+        low, high = (parse_number(end[at]) for end in ends)
+        if low and high:
+            spans[at] = shapely.LineString([(low.number, places[at]), (high.number, places[at])])
+    old, new = rest.pairing.left
+    first, second = shapely.STRtree(spans[new]).query(spans[old])
+    old, new, parities = old[first], new[second], rest.texts("parity")
+    apart = np.isin(parities[old] + parities[new], ("OE", "EO"))
+    return old[~apart], new[~apart]

@@ -1,0 +1,92 @@
+"""differences.xlsx: the counts, then what changed, what was added and what was removed."""
+
+from importlib.metadata import version
+from typing import BinaryIO
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+from fileio.reports.front_sheet import GREEN, GREY, Page, calibri
+from fileio.writers.xlsx import NAVY, TITLE_LENGTH, add_sheets, new_workbook
+from gistools.diff.results import CHANGES, OF_PAIRS, Differences
+from gistools.diff.wording import COUNTS, TITLES, counts, details, verdict
+
+KINDS = {"gis": "GIS data", "msag": "MSAG", "ali": "ALI"}
+MOST_CELLS = 150_000  # of a sheet: more are slow to write, and nobody reads them. The CSV has them all
+PRINTED = 12  # columns: with more, a page's type would be too small to read
+HEADERS = {
+    "layer": "Layer",
+    "record": "Record",
+    "change": "Change",
+    "field": "Field",
+    "old": "Old value",
+    "new": "New value",
+    "feet": "Feet moved",
+    "note": "Note",
+    "id": "Id",
+    "paired_by": "Paired by",
+    "old_row": "Old row",
+    "new_row": "New row",
+}
+
+
+def write_differences_workbook(file: BinaryIO, differences: Differences) -> None:
+    with new_workbook(file) as workbook:
+        workbook.properties.title = title = f"What changed in the {KINDS[differences.kind]}"
+        page = _front_page(workbook, title, differences)
+        for name, frame in _sheets(differences):
+            most = MOST_CELLS // len(frame.columns)
+            [sheet] = add_sheets(workbook, name, frame.head(most), {HEADERS["feet"]: "#,##0.0"})
+            if len(frame.columns) > PRINTED:
+                sheet.print_area = f"A1:{get_column_letter(PRINTED)}{min(len(frame), most) + 1}"
+            if len(frame) > most:
+                cut = f"The sheet lists the first {most:,} of {len(frame):,}. The CSV has them all."
+                page.text(cut, sheet.title)
+
+
+def _front_page(workbook: Workbook, title: str, differences: Differences) -> Page:
+    page = Page(workbook, "Summary")
+    page.text(title, font=calibri(NAVY, 18, bold=True))
+    page.text(verdict(differences), font=calibri(GREEN if differences.is_empty else NAVY, 13, bold=True))
+    page.text(differences.old, "Old")
+    page.text(differences.new, "New")
+    page.heading("Features" if differences.kind == "gis" else "Rows")
+    page.table(("", *COUNTS), [(layer.name, *counts(layer)) for layer in differences.layers])
+    for layer in differences.layers:
+        if said := list(details(layer)):
+            page.heading(layer.name)
+        for label, text in said:
+            page.text(text, label)
+    page.heading("Notices")
+    for notice in differences.all_notices:
+        page.text(notice)
+    if differences.tolerance is not None:
+        page.text(f"A shape within {differences.tolerance:g} ft of where it was has not moved.")
+    made = f"The order of rows is not compared. Made by msagsync {version('msagsync')}."
+    page.text(made, font=calibri(GREY))
+    return page
+
+
+def _sheets(differences: Differences) -> list[tuple[str, pd.DataFrame]]:
+    is_gis, lines = differences.kind == "gis", differences.lines
+    titles = {} if is_gis else TITLES
+    changed = lines[lines["change"].isin(OF_PAIRS)]
+    unused = [name for name in ("id", "note", "record") if (changed[name] == "").all()]
+    unused += ["feet"] * bool(changed["feet"].isna().all()) + ["change"] * (not is_gis)
+    unused += ["layer"] * (len(differences.layers) == 1) + ["paired_by"] * (differences.kind == "ali")
+    changed = changed.assign(change=changed["change"].map(CHANGES), field=changed["field"].replace(titles))
+    headers = {name: header for name, header in HEADERS.items() if name not in unused}
+    if differences.kind == "ali" and "id" in headers:
+        headers = {"id": TITLES["tn"]} | {name: header for name, header in headers.items() if name != "id"}
+    sheets = [("Changed", changed[list(headers)].rename(columns=headers))]
+    for layer in differences.layers:
+        for word, records in (("Added", layer.added), ("Removed", layer.removed)):
+            name = word if len(differences.layers) == 1 else f"{word}, {layer.name}"
+            used = records.loc[:, (records != "").any()].astype("str").rename(columns=titles)
+            rows = used.reset_index(names="Row in file", allow_duplicates=True)
+            if is_gis:
+                own = layer.lines["record"][layer.lines["change"] == word.lower()]
+                rows.insert(0, HEADERS["record"], own.array, allow_duplicates=True)
+            sheets.append((name[: TITLE_LENGTH - 2], rows))  # room for a number, if two are cut alike
+    return [(name, frame) for name, frame in sheets if len(frame)]

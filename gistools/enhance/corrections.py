@@ -1,0 +1,230 @@
+"""A request to the GIS editor, and whether a layer is still as it was when the request was made."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+import shapely
+
+from gistools.database.exceptions import in_effect, submitted
+from gistools.enhance.sheet import Sheet
+from gistools.enhance.steps.street_names import streets_of
+from matching.core.columns import derive, listed, texts
+from matching.core.records import flatten
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE
+from matching.standardize.street_parser import street_key
+from matching.standardize.streets import spaced
+from matching.standardize.zones import community_key, esn_key
+
+LAYERS = {"centerlines": "centerline_requests", "points": "point_requests"}
+ACTIONS = (CHANGE, INSERT, MOVE, DELETE)
+PROPOSED = "PROPOSED"
+NAME_SETS = (LEGACY_PARTS, (*NG911_PARTS, "travel_dir"), ("full_name",), ("address",))
+NAMES = tuple(name for names in NAME_SETS for name in names)
+SAME_PLACE = 3e-6  # degrees: about a foot
+
+Row = dict[str, str]  # by meaning
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    role: str
+    nguid: str
+    action: str
+    label: str  # the feature's number and street, before the change
+    old: Mapping[str, str]  # by the user's fields
+    new: Mapping[str, str]
+    shape: shapely.Geometry | None = None  # in WGS 84
+    is_proposed: bool = False  # the shape is where it should be, and not the feature as it was
+    moves_from: shapely.Geometry | None = None
+
+
+@dataclass(eq=False)
+class Plan:
+    """What a correction comes to. One that is already carried out only has values to hold."""
+
+    correction: Correction
+    row: int = -1
+    values: Row = field(default_factory=dict)
+    street: str = ""  # its new name, if that changes
+    is_done: bool = False
+    takes_shape: bool = False
+
+
+class Refused(Exception):
+    """A finding, a message and the field that it concerns."""
+
+
+def labels_of(role: str, rows: pd.DataFrame) -> list[str]:
+    records = flatten(role, rows).drop_duplicates("feature")
+    parts = [name for name in ("number", "number_suffix", "street") if name in records]
+    return [spaced(*cells) for cells in records[parts].itertuples(index=False)]
+
+
+def is_at(shape: shapely.Geometry | None, other: shapely.Geometry | None) -> bool:
+    return bool(shapely.hausdorff_distance(shape, other) <= SAME_PLACE)
+
+
+def _key(meaning: str, text: str) -> str:
+    if meaning.startswith("esn"):
+        return esn_key(text)
+    return community_key(text) if meaning.startswith("community") else " ".join(text.upper().split())
+
+
+def _holds(now: Row, values: Row, names: Sequence[str]) -> bool:
+    return all(_key(name, now[name]) == _key(name, values[name]) for name in names)
+
+
+class Planner:
+    """Judges corrections against a layer as it was read."""
+
+    def __init__(self, sheet: Sheet, today: date, *, takes_shapes: bool) -> None:
+        self.layer, self.table, self.takes_shapes = sheet.layer, sheet.table, takes_shapes
+        self.names = [name for name in self.layer.meanings if name in self.table and name != "id"]
+        self.columns = {name: listed(texts(self.table, name)) for name in self.names}
+        self.streets = listed(derive(street_key, streets_of(self.table)))
+        self.live = submitted(self.layer) & in_effect(self.layer, today)
+        self.added: list[Row] = []
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[int]]:
+        """A feature with no NGUID goes by its number in the file."""
+        rows: dict[str, list[int]] = {}
+        for row, (nguid, fid) in enumerate(
+            zip(listed(self.layer.ids), self.layer.fids.tolist(), strict=True)
+        ):
+            rows.setdefault(nguid.lower() or str(fid), []).append(row)
+        return rows
+
+    @cached_property
+    def _by_street(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, street in enumerate(self.streets):
+            rows.setdefault(street, []).append(row)
+        return rows
+
+    def plans(self, corrections: Sequence[Correction]) -> Iterator[tuple[Plan, Refused | None]]:
+        """Deletions come first, so that a feature can be replaced."""
+        for correction in sorted(corrections, key=lambda each: each.action == INSERT):
+            plan = Plan(correction)
+            try:
+                self._insert(plan) if correction.action == INSERT else self._edit(plan)
+            except Refused as refusal:
+                yield plan, refusal
+            else:
+                yield plan, None
+
+    def _now(self, row: int) -> Row:
+        return {name: column[row] for name, column in self.columns.items()}
+
+    def _shape(self, row: int) -> shapely.Geometry | None:
+        return None if self.layer.shapes is None else self.layer.shapes[row]
+
+    def _street(self, row: Row) -> str:
+        return str(streets_of(pd.DataFrame([row], dtype="str"))[0])
+
+    def _meant(self, correction: Correction) -> tuple[Row, Row]:
+        """The old and new values, by meaning. A field that serves both sides is given once for each."""
+        old: Row = {}
+        new: Row = {}
+        for given, value in correction.new.items():
+            spellings = ((name, self.layer.meanings[name].lower()) for name in self.names)
+            names = [name for name, header in spellings if given.lower() in (header, f"{header}_{name}")]
+            if len(names) == 1:
+                old[names[0]], new[names[0]] = correction.old.get(given, ""), value
+            elif value != correction.old.get(given, ""):
+                why = "serves both sides" if names else "is not among this layer's address fields"
+                raise Refused("no-field", f"The field {given} {why}, so the request was left.", given)
+        for name, value in new.items():
+            header = self.layer.meanings[name]
+            if any(self.layer.meanings[each] == header and new[each] != value for each in new):
+                raise Refused(
+                    "no-field", f"The field {header} serves both sides, and only one changes.", header
+                )
+        return old, new
+
+    def _edit(self, plan: Plan) -> None:
+        correction = plan.correction
+        rows = self._by_id.get(correction.nguid.lower(), [])
+        if len(rows) != 1:
+            finding, count = (
+                ("nguid-repeated", "Several features have") if rows else ("nguid-missing", "No feature has")
+            )
+            gone = " It may be deleted already." * (correction.action == DELETE and not rows)
+            raise Refused(finding, f"{count} this NGUID, so the {correction.action} was left.{gone}", "")
+        plan.row = rows[0]
+        now, (old, new) = self._now(plan.row), self._meant(correction)
+        if correction.action == DELETE:
+            self._check(plan, now, old, old)
+            # Row numbers shift once a feature is gone.
+            numbered = correction.shape is not None and not self.layer.ids[plan.row]
+            if numbered and not is_at(self._shape(plan.row), correction.shape):
+                raise Refused(
+                    "stale", "The feature with this number is not where it was, so it was kept.", ""
+                )
+            self.live[plan.row] = False
+            return
+        plan.values = {name: value for name, value in new.items() if value != old[name]}
+        others = [name for name in plan.values if name not in NAMES]
+        # A set of name fields that the request does not change was filled after it was made.
+        asked = {name for names in NAME_SETS if plan.values.keys() & set(names) for name in names}
+        was, becomes = (
+            {name: text for name, text in (now | each).items() if name in asked} for each in (old, new)
+        )
+        plan.street = self._street(becomes) if asked else ""
+        # A name may have been written in the standard's spelling, and not the request's.
+        renamed = asked and street_key(plan.street) == self.streets[plan.row] != street_key(self._street(was))
+        plan.is_done = _holds(now, new, others if plan.street and renamed else list(plan.values))
+        if not plan.is_done:
+            self._check(plan, now, {name: old[name] for name in plan.values}, new)
+        if correction.action == MOVE and not (
+            correction.is_proposed and is_at(self._shape(plan.row), correction.shape)
+        ):
+            if correction.moves_from is not None and not is_at(self._shape(plan.row), correction.moves_from):
+                raise Refused("stale", "The point has been moved since the request, so it was left.", "")
+            if not plan.values:
+                self._check(plan, now, {}, {})
+            self._take_shape(plan)
+
+    def _check(self, plan: Plan, now: Row, old: Row, new: Row) -> None:
+        for name in old:
+            if not (_holds(now, old, [name]) or _holds(now, new, [name])):
+                said = f"The request expected “{old[name]}” here, so its {plan.correction.action} was left."
+                raise Refused("stale", said, self.layer.meanings[name])
+        rows = pd.DataFrame([now, now | old], dtype="str")
+        label = plan.correction.label
+        if street_key(label) not in map(street_key, found := labels_of(self.layer.role, rows)):
+            raise Refused("stale", f"This is now “{found[0]}”, and the request is for “{label}”.", "")
+
+    def _insert(self, plan: Plan) -> None:
+        plan.values = {name: value for name, value in self._meant(plan.correction)[1].items() if value}
+        plan.street = self._street(plan.values) if plan.values else ""
+        if not street_key(plan.street):
+            raise Refused("no-field", "The new feature has no street name, so it was not added.", "")
+        asked = [name for name in plan.values if name not in NAMES]
+        asked += [name for name in ("number_prefix", "number_suffix") if name in self.names]
+        wanted = dict.fromkeys(asked, "") | plan.values
+        for row in self._by_street.get(street_key(plan.street), []):
+            if self.live[row] and _holds(self._now(row), wanted, asked):
+                plan.row, plan.is_done = row, True
+                return
+        if plan.values in self.added:
+            raise Refused("stale", f"“{plan.correction.label}” is requested twice, and was added once.", "")
+        self._take_shape(plan)
+        self.added.append(plan.values)
+
+    def _take_shape(self, plan: Plan) -> None:
+        correction = plan.correction
+        what = f"“{correction.label}” was not {'added' if correction.action == INSERT else 'moved'}"
+        if not correction.is_proposed or correction.shape is None or self.layer.shapes is None:
+            raise Refused(
+                "unplaced", f"{what}: no place could be estimated. Draw it in the file of requests.", ""
+            )
+        if not self.takes_shapes:
+            raise Refused(
+                "unplaced", f"{what}: its place is an estimate. Check it, and give --accept-proposed.", ""
+            )
+        plan.takes_shape = True

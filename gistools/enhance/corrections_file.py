@@ -1,0 +1,62 @@
+"""Read the GeoPackage of GIS requests that the service exports."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from fileio.columns.mapping_file import Mapping
+from fileio.errors import InputError
+from fileio.readers.features import read_layer
+from fileio.readers.layers import Layer, list_layers
+from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, Correction, is_at
+from matching.overlay.edits import INSERT
+
+NEEDED = ("NGUID", "action", "feature", "placed")
+CURE = "Give the GeoPackage from the GIS-editor folder of an export of requests."
+
+
+def read_corrections(path: Path) -> list[Correction]:
+    with list_layers(path) as listed:
+        layers = [(role, each) for role, name in LAYERS.items() for each in listed if each.name == name]
+        if not layers:
+            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {CURE}")
+        return [each for role, layer in layers if layer.features for each in _read(role, layer)]
+
+
+def _read(role: str, layer: Layer) -> list[Correction]:
+    if absent := [name for name in NEEDED if name not in layer.headers]:
+        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {CURE}")
+    raw = read_layer(layer, role, Mapping(), every_field=True)
+    columns = {header: raw.column(header).to_pylist() for header in raw.readable}
+    has_shapes = "geometry" in raw.cells.column_names
+    wkb = raw.cells["geometry"].to_numpy() if has_shapes else np.full(raw.cells.num_rows, None)
+    corrections = []
+    for at, shape in enumerate(shapely.from_wkb(wkb, on_invalid="ignore")):
+        row = {header: column[at].strip() for header, column in columns.items()}
+        if row["action"] not in ACTIONS:
+            raise InputError(
+                f'{layer.file}: in {layer.name}, row {at + 1} has the action "{row["action"]}". '
+                f"It must be one of {', '.join(ACTIONS)}."
+            )
+        old, new = (
+            {header[4:]: value for header, value in row.items() if header.startswith(start)}
+            for start in ("old_", "new_")
+        )
+        start = shapely.from_wkt(row.get("moves_from") or None, on_invalid="ignore")
+        # Where there is no estimate, someone may have drawn the feature in this file.
+        is_drawn = row["action"] == INSERT or (start is not None and not is_at(shape, start))
+        corrections.append(
+            Correction(
+                role,
+                row["NGUID"],
+                row["action"],
+                row["feature"],
+                old,
+                new,
+                shape,
+                is_proposed=row["placed"].startswith(PROPOSED) or is_drawn,
+                moves_from=start,
+            )
+        )
+    return corrections

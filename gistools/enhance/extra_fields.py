@@ -1,0 +1,44 @@
+"""The names and numbers in a user's own fields, beside the standard's fields that are to hold them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fileio.columns.mapping_file import Mapping, Section, find_column
+from fileio.raw_table import RawTable, make_cells
+from fileio.readers.canonical import to_table
+from fileio.readers.files import recognize_table
+from gistools.database.model import Layer
+from matching.core.columns import listed, texts
+from matching.core.tables import GIS_NAMES, NUMBER
+
+WANTED = {*GIS_NAMES, *NUMBER}
+
+
+def spare_addresses(layer: Layer, mapping: Mapping) -> pd.DataFrame | None:
+    """A canonical table, if those fields hold any. An InputError says which of them is in doubt."""
+    every = list(layer.fields.columns)
+    used = {header for header in layer.meanings.values() if not layer.is_extra(header)}
+    headers = tuple(header for header in every if header not in {*used, *layer.headers.values()})
+    if not headers or not len(layer):
+        return None
+    columns = [pa.array(listed(texts(layer.fields, header)), pa.string()) for header in headers]
+    cells = make_cells(columns, np.arange(1, len(layer) + 1))
+    raw, said = RawTable(layer.role, layer.name, headers, cells), mapping.section(layer.role)
+    named = {name: find_column(wanted, every) for name, wanted in said.columns.items()}
+    ignored = (find_column(wanted, every) for wanted in said.ignore)
+    section = Section(
+        {name: header for name, header in named.items() if header and header in headers},
+        ignore=tuple(header for header in ignored if header and header in headers),
+        town="ignore",
+    )
+    mapping = Mapping({layer.role: section})
+    found = recognize_table(raw, mapping)
+    kept = {name: header for name, header in found.columns.items() if name in WANTED}
+    if not kept.keys() & {"street", "st_name", "full_name", "address", "number"}:
+        return None
+    questions = tuple(each for each in found.questions if WANTED.intersection(each.fields))
+    found = replace(found, columns=kept, questions=questions, missing=())
+    return to_table(raw, found, mapping, geometry=False)[0]

@@ -1,0 +1,110 @@
+"""A street's name laid out in the fields that a layer has, in the words that their domains allow."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from gistools.enhance.field_style import Style
+from gistools.enhance.sheet import Sheet
+from matching.core.columns import Flags, Texts, choose, constant, distinct, spread
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.overlay.changed_rows import street_fields
+from matching.standardize.capitals import WORD, are_initials
+from matching.standardize.street_parser import parse_street, street_key
+from matching.standardize.streets import Street, spaced
+from matching.standardize.vocabulary import DIRECTION_ABBREVIATIONS, TRAVEL_DIRECTIONS, TYPE_ABBREVIATIONS
+
+NG911 = (*NG911_PARTS, "travel_dir")
+ABBREVIATIONS = DIRECTION_ABBREVIATIONS | TYPE_ABBREVIATIONS
+
+Parts = dict[str, str]  # by meaning
+
+
+@dataclass(frozen=True)
+class Form:
+    """One set of name fields. Its methods give no parts where none would read as the same street."""
+
+    order: tuple[str, ...]
+    name: str
+    styles: Mapping[str, Style]  # of the parts that have a field
+
+    @classmethod
+    def ng911(cls, sheet: Sheet) -> "Form":
+        return cls._of(sheet, NG911, "st_name")
+
+    @classmethod
+    def legacy(cls, sheet: Sheet) -> "Form":
+        return cls._of(sheet, LEGACY_PARTS, "street")
+
+    @classmethod
+    def _of(cls, sheet: Sheet, order: tuple[str, ...], name: str) -> "Form":
+        sheet.need(name)
+        return cls(
+            order, name, {part: sheet.style(sheet.target(part)) for part in order if sheet.target(part)}
+        )
+
+    @property
+    def shouts(self) -> bool:
+        """Where a standard writes STREET, it writes MAIN."""
+        style = self.styles.get("st_post_type")
+        return style is not None and style.codes.get("STREET") == "STREET"
+
+    def parse(self, text: str, undirected: str = "") -> Parts:
+        """`undirected` is filled where someone split the name and gave it no direction: North Shore Drive."""
+        street = _street(text, bool(undirected))
+        if self.name == "street":
+            pre_dir, name, kind, post_dir = street.legacy
+            return self.lay_out(text, (pre_dir, "", name, kind, post_dir)) or self.split(text.upper())
+        modifier, _, travel = street.post_mod.rpartition(" ")
+        if "travel_dir" not in self.styles or travel.upper() not in TRAVEL_DIRECTIONS:
+            modifier, travel = street.post_mod, ""
+        words = (*street.parts[:-1], modifier, travel)
+        return self.lay_out(text, [word.upper() for word in words] if self.shouts else words)
+
+    def split(self, text: str) -> Parts:
+        """A legacy name, word for word."""
+        fields = street_fields(text.upper(), LEGACY_PARTS)
+        words, parts = text.split(), []
+        for part in LEGACY_PARTS:
+            count = len(fields[part].split())
+            parts.append(" ".join(words[:count]))
+            del words[:count]
+        return self.lay_out(text, parts, abbreviate=False)
+
+    def lay_out(self, text: str, words: Sequence[str], *, abbreviate: bool = True) -> Parts:
+        """A part that its field cannot take goes into the name, and takes along the parts between."""
+        middle = self.order.index(self.name)
+        taken = [self._taken(part, word, abbreviate) for part, word in zip(self.order, words, strict=True)]
+        homeless = [middle, *(at for at, word in enumerate(words) if word and not taken[at])]
+        first = min(homeless)
+        # Abbreviated, the last parts may read otherwise: LOOP S is not Loop South.
+        for last in (max(homeless), len(words) - 1):
+            parts = ["" if first <= at <= last else word for at, word in enumerate(taken)]
+            parts[middle] = self.styles[self.name].spell(spaced(*words[first : last + 1]))
+            if parts[middle] and street_key(spaced(*parts)) == street_key(text) != "":
+                return dict(zip(self.order, parts, strict=True))
+        return {}
+
+    def _taken(self, part: str, word: str, abbreviate: bool) -> str:
+        if not word or part not in self.styles:
+            return ""
+        style = self.styles[part]
+        ways = (word, ABBREVIATIONS.get(word.upper(), word)) if abbreviate and style.codes else (word,)
+        return next((style.spell(way) for way in ways if style.takes(way)), "")
+
+    def columns(self, make: Callable[..., Parts], where: Flags, *given: Texts) -> dict[str, Texts]:
+        """The parts that a function makes of each distinct row. The name is blank where it makes none."""
+        blank = constant("", len(where))
+        codes, rows = distinct(*(choose(~where, blank, column) for column in given))
+        made = [make(*row) if row[0] else {} for row in rows]
+        return {part: spread([each.get(part, "") for each in made], codes) for part in self.styles}
+
+
+def _street(text: str, undirected: bool) -> Street:
+    street = parse_street(text)
+    # The parser would write JFK as Jfk.
+    initials = {word for word in WORD.findall(text.upper()) if len(word) > 2 and are_initials(word)}
+    name = WORD.sub(lambda word: word[0].upper() if word[0].upper() in initials else word[0], street.name)
+    in_full = text.upper().startswith(f"{street.pre_dir.upper()} ")
+    if undirected and street.pre_dir and in_full and not street.pre_type:
+        return replace(street, pre_dir="", name=spaced(street.pre_dir, name))
+    return replace(street, name=name)

@@ -1,0 +1,139 @@
+"""Steps that split house numbers, and that put full names and addresses together."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from gistools.database.findings import CannotRun
+from gistools.enhance.database import Draft
+from gistools.enhance.field_style import options_of
+from gistools.enhance.sheet import Sheet
+from gistools.enhance.steps.street_names import agree, spare_streets, streets_of
+from gistools.validate.checks.street_names import NUMBER_PARTS, Whole, number_differs, wholes
+from matching.core.columns import (
+    Flags,
+    Texts,
+    choose,
+    constant,
+    derive,
+    distinct,
+    filled,
+    first_filled,
+    join_words,
+    spread,
+    texts,
+)
+from matching.core.records import number_text
+from matching.standardize.addresses import split_address
+from matching.standardize.numbers import parse_number
+from matching.standardize.streets import spaced
+
+
+def _line_number(line: str) -> str:
+    return split_address(line).number
+
+
+def parse_numbers(draft: Draft, sheet: Sheet) -> None:
+    (header,), table, layer = sheet.need("number"), sheet.table, sheet.layer
+    own, lines = texts(table, "number"), texts(table, "address")
+    whole = first_filled(derive(_line_number, lines), layer.text("full_number"))
+    if (spare := draft.request.spares.get("points")) is not None:
+        street, spare_street = streets_of(table), spare_streets(spare)
+        trusted = (
+            ~filled(own)
+            & ~filled(whole)
+            & (~filled(street) | ~filled(spare_street) | agree(street, spare_street))
+        )
+        lines = choose(trusted & ~filled(lines), texts(spare, "address"), lines)
+        whole = choose(trusted, _spare_numbers(spare), whole)
+    if sheet.target("unit"):
+        units = derive(lambda line: split_address(line).unit, lines)
+        sheet.fill({sheet.target("unit"): units}, filled(units) & ~filled(layer.text("unit")))
+    rows = np.flatnonzero(filled(lines) & ~filled(own) & ~filled(whole))
+    sheet.doubt(rows, header, "unreadable", derive("“{}” starts with no house number.".format, lines[rows]))
+    source = derive(partial(_to_split, sheet.overwrite), own, whole)
+    _split_numbers(sheet, source, texts(table, "number_prefix"), texts(table, "number_suffix"))
+
+
+def _spare_numbers(spare: pd.DataFrame) -> Texts:
+    lines = derive(_line_number, texts(spare, "address"))
+    return choose(filled(texts(spare, "number")), number_text(spare), lines)
+
+
+def _to_split(overwrite: bool, own: str, whole: str) -> str:
+    """When overwriting, also 12A in the number's own field, and 12A in the address beside a bare 12."""
+    if not own or not overwrite:
+        return "" if own else whole
+    if not own.isdecimal():
+        return own
+    number = parse_number(whole)
+    return whole if number and str(number.number) == own and (number.prefix or number.suffix) else ""
+
+
+def _split_numbers(sheet: Sheet, source: Texts, prefixes: Texts, suffixes: Texts) -> None:
+    has_prefix, _, has_suffix = (bool(sheet.target(part)) for part in NUMBER_PARTS)
+
+    def split(text: str, prefix: str, suffix: str) -> tuple[str, str, str]:
+        alone, number = parse_number(text), parse_number(text, prefix, suffix)
+        if not alone or not number:
+            return "", "", ""
+        if (alone.prefix and not has_prefix) or (alone.suffix and not has_suffix):
+            return prefix, text, suffix
+        # The hyphen of 194-03 belongs to its prefix.
+        start = alone.prefix + "-" * alone.prefix[-1:].isdigit()
+        parts = (prefix or start, str(number.number), suffix or alone.suffix)
+        read = parse_number(parts[1], parts[0], parts[2])
+        return parts if read == number else ("", "", "")
+
+    codes, rows = distinct(source, prefixes, suffixes)
+    made = [split(*row) for row in rows]
+    parts = {part: spread([each[at] for each in made], codes) for at, part in enumerate(NUMBER_PARTS)}
+    at = np.flatnonzero(filled(source) & ~filled(parts["number"]))
+    said = derive("“{}” cannot be read as this point's house number.".format, source[at])
+    sheet.doubt(at, sheet.target("number"), "unreadable", said)
+    values = {sheet.target(part): column for part, column in parts.items() if sheet.target(part)}
+    sheet.fill(values, filled(parts["number"]))
+
+
+def build_wholes(_: Draft, sheet: Sheet) -> None:
+    found = [whole for whole in wholes_of(sheet) if sheet.target(whole.meaning)]
+    if not found:
+        raise CannotRun(f"{sheet.layer.name} has no field for a full name or address, beside its parts.")
+    for whole in found:
+        blank = ~filled(sheet.layer.text(whole.meaning))
+        rebuild(sheet, whole, blank | filled(whole.wrong), sheet.overwrite)
+
+
+def wholes_of(sheet: Sheet) -> list[Whole]:
+    return list(wholes(sheet.layer, options_of(sheet.standard, "name-parts")["abbreviations"]))
+
+
+def rebuild(sheet: Sheet, whole: Whole, where: Flags, over: bool) -> None:
+    """Write a full name, number or address from its parts, where it has them."""
+    layer, pieces = sheet.layer, []
+    if whole.number is not None:
+        where = where & filled(layer.text("number"))
+        pieces.append(derive(_house_number, *(layer.text(part) for part in NUMBER_PARTS)))
+    if whole.street is not None:
+        is_legacy = whole.meaning.startswith("legacy") or not layer.has("st_name")
+        where = where & filled(layer.text("street" if is_legacy else "st_name"))
+        pieces.append(whole.street)
+    if not where.any():
+        return
+    new = join_words(*pieces)
+    if len(pieces) == 2:
+        old = choose(~where, constant("", len(sheet)), layer.text(whole.meaning))
+        new = derive(str.__add__, new, derive(_after_street, old))
+    sheet.fill({layer.meanings[whole.meaning]: new}, where, over=over)
+
+
+def _house_number(prefix: str, number: str, suffix: str) -> str:
+    """12A, since in 12 A MAIN ST the letter would be read as part of the street."""
+    parts, parsed = spaced(prefix, number, suffix), parse_number(number, prefix, suffix)
+    return parts if parsed is None or number_differs(str(parsed), parts) else str(parsed)
+
+
+def _after_street(line: str) -> str:
+    address = split_address(line)
+    return f" {address.unit}" * bool(address.unit) + f", {address.town}" * bool(address.town)

@@ -1,0 +1,91 @@
+"""Steps that follow from the centerlines' ranges."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gistools.database.exceptions import submitted
+from gistools.database.model import Layer
+from gistools.database.network import ROADS
+from gistools.enhance.database import Draft
+from gistools.enhance.sheet import Sheet, placed
+from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
+from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
+from gistools.validate.run import to_submit
+from matching.core.columns import Ints, Texts, choose, constant, derive, filled, replaced, spread, texts
+from matching.core.ranges import BOTH, NEITHER
+from matching.core.records import PARITIES
+from matching.core.text_columns import matches
+
+LETTERS = "ZEOB"  # by lanes
+NO_MATCH, NO_SIDE = "NO_MATCH", "N"
+
+
+def fill_parity(draft: Draft, sheet: Sheet) -> None:
+    headers = sheet.need("parity_l", "parity_r")
+    survey = replace(draft.read, layers={ROADS: sheet.layer})
+    (wrong, seen), (start, stop) = parity_faults(survey), survey.shared(range_ends)
+    records = ranged_sides(survey).records
+    # Matching takes 0 to 99 to hold both, and a parity must not narrow that.
+    lanes = np.where((seen != NEITHER) & (start % 2 != stop % 2), BOTH, seen)
+    unreadable = filled(derive(lambda why: why * ("range" in why), texts(records, "invalid")))
+    for end, name in ((start, "low"), (stop, "high")):
+        unreadable |= (end < 0) & ((seen != NEITHER) | matches(texts(records, name), "^[^-]"))
+    wanted = wrong | ~filled(derive(lambda text: text * (text.upper() in PARITIES), texts(records, "parity")))
+    for side, header in enumerate(headers):
+        rows = np.flatnonzero((wanted & unreadable)[side::2])
+        sheet.doubt(rows, header, "unreadable", "This side's range lacks an end, or cannot be read.")
+        sheet.fill({header: spread(LETTERS, lanes[side::2])}, (wanted & ~unreadable)[side::2])
+
+
+def match_centerlines(draft: Draft, sheet: Sheet) -> None:
+    (header,), side_header = sheet.need("rcl_match"), sheet.target("rcl_side")
+    survey = to_submit(draft.survey)
+    found = holders(survey)
+    rows = np.flatnonzero(submitted(sheet.layer))[found.rows]
+    nguids, hands, why = _matches(found, survey.layers[ROADS], marks=bool(side_header))
+    stored, stored_hand = sheet.layer.text("rcl_match")[rows], sheet.layer.text("rcl_side")[rows]
+    # A centerline that someone chose among ties stands.
+    chosen = found.held & filled(stored) & ~matches(stored, f"^{TIES}")
+    hands = choose(chosen, _hands_of(found, survey.layers[ROADS], stored), hands)
+    unmatched = np.asarray(nguids == NO_MATCH) & filled(stored) & matches(stored, UNMATCHED)
+    nguids = choose(chosen | unmatched, stored, nguids)
+    for finding, message in (
+        ("no-match", "No centerline holds this address."),
+        ("tie", "Several sides of centerlines hold this address. Correct the ranges that overlap."),
+        ("no-nguid", "The centerline that holds this address has no NGUID of its own."),
+    ):
+        sheet.doubt(rows[np.asarray(why == finding) & ~chosen], header, finding, message)
+    blank = constant("", len(sheet))
+    values = {header: placed(blank, rows, nguids)}
+    if side_header:
+        values[side_header] = placed(blank, rows, choose(chosen & found.sided, stored_hand, hands))
+    # Where nothing can be written, a stored match that is wrong is still not right.
+    sheet.fill(values, filled(values[header]) | np.isin(np.arange(len(sheet)), rows[filled(stored)]))
+
+
+def _matches(found: Holders, lines: Layer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
+    """Each point's NGUID, side and finding. `marks` are Oklahoma's NO_MATCH and TIES."""
+    count = len(found.rows)
+    sides, first = np.bincount(found.which, minlength=count), np.zeros(count, np.int64)
+    first[found.which] = found.side
+    named = filled(lines.ids) & (np.bincount(lines.ids.codes)[lines.ids.codes] == 1)
+    nameless = np.bincount(found.which[~named[found.side // 2]], minlength=count) > 0
+    elsewhere = np.bincount(found.which[found.side // 2 != first[found.which] // 2], minlength=count) > 0
+    tied = sides > 1 if marks else elsewhere
+    why = spread(["", "no-match", "no-nguid", "tie"], np.select([sides == 0, nameless, tied], [1, 2, 3]))
+    nguids = choose(filled(why), constant("", count), lines.ids[first // 2])
+    if marks:
+        nguids = choose(sides == 0, constant(NO_MATCH, count), nguids)
+        marked = ties(lines, found.which, found.side)
+        nguids = replaced(nguids, {at: tie for at, tie in marked.items() if not nameless[at]})
+    hands: Ints = np.select([nameless, filled(why)], [3, 2], first % 2)
+    return nguids, spread(["L", "R", NO_SIDE, ""], hands), why
+
+
+def _hands_of(found: Holders, lines: Layer, stored: Texts) -> Texts:
+    """The side on which the stored centerline holds each point, if only one does."""
+    named = np.asarray(lines.ids[found.side // 2].astype("str") == stored[found.which].astype("str"))
+    bits = np.zeros(len(found.rows), np.int64)
+    np.bitwise_or.at(bits, found.which[named], 1 << found.side[named] % 2)
+    return spread(["", "L", "R", ""], bits)

@@ -1,0 +1,183 @@
+"""Steps that copy a value from the polygon in which a point, or a side of a centerline, lies."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gistools.database.exceptions import in_effect, submitted
+from gistools.database.findings import CannotRun
+from gistools.database.model import Layer, Survey
+from gistools.database.network import ROADS, whole_lines
+from gistools.database.standard import Field, LayerSpec, Standard
+from gistools.enhance.database import Draft
+from gistools.enhance.sheet import Sheet, same
+from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key
+from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
+from matching.core.projection import Shapes
+from matching.standardize.zones import community_key, esn_key
+
+COMMUNITIES = "communities"
+_COMMUNITY = Field("MSAGComm", "text", meaning="community", other_names=("MSAG_Comm", "Community", "MSAG"))
+# Layers that these steps read, though a standard may not define them.
+ZONE_LAYERS = (
+    LayerSpec("esz", "EmergencyServiceZones", "polygon", False, ()),
+    LayerSpec("municipality", "MunicipalBoundary", "polygon", False, ()),
+    LayerSpec("psap", "PSAPBoundary", "polygon", False, ()),
+    LayerSpec(COMMUNITIES, "MSAGCommunities", "polygon", False, (_COMMUNITY,), "", ("MSAGCommunity",)),
+)
+SHORT_SHARE = 0.25  # of a short side, the most that may lie in another zone
+
+
+class Lying(NamedTuple):
+    """Every pair of a point or side and a polygon that it lies in, and whether some of it lies in none."""
+
+    spot: Ints
+    polygon: Ints
+    bare: Flags
+
+
+def with_zone_layers(standard: Standard) -> Standard:
+    added = {spec.role: spec for spec in ZONE_LAYERS if spec.role not in standard.layers}
+    return replace(standard, layers={**standard.layers, **added})
+
+
+def fill_esns(draft: Draft, sheet: Sheet) -> None:
+    zones = draft.survey.need("esz", "esn", geometry=True)
+    _copy(draft, sheet, "esn", zones, zones.text("esn"), esn_key)
+
+
+def fill_municipalities(draft: Draft, sheet: Sheet) -> None:
+    zones = draft.survey.need("municipality", geometry=True)
+    names = _names(zones, zones.header("municipality"))
+    _copy(draft, sheet, "municipality", zones, names, town_key)
+
+
+def fill_psaps(draft: Draft, sheet: Sheet) -> None:
+    if sheet.layer.spec.field_for("psap") or sheet.layer.spec.field_for("psap_l"):
+        zones = draft.survey.need("psap", geometry=True)
+        _copy(draft, sheet, "psap", zones, _names(zones, "DsplayName", "Agency", "PSAP"), community_key)
+
+
+def _names(zones: Layer, *likeliest: str) -> Texts:
+    wanted = [*filter(None, likeliest), "Name"]
+    for name in wanted:
+        for header in zones.fields.columns:
+            if header.lower() == name.lower():
+                return zones.column(header)
+    raise CannotRun(f"{zones.name} has no field {' or '.join(wanted)} to name its polygons.")
+
+
+def fill_communities(draft: Draft, sheet: Sheet) -> None:
+    """A town is an MSAG community only if the user says so, by giving its layer this role."""
+    survey, names = draft.survey, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
+    for role in (COMMUNITIES, "esz"):
+        if zones := survey.layers.get(role):
+            headers = [header for name in names for header in zones.fields.columns if header.lower() == name]
+            if role == COMMUNITIES:
+                headers += [
+                    zones.header("municipality"),
+                    *(h for h in zones.fields.columns if h.lower() == "name"),
+                ]
+            if header := next(filter(None, headers), ""):
+                survey.need(role, geometry=True)
+                return _copy(draft, sheet, "community", zones, zones.column(header), community_key)
+    raise CannotRun(
+        f"No polygons have a field {_COMMUNITY.name}. Name their layer: --layer {COMMUNITIES}=NAME"
+    )
+
+
+def _copy(
+    draft: Draft, sheet: Sheet, meaning: str, zones: Layer, values: Texts, key: Callable[[str], str]
+) -> None:
+    survey, role = draft.survey, sheet.layer.role
+    headers = sheet.need(*(meaning + side for side in (("_l", "_r") if role == ROADS else ("",))))
+    if len(set(headers)) < len(headers):
+        raise CannotRun(f"{sheet.layer.name} has one field, {headers[0]}, for both sides.")
+    layer, keys = survey.need(role, geometry=True), derive(key, values)
+    usable = submitted(zones) & in_effect(zones, survey.today)
+    polygons = np.where(usable, zones.feet, np.array(None))
+    if not (filled(keys) & usable).any():
+        raise CannotRun(f"No polygon of {zones.name} has a value to put in {headers[0]}.")
+    spots = draft.once(("spots", role), lambda: spots_of(survey, layer))
+    lying = draft.once(("lying", role, zones.role), lambda: _lying(survey, layer, spots[1], polygons))
+    new, several = _values(lying, values, keys)
+
+    def doubted(claims: Texts, where: Flags) -> Flags:
+        """Where `validate` would not accept these values."""
+        at, flags = np.flatnonzero(where), np.zeros(len(where), bool)
+        if len(at):
+            near, beyond = (each[at] for each in spots)
+            wrong = misplaced(derive(key, claims[at]), near, beyond, keys, polygons, survey.tolerance(BUFFER))
+            flags[at[wrong[0]]] = True
+        return flags
+
+    old = carried(layer, meaning)
+    wanted = ~filled(old) | doubted(old, filled(old) & ~same(derive(key, old), derive(key, new)))
+    sure = filled(new) & ~lying.bare
+    sure &= ~doubted(new, wanted & sure)
+    if meaning == "municipality" and not shapely.is_missing(polygons[usable]).any():
+        apart = ~shapely.is_missing(spots[0]) & (np.bincount(lying.spot, minlength=len(old)) == 0)
+        if word := survey.standard.unincorporated:
+            apart &= draft.once(("ours", role), lambda: _within_authority(survey, spots[0]))
+            new, sure = choose(apart, constant(word, len(old)), new), sure | apart
+        else:
+            wanted &= filled(old) | ~apart
+    for side, header in enumerate(headers):
+        own = slice(side, None, len(headers))
+        rows = np.flatnonzero((wanted & filled(several))[own])
+        said = derive(lambda names: f"By {zones.name} this lies in each of {names}.", several[own][rows])
+        sheet.doubt(rows, header, "several-zones", said)
+        rows = np.flatnonzero((wanted & ~sure & ~filled(several))[own])
+        sheet.doubt(rows, header, "no-zone", f"This does not lie wholly in any polygon of {zones.name}.")
+        sheet.fill({header: new[own]}, (wanted & sure)[own])
+
+
+def _within_authority(survey: Survey, spots: Shapes) -> Flags:
+    """Beyond its own boundary, an authority's layer of towns does not show that there is none."""
+    inside = np.zeros(len(spots), bool)
+    if boundary := survey.layers.get("provisioning"):
+        inside[shapely.STRtree(spots).query(boundary.feet, "intersects")[1]] = True
+    return inside
+
+
+def _values(lying: Lying, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
+    """Each one's value where it has just one, and otherwise those that it has."""
+    pairs = pd.DataFrame({"spot": lying.spot, "key": keys.codes[lying.polygon], "polygon": lying.polygon})
+    pairs = pairs.sort_values(["spot", "polygon"]).drop_duplicates(["spot", "key"])
+    spot, polygon = pairs["spot"].to_numpy(), pairs["polygon"].to_numpy()
+    alone, names = np.bincount(spot)[spot] == 1, listed(values)
+    home, several = np.full(len(lying.bare), len(names)), np.zeros(len(lying.bare), np.int64)
+    home[spot[alone]] = polygon[alone]
+    lists: dict[int, list[str]] = {}
+    for at, each in zip(spot[~alone].tolist(), polygon[~alone].tolist(), strict=True):
+        lists.setdefault(at, []).append(names[each] or "(blank)")
+    several[list(lists)] = np.arange(len(lists)) + 1
+    return spread([*names, ""], home), spread(["", *map(", ".join, lists.values())], several)
+
+
+def _lying(survey: Survey, layer: Layer, houses: Shapes, polygons: Shapes) -> Lying:
+    """A side is also in the zone of its houses, as a boundary drawn just off a road may be meant for it."""
+    shapely.prepare(polygons)
+    home, house = shapely.STRtree(houses).query(polygons, "intersects")
+    if layer.role != ROADS:
+        return Lying(house, home, np.zeros(len(layer), bool))
+    # Just beyond the distance by which a road may stray from a boundary that it follows.
+    offset, lines = max(2 * survey.tolerance(STRAY), 1), whole_lines(survey)
+    sides = np.stack([_offset(lines, offset), _offset(lines, -offset)], axis=1).ravel()
+    polygon, side = shapely.STRtree(sides).query(polygons, "intersects")
+    lengths = np.nan_to_num(shapely.length(sides))
+    inside, partly = lengths[side], ~shapely.covers(polygons[polygon], sides[side])
+    inside[partly] = shapely.length(shapely.intersection(polygons[polygon[partly]], sides[side[partly]]))
+    # A road that ends on a boundary road pokes into the next zone.
+    slack = np.minimum(survey.tolerance(BUFFER), SHORT_SHARE * lengths)
+    counts = inside > slack[side]
+    bare = lengths - np.bincount(side, inside, len(sides)) > slack
+    return Lying(np.append(side[counts], house), np.append(polygon[counts], home), bare)
+
+
+def _offset(lines: Shapes, feet: float) -> Shapes:
+    return np.asarray(shapely.offset_curve(lines, feet, quad_segs=2))

@@ -1,0 +1,135 @@
+"""The deletes and inserts that make the provider's MSAG hold what the map holds."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gistools.geomsag.rows import NAME_PARTS, legacy_parts, msag_rows, spellings
+from gistools.geomsag.sides import Sides, list_ranges
+from matching.core.columns import Flags, Ints, filled, first_filled, listed, texts
+from matching.core.datasets import Dataset
+from matching.core.identity import as_key
+from matching.core.number_runs import count_held, merge, stretches, without
+from matching.core.records import NAME_PART, street_names
+from matching.core.tables import LEGACY_PARTS
+from matching.overlay.changed_rows import Change, apply_changes
+from matching.overlay.edits import DELETE, INSERT
+from matching.overlay.house_style import follow_house_style
+from matching.standardize.street_parser import street_key
+from matching.standardize.streets import LegacyStreet, spaced
+
+NEW_STREET = "The MSAG has no such street."
+NEW_NUMBERS = "The map holds these numbers in this zone, and no row that stays does."
+NO_STREET = "The map holds no number on this street."
+DOUBT = " A side of this street could not be used: see the list of what was skipped."
+
+
+@dataclass(frozen=True)
+class Changes:
+    rows: pd.DataFrame  # in the provider's canonical fields, with `action`, `reason` and, to delete, `row`
+    kept: int  # rows that the map bears out
+    skipped: pd.DataFrame  # rows that are left alone without being judged
+    unjudged: int  # those of them that are in force, such as wireless shells
+    applied: pd.DataFrame  # the provider's MSAG afterwards
+
+    def count(self, action: str) -> int:
+        return int((self.rows["action"] == action).sum())
+
+    @property
+    def doubtful(self) -> int:
+        """Deletes on a street that has a faulty side."""
+        return int(self.rows["reason"].str.endswith(DOUBT).sum())
+
+
+def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Changes:
+    """A row stays if the map holds all its numbers in its zone. The inserts are what those rows lack."""
+    records, zone = provider.records, provider.zone_shared_with(sides.dataset)
+    unjudged = first_filled(texts(records, "excluded"), texts(records, "invalid"))
+    judged, runs = ~filled(unjudged), sides.runs(zone)
+    # 0 is nobody's house, so a row of 0-99 says what one of 1-99 does.
+    held = provider.held._replace(lower=provider.held.lower.clip(1))
+    owners, starts, ends = stretches(held, sides.groups(zone).find(records), judged)
+    size, borne_out = (
+        np.bincount(owners, counts, len(records)).astype(np.int64)
+        for counts in (ends - starts + 1, count_held(runs, starts, ends))
+    )
+    stays = judged & (size == borne_out)
+    lacking = without(runs, merge(starts[stays[owners]], ends[stays[owners]]))
+    added = msag_rows(sides, zone, lacking, prefix_apart="number_prefix" in table)
+    # An odd range in a file with no column for parity would hold the even numbers too.
+    needed = [name for name in ("number_prefix", "parity") if set(listed(texts(added, name))) - {"", "B"}]
+    table = table.assign(**{name: texts(table, name) for name in needed})
+    inserts = _in_providers_words(added, table, provider)
+    deleted = np.flatnonzero(judged & ~stays)
+
+    known = provider.streets
+    new_rows = pd.DataFrame([change.values for change in inserts], dtype="str").assign(
+        action=INSERT,
+        reason=[NEW_NUMBERS if street_key(name) in known else NEW_STREET for name in _streets(added)],
+    )
+    old_rows = table.take(deleted).astype("str")
+    old_rows = old_rows.assign(action=DELETE, reason=_why_deleted(sides, provider, deleted, size, borne_out))
+    left = np.flatnonzero(~judged)
+    return Changes(
+        _by_street(pd.concat([old_rows, new_rows], ignore_index=True).fillna("").astype("str")),
+        int(stays.sum()),
+        list_ranges(provider, left, unjudged[left]),
+        int((~judged & provider.present).sum()),
+        apply_changes(table, [*(Change(DELETE, at) for at in deleted.tolist()), *inserts])[0],
+    )
+
+
+def _streets(table: pd.DataFrame) -> list[str]:
+    return listed(street_names(table))
+
+
+def _in_providers_words(added: pd.DataFrame, table: pd.DataFrame, provider: Dataset) -> list[Change]:
+    """Its ALI records are checked against its text, so a name that it knows keeps its spelling."""
+    parts, communities = legacy_parts(table), spellings(provider.records[provider.present], "community")
+    columns = set(table.columns) - (
+        {"street_type"} if not filled(texts(table, "street_type")).any() else set()
+    )
+
+    inserts = []
+    for row in added.to_dict("records"):
+        values = {str(name): value for name, value in row.items()}
+        name = LegacyStreet(*(values[part] for part in NAME_PARTS))
+        theirs = provider.streets.get(street_key(str(name)))
+        values |= dict(zip(LEGACY_PARTS, parts[theirs] if theirs else _divided(name, columns), strict=True))
+        if community := values.get("community"):
+            values["community"] = communities.get(as_key("community", community), community)
+        inserts.append(Change(INSERT, None, {field: values[field] for field in values if field in table}))
+    follow_house_style(table, inserts)
+    return inserts
+
+
+def _divided(name: LegacyStreet, columns: Collection[str]) -> tuple[str, ...]:
+    """The five legacy parts. One with no column goes into the name, with any that lies between."""
+    pre_dir, post_dir = name.pre_dir * ("pre_dir" in columns), name.post_dir * ("post_dir" in columns)
+    street_type = name.type * ("street_type" in columns and post_dir == name.post_dir)
+    taken = (pre_dir, "", street_type, post_dir)
+    rest = spaced(*(part for part, apart in zip(name, taken, strict=True) if not apart))
+    return pre_dir, "", rest, street_type, post_dir
+
+
+def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, borne_out: Ints) -> list[str]:
+    def streets_of(chosen: Flags) -> set[str]:
+        return set(listed(texts(sides.dataset.records, "street_key")[chosen]))
+
+    mapped, doubtful = streets_of(sides.used), streets_of(filled(sides.faults))
+
+    def why(street: str, count: int, held: int) -> str:
+        share = f"only {held:,} of its {count:,}" if held else "none of its"
+        reason = f"The map holds {share} numbers in this zone." if street in mapped else NO_STREET
+        return reason + DOUBT * (street in doubtful)
+
+    streets = listed(texts(provider.records, "street_key")[rows])
+    return list(map(why, streets, size[rows].tolist(), borne_out[rows].tolist()))
+
+
+def _by_street(rows: pd.DataFrame) -> pd.DataFrame:
+    """A street's deletes stay before its inserts, since a provider refuses a range that overlaps another."""
+    keys = [(key.split("|")[NAME_PART], key) for key in map(street_key, _streets(rows))]
+    return rows.take(sorted(range(len(rows)), key=keys.__getitem__)).reset_index(drop=True)

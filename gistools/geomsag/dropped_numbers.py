@@ -1,0 +1,38 @@
+"""The telephone numbers that a new MSAG would not hold."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from matching.compare.outcomes import MATCH, judge
+from matching.core.columns import derive, ints, texts
+from matching.core.datasets import prepare
+from matching.core.settings import Settings
+from matching.core.tables import Tables
+from matching.engine import check
+
+COLUMNS = (
+    *("row", "sheet", "tn", "number", "street", "community", "esn", "class_of_service", "carrier"),
+    *("msag_row", "outcome", "reason"),
+)
+
+
+def find_stranded(
+    ali: pd.DataFrame, old: pd.DataFrame | None, new: pd.DataFrame, settings: Settings, today: date
+) -> pd.DataFrame:
+    """Of those that the old MSAG holds; or, where there is none, of all that are in scope."""
+    wanted, holders = np.ones(len(ali), bool), {}
+    if old is not None:
+        # A wireless or VoIP record counts towards no rate, but it needs its row as much as any.
+        settings = replace(settings, excluded_classes=(), exclude_placeholders=False)
+        before = prepare(Tables(msag=old, ali=ali), settings, today).datasets
+        verdicts = judge(before["ali"], before["msag"])
+        wanted, holders = verdicts.outcome == MATCH, {"msag_row": ints(old, "row")[verdicts.holder]}
+    after = check(Tables(msag=new, ali=ali), settings, today=today).results["ali_msag"].records
+    stranded = after.assign(**holders)[wanted & ~after["outcome"].isin(["match", "excluded", "invalid"])]
+    # A row that is yet to be inserted has no place in any file.
+    reasons = derive(lambda reason: reason.replace("MSAG row 0", "a new row"), texts(stranded, "reason"))
+    stranded = stranded.assign(reason=reasons)
+    return stranded[[name for name in COLUMNS if name in stranded]].reset_index(drop=True)

@@ -1,0 +1,142 @@
+"""The files of the MSAG from the map, for the command and the service alike."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import pandas as pd
+
+from fileio.columns.synonyms import key
+from fileio.errors import InputError
+from fileio.readers import Source
+from fileio.reports.wording import counted
+from fileio.writers.csv_file import csv_chunks
+from fileio.writers.folder import replace_files
+from fileio.writers.nena import nena_file, nena_record
+from fileio.writers.nena_requests import FUNCTIONS, NOTICE, SHEET, asked_headers, nena_request_file
+from fileio.writers.xlsx_stream import xlsx_chunks
+from gistools.geomsag.build import GeoMsag
+from gistools.geomsag.changes import Changes
+from gistools.geomsag.conflicts import TWO_ESNS
+from matching.overlay.edits import DELETE, INSERT
+from matching.standardize.words import plain
+
+ENDINGS = (".csv", ".xlsx", ".txt")  # the last is NENA 2.1
+HEADERS = {
+    "pre_dir": "Prefix directional",
+    "street": "Street name",
+    "street_type": "Street type",
+    "post_dir": "Post directional",
+    "number_prefix": "Number prefix",
+    "low": "Low",
+    "high": "High",
+    "parity": "Odd/even",
+    "community": "Community",
+    "esn": "ESN",
+}
+
+
+def file_names(name: str) -> dict[str, str]:
+    """Every file that may be written, where the MSAG's own has this name."""
+    path = Path(name)
+    lists = {part: f"{path.stem}.{part}.csv" for part in ("conflicts", "skipped", "stranded")}
+    return {"changes": f"{path.stem}.changes{path.suffix}", **lists, "msag": name}
+
+
+def write_geomsag(path: Path, made: GeoMsag, sources: Sequence[Source], today: date) -> list[str]:
+    """The MSAG and the lists beside it, all or none. Gives their names."""
+    names, ending = file_names(path.name), path.suffix.lower()
+    files: dict[str, Iterable[bytes]] = {}
+    if made.changes:
+        headers = next(source.columns for source in sources if source.dataset == "msag")
+        files["changes"] = _changes(made.changes, headers, ending, today)
+    lists = {"stranded": made.stranded, "conflicts": made.conflicts, "skipped": made.skipped}
+    files |= {part: csv_chunks(table) for part, table in lists.items() if table is not None}
+    if ending == ".txt":
+        records = list(_nena_records(made.rows.assign(action=INSERT), "", today))
+        files["msag"] = [nena_file("msag", records, "MSAG MADE FROM ROAD CENTERLINES", "", 1, today)]
+    else:
+        files["msag"] = _table(made.rows.rename(columns=HEADERS), "MSAG", ending)
+    writers = {names[part]: partial(_write, content) for part, content in files.items()}
+    replace_files(path.parent, writers, [name for name in names.values() if name not in writers])
+    return [path.name, *list(writers)[:-1]]
+
+
+def _write(content: Iterable[bytes], file: BinaryIO) -> None:
+    file.writelines(content)
+
+
+def _table(table: pd.DataFrame, title: str, ending: str) -> Iterator[bytes]:
+    return csv_chunks(table) if ending == ".csv" else xlsx_chunks(title, table)
+
+
+def _changes(changes: Changes, headers: Mapping[str, str], ending: str, today: date) -> Iterable[bytes]:
+    rows = changes.rows
+    if ending == ".txt":
+        return [nena_request_file("msag", list(_nena_records(rows, "REQUEST", today)), 1, today)]
+    headers = asked_headers(dict(headers))
+    headers |= {name: header for name, header in HEADERS.items() if name in rows and name not in headers}
+    columns = [
+        ("Action", rows["action"].str.capitalize()),
+        ("Function code", rows["action"].map(FUNCTIONS).astype("str")),
+        *((header, rows[name]) for name, header in headers.items()),
+        ("Row in file", rows["row"]),
+        ("Reason", rows["reason"]),
+        ("Notice", pd.Series(NOTICE, rows.index, dtype="str")),
+    ]
+    names, values = zip(*columns, strict=True)
+    return _table(pd.concat(values, axis=1).set_axis(list(names), axis=1), SHEET, ending)
+
+
+def _nena_records(rows: pd.DataFrame, remark: str, today: date) -> Iterator[str]:
+    """An MSAG with a row missing would refuse that street's numbers, so one misfit stops the file."""
+    for values in zip(*(column.tolist() for _, column in rows.items()), strict=True):
+        row = {
+            name: value if value.isascii() else plain(value)  # accents never tell two streets apart
+            for name, value in zip(rows.columns, values, strict=True)
+        }
+        record, misfits = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
+        for misfit in misfits:
+            if misfit.is_vital:
+                raise InputError(
+                    f"{misfit.field} “{misfit.value}”, of {row['street']} {row['low']} to {row['high']}, "
+                    f"does not fit NENA 2.1, where {misfit.rule}. Correct it, or write csv or xlsx."
+                )
+        yield record
+
+
+def figures(made: GeoMsag) -> list[str]:
+    """What was made, in sentences."""
+    two_esns = int((made.conflicts["conflict"] == TWO_ESNS).sum())
+    of_map = int((made.skipped["dataset"] == "centerlines").sum())
+    lines = [
+        f"MSAG: {counted(len(made.rows), 'row')} from {counted(made.sides, 'side')}.",
+        f"Conflicts: {counted(two_esns, 'range')} with two ESNs in one community, "
+        f"{len(made.conflicts) - two_esns:,} in two communities.",
+        f"Skipped: {counted(made.faulty, 'side')} with a fault, {of_map - made.faulty:,} out of scope.",
+    ]
+    if changes := made.changes:
+        asked = " and ".join(counted(changes.count(action), action) for action in (DELETE, INSERT))
+        lines.append(
+            f"Changes: {asked}. "
+            f"Left alone: {counted(changes.kept, 'row')} that the map bears out, "
+            f"{len(changes.skipped):,} excluded or unreadable."
+        )
+    if made.stranded is not None:
+        which = "that the MSAG holds today and would no longer" if changes else "that this MSAG does not hold"
+        lines.append(f"Stranded: {counted(len(made.stranded), 'telephone number')} {which}.")
+    return lines
+
+
+def column_notices(sources: Sequence[Source]) -> list[str]:
+    flags = [
+        header
+        for source in sources
+        if source.dataset == "centerlines"
+        for header in source.unused
+        if key(header).startswith("geomsag")
+    ]
+    said = f"{' and '.join(flags)} had no effect: a side gives a row whenever the comparisons count it."
+    return [said] if flags else []

@@ -1,0 +1,116 @@
+"""What is submitted: the standard's layers, under its names and in its coordinate system."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyproj
+
+from fileio.errors import InputError
+from fileio.geodata import read_geodata
+from fileio.geodata.findings import Losses
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import DOMAIN, Features, Geodata
+from fileio.readers.subscriber_names import is_name_header
+from gistools.convert.coordinate_system import placed
+from gistools.database.exceptions import left_out, submitted
+from gistools.database.field_types import arrow_field, as_text, fit, is_text
+from gistools.database.model import Layer
+from gistools.database.reader import Database
+from gistools.database.standard import Domain, Field, Standard
+
+LEFT_OUT = "left-out"
+
+
+def select(database: Database, journal: Journal) -> Geodata:
+    """Only what was validated is sent."""
+    standard = database.survey.standard
+    read = {
+        path: read_geodata(path, database.mapping, journal) for path in dict.fromkeys(database.paths.values())
+    }
+    for name in database.unused:
+        journal.found(name, "", "", "", "", LEFT_OUT, "This layer is not one of the standard's.")
+    layers = {}
+    for role, layer in database.survey.layers.items():
+        features = read[database.paths[role]].layers[layer.name]
+        losses = Losses(journal, features)
+        for mark, rows in left_out(layer).items():
+            losses.of_features(rows, "", mark, LEFT_OUT, "This feature is marked not to be submitted.")
+        features = _fields(_only(features, submitted(layer)), layer, journal)
+        features = _projected(features, layer, standard, journal)
+        if layer.name != layer.spec.name:
+            journal.changed(layer.name, "", "", "", layer.name, layer.spec.name, "rename")
+        layers[layer.spec.name] = replace(features, name=layer.spec.name)
+    own = {name: domain for geodata in read.values() for name, domain in geodata.domains.items()}
+    return Geodata(layers, _domains(own, standard, journal))
+
+
+def _only(features: Features, kept: np.ndarray) -> Features:
+    geometry = None if features.geometry is None else features.geometry.filter(kept)
+    values = features.values.filter(kept) if features.values.num_columns else features.values
+    return replace(features, values=values, fids=features.fids[kept], geometry=geometry)
+
+
+def _fields(features: Features, layer: Layer, journal: Journal) -> Features:
+    wanted = {header: field for field, header in layer.standard_fields}
+    fields, columns = [], []
+    for field, column in zip(features.values.schema, features.values.columns, strict=True):
+        if field.name in wanted:
+            if (name := wanted[field.name].name) != field.name:
+                journal.changed(features.name, "", "", field.name, field.name, name, "rename")
+            field, column = _standard_field(field, column, wanted[field.name], typed=bool(layer.schema))
+        elif is_name_header("points", field.name):
+            message = "This field may hold subscribers' names, which are never sent."
+            journal.found(features.name, "", "", field.name, "", LEFT_OUT, message)
+            continue
+        fields.append(field)
+        columns.append(column)
+    return replace(features, values=pa.Table.from_arrays(columns, schema=pa.schema(fields)))
+
+
+def _standard_field(
+    field: pa.Field, column: pa.ChunkedArray, wanted: Field, *, typed: bool
+) -> tuple[pa.Field, pa.ChunkedArray]:
+    """With what its format could not declare: the whole name, the width, the domain and perhaps the type.
+
+    A value that would not fit leaves the field as it was, which the report then says.
+    """
+    target = arrow_field(wanted)
+    field, has_domain = field.with_name(wanted.name), DOMAIN in (field.metadata or {})
+    if is_text(field.type) and is_text(target.type) or not typed:
+        fitted = fit(as_text(column), target)
+        if fitted.unfit.any():
+            return field, column
+        if not is_text(field.type) or not is_text(target.type):
+            return target, pa.chunked_array([fitted.values])
+    elif is_text(field.type) or is_text(target.type):
+        return field, column
+    given = {
+        name: value for name, value in (target.metadata or {}).items() if name != DOMAIN or not has_domain
+    }
+    return field.with_metadata({**(field.metadata or {}), **given}), column
+
+
+def _projected(features: Features, layer: Layer, standard: Standard, journal: Journal) -> Features:
+    if layer.shapes is None and layer.spec.shape != "none":
+        raise InputError(f"{layer.name} cannot be put in the standard's coordinate system. {layer.unplaced}")
+    # Having been placed, a layer that declares no system is in WGS 84.
+    features = placed(replace(features, crs=features.crs or "EPSG:4326"), layer.spec, standard, journal)
+    if not features.feature_dataset:
+        return features
+    # A feature dataset has one system for all of its layers, so a system of heights cannot be named.
+    flat = pyproj.CRS(features.crs).to_2d()
+    return replace(
+        features, crs=next(name for name in standard.crs if flat.equals(name, ignore_axis_order=True))
+    )
+
+
+def _domains(own: dict[str, Domain], standard: Standard, journal: Journal) -> dict[str, Domain]:
+    """The standard's, except where the data has its own of that name, such as its list of agencies."""
+    names = {name.upper(): name for name in standard.domains}
+    if "domain-definition" in standard.rules:
+        for name in [name for name in own if name.upper() not in names]:
+            journal.found("", "", "", "", name, LEFT_OUT, f"The domain {name} is not one of the standard's.")
+            del own[name]
+    replaced = {names.get(name.upper()) for name in own}
+    return {name: each for name, each in standard.domains.items() if name not in replaced} | own

@@ -1,0 +1,253 @@
+"""A layer's metadata, in FGDC's Content Standard for Digital Geospatial Metadata (FGDC-STD-001-1998)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from importlib.metadata import version
+from xml.etree import ElementTree
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyproj
+import shapely
+
+from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
+from gistools.database.model import Layer
+from gistools.database.standard import CONDITIONAL, MANDATORY, Domain, LayerSpec, Standard
+from gistools.package.contact import Contact
+
+UNKNOWN = "Unknown"  # the standard's word
+MOST_CODES = 100  # that are listed for a field. A longer domain is named
+_OBLIGATIONS = {MANDATORY: "Mandatory", CONDITIONAL: "Conditional"}
+_OBJECTS = {"point": "Entity point", "line": "String", "polygon": "G-polygon"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Element = ElementTree.Element
+Bounds = tuple[float, ...]  # west, south, east, north
+
+
+@dataclass(frozen=True, eq=False)
+class Submission:
+    """What the metadata of all the layers has in common."""
+
+    standard: Standard
+    geodata: Geodata
+    contact: Contact
+    today: date
+    bounds: Bounds | None  # of all layers, for those that have none
+
+
+def bounds_of(*layers: Layer) -> Bounds | None:
+    boxes = np.vstack(
+        [np.empty((0, 4)), *(shapely.bounds(each.shapes) for each in layers if each.shapes is not None)]
+    )
+    boxes = boxes[np.isfinite(boxes).all(axis=1)]
+    return (*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)) if len(boxes) else None
+
+
+def metadata(submission: Submission, layer: Layer) -> str:
+    """`layer` is the survey's, without what is left out."""
+    features = submission.geodata.layers[layer.spec.name]
+    document = _e(
+        "metadata",
+        _identification(submission, layer, features),
+        _quality(submission),
+        *(
+            _spatial(layer.spec, features)
+            if features.geometry is not None and layer.spec.shape != "none"
+            else ()
+        ),
+        _entity(submission, layer.spec, features),
+        _e(
+            "metainfo",
+            _e("metd", _day(submission.today)),
+            _e("metc", _contact(submission.contact)),
+            _e("metstdn", "FGDC Content Standard for Digital Geospatial Metadata"),
+            _e("metstdv", "FGDC-STD-001-1998"),
+        ),
+    )
+    ElementTree.indent(document)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(document, "unicode")}\n'
+
+
+def _e(tag: str, *content: Element | str | None) -> Element:
+    element = Element(tag)
+    element.extend(each for each in content if isinstance(each, Element))
+    element.text = _NOT_IN_XML.sub(" ", "".join(each for each in content if isinstance(each, str)))
+    return element
+
+
+def _given(tag: str, text: str) -> Element | None:
+    return _e(tag, text) if text else None
+
+
+def _day(day: date) -> str:
+    return day.isoformat()[:10].replace("-", "")
+
+
+def _identification(submission: Submission, layer: Layer, features: Features) -> Element:
+    contact, title = submission.contact, submission.standard.title
+    bounds = bounds_of(layer) or submission.bounds or (-180, -90, 180, 90)
+    sides = dict(zip(("westbc", "southbc", "eastbc", "northbc"), bounds, strict=True))
+    citation = _e(
+        "citeinfo",
+        _e("origin", contact.organization or UNKNOWN),
+        _e("pubdate", _day(submission.today)),
+        _e("title", features.name),
+        _e("geoform", "tabular digital data" if features.geometry is None else "vector digital data"),
+    )
+    keywords = dict.fromkeys(("NG9-1-1", "emergency services", layer.role.replace("_", " "), features.name))
+    return _e(
+        "idinfo",
+        _e("citation", citation),
+        _e(
+            "descript",
+            _e("abstract", f"The {features.name} layer of the {title}. Records: {len(features):,}."),
+            _e("purpose", "For Next Generation 9-1-1 call routing and location validation."),
+        ),
+        _period(layer.spec, features),
+        _e("status", _e("progress", "Complete"), _e("update", UNKNOWN)),
+        _e(
+            "spdom",
+            _e(
+                "bounding",
+                *(_e(side, f"{sides[side]:.7f}") for side in ("westbc", "eastbc", "northbc", "southbc")),
+            ),
+        ),
+        _e("keywords", _e("theme", _e("themekt", "None"), *(_e("themekey", word) for word in keywords))),
+        _e("accconst", "Not stated. Ask the originator."),
+        _e("useconst", "Not stated. Ask the originator."),
+        _e("ptcontac", _contact(contact)),
+    )
+
+
+def _period(spec: LayerSpec, features: Features) -> Element:
+    field = spec.field_for("updated")
+    dates = features.values[field.name] if field and field.name in features.values.column_names else None
+    if field and dates is not None and pa.types.is_temporal(dates.type) and dates.null_count < len(dates):
+        ends = pc.min_max(dates).as_py()
+        when = _e("rngdates", _e("begdate", _day(ends["min"])), _e("enddate", _day(ends["max"])))
+        return _e("timeperd", _e("timeinfo", when), _e("current", f"The records' dates in {field.name}"))
+    return _e("timeperd", _e("timeinfo", _e("sngdate", _e("caldate", UNKNOWN))), _e("current", UNKNOWN))
+
+
+def _contact(contact: Contact) -> Element:
+    street, city, state, postal = contact.address_parts
+    return _e(
+        "cntinfo",
+        _e("cntorgp", _e("cntorg", contact.organization or UNKNOWN), _given("cntper", contact.person)),
+        _given("cntpos", contact.position),
+        _e(
+            "cntaddr",
+            _e("addrtype", "mailing"),
+            _given("address", street),
+            _e("city", city or UNKNOWN),
+            _e("state", state or UNKNOWN),
+            _e("postal", postal or UNKNOWN),
+        ),
+        _e("cntvoice", contact.phone or UNKNOWN),
+        _given("cntemail", contact.email),
+    )
+
+
+def _quality(submission: Submission) -> Element:
+    """Accuracy is not measured here, so none is claimed."""
+    tool = f"msagsync {version('msagsync')}"
+    logic = (
+        f"{tool} held the data against the {submission.standard.title} and had no critical finding. "
+        "Its report, which comes with the data, lists the warnings and any check that could not run."
+    )
+    complete = "Features marked not to be submitted are left out. Nothing was compared with the ground."
+    step = f"{tool} copied the originator's data under the standard's names and in its coordinate system."
+    return _e(
+        "dataqual",
+        _e("logic", logic),
+        _e("complete", complete),
+        _e("lineage", _e("procstep", _e("procdesc", step), _e("procdate", _day(submission.today)))),
+    )
+
+
+def _spatial(spec: LayerSpec, features: Features) -> Iterator[Element]:
+    count = _e("ptvctcnt", str(len(features))) if len(features) else None
+    objects = _e("ptvctinf", _e("sdtsterm", _e("sdtstype", _OBJECTS[spec.shape]), count))
+    yield _e("spdoinfo", _e("direct", "Point" if spec.shape == "point" else "Vector"), objects)
+    crs = pyproj.CRS(features.crs).to_2d()
+    # The resolutions are those of the grid on which the geodatabase stores coordinates.
+    if crs.is_geographic:
+        steps = (_e(tag, "0.000000001") for tag in ("latres", "longres"))
+        system = _e("geograph", *steps, _e("geogunit", "Decimal degrees"))
+    else:
+        name = f"{crs.name} ({':'.join(crs.to_authority() or ('no code',))})"
+        coordinates = _e(
+            "planci",
+            _e("plance", "coordinate pair"),
+            _e("coordrep", _e("absres", "0.0001"), _e("ordres", "0.0001")),
+            _e("plandu", crs.axis_info[0].unit_name),
+        )
+        system = _e(
+            "planar", _e("gridsys", _e("gridsysn", "other grid system"), _e("othergrd", name)), coordinates
+        )
+    assert crs.datum and crs.ellipsoid
+    model = _e(
+        "geodetic",
+        _e("horizdn", crs.datum.name.removesuffix(" ensemble")),
+        _e("ellips", crs.ellipsoid.name),
+        _e("semiaxis", str(crs.ellipsoid.semi_major_metre)),
+        _e("denflat", str(crs.ellipsoid.inverse_flattening)),
+    )
+    yield _e("spref", _e("horizsys", system, model))
+
+
+def _entity(submission: Submission, spec: LayerSpec, features: Features) -> Element:
+    title, owner = submission.standard.title, submission.contact.organization or UNKNOWN
+    obligations = {each.name: _OBLIGATIONS.get(each.obligation, "Optional") for each in spec.fields}
+    attributes = []
+    for field in features.values.schema:
+        said = field.metadata or {}
+        alias = said.get(ALIAS, b"").decode(errors="replace")
+        duty = f"{obligations[field.name]} in the standard" if field.name in obligations else "A local field"
+        source = title if field.name in obligations else owner
+        domain = submission.geodata.domains.get(said.get(DOMAIN, b"").decode())
+        attributes.append(
+            _e(
+                "attr",
+                _e("attrlabl", field.name),
+                _e("attrdef", f"{alias}. " * bool(alias), f"{duty}."),
+                _e("attrdefs", source),
+                _e("attrdomv", *_values(field, domain, source)),
+            )
+        )
+    entity = _e(
+        "enttyp",
+        _e("enttypl", features.name),
+        _e("enttypd", f"The standard's {spec.name} layer."),
+        _e("enttypds", title),
+    )
+    return _e("eainfo", _e("detailed", entity, *attributes))
+
+
+def _values(field: pa.Field, domain: Domain | None, source: str) -> list[Element]:
+    if domain and domain.span and np.isfinite(domain.span).all():
+        low, high = (np.format_float_positional(end, trim="-") for end in domain.span)
+        return [_e("rdom", _e("rdommin", low), _e("rdommax", high))]
+    if domain and len(domain.values) > MOST_CODES:
+        return [_e("codesetd", _e("codesetn", domain.name), _e("codesets", source))]
+    if domain and (codes := [(code, text) for code, text in domain.values.items() if code.strip()]):
+        return [
+            _e("edom", _e("edomv", code), _e("edomvd", text or code), _e("edomvds", source))
+            for code, text in codes
+        ]
+    return [_e("udom", _described(field))]
+
+
+def _described(field: pa.Field) -> str:
+    if pa.types.is_string(field.type):
+        return f"Text of up to {width_of(field)} characters" if width_of(field) else "Text"
+    kinds = {
+        "Whole numbers": pa.types.is_integer,
+        "Decimal numbers": pa.types.is_floating,
+        "Dates": pa.types.is_temporal,
+    }
+    return next((words for words, is_kind in kinds.items() if is_kind(field.type)), "Other values")

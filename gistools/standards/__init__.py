@@ -1,0 +1,97 @@
+"""The standards that ship with msagsync, and users' own."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fileio.columns.mapping_file import nearest
+from fileio.encodings import read_bytes, to_utf8
+from fileio.errors import InputError
+from gistools.database.standard import Standard
+from gistools.standards.entries import Entry
+from gistools.standards.parser import to_standard
+
+NAMES = ("nena", "nena2", "iowa", "missouri", "nebraska", "oklahoma", "oklahoma2.1")
+COMMON = "common"  # to extend; it has no layers
+_SPELLINGS = {"nena3": "nena", "oklahoma2.2": "oklahoma"}
+_MOST_BYTES = 1_000_000
+
+
+@cache
+def load_standard(name: str) -> Standard:
+    """One of NAMES. This never opens a file that the name points to."""
+    name = _known(name, NAMES, f'"{name}" is not a standard.')
+    return to_standard(name, Entry(_shipped(name), f"{name}.toml"))
+
+
+def read_standard(path: Path) -> Standard:
+    """A user's own file."""
+    data = read_bytes(path, _MOST_BYTES + 1)
+    if len(data) > _MOST_BYTES:
+        raise InputError(f"{path.name} is too large to be a standard. Give a standard's TOML file.")
+    data, guessed = to_utf8(data, path.name)
+    if guessed:
+        raise InputError(f"{path.name} is not UTF-8, so its accented letters are in doubt. Save it as UTF-8.")
+    own = _parsed(unicodedata.normalize("NFC", data.decode("utf-8")), path.name)
+    own["title"] = own.get("title") or path.stem
+    return to_standard(path.stem, Entry(_extended(own, path.name), path.name))
+
+
+def choose_standard(given: str) -> Standard:
+    """A name or a file, as typed on the command line."""
+    word, path = given.strip().lower(), Path(given)
+    is_name = _SPELLINGS.get(word, word) in NAMES
+    if not is_name and (path.is_file() or path.suffix.lower() == ".toml" or len(path.parts) > 1):
+        return read_standard(path)
+    return load_standard(given)
+
+
+def _known(name: str, names: tuple[str, ...], complaint: str) -> str:
+    word = name.strip().lower()
+    if (word := _SPELLINGS.get(word, word)) not in names:
+        raise InputError(f"{complaint} {nearest(name, names)}")
+    return word
+
+
+def _shipped(name: str) -> dict[str, Any]:
+    path = Path(__file__).with_name(f"{name}.toml")
+    return _extended(_parsed(path.read_text("utf-8"), path.name), path.name)
+
+
+def _parsed(text: str, file: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").replace("\u200b", "").rstrip("\x1a")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        curly = " It has curly quotes: type straight ones." if re.search("[“”‘’]", text) else ""
+        raise InputError(
+            f'{file} is not TOML: {error}.{curly} Lines look like this: extends = "nena"'
+        ) from None
+
+
+def _extended(own: dict[str, Any], file: str) -> dict[str, Any]:
+    if "extends" not in own:
+        return own
+    parent = str(own.pop("extends"))
+    base = _shipped(
+        _known(parent, (*NAMES, COMMON), f'{file}: extends names "{parent}", which is no standard.')
+    )
+    merged = _merged(base, own)
+    # A check that this file names runs, even if the file that it extends kept to a few.
+    if "only_checks" in base and "only_checks" not in own and isinstance(own.get("checks"), dict):
+        merged["only_checks"] = [*base["only_checks"], *own["checks"]]
+    return merged
+
+
+def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Tables merge, at any depth, except that severities, codes and a domain's values are replaced whole."""
+    merged = dict(base)
+    for name, value in own.items():
+        both = isinstance(value, dict) and isinstance(base.get(name), dict)
+        merged[name] = (
+            _merged(base[name], value) if both and name not in ("severity", "code", "values") else value
+        )
+    return merged

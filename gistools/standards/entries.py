@@ -1,0 +1,59 @@
+"""A value in a standard's file that knows its place, so that a fault can be pointed to."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fileio.columns.mapping_file import nearest
+from fileio.errors import InputError
+
+T = TypeVar("T")
+_WANTED = {
+    str: 'text in quotes, such as "this"',
+    bool: "true or false, without quotes",
+    list: 'a list, such as ["this", "that"]',
+    dict: "a table, with lines of its own under a [heading]",
+    float: "a number that is not negative, without quotes",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: Any
+    file: str
+    path: tuple[str, ...] = ()
+
+    def fault(self, what: str) -> InputError:
+        place = f"{self.file}, {'.'.join(self.path)}" if self.path else self.file
+        return InputError(f"{place}: {what}")
+
+    def of(self, kind: type[T]) -> T:
+        value = float(self.value) if kind is float and type(self.value) is int else self.value
+        if not isinstance(value, kind) or (isinstance(value, float) and not 0 <= value < float("inf")):
+            raise self.fault(f"this must be {_WANTED[kind]}.")
+        return value
+
+    def get(self, name: str, default: Any = None) -> "Entry":
+        value = self.of(dict).get(name, default)
+        if value is None:
+            raise self.fault(f'"{name}" is missing. Add a line that starts: {name} =')
+        return Entry(value, self.file, (*self.path, name))
+
+    def items(self) -> dict[str, "Entry"]:
+        """Without those that are set to false, which is how a file removes what it inherits."""
+        return {name: self.get(name) for name, value in self.of(dict).items() if value is not False}
+
+    def keeping_to(self, names: Collection[str], what: str = "a setting here") -> "Entry":
+        for name in self.of(dict):
+            self.known(name, names, what)
+        return self
+
+    def known(self, word: str, choices: Collection[str], what: str) -> str:
+        if word not in choices:
+            raise self.fault(f'"{word}" is not {what}. {nearest(word, choices) if choices else ""}'.strip())
+        return word
+
+    def words(self, choices: Collection[str] | None = None, what: str = "") -> tuple[str, ...]:
+        values = [self.value] if isinstance(self.value, str) else self.of(list)
+        words = tuple(Entry(value, self.file, self.path).of(str) for value in values)
+        return words if choices is None else tuple(self.known(word, choices, what) for word in words)

@@ -1,0 +1,117 @@
+"""Gaps, overlaps and bare ground in the boundary layers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from gistools.database.finding_wording import sentences
+from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import SERVICE_ROLES, Rule
+from gistools.validate.areas import PROVISIONING, boundary_layers, extent
+from matching.core.columns import Flags
+from matching.core.projection import Shapes
+
+SLIVER = Tolerance("sliver", 0.5, "A gap or overlap that is nowhere this wide comes of rounding.")
+
+
+def _wide(survey: Survey, shapes: Shapes) -> Flags:
+    wide = shapely.area(shapes) > 0
+    wide[wide] = ~shapely.is_empty(shapely.buffer(shapes[wide], -survey.tolerance(SLIVER) / 2, quad_segs=1))
+    return np.asarray(wide)
+
+
+def _patches(survey: Survey, shapes: Shapes | shapely.Geometry) -> Shapes:
+    parts = shapely.get_parts(shapes)
+    return np.asarray(parts[_wide(survey, parts)])
+
+
+def _around(survey: Survey, layer: Layer, patches: Shapes, words: str) -> Found:
+    """A line for each polygon that borders a patch, or one with no feature if none does."""
+    patch, rows = shapely.STRtree(layer.feet).query(patches, "dwithin", survey.tolerance(SLIVER))
+    lonely = np.setdiff1d(np.arange(len(patches)), patch)
+    patch, rows = np.append(patch, lonely), np.append(rows, np.full(len(lonely), -1))
+    messages = sentences(words, layer.name, shapely.area(patches[patch]))
+    return Found(layer.role, rows, layer.name, messages, where=patches[patch])
+
+
+def gaps(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    for layer in boundary_layers(survey, rule.options["layers"]):
+        if isinstance(layer, CannotRun):
+            yield layer
+            continue
+        whole = extent(survey, layer.role)
+        filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(whole))))
+        holes = _patches(survey, shapely.difference(filled, whole))
+        if layer.role == PROVISIONING:
+            # A hole in one polygon is a town that provisions itself. A gap lies between polygons.
+            hole, _ = shapely.STRtree(layer.feet).query(holes, "dwithin", survey.tolerance(SLIVER))
+            holes = holes[np.bincount(hole, minlength=len(holes)) > 1]
+        elif not (provisioned := extent(survey, PROVISIONING)).is_empty:
+            holes = _patches(survey, shapely.intersection(holes, provisioned))
+        yield _around(survey, layer, holes, "{} has a hole of {:,.0f} sq ft.")
+
+
+def overlaps(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    roles = [layer.role for layer in survey.covered(rule, "polygon")]
+    if not roles:
+        raise CannotRun("No boundary layer has features to check.")
+    for layer in boundary_layers(survey, roles):
+        if isinstance(layer, CannotRun):
+            yield layer
+            continue
+        pairs = shapely.STRtree(layer.feet).query(layer.feet, "intersects")
+        rows, others = pairs[:, pairs[0] < pairs[1]]
+        parts, pair = shapely.get_parts(shapely.intersection(*layer.feet[[rows, others]]), return_index=True)
+        wide = _wide(survey, parts)
+        parts, pair = parts[wide], pair[wide]
+        messages = sentences("Two polygons of {} overlap by {:,.0f} sq ft.", layer.name, shapely.area(parts))
+        yield Found(layer.role, rows[pair], layer.name, messages, others[pair], mutual=True, where=parts)
+
+
+def coverage(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    provisioned = extent(survey, PROVISIONING, needed=True)
+    for layer in boundary_layers(survey, rule.options["layers"]):
+        if isinstance(layer, CannotRun):
+            yield layer
+            continue
+        whole = extent(survey, layer.role)
+        bare = _patches(survey, shapely.difference(provisioned, whole))
+        words = "{} leaves {:,.0f} sq ft of the provisioning boundary bare."
+        messages = sentences(words, layer.name, shapely.area(bare))
+        yield Found(layer.role, np.full(len(bare), -1), layer.name, messages, where=bare)
+        if rule.options["both_ways"]:
+            parts, rows = shapely.get_parts(shapely.difference(layer.feet, provisioned), return_index=True)
+            wide = _wide(survey, parts)
+            words = "A polygon of {} has {:,.0f} sq ft outside the provisioning boundary."
+            messages = sentences(words, layer.name, shapely.area(parts[wide]))
+            yield Found(layer.role, rows[wide], layer.name, messages, where=parts[wide])
+
+
+CHECKS = (
+    Check(
+        "boundary-gap",
+        "There is a hole between the polygons of a layer, where a call would have no answer.",
+        "Extend a neighbouring polygon over the hole, snapping to the vertices of the others.",
+        gaps,
+        (SLIVER,),
+        options={"layers": (PROVISIONING, *SERVICE_ROLES, "esz")},
+    ),
+    Check(
+        "boundary-overlap",
+        "Two polygons of a layer cover the same ground, where a call would have two answers.",
+        "Decide which polygon the ground belongs to, and clip it out of the other.",
+        overlaps,
+        (SLIVER,),
+        in_effect_only=True,
+    ),
+    Check(
+        "boundary-coverage",
+        "A service layer leaves part of the provisioning boundary bare or, in some standards, exceeds it.",
+        "Make the layer's outer edge follow the provisioning boundary, and fill what is left.",
+        coverage,
+        (SLIVER,),
+        options={"layers": SERVICE_ROLES, "both_ways": False},
+    ),
+)

@@ -1,0 +1,120 @@
+"""Checks for one address, or one stretch of road, entered twice."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gistools.database.exceptions import has_code
+from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import Rule
+from gistools.validate.checks.street_names import NUMBER_PARTS, spelled
+from gistools.validate.repeats import repeats
+from matching.core.columns import (
+    Flags,
+    Ints,
+    Texts,
+    choose,
+    derive,
+    filled,
+    first_filled,
+    group_codes,
+    join_words,
+)
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_columns import matches
+from matching.standardize.streets import spaced
+
+_ENDS = ("from_l", "to_l", "from_r", "to_r")
+_SIDE = ("number_prefix", "parity", "community", "esn", "municipality", "county", "state")
+_KEY = ("state", "county", "municipality", "community", "esn", "building", "Floor", "unit", "Room", "Seat")
+
+
+def _street(layer: Layer) -> Texts:
+    others = first_filled(spelled(layer, LEGACY_PARTS), layer.text("full_name"))
+    return choose(filled(layer.text("st_name")), spelled(layer, (*NG911_PARTS, "travel_dir")), others)
+
+
+def _alike(*columns: Texts) -> Ints:
+    return group_codes(*(derive(lambda value: " ".join(value.upper().split()), each) for each in columns))[0]
+
+
+def _in_effect(survey: Survey, layer: Layer) -> Flags:
+    """A feature that has expired, or is yet to take effect, may repeat the one in its place."""
+    if layer.table is None:
+        return np.ones(len(layer), bool)
+    return survey.dataset(layer.role).present[:: 2 if layer.role == "centerlines" else 1]
+
+
+def _is_zero(column: Texts) -> Flags:
+    return matches(column, "^0*$")
+
+
+def address_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
+    layer = survey.need("points")
+    if layer.has("number"):
+        number, street = spelled(layer, NUMBER_PARTS), _street(layer)
+        addressed = ~_is_zero(layer.text("number"))
+    elif layer.has("address"):
+        number, street = layer.text("address"), layer.text("")
+        addressed = filled(number)
+    else:
+        raise CannotRun(f"{layer.name} has no field {layer.label('number')}.")
+    codes = _alike(number, street, *(layer.column(layer.header(name)) for name in rule.options["key"]))
+    rows, others = _repeats(layer, rule, codes, addressed & _in_effect(survey, layer))
+    addresses = join_words(number[rows], street[rows])
+    subjects = derive(lambda *parts: spaced(*parts).upper(), addresses, layer.text("community")[rows])
+    said = derive(lambda address: f"Another point also has the address {address}.", addresses)
+    yield Found(layer.role, rows, subjects, said, others)
+
+
+def _repeats(layer: Layer, rule: Rule, codes: Ints, counted: Flags) -> tuple[Ints, Ints]:
+    """An excepted feature is nobody's twin. Its own finding is kept, for the runner to count as excused."""
+    excepted = has_code(layer, rule.code(layer.spec))
+    rows, others = repeats(codes, counted & ~excepted)
+    excused, their_others = repeats(codes, counted)
+    kept = excepted[excused]
+    return np.concatenate([rows, excused[kept]]), np.concatenate([others, their_others[kept]])
+
+
+def line_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
+    layer = survey.need("centerlines", *_ENDS)
+    street, ends = _street(layer), [layer.text(end) for end in _ENDS]
+    zeros = np.array([_is_zero(end) for end in ends])
+    counted = ~zeros.all(axis=0) & filled(street) & _in_effect(survey, layer)
+    codes = _alike(street, *ends, *(layer.text(f"{name}_{side}") for name in _SIDE for side in "lr"))
+    one_way = derive(lambda way: way.upper() * (way.upper() in ("FT", "TF")), layer.text("one_way"))
+    # Carriageways run opposite ways, or are addressed on their outer sides only.
+    two_sided = ~zeros[:2].all(axis=0) & ~zeros[2:].all(axis=0)
+    rows, others = _repeats(layer, rule, group_codes(codes, one_way)[0], counted & two_sided)
+    yield _lines(layer, street, rows, others, "Another segment has the same name, ranges and zones")
+    alike, their_others = _repeats(layer, rule, codes, counted)
+    rest = ~np.isin(alike, rows)
+    words = "Another segment, perhaps the other carriageway, has the same name, ranges and zones"
+    yield _lines(layer, street, alike[rest], their_others[rest], words, "divided")
+
+
+def _lines(layer: Layer, street: Texts, rows: Ints, others: Ints, words: str, case: str = "") -> Found:
+    ends = (layer.text(end)[rows] for end in _ENDS)
+    subjects = derive("{} {}–{}, {}–{}".format, street[rows], *ends)
+    return Found(
+        layer.role, rows, subjects, derive(lambda each: f"{words}: {each}.", subjects), others, case=case
+    )
+
+
+CHECKS = (
+    Check(
+        "line-duplicate",
+        "Two segments have the same name, ranges and zones.",
+        "Delete the copy, or give each its own ranges; on a divided road, address the outer sides only.",
+        line_duplicate,
+        cases=("divided",),
+    ),
+    Check(
+        "address-duplicate",
+        "Two points have the same address, with nothing such as a unit to tell them apart.",
+        "Delete the copy, or give each point its unit, building or floor.",
+        address_duplicate,
+        options={"key": _KEY},
+    ),
+)

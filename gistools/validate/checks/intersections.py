@@ -1,0 +1,204 @@
+"""Faults in how centerlines meet."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from gistools.database.finding_wording import roads, sentences
+from gistools.database.findings import Check, Found, Tolerance
+from gistools.database.model import Survey
+from gistools.database.network import ROADS, TOUCH, TRIM, Network, join_vertices, network, road_names
+from gistools.database.standard import Rule
+from matching.compare.placement import Feet
+from matching.core.columns import Flags, Ints, group_codes, runs
+from matching.core.projection import Shapes
+from matching.core.text_columns import matches
+
+SNAP = Tolerance("snap", 5, "A free end this close to a road was meant to be snapped to it.")
+REACH = Tolerance("dangle", 15, "A free end this close to a road is a dangle.")
+LIMITED_ACCESS = r"(?i)^(primary|ramp)$|interstate|freeway|expressway"
+OFF_THE_GROUND = (
+    r"(?i)\b(bridge|brg|overpass|opas|underpass|upas|viaduct|tunnel|tunl|ramp)$|^(interstate|i)[ -]\d"
+)
+
+
+class Meetings(NamedTuple):
+    """Pairs of lines, and where each pair meets."""
+
+    one: Ints
+    other: Ints
+    where: Shapes
+
+
+def free_ends(net: Network, reach: float) -> tuple[Ints, Ints, Feet]:
+    """The ends that touch nothing, with the nearest line within reach (or -1) and how far off it is."""
+    ends = np.flatnonzero(net.degree == 1)
+    which, line = net.tree.query(net.tips[ends], "dwithin", max(reach, net.touch))
+    far_node = net.node[ends ^ 1][which]
+    # The end of a road is not near a road merely because its last segment is short.
+    behind = (net.node.reshape(-1, 2)[line] == far_node[:, None]).any(axis=1) & (net.degree[far_node] == 2)
+    apart = (line != ends[which] // 2) & ~(behind & (shapely.length(net.lines[ends[which] // 2]) <= reach))
+    which, line = which[apart], line[apart]
+    feet = shapely.distance(net.tips[ends[which]], net.lines[line])
+    looped, loop_feet = _distance_to_self(net, ends, reach)
+    which, line, feet = (
+        np.append(which, looped),
+        np.append(line, ends[looped] // 2),
+        np.append(feet, loop_feet),
+    )
+    nearest, least = np.full(len(ends), -1), np.full(len(ends), np.inf)
+    np.minimum.at(least, which, feet)
+    best = (feet == least[which]) & (feet <= reach)
+    nearest[which[best]] = line[best]
+    free = least > net.touch
+    return ends[free], nearest[free], least[free]
+
+
+def _distance_to_self(net: Network, ends: Ints, reach: float) -> tuple[Ints, Feet]:
+    """How far ends are from the rest of their own line, which a loop comes back to."""
+    first, last = net.ends[ends & ~1], net.ends[ends | 1]
+    along = np.append(0, np.hypot(*np.diff(net.xy, axis=0).T).cumsum())
+    which, vertex = runs(first, last - first + 1)
+    beyond = np.abs(along[vertex] - along[net.ends[ends]][which]) > 3 * reach
+    beyond &= np.bincount(which[beyond], minlength=len(ends))[which] > 1
+    looped = np.unique(which[beyond])
+    return looped, shapely.distance(
+        net.tips[ends[looped]], join_vertices(net.xy[vertex[beyond]], which[beyond])
+    )
+
+
+def _loose_ends(survey: Survey, reach: float, *, anywhere: bool = False) -> Iterator[Found]:
+    net = survey.shared(network)
+    ends, nearest, feet = free_ends(net, reach)
+    near = nearest >= 0
+    rows, others = net.feature[ends // 2], net.feature[nearest[near]]
+    names = roads(survey, rows[near])
+    words = "An end of {} is {:.1f} ft from {} and does not meet it."
+    messages = sentences(words, names, feet[near], roads(survey, others))
+    yield Found(ROADS, rows[near], names, messages, others, where=net.tips[ends[near]])
+    if anywhere:
+        names = roads(survey, rows[~near])
+        messages = sentences("An end of {} meets no other road.", names)
+        yield Found(ROADS, rows[~near], names, messages, where=net.tips[ends[~near]])
+
+
+def not_snapped(survey: Survey, _: Rule) -> Iterator[Found]:
+    return _loose_ends(survey, survey.tolerance(SNAP))
+
+
+def dangles(survey: Survey, rule: Rule) -> Iterator[Found]:
+    return _loose_ends(survey, survey.tolerance(REACH), anywhere=rule.options["every_free_end"])
+
+
+def _contacts(survey: Survey) -> tuple[Meetings, Meetings]:
+    """The lines that meet away from their ends: those that share a stretch, and those that cross."""
+    net = survey.shared(network)
+    one, other = shapely.STRtree(net.trimmed).query(net.trimmed)
+    ordered = net.feature[one] < net.feature[other]
+    one, other = one[ordered], other[ordered]
+    close = shapely.dwithin(net.trimmed[one], net.trimmed[other], net.touch)
+    one, other = one[close], other[close]
+    wide, narrow = (
+        shapely.intersection(net.lines[one], shapely.buffer(net.lines[other], width, cap_style="flat"))
+        for width in (net.touch, net.touch / 2)
+    )
+    # Halving the width halves what lines share where they cross, however acutely, but not where they overlap.
+    feet = shapely.length(narrow)
+    along = (feet > TRIM) & (feet > 0.75 * shapely.length(wide))
+    across = ~along & shapely.intersects(net.trimmed[one], net.trimmed[other])
+    spots = shapely.get_point(shapely.shortest_line(net.trimmed[one[across]], net.trimmed[other[across]]), 0)
+    return Meetings(one[along], other[along], wide[along]), Meetings(one[across], other[across], spots)
+
+
+def line_overlaps(survey: Survey, _: Rule) -> Iterator[Found]:
+    net, (shared, _crossings) = survey.shared(network), survey.shared(_contacts)
+    rows, others = net.feature[shared.one], net.feature[shared.other]
+    names = roads(survey, rows)
+    words = "Segments of {} and {} lie on each other for {:,.0f} ft."
+    messages = sentences(words, names, roads(survey, others), shapely.length(shared.where))
+    yield Found(ROADS, rows, names, messages, others, mutual=True, where=shared.where)
+
+
+def unsplit_crossings(survey: Survey, rule: Rule) -> Iterator[Found]:
+    net, (shared, crossings) = survey.shared(network), survey.shared(_contacts)
+
+    def at_grade(one: Ints, other: Ints) -> Flags:
+        passing = _overpasses(survey, net.feature[one], net.feature[other])
+        return ~passing | bool(rule.options["split_overpasses"])
+
+    one, other, where = (column[at_grade(crossings.one, crossings.other)] for column in crossings)
+    rows, others = net.feature[one], net.feature[other]
+    names = roads(survey, rows)
+    messages = sentences("Segments of {} and {} cross, and neither is split.", names, roads(survey, others))
+    yield Found(ROADS, rows, names, messages, others, mutual=True, where=where)
+
+    node, line = _nodes_inside_lines(net)
+    overlapping = np.append(shared.one + 1j * shared.other, shared.other + 1j * shared.one)
+    # A road that stops on another joins it, whatever its class; one that goes on may pass over.
+    kept = (at_grade(line, node // 2) | (net.degree[node] == 1)) & ~np.isin(
+        line + 1j * (node // 2), overlapping
+    )
+    rows, others = net.feature[line[kept]], net.feature[node[kept] // 2]
+    names = roads(survey, rows)
+    messages = sentences("A segment of {} is not split where one of {} ends.", names, roads(survey, others))
+    yield Found(ROADS, rows, names, messages, others, mutual=True, where=net.tips[node[kept]])
+
+
+def _nodes_inside_lines(net: Network) -> tuple[Ints, Ints]:
+    nodes = np.unique(net.node)
+    which, line = net.tree.query(net.tips[nodes], "dwithin", net.touch)
+    node = nodes[which]
+    inside = (net.node.reshape(-1, 2)[line] != node[:, None]).all(axis=1)
+    inside &= net.feature[line] != net.feature[node // 2]
+    return node[inside], line[inside]
+
+
+def _overpasses(survey: Survey, rows: Ints, others: Ints) -> Flags:
+    """Pairs that the data puts at different levels, or of which one is a bridge or a limited-access road."""
+    layer, names = survey.need(ROADS), survey.shared(road_names)
+    limited = matches(layer.text("road_class"), LIMITED_ACCESS) | matches(names, OFF_THE_GROUND)
+    ends = [layer.text(name) for name in ("from_level", "to_level")]
+    raised = np.any([matches(end, "[1-9]") for end in ends], axis=0)
+    level = np.where(raised, group_codes(*ends)[0], -1)
+    return np.asarray(limited[rows] | limited[others] | (level[rows] != level[others]))
+
+
+CHECKS = (
+    Check(
+        "not-snapped",
+        "The end of a centerline is almost on another road, but not on it.",
+        "Snap the end to the other road, and split that road there.",
+        not_snapped,
+        (SNAP, TOUCH),
+        in_effect_only=True,
+    ),
+    Check(
+        "dangle",
+        "A centerline has an end that meets nothing: close to a road or, in some standards, anywhere.",
+        "Extend or trim it to the road that it joins, or mark a true dead end as an exception.",
+        dangles,
+        (REACH, TOUCH),
+        options={"every_free_end": False},
+        topo_exceptions=("DANGLE_EXCEPTION", "BOTH_EXCEPTION"),
+        in_effect_only=True,
+    ),
+    Check(
+        "crossing-unsplit",
+        "Centerlines cross or join where one of them is not split; most standards let an overpass do so.",
+        "Split both at the junction and divide their ranges, or give an overpass its road class or level.",
+        unsplit_crossings,
+        (TOUCH,),
+        options={"split_overpasses": False},
+        in_effect_only=True,
+    ),
+    Check(
+        "line-overlap",
+        "Two centerlines lie on top of each other.",
+        "Keep one line for the stretch, and put a second name in the alias table.",
+        line_overlaps,
+        (TOUCH,),
+        in_effect_only=True,
+    ),
+)

@@ -1,0 +1,196 @@
+"""Points and centerlines against the boundaries that they lie in."""
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import shapely
+
+from gistools.database.finding_wording import coordinates, roads, sentences, subjects
+from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.model import DIMENSIONS, Layer, Survey
+from gistools.database.network import ROADS, whole_lines
+from gistools.database.standard import SERVICE_ROLES, Rule
+from gistools.validate.areas import PROVISIONING, boundary_layers, extent
+from matching.core.columns import Flags, Ints, Texts, codes_in, derive, filled, interleave
+from matching.core.projection import Shapes
+from matching.standardize.zones import community_key, esn_key
+
+STRAY = Tolerance("boundary", 3, "A feature may stray this far over a boundary and still be on it.")
+BUFFER = Tolerance("zone_buffer", 25, "A feature this close to a polygon may carry its ESN or municipality.")
+OUTSIDE = "This feature lies outside the provisioning boundary, at {}."
+
+
+def outside(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    ground = extent(survey, PROVISIONING, needed=True)
+    allowed = shapely.buffer(ground, survey.tolerance(STRAY), quad_segs=2)
+    shapely.prepare(allowed)
+    for layer in survey.covered(rule):
+        if layer.role not in rule.options["layers"]:
+            continue
+        if layer.shapes is None or layer.spec.shape not in DIMENSIONS:
+            yield CannotRun(f"{layer.name} has no usable geometry. {layer.unplaced}".strip())
+            continue
+        rows = np.flatnonzero(~shapely.is_missing(layer.feet) & ~shapely.covers(allowed, layer.feet))
+        shapes = layer.feet[rows]
+        partly = shapely.intersects(allowed, shapes)
+        shapes[partly] = shapely.difference(shapes[partly], allowed)
+        spots = shapely.bounds(shapely.point_on_surface(layer.shapes[rows]))[:, :2].tolist()
+        wholly = sentences(OUTSIDE, [coordinates(*spot) for spot in spots])
+        messages = np.where(partly, "This feature lies partly outside the provisioning boundary.", wholly)
+        yield Found(layer.role, rows, subjects(survey, layer, rows), messages.tolist(), where=shapes)
+        rows = np.flatnonzero(np.isin(layer.fids, list(layer.astray)))
+        words = f"{OUTSIDE} It was never placed, has x and y swapped, or is in another coordinate system."
+        said = sentences(words, layer.stray_coordinates(rows))
+        yield Found(layer.role, rows, subjects(survey, layer, rows), said)
+
+
+def crossings(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    lines, stray = survey.need(ROADS, geometry=True).feet, survey.tolerance(STRAY)
+    tree = shapely.STRtree(lines)
+    crossed, edges = np.full(len(lines), "", object), np.full(len(lines), None)
+    for layer in boundary_layers(survey, rule.options["layers"]):
+        if isinstance(layer, CannotRun):
+            yield layer
+            continue
+        # A line that reaches well inside a polygon must stay in it. One along the edge does neither.
+        inner, outer = (shapely.buffer(layer.feet, feet, quad_segs=2) for feet in (-stray, stray))
+        shapely.prepare(outer)
+        polygon, line = tree.query(inner, "intersects")
+        leaves = ~shapely.covers(outer[polygon], lines[line])
+        rows, firsts = np.unique(line[leaves], return_index=True)
+        crossed[rows] += f", {layer.name}"
+        edges[rows] = shapely.boundary(layer.feet)[polygon[leaves][firsts]]
+    rows = np.flatnonzero(crossed != "")
+    names, edges = roads(survey, rows), edges[rows]
+    shapely.prepare(edges)
+    words = "This segment of {} crosses a boundary of {} without a split."
+    messages = sentences(words, names, [layers[2:] for layers in crossed[rows]])
+    yield Found(
+        ROADS, rows, names, messages, where=shapely.get_point(shapely.shortest_line(edges, lines[rows]), 1)
+    )
+
+
+def town_key(name: str) -> str:
+    return community_key(re.sub(r"(?i)^(city|town|village) of ", "", name))
+
+
+# The polygon layers that features repeat a value of: its meaning, and what makes two values the same.
+ZONES: dict[str, tuple[str, Callable[[str], str]]] = {
+    "esz": ("esn", esn_key),
+    "municipality": ("municipality", town_key),
+}
+
+
+def zone_attributes(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    carriers = [layer for layer in survey.covered(rule) if layer.role in ("points", ROADS)]
+    if not carriers:
+        raise CannotRun("There are no address points or centerlines to check.")
+    for zones in boundary_layers(survey, ZONES):
+        if isinstance(zones, CannotRun):
+            yield zones
+            continue
+        for layer in carriers:
+            try:
+                yield _against_zones(survey, layer, zones)
+            except CannotRun as reason:
+                yield reason
+
+
+def _against_zones(survey: Survey, layer: Layer, zones: Layer) -> Found:
+    meaning, key = ZONES[zones.role]
+    fields = [meaning + side for side in (("_l", "_r") if layer.role == ROADS else ("",))]
+    survey.need(zones.role, meaning)
+    survey.need(layer.role, *fields, geometry=True)
+    given, (spots, beyond) = carried(layer, meaning), spots_of(survey, layer)
+    keys, reach = derive(key, zones.text(meaning)), survey.tolerance(BUFFER)
+    wrong, home = misplaced(derive(key, given), spots, beyond, keys, zones.feet, reach)
+    # A side without houses often has no zone, and ground without an ESN is a fault of the boundaries.
+    kept = (filled(given)[wrong] | (layer.role != ROADS)) & ((home >= 0) | (zones.role != "esz"))
+    wrong, home = wrong[kept], home[kept]
+    labels = np.array([layer.label(field) for field in fields])[wrong % len(fields)]
+    said = derive(lambda value: value or "blank", given[wrong])
+    truth = np.where(home < 0, "outside it", sentences("in {}", zones.text(meaning)[home]))
+    messages = sentences("{} is {}, but by {} it lies {}.", labels, said, zones.name, truth)
+    subject = sentences("{} {} {}", layer.label(fields[0]).removesuffix("_L"), said, truth)
+    return Found(layer.role, wrong // len(fields), subject, messages, home, zones.role, where=spots[wrong])
+
+
+def carried(layer: Layer, meaning: str) -> Texts:
+    """A value for each point, or for each side of each centerline."""
+    if layer.role == ROADS:
+        return interleave(layer.text(f"{meaning}_l"), layer.text(f"{meaning}_r"))
+    return layer.text(meaning)
+
+
+def spots_of(survey: Survey, layer: Layer) -> tuple[Shapes, Shapes]:
+    """A side has the zone of the ground beside it, or of its houses if a boundary is just off the road."""
+    if layer.role != ROADS:
+        return layer.feet, layer.feet
+    lines = whole_lines(survey)
+    return _beside(lines, survey.tolerance(STRAY)), _beside(lines, 2 * survey.tolerance(BUFFER))
+
+
+def misplaced(
+    keys: Texts, spots: Shapes, beyond: Shapes, zone_keys: Texts, polygons: Shapes, reach: float
+) -> tuple[Ints, Ints]:
+    """The spots that are not in or near the zone that they name, and the polygon that each is in, or -1."""
+    claim = codes_in(keys, zone_keys)
+    polygon, spot = shapely.STRtree(spots).query(polygons, "intersects")
+    home = np.full(len(spots), -1)
+    home[spot] = polygon
+    # A name that the layer lacks, such as Unincorporated, is right wherever no polygon is.
+    named = (claim >= 0) & filled(keys)
+    doubted: Flags = ~shapely.is_missing(spots) & np.where(home < 0, named, filled(zone_keys)[home])
+    doubted[spot[claim[spot] == zone_keys.codes[polygon]]] = False
+    rows = np.flatnonzero(doubted)
+    tree = shapely.STRtree(beyond[rows])
+    polygon, near = tree.query(polygons, "dwithin", reach)
+    doubted[rows[near[claim[rows[near]] == zone_keys.codes[polygon]]]] = False
+    ground = shapely.union_all(polygons)
+    shapely.prepare(inland := shapely.buffer(ground, -reach, quad_segs=2))
+    doubted[rows] &= named[rows] | shapely.intersects(inland, beyond[rows])
+    return np.flatnonzero(doubted), home[doubted]
+
+
+def _beside(lines: Shapes, feet: float) -> Shapes:
+    """A point to the left of the middle of each line, and one to the right."""
+    drawn = ~shapely.is_missing(lines)
+    behind, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(lines[drawn], share, normalized=True))
+        @ [1, 1j]
+        for share in (0.499, 0.501)
+    )
+    left = 1j * feet * np.exp(1j * np.angle(ahead - behind))
+    places = np.stack([behind + left, behind - left], axis=1).ravel()
+    spots = np.full(2 * len(lines), None)
+    spots[drawn.repeat(2)] = shapely.points(places.real, places.imag)
+    return spots
+
+
+CHECKS = (
+    Check(
+        "outside-boundary",
+        "A feature lies outside the provisioning boundary, wholly or in part.",
+        "Split it at the boundary and leave the rest to the neighbour, move it, or correct the boundary.",
+        outside,
+        (STRAY,),
+        options={"layers": ("points", ROADS)},
+        topo_exceptions=("INSIDE_EXCEPTION", "BOTH_EXCEPTION"),
+    ),
+    Check(
+        "zone-attribute",
+        "A feature's ESN or municipality is not that of the polygon in which it lies.",
+        "Copy the polygon's value to the feature, or move whichever of the two is misplaced.",
+        zone_attributes,
+        (BUFFER, STRAY),
+    ),
+    Check(
+        "crosses-boundary",
+        "A centerline crosses a boundary without a split, or weaves over one that it should follow.",
+        "Split it at the boundary and divide its ranges, or snap the two together vertex by vertex.",
+        crossings,
+        (STRAY,),
+        options={"layers": (PROVISIONING, *SERVICE_ROLES, "esz", "state", "county", "municipality")},
+    ),
+)

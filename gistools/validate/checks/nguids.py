@@ -1,0 +1,95 @@
+"""Checks on NGUIDs."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from gistools.database.exceptions import submitted
+from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import LayerSpec, Rule
+from gistools.validate.repeats import repeats
+from matching.core.columns import derive, filled
+from matching.core.text_columns import caseless_codes, matches
+
+_LOCAL, _AGENCY = r"[^\s@]+", r"[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*[a-z0-9])?)+"
+
+
+def _with_ids(survey: Survey, rule: Rule) -> tuple[list[Layer], list[CannotRun]]:
+    layers = [layer for layer in survey.covered(rule) if layer.spec.field_for("id")]
+    reasons = [f"{layer.name} has no field {layer.label('id')}." for layer in layers if not layer.has("id")]
+    return [layer for layer in layers if layer.has("id")], list(map(CannotRun, reasons))
+
+
+def id_duplicate(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    layers, reasons = _with_ids(survey, rule)
+    yield from reasons
+    if not layers:
+        return
+    owners = np.arange(len(layers)).repeat([len(layer) for layer in layers])
+    positions = np.concatenate([np.arange(len(layer)) for layer in layers])
+    codes = caseless_codes([layer.ids for layer in layers])
+    rows, others = repeats(codes, np.concatenate([filled(layer.ids) for layer in layers]))
+    for own, other in np.unique(np.stack([owners[rows], owners[others]]), axis=1).T.tolist():
+        pairs = (owners[rows] == own) & (owners[others] == other)
+        layer, at = layers[own], positions[rows[pairs]]
+        where = "by another feature of this layer" if own == other else f"in {layers[other].name}"
+        message = f"This {layer.label('id')} is also used {where}."
+        subjects = derive(str.lower, layer.ids[at])
+        yield Found(layer.role, at, subjects, message, positions[others[pairs]], layers[other].role)
+
+
+def id_pattern(form: str, prefix: str | None) -> str:
+    """A regular expression for NGUIDs of this form, with this prefix or, given None, with any."""
+    if prefix is None:
+        form = form.replace("{prefix}{local}", "{local}")
+    parts = {
+        "{local}": _LOCAL,
+        "{agency}": _AGENCY,
+        "{prefix}": r"[a-z0-9_]+" if prefix is None else re.escape(prefix),
+    }
+    return "(?i)" + "".join(parts.get(part, re.escape(part)) for part in re.split(r"(\{\w+\})", form))
+
+
+def _example(form: str, spec: LayerSpec) -> str:
+    return (
+        form.replace("{prefix}", spec.id_prefix).replace("{local}", "123").replace("{agency}", "example.org")
+    )
+
+
+def id_format(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    form, given = survey.standard.id_form, rule.options["pattern"]
+    if not (form or given):
+        raise CannotRun("The standard gives no form for NGUIDs.")
+    layers, reasons = _with_ids(survey, rule)
+    yield from reasons
+    for layer in layers:
+        spec = layer.spec
+        prefixed = {spec.role, spec.shape} & set(rule.options["prefixed"])
+        pattern = given or id_pattern(form, spec.id_prefix if prefixed else None)
+        rows = np.flatnonzero(filled(layer.ids) & ~matches(layer.ids, f"^(?:{pattern})$"))
+        label, wanted = layer.label("id"), rule.options["example"] or given or _example(form, spec)
+        yield Found(layer.role, rows, label, f"{label} is not in the form {wanted}.")
+        # value-missing finds the other blanks, but does not see these features.
+        rows = np.flatnonzero(~filled(layer.ids) & ~submitted(layer))
+        yield Found(layer.role, rows, label, f"{label} is blank. A feature needs one even if not submitted.")
+
+
+CHECKS = (
+    Check(
+        "id-duplicate",
+        "Two features have the same NGUID, in one layer or in two.",
+        "Give the newer feature an NGUID of its own, and never change the older one's.",
+        id_duplicate,
+        sees_all=True,
+    ),
+    Check(
+        "id-format",
+        "An NGUID is not in the standard's form.",
+        "Rewrite it in that form, keeping the feature's local number.",
+        id_format,
+        options={"prefixed": (), "pattern": "", "example": ""},
+        sees_all=True,
+    ),
+)

@@ -1,0 +1,180 @@
+"""Checks on a database's layers, fields, domains and coordinate system."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pyarrow.compute as pc
+import pyproj
+
+from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.model import Column, Layer, Survey
+from gistools.database.standard import OPTIONAL, Domain, Field, Rule
+from matching.core.columns import Flags, derive, filled, texts
+from matching.core.text_columns import matches, values_of
+
+_KIND_NAMES = {"text": "text", "integer": "a whole number", "real": "a decimal number", "date": "a date"}
+_FORMS = {
+    "integer": r"^[-+]?[0-9]+$",
+    "real": r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$",
+    "date": r"^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])($|[T ])",
+}
+
+
+def layer_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for role, spec in survey.standard.layers.items():
+        layer = survey.layers.get(role)
+        if spec.required and layer is None:
+            yield Found(role, None, spec.name, f"The required layer {spec.name} is absent.")
+        elif spec.required and layer is not None and not len(layer):
+            yield Found(role, None, spec.name, f"The required layer {layer.name} has no features to submit.")
+
+
+def field_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for layer in survey.layers.values():
+        wanted = [
+            each for each in layer.spec.fields if rule.options["optional"] or each.obligation != OPTIONAL
+        ]
+        absent = [each for each in wanted if each.name not in layer.headers]
+        messages = [_absence(layer, each) for each in absent]
+        yield Found(layer.role, np.full(len(absent), -1), [each.name for each in absent], messages)
+
+
+def _absence(layer: Layer, field: Field) -> str:
+    instead = f" {layer.label(field.meaning)} was read in its place." * layer.has(field.meaning)
+    return f"{layer.name} has no field {field.name} ({_described(field.kind, field.width)}).{instead}"
+
+
+def _described(kind: str, width: int) -> str:
+    return f"text of width {width}" if kind == "text" and width else _KIND_NAMES.get(kind, kind)
+
+
+def field_format(survey: Survey, rule: Rule) -> Iterator[Found]:
+    stand_ins = {
+        ("date", "text"): rule.options["dates_as_text"],
+        ("integer", "real"): rule.options["integers_as_real"],
+    }
+    for layer in survey.layers.values():
+        for field, header in layer.standard_fields:
+            column = layer.schema.get(header, Column())
+            right_kind = column.kind in ("", field.kind) or stand_ins.get((field.kind, column.kind))
+            width = min(field.width, column.widest or field.width)
+            if not right_kind or (field.kind == "text" and width and column.width not in (0, width)):
+                actual, wanted = _described(column.kind, column.width), _described(field.kind, field.width)
+                yield Found(layer.role, None, field.name, f"{header} is {actual}, and should be {wanted}.")
+            elif column.kind != field.kind or not column.width:
+                yield from _unfit_values(layer, field, header, column)
+
+
+def _unfit_values(layer: Layer, field: Field, header: str, column: Column) -> Iterator[Found]:
+    """Where the file declares no type or no width, the values must show that they would fit."""
+    unfit: Flags
+    if field.kind == "text" and field.width:
+        values = texts(layer.fields, header)
+        unfit = (pc.utf8_length(values_of(values)).to_numpy() > field.width).take(values.codes)
+        fault = f"is longer than {field.width} characters"
+    elif field.kind not in ("text", column.kind):
+        values = layer.column(header)
+        unfit = filled(values) & ~matches(values, _FORMS[field.kind])
+        fault = f"is not {_KIND_NAMES[field.kind]}{' such as 2026-01-31' * (field.kind == 'date')}"
+    else:
+        return
+    rows = np.flatnonzero(unfit)
+    yield Found(
+        layer.role, rows, field.name, derive(lambda value: f"{header} “{value}” {fault}.", values[rows])
+    )
+
+
+def domain_definition(survey: Survey, rule: Rule) -> Iterator[Found]:
+    if survey.domains is None:
+        raise CannotRun("The data is not a file geodatabase, so it has no domains to compare.")
+    wanted = {name.upper(): domain for name, domain in survey.standard.domains.items()}
+    for name, values in survey.domains.items():
+        if name.upper() in wanted:
+            yield from _differences(name, values, wanted[name.upper()])
+        else:
+            yield Found("", None, name, f"The domain {name} is not one of the standard's.")
+    given = {name.upper() for name in survey.domains}
+    for name, domain in wanted.items():
+        if domain.values and name not in given:
+            yield Found(
+                "", None, domain.name, f"The geodatabase has no domain {domain.name}.", case="incomplete"
+            )
+
+
+def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterator[Found]:
+    for code, description in values.items():
+        wanted = domain.values.get(code)
+        if wanted is None and code not in domain.tolerated:
+            yield Found(
+                "", None, name, f"The domain {name} has the code “{code}”, which the standard's lacks."
+            )
+        elif wanted is not None and wanted.split() != description.split():
+            yield Found(
+                "", None, name, f"In {name}, “{code}” is described as “{description}”, not “{wanted}”."
+            )
+    if lacking := [code for code in domain.values if code not in values]:
+        listed = ", ".join(lacking[:10]) + (f" and {len(lacking) - 10} more" if len(lacking) > 10 else "")
+        yield Found("", None, name, f"The domain {name} lacks the codes {listed}.", case="incomplete")
+
+
+def crs(survey: Survey, rule: Rule) -> Iterator[Found]:
+    allowed = [pyproj.CRS(name) for name in survey.standard.crs]
+    wanted = f"{allowed[0].name} ({survey.standard.crs[0]})"
+    for layer in survey.layers.values():
+        if layer.spec.shape == "none":
+            continue
+        declared = _flat(layer.crs)
+        if declared is None:
+            fault = "declares no known coordinate system"
+        elif not any(declared.equals(system, ignore_axis_order=True) for system in allowed):
+            fault = f"is in {declared.name}"
+        elif layer.contradicts_crs:
+            fault = f"declares {declared.name}, but its coordinates are in another system"
+        else:
+            continue
+        yield Found(layer.role, None, layer.name, f"{layer.name} {fault}. The standard's is {wanted}.")
+
+
+def _flat(text: str) -> pyproj.CRS | None:
+    """The horizontal part of a system, since heights are allowed."""
+    try:
+        return pyproj.CRS(f"EPSG:{text}" if text.isdigit() else text).to_2d()
+    except pyproj.exceptions.CRSError:
+        return None
+
+
+CHECKS = (
+    Check(
+        "layer-missing",
+        "A layer that the standard requires is absent, or has no features to submit.",
+        "Add the layer or its features; if it is there under another name, say which layer it is.",
+        layer_missing,
+    ),
+    Check(
+        "field-missing",
+        "A layer lacks a field that the standard defines.",
+        "Add the field, or rename the one that holds its values.",
+        field_missing,
+        options={"optional": True},
+    ),
+    Check(
+        "field-format",
+        "A field has the wrong type or width, or holds a value that the right one could not.",
+        "Make a field of the standard's type and width, and move the values into it.",
+        field_format,
+        options={"dates_as_text": False, "integers_as_real": False},
+    ),
+    Check(
+        "domain-definition",
+        "A domain of the geodatabase differs from the standard's in its name, codes or descriptions.",
+        "Load the data into a fresh copy of the standard's template.",
+        domain_definition,
+        cases=("incomplete",),
+    ),
+    Check(
+        "crs",
+        "A layer is not in the standard's coordinate system.",
+        "Project the layer into that system; do not merely relabel it.",
+        crs,
+    ),
+)

@@ -1,0 +1,156 @@
+"""Faults in the shape of one feature."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gistools.database.finding_wording import roads, sentences
+from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.model import DIMENSIONS, Layer, Survey
+from gistools.database.network import ROADS, TOUCH, Network, network
+from gistools.database.standard import Rule
+from matching.core.columns import Ints, Texts, choose, constant, derive, spread
+from matching.core.projection import Shapes
+
+SHORTEST = Tolerance("shortest_segment", 5, "A centerline shorter than this is too short.")
+SHARPEST = Tolerance("cutback_angle", 55, "A bend sharper than this is a cutback.", "degrees")
+FOLDED = 0.1  # degrees; a line that turns this sharply runs back over itself
+PLACE_OF_FAULT = r"\[(-?[\d.]+) (-?[\d.]+)\]"  # as GEOS ends its reasons
+
+
+def invalid_geometry(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    for layer in survey.covered(rule):
+        if layer.spec.shape not in DIMENSIONS:
+            continue
+        if layer.shapes is None:
+            yield CannotRun(f"{layer.name} has no usable geometry. {layer.unplaced}".strip())
+            continue
+        rows = np.flatnonzero(layer.broken)
+        faults, places = _faults(layer, layer.shapes[rows])
+        stored = layer.stray_coordinates(rows)
+        faults = choose(np.array(stored, object) != "", constant("is off the map", len(rows)), faults)
+        messages = sentences("The geometry {}{}.", faults, [at and f", at {at}" for at in stored])
+        yield Found(layer.role, rows, faults, messages, where=survey.projection.to_feet(places))
+
+
+def _faults(layer: Layer, shapes: Shapes) -> tuple[Texts, Shapes]:
+    reasons = pd.Series(shapely.is_valid_reason(shapes), dtype="str").fillna("")
+    spots = reasons.str.extract(PLACE_OF_FAULT).to_numpy(float)
+    said = spread(reasons.str.replace(r"\[.*", "", regex=True).tolist(), np.arange(len(shapes)))
+    kinds = {
+        "is missing or cannot be read": shapely.is_missing(shapes),
+        "is empty": shapely.is_empty(shapes),
+        f"is not a {layer.spec.shape}": (shapely.get_dimensions(shapes) != DIMENSIONS[layer.spec.shape])
+        | (shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION),
+        "has a coordinate that is not a number": np.asarray(said == "Invalid Coordinate"),
+        "has no length": shapely.length(shapes) == 0,
+    }
+    broken = np.asarray(derive(lambda reason: f"is broken: {reason.lower()}", said))
+    faults = pd.Categorical(np.select(list(kinds.values()), np.array(list(kinds), object), broken))
+    places = shapely.points(spots)
+    places[np.isnan(spots).any(axis=1)] = None
+    return faults, places
+
+
+def too_short(survey: Survey, _: Rule) -> Iterator[Found]:
+    feet = shapely.length(survey.need(ROADS, geometry=True).feet)
+    rows = np.flatnonzero(feet < survey.tolerance(SHORTEST))
+    names = roads(survey, rows)
+    yield Found(ROADS, rows, names, sentences("This segment of {} is {:.1f} ft long.", names, feet[rows]))
+
+
+def multipart(survey: Survey, _: Rule) -> Iterator[Found]:
+    parts = shapely.get_num_geometries(survey.need(ROADS, geometry=True).feet)
+    rows = np.flatnonzero(parts > 1)
+    names = roads(survey, rows)
+    yield Found(ROADS, rows, names, sentences("This segment of {} is in {} parts.", names, parts[rows]))
+
+
+def cutbacks(survey: Survey, _: Rule) -> Iterator[Found]:
+    net = survey.shared(network)
+    at, angles = net.corners()
+    sharp = (angles > FOLDED) & (angles < survey.tolerance(SHARPEST))
+    rows = net.feature[net.owner[at[sharp]]]
+    names = roads(survey, rows)
+    messages = sentences("This segment of {} turns back at an angle of {:.0f}°.", names, angles[sharp] // 1)
+    yield Found(ROADS, rows, names, messages, where=shapely.points(net.xy[at[sharp]]))
+
+
+def _tangles(survey: Survey) -> tuple[Ints, Shapes]:
+    """The lines that meet themselves other than at an end, each split wherever it does."""
+    net = survey.shared(network)
+    tangled = np.flatnonzero(~shapely.is_simple(net.trimmed))
+    # A grid makes noding robust, and merges stretches that are drawn twice.
+    return tangled, shapely.union_all(net.trimmed[tangled, None], grid_size=1e-6, axis=1)
+
+
+def self_overlaps(survey: Survey, _: Rule) -> Iterator[Found]:
+    net = survey.shared(network)
+    at, angles = net.corners()
+    folds = at[angles <= FOLDED]
+    tangled, pieces = survey.shared(_tangles)
+    doubled = tangled[shapely.length(net.trimmed[tangled]) - shapely.length(pieces) > net.touch]
+    places = np.append(shapely.points(net.xy[folds]), net.lines[doubled])
+    yield _once_each(survey, net, np.append(net.owner[folds], doubled), places, "runs back over itself")
+
+
+def self_intersections(survey: Survey, _: Rule) -> Iterator[Found]:
+    tangled, split = survey.shared(_tangles)
+    pieces, whose = shapely.get_parts(split, return_index=True)
+    tips = np.concatenate([shapely.get_point(pieces, end) for end in (0, -1)])
+    xy, tip = shapely.get_coordinates(tips, return_index=True)
+    nodes, degree = np.unique(np.c_[np.tile(whose, 2)[tip], xy], axis=0, return_counts=True)
+    crossings = nodes[degree >= 4]
+    lines, places = tangled[crossings[:, 0].astype(np.int64)], shapely.points(crossings[:, 1:])
+    yield _once_each(survey, survey.shared(network), lines, places, "crosses itself")
+
+
+def _once_each(survey: Survey, net: Network, lines: Ints, places: Shapes, fault: str) -> Found:
+    rows, firsts = np.unique(net.feature[lines], return_index=True)
+    names = roads(survey, rows)
+    return Found(ROADS, rows, names, sentences("This segment of {} {}.", names, fault), where=places[firsts])
+
+
+CHECKS = (
+    Check(
+        "geometry-invalid",
+        "A feature's geometry is missing, empty, broken or of the wrong kind.",
+        "Repair or redraw the feature, or delete it if it stands for nothing.",
+        invalid_geometry,
+    ),
+    Check(
+        "too-short",
+        "A centerline is so short that it is probably left over from an edit.",
+        "Merge it into its neighbour, or delete it and snap the ends that it joined.",
+        too_short,
+        (SHORTEST,),
+    ),
+    Check(
+        "cutback",
+        "A centerline turns back sharply at a vertex, which is often a slip in drawing.",
+        "Move or delete the vertex, unless the road really has a hairpin there.",
+        cutbacks,
+        (SHARPEST,),
+    ),
+    Check(
+        "self-overlap",
+        "A centerline runs along the same stretch twice.",
+        "Delete the vertices that double back.",
+        self_overlaps,
+        (TOUCH,),
+    ),
+    Check(
+        "self-intersection",
+        "A centerline crosses itself; a loop that only ends on itself does not.",
+        "Remove the knot, or split the line where it crosses.",
+        self_intersections,
+    ),
+    Check(
+        "multipart",
+        "One centerline is made of several separate lines.",
+        "Explode it into single parts, and give each its own NGUID and ranges.",
+        multipart,
+    ),
+)

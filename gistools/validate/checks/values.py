@@ -1,0 +1,152 @@
+"""Checks on one value at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.model import Column, Layer, Survey
+from gistools.database.standard import MANDATORY, Domain, Rule
+from matching.core.columns import Flags, Texts, derive, filled, texts
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_columns import matches
+from matching.standardize.capitals import is_title_case
+
+_SIDES = ("", "_l", "_r")
+_TITLED = (
+    *("st_pre_mod", "st_pre_dir", "st_pre_type", "st_name", "st_post_type", "st_post_dir", "st_post_mod"),
+    *("full_name", "county", "municipality", "postal_community"),
+)
+_ADDRESS = ("number_prefix", "number", "number_suffix", *NG911_PARTS, *LEGACY_PARTS, "unit", "address")
+
+
+def _by_value(layer: Layer, header: str, column: Texts, wrong: Flags, fault: str, case: str = "") -> Found:
+    rows = np.flatnonzero(wrong)
+    subjects = derive(lambda value: f"{header} “{value}”", column[rows])
+    return Found(
+        layer.role, rows, subjects, derive(lambda subject: f"{subject} {fault}.", subjects), case=case
+    )
+
+
+def named_headers(layer: Layer, names: tuple[str, ...]) -> list[str]:
+    found = (layer.header(f"{name}{side}") for name in names for side in _SIDES)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _chosen_fields(survey: Survey, rule: Rule, which: str) -> list[tuple[Layer, str]]:
+    names = rule.options["fields"]
+    if fields := [
+        (layer, header) for layer in survey.covered(rule) for header in named_headers(layer, names)
+    ]:
+        return fields
+    raise CannotRun(f"No layer with features has a field {which}.")
+
+
+def value_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for layer in survey.covered(rule):
+        for field, header in layer.standard_fields:
+            if field.obligation == MANDATORY:
+                rows = np.flatnonzero(~filled(layer.column(header)))
+                yield Found(layer.role, rows, field.name, f"{header} is blank, and must have a value.")
+
+
+def value_domain(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for layer in survey.covered(rule):
+        for field, header in layer.standard_fields:
+            if field.domain:
+                stored = texts(layer.fields, header)
+                outside = filled(layer.column(header)) & ~within_domain(stored, field.domain)
+                if field.domain.span and layer.schema.get(header, Column()).kind == "integer":
+                    outside &= matches(stored, "^-?[0-9]+$")  # a coded number is read as its description
+                yield _by_value(layer, header, stored, outside, f"is not {_allowed(field.domain)}")
+
+
+def within_domain(column: Texts, domain: Domain) -> Flags:
+    if domain.pattern:
+        return matches(column, f"{'(?i)' * domain.any_case}^(?:{domain.pattern})$")
+    values, codes = column.categories, [*domain.values, *domain.tolerated]
+    if domain.span:
+        within = pd.to_numeric(pd.Series(values), errors="coerce").between(*domain.span).to_numpy()
+    elif domain.any_case:
+        within = values.str.upper().isin([code.upper() for code in codes])
+    else:
+        within = values.isin(codes)
+    return np.asarray(within, bool).take(column.codes)
+
+
+def _allowed(domain: Domain) -> str:
+    if domain.span:
+        return f"a number from {domain.span[0]} to {domain.span[1]}"
+    if 0 < len(domain.values) <= 8:
+        return f"one of {', '.join(domain.values)}"
+    return f"in the domain {domain.name}"
+
+
+def stray_spaces(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for layer, header in _chosen_fields(survey, rule, "for the MSAG community"):
+        stored, has_text = texts(layer.fields, header), filled(layer.column(header))
+        spaced = matches(stored, r"^[\s\pZ]|[\s\pZ]$")
+        yield _by_value(layer, header, stored, spaced & has_text, "begins or ends with a space")
+        yield _by_value(layer, header, stored, spaced & ~has_text, "holds only spaces", "blank")
+
+
+def letter_case(survey: Survey, rule: Rule) -> Iterator[Found]:
+    for layer, header in _chosen_fields(survey, rule, "that must be in title case"):
+        if layer.is_extra(header):
+            continue
+        column = layer.column(header)
+        wrong = np.array([not is_title_case(value) for value in column.categories.tolist()], bool)
+        yield _by_value(layer, header, column, wrong.take(column.codes), "is not in title case")
+
+
+def address_characters(survey: Survey, rule: Rule) -> Iterator[Found]:
+    layer = survey.need("points")
+    headers = named_headers(layer, _ADDRESS)
+    if not headers:
+        raise CannotRun(f"{layer.name} has no address fields.")
+    in_parts = np.zeros(len(layer), bool)
+    for header in headers:
+        column = layer.column(header)
+        wrong = matches(column, r"[^\pL\pM0-9 ]")
+        # The whole address repeats its parts, and one fix cures both.
+        fresh = wrong & ~in_parts if header == layer.header("address") else wrong
+        yield _by_value(layer, header, column, fresh, "holds a symbol")
+        in_parts |= wrong
+
+
+CHECKS = (
+    Check(
+        "value-missing",
+        "A mandatory field is blank.",
+        "Fill in the value.",
+        value_missing,
+    ),
+    Check(
+        "value-domain",
+        "A value is not among those that the standard allows in its field.",
+        "Replace it with an allowed value, spelled and capitalized as the standard has it.",
+        value_domain,
+    ),
+    Check(
+        "stray-spaces",
+        "An MSAG community begins or ends with a space, or holds nothing else.",
+        "Trim the spaces.",
+        stray_spaces,
+        options={"fields": ("community",)},
+        cases=("blank",),
+    ),
+    Check(
+        "letter-case",
+        "A street or place name is not in title case.",
+        "Capitalize only the first letter of each word; leave legacy fields as the MSAG has them.",
+        letter_case,
+        options={"fields": _TITLED},
+    ),
+    Check(
+        "address-characters",
+        "An address holds something other than letters, digits and spaces.",
+        "Remove the symbol, and give a letter in place of a fraction.",
+        address_characters,
+    ),
+)

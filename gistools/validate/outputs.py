@@ -1,0 +1,100 @@
+"""The files that `msagsync validate` writes."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import asdict, replace
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from fileio.errors import InputError
+from fileio.readers.layers import FINDINGS_MAP
+from fileio.reports.outputs import SUMMARY, WORKBOOK
+from fileio.writers.csv_file import write_csv
+from fileio.writers.folder import check_folder, replace_files
+from gistools.database.findings import CannotRun
+from gistools.database.reader import Database
+from gistools.validate.findings_map import write_findings_map
+from gistools.validate.fishbones import COLUMNS, survey_fishbones
+from gistools.validate.run import Validation, to_submit
+from gistools.validate.summary import counts, tolerances_used, verdict
+from gistools.validate.workbook import write_findings_workbook
+
+FINDINGS = "findings.csv"
+FILES = (FINDINGS, FINDINGS_MAP, WORKBOOK, SUMMARY)
+
+
+def check_findings_folder(folder: Path, inputs: Collection[Path]) -> None:
+    """Fail now, where the folder shows that writing would fail or would spoil other results."""
+    check_folder(folder, FILES, inputs)
+    try:
+        is_checks = "comparisons" in json.loads((folder / SUMMARY).read_bytes())
+    except (OSError, ValueError, TypeError):
+        is_checks = False
+    if is_checks:
+        raise InputError(
+            f"{folder} holds the results of `msagsync check`, whose report would be replaced. "
+            "Give --out another folder."
+        )
+
+
+def write_findings(
+    folder: Path, validation: Validation, database: Database, progress: Callable[[str], None] = lambda _: None
+) -> Database:
+    """Replace all of FILES, or none. The database comes back with a notice if it has no fishbones."""
+    progress("Drawing fishbones")
+    try:
+        fishbones = survey_fishbones(database.survey.shared(to_submit))
+    except CannotRun as reason:
+        fishbones = pd.DataFrame(columns=list(COLUMNS))
+        database = replace(database, notices=[*database.notices, f"No fishbones were drawn. {reason}"])
+    text = json.dumps({**summary(validation, database), "files": FILES}, indent=2)
+    writers: dict[str, Callable[[BinaryIO], object]] = {
+        FINDINGS: lambda file: write_csv(file, findings_table(validation.findings)),
+        FINDINGS_MAP: lambda file: write_findings_map(file, validation.findings, fishbones),
+        WORKBOOK: lambda file: write_findings_workbook(file, validation, database),
+        SUMMARY: lambda file: file.write(f"{text}\n".encode("ascii")),
+    }
+
+    def write(name: str, file: BinaryIO) -> None:
+        progress(f"Writing {name}")
+        writers[name](file)
+
+    replace_files(folder, {name: partial(write, name) for name in FILES})
+    return database
+
+
+def findings_table(findings: pd.DataFrame) -> pd.DataFrame:
+    """The findings as findings.csv has them, with a spot on each in place of its geometry."""
+    spots = shapely.point_on_surface(findings["geometry"].to_numpy())
+    xy = np.round(shapely.bounds(spots)[:, :2], 7)
+    fids = findings["fid"].astype("Int64").mask(findings["fid"] < 0)
+    return findings.drop(columns=["geometry", "role"]).assign(fid=fids, longitude=xy[:, 0], latitude=xy[:, 1])
+
+
+def summary(validation: Validation, database: Database) -> dict[str, Any]:
+    standard, layers = validation.standard, database.survey.layers
+    return {
+        "standard": standard.name,
+        "title": standard.title,
+        "ready": validation.ready,
+        "verdict": verdict(validation),
+        "critical": validation.critical,
+        "warnings": len(validation.findings) - validation.critical,
+        "counts": counts(validation).to_dict("records"),
+        "checks": list(standard.rules),
+        "not_run": validation.not_run,
+        "exceptions": [asdict(each) for each in validation.honoured],
+        "tolerances": {each.name: value for each, value in tolerances_used(standard).items()},
+        "input": {"file": database.file, "sha256": database.sha256},
+        "layers": {role: {"name": layer.name, "features": len(layer)} for role, layer in layers.items()},
+        "unused_layers": database.unused,
+        "notices": database.notices,
+        "date": database.survey.today.isoformat(),
+        "version": version("msagsync"),
+    }

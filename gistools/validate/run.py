@@ -1,0 +1,194 @@
+"""Run a standard's checks on a survey."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gistools.database.exceptions import LEAVE_OUT, excuses, has_code, in_effect, left_out, submitted
+from gistools.database.findings import CannotRun, Check, Found, Words
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import CRITICAL, Rule, Standard
+from gistools.validate.checks import CHECKS
+from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
+from matching.core.projection import Shapes
+
+TEXT_COLUMNS = (
+    *("check", "severity", "code", "layer", "feature", "message", "subject"),
+    *("other_layer", "other_feature", "role"),
+)
+
+
+@dataclass(frozen=True)
+class Honoured:
+    """Findings that a mark in the data excused or, with no check, features that it left out."""
+
+    check: str
+    layer: str
+    mark: str
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    standard: Standard
+    # TEXT_COLUMNS, `fid` (the file's own feature number, or -1) and `geometry` (shapely in WGS 84, or None).
+    findings: pd.DataFrame
+    not_run: dict[str, list[str]]  # the checks that could not run, wholly or in part, and why
+    honoured: list[Honoured]
+
+    @property
+    def critical(self) -> int:
+        return int((self.findings["severity"] == CRITICAL).sum())
+
+    @property
+    def ran_in_part(self) -> set[str]:
+        """The checks among `not_run` that have findings all the same."""
+        return set(self.not_run) & set(self.findings["check"].unique())
+
+    @property
+    def ready(self) -> bool:
+        return not self.critical
+
+
+def to_submit(survey: Survey) -> Survey:
+    """The survey without the features that are marked not to be submitted. Ask through `Survey.shared`."""
+    return _keeping(survey, submitted)
+
+
+def _not_left_out(survey: Survey) -> Survey:
+    return _keeping(survey, lambda layer: ~has_code(layer, LEAVE_OUT))
+
+
+def _in_effect(survey: Survey) -> Survey:
+    return _keeping(survey, lambda layer: in_effect(layer, survey.today))
+
+
+def _keeping(survey: Survey, kept: Callable[[Layer], Flags]) -> Survey:
+    layers = {role: layer.only(kept(layer)) for role, layer in survey.layers.items()}
+    return survey if layers == survey.layers else replace(survey, layers=layers)
+
+
+def validate(
+    survey: Survey, *, only: Collection[str] | None = None, progress: Callable[[str], None] = lambda _: None
+) -> Validation:
+    frames: list[pd.DataFrame] = []
+    not_run: dict[str, list[str]] = {}
+    honoured: Counter[tuple[str, str, str]] = Counter()
+    for layer in survey.layers.values():
+        honoured.update({("", layer.name, mark): int(flags.sum()) for mark, flags in left_out(layer).items()})
+    for name, check in CHECKS.items():
+        if name not in survey.standard.rules or (only is not None and name not in only):
+            continue
+        progress(f"Checking {name}")
+        rule = survey.standard.rules[name]
+        rule = replace(rule, options={**check.options, **rule.options})
+        seen = survey.shared(_not_left_out if check.sees_all else to_submit)
+        if check.in_effect_only:
+            seen = seen.shared(_in_effect)
+        for found in _attempt(check, seen, rule):
+            if isinstance(found, CannotRun):
+                not_run[name] = list(dict.fromkeys([*not_run.get(name, []), str(found)]))
+            else:
+                frames += [_lines(seen, check, rule, each, honoured) for each in _sides(seen, rule, found)]
+    counted = [Honoured(*key, count) for key, count in honoured.items() if count]
+    return Validation(survey.standard, _stacked(frames), not_run, counted)
+
+
+def _attempt(check: Check, survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+    try:
+        yield from check.find(survey, rule)
+    except CannotRun as reason:
+        yield reason
+
+
+def _sides(survey: Survey, rule: Rule, found: Found) -> list[Found]:
+    """A finding about two features, as each of them has it."""
+    sides = [found]
+    if found.mutual:
+        role = found.other_role or found.role
+        sides.append(replace(found, role=role, rows=found.others, others=found.rows, other_role=found.role))
+    specs = survey.standard.layers
+    return [
+        side
+        for side in sides
+        if (side.rows is None or len(side.rows)) and (side.role not in specs or rule.covers(specs[side.role]))
+    ]
+
+
+def _lines(
+    survey: Survey, check: Check, rule: Rule, found: Found, honoured: Counter[tuple[str, str, str]]
+) -> pd.DataFrame:
+    spec, layer = survey.standard.layers.get(found.role), survey.layers.get(found.role)
+    other = survey.layers.get(found.other_role or found.role)
+    rows = np.array([-1]) if found.rows is None else np.asarray(found.rows, np.int64)
+    others = np.full(len(rows), -1) if found.others is None else np.asarray(found.others, np.int64)
+    name, code = layer.name if layer is not None else spec.name if spec else "", rule.code(spec, found.case)
+    words: dict[str, Words] = {
+        "check": check.name,
+        "severity": rule.severity(spec, found.case),
+        "code": code,
+        "layer": name,
+        "feature": _ids(layer, rows),
+        "message": found.message,
+        "subject": found.subject,
+        "other_layer": spread(["", "" if other is None else other.name], (others >= 0).astype(np.int8)),
+        "other_feature": _ids(other, others),
+        "role": found.role,
+    }
+    lines = pd.DataFrame({column: _column(value, len(rows)) for column, value in words.items()})
+    lines["fid"] = -1 if layer is None else np.append(layer.fids, -1)[rows]
+    lines["geometry"] = _places(survey, layer, rows, found.where)
+    kept: Flags = np.ones(len(rows), bool)
+    for holder, at in ((layer, rows), (other if found.mutual else None, others)):
+        for mark, flags in (excuses(holder, check, code) if holder is not None else {}).items():
+            excused = kept & np.append(flags, False)[at]
+            honoured[check.name, name, mark] += int(excused.sum())
+            kept &= ~excused
+    return lines if kept.all() else lines[kept]
+
+
+def _column(words: Words, length: int) -> Texts:
+    if isinstance(words, str):
+        return constant(words, length)
+    return words if isinstance(words, pd.Categorical) else spread(list(words), np.arange(length))
+
+
+def _ids(layer: Layer | None, rows: Ints) -> Texts:
+    """A feature without an NGUID goes by its number in the file."""
+    if layer is None or (rows < 0).all():
+        return constant("", len(rows))
+    ids = choose(rows < 0, constant("", len(rows)), _pruned(layer.ids[rows]))
+    nameless = (rows >= 0) & ~filled(ids)
+    numbers = [f"#{fid}" for fid in layer.fids[rows[nameless]].tolist()]
+    return choose(nameless, spread(["", *numbers], nameless.cumsum()), ids)
+
+
+def _pruned(column: Texts) -> Texts:
+    codes, used = pd.factorize(column.codes)
+    return spread(joined(column.categories).take(used), codes)
+
+
+def _places(survey: Survey, layer: Layer | None, rows: Ints, where: Shapes | None) -> Shapes:
+    places = np.full(len(rows), None)
+    if where is not None:
+        places = survey.projection.to_wgs84(np.asarray(where, object))
+    if layer is not None and layer.shapes is not None:
+        own = (rows >= 0) & pd.isna(places)
+        places[own] = layer.shapes[rows[own]]
+    return places
+
+
+def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    columns: dict[str, object] = {}
+    for name in TEXT_COLUMNS:
+        parts = [texts(frame, name) for frame in frames]
+        starts = np.cumsum([0, *(len(part.categories) for part in parts)])
+        codes = [part.codes.astype(np.int64) + start for part, start in zip(parts, starts, strict=False)]
+        values = joined([], *(part.categories for part in parts))
+        columns[name] = spread(values, np.concatenate([np.empty(0, np.int64), *codes]))
+    for name, kind in (("fid", np.int64), ("geometry", object)):
+        columns[name] = np.concatenate([np.empty(0, kind), *(frame[name].to_numpy(kind) for frame in frames)])
+    return pd.DataFrame(columns)

@@ -1,1 +1,0 @@
-"""Put layers into a standard's schema."""

@@ -1,0 +1,144 @@
+"""Run the comparisons: tables in, report out."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from matching.compare.outcomes import Verdicts, judge
+from matching.compare.placement import judge_placement
+from matching.compare.rates import causes_to_cure, count_rates, shortfall
+from matching.core.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
+from matching.core.datasets import Dataset, Prepared, prepare
+from matching.core.results import Rates, Report, Result
+from matching.core.settings import Settings
+from matching.core.tables import Tables
+from matching.notices import ali_notices, community_notices, data_notices, zone_notices
+from matching.suggest.evidence.failures import Failures, gather
+from matching.suggest.failure_places import has_geometry, place_failures
+from matching.suggest.record_list import list_records, with_advice
+from matching.suggest.suggester import Advised, Adviser
+
+NO_PLACEMENT = (
+    "The points or the centerlines have no geometry, so no point was checked for its block or side."
+)
+NO_GATE = "The verdict rests on the comparisons that were run, which are not those that it usually rests on."
+
+
+class _Judged(NamedTuple):
+    comparison: Comparison
+    source: Dataset
+    target: Dataset
+    verdicts: Verdicts
+    failures: Failures
+
+
+def check(
+    tables: Tables,
+    settings: Settings = Settings(),  # noqa: B008 (it is frozen)
+    *,
+    today: date,
+    only: Sequence[str] | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+    places: bool = True,
+) -> Report:
+    """Run every comparison that the tables allow, or those of them named in `only`.
+
+    Without `places`, no time is spent on putting the failures on the map.
+    """
+    progress("Standardizing names and numbers")
+    return check_prepared(prepare(tables, settings, today), only, progress, places=places)
+
+
+def check_prepared(
+    prepared: Prepared, only: Sequence[str] | None, progress: Callable[[str], None], *, places: bool = True
+) -> Report:
+    tables, datasets, settings = prepared.tables, prepared.datasets, prepared.settings
+    if unknown := [name for name in only or () if name not in COMPARISONS]:
+        raise ValueError(f"No comparison is named {unknown[0]}. Choose from {', '.join(COMPARISONS)}.")
+    chosen = [
+        comparison
+        for name, comparison in COMPARISONS.items()
+        if {comparison.source, comparison.target} <= datasets.keys() and (only is None or name in only)
+    ]
+    gates = [comparison for comparison in chosen if comparison.name in settings.gating]
+    notices = [] if gates or not chosen else [NO_GATE]
+
+    def compare(comparison: Comparison) -> _Judged:
+        source, target = datasets[comparison.source], datasets[comparison.target]
+        verdicts = judge_with_geometry(source, target, tables, settings)
+        return _Judged(comparison, source, target, verdicts, gather(source, target, verdicts))
+
+    def tally(judging: Future[_Judged]) -> tuple[pd.DataFrame, Rates]:
+        _, source, target, verdicts, _ = judging.result()
+        return list_records(source, target, verdicts), count_rates(source, verdicts)
+
+    # NumPy and Arrow release the GIL, so that thread searches and counts while this one writes sentences.
+    with ThreadPoolExecutor(1) as pool:
+        running = [pool.submit(compare, comparison) for comparison in chosen]
+        tallies = [pool.submit(tally, judging) for judging in running]
+        adviser, finishing = Adviser(prepared), {}
+        about_data = list(ali_notices(datasets["ali"], settings)) if "ali" in datasets else []
+        about_data += data_notices(prepared)
+        for comparison, judging, tallied in zip(chosen, running, tallies, strict=True):
+            progress(f"Comparing {comparison.title}")
+            judged = judging.result()
+            advised = adviser.advise(comparison, judged.failures)
+            gating = comparison in (gates or chosen)
+            finishing[comparison.name] = pool.submit(
+                _result, prepared, judged, tallied, advised, gating, places
+            )
+            notices += zone_notices(judged.source, judged.target)
+            if comparison.source in LEGACY_DATASETS and comparison.target == "centerlines":
+                notices += community_notices(judged.source, judged.target)
+    results = {name: each.result() for name, each in finishing.items()}
+    if "point_centerline" in results and not (
+        has_geometry(tables.points) and has_geometry(tables.centerlines)
+    ):
+        notices.append(NO_PLACEMENT)
+    notices += about_data
+    passed = bool(results) and all(result.passed for result in results.values() if result.gating)
+    return Report(settings, results, passed, tuple(dict.fromkeys(notices)))
+
+
+def judge_with_geometry(source: Dataset, target: Dataset, tables: Tables, settings: Settings) -> Verdicts:
+    verdicts = judge(source, target, gaps_fail=settings.gaps_fail)
+    points, lines = tables.points, tables.centerlines
+    if (
+        (source.name, target.name) == ("points", "centerlines")
+        and has_geometry(points)
+        and has_geometry(lines)
+    ):
+        judge_placement(verdicts, source, target, points, lines)
+    return verdicts
+
+
+def _result(
+    prepared: Prepared,
+    judged: _Judged,
+    tallied: Future[tuple[pd.DataFrame, Rates]],
+    advised: Advised,
+    gating: bool,
+    places: bool,
+) -> Result:
+    tables, settings = prepared.tables, prepared.settings
+    comparison, source, _, verdicts, failures = judged
+    (records, rates), (causes, advice) = tallied.result(), advised
+    matched = int(verdicts.exact.sum()) if settings.judge_strict else rates.matched
+    short = shortfall(matched, rates.eligible, settings.threshold)
+    on_map = places and (has_geometry(tables.points) or has_geometry(tables.centerlines))
+    return Result(
+        comparison=comparison,
+        records=with_advice(records, source, verdicts, failures, advice),
+        rates=rates,
+        causes=causes,
+        gating=gating,
+        passed=bool(rates.eligible) and not short,
+        short=short,
+        causes_to_cure=causes_to_cure([cause.records for cause in causes], short) if rates.eligible else None,
+        places=place_failures(source, failures, [each.meant for each in advice], prepared.datasets, tables)
+        if on_map
+        else pd.DataFrame(columns=["geometry", "placed"]),
+    )

@@ -1,0 +1,94 @@
+"""Group failures into causes."""
+
+import hashlib
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from matching.core.results import Cause
+from matching.suggest.diagnosis import Diagnosis
+from matching.suggest.evidence.failure_wording import Scene, the, title
+from matching.suggest.evidence.failures import Failure
+
+DOMINANT = 0.8  # of an unknown ESN's records must lead to one ESN before it counts as renumbered
+
+
+class Subject(NamedTuple):
+    """What a cause is about. A whole community or ESN has no street, and names its counterpart."""
+
+    outcome: str
+    street_key: str
+    community_key: str
+    esn_key: str
+    counterpart: str = ""
+
+
+def group_failures(failures: list[Failure], scene: Scene) -> dict[Subject, list[int]]:
+    renumbered = _renumbered_esns(failures)
+    groups: dict[Subject, list[int]] = defaultdict(list)
+    for at, failure in enumerate(failures):
+        groups[_subject(failure, scene, renumbered)].append(at)
+    return groups
+
+
+def _subject(failure: Failure, scene: Scene, renumbered: dict[str, str]) -> Subject:
+    outcome, near = failure.outcome, failure.near
+    if outcome == "zone" and near:
+        if failure.unknown_community and ("esn_key" not in scene.zone or near.esn_key == failure.esn_key):
+            return Subject(outcome, "", failure.community_key, "", f"community {near.community_key}")
+        same_community = "community_key" not in scene.zone or near.community_key == failure.community_key
+        if same_community and renumbered.get(failure.esn_key) == near.esn_key:
+            return Subject(outcome, "", "", failure.esn_key, f"ESN {near.esn_key}")
+        return Subject(outcome, failure.street_key, failure.community_key, failure.esn_key)
+    return Subject(outcome, failure.street_key, failure.community_key, "")
+
+
+def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
+    """ESNs that the target lacks altogether and, over several streets, calls by one other number."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    streets: dict[str, set[str]] = defaultdict(set)
+    for failure in failures:
+        if failure.unknown_esn and failure.outcome == "zone" and failure.near:
+            counts[failure.esn_key][failure.near.esn_key] += failure.records
+            streets[failure.esn_key].add(failure.street_key)
+    return {
+        esn: other
+        for esn, others in counts.items()
+        for other, count in others.most_common(1)
+        if count >= DOMINANT * others.total() and len(streets[esn]) > 1
+    }
+
+
+def describe_cause(
+    subject: Subject, failures: list[Failure], scene: Scene, telephones: int, diagnosis: Diagnosis
+) -> Cause:
+    ordered = sorted(failures, key=_largest_first) if len(failures) > 1 else failures
+    first, whole_zone, name = ordered[0], bool(subject.counterpart), scene.comparison.name
+    records, esn = 0, first.esn
+    for failure in failures:
+        records, esn = records + failure.records, esn if failure.esn_key == first.esn_key else ""
+    return Cause(
+        id=hashlib.blake2s("\n".join((name, *subject)).encode(), digest_size=8).hexdigest(),
+        comparison=name,
+        outcome=subject.outcome,
+        title=_whole_zone_title(subject, first, scene) if whole_zone else title(ordered, scene),
+        street="" if whole_zone else first.street,
+        community=first.community if subject.community_key else "",
+        esn=esn,
+        records=records,
+        telephones=telephones,
+        who=diagnosis.who,
+        why=diagnosis.why,
+        suggestions=tuple([offer.suggestion for offer in diagnosis.offers]),
+    )
+
+
+def _largest_first(failure: Failure) -> tuple[int, str, str, str]:
+    return -failure.records, failure.street, failure.community, failure.esn
+
+
+def _whole_zone_title(subject: Subject, failure: Failure, scene: Scene) -> str:
+    assert failure.near is not None
+    target = the(scene.comparison.target)
+    if subject.counterpart.startswith("ESN"):
+        return f"ESN {failure.esn_key or '(blank)'} is ESN {failure.near.esn_key or '(blank)'} in {target}"
+    return f"Community {failure.community or '(blank)'} is {failure.near.community or '(blank)'} in {target}"

@@ -1,0 +1,1 @@
+"""A suggested correction, its title, and the trial that it must pass before it is offered."""

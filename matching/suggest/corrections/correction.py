@@ -1,0 +1,57 @@
+"""A correction, as the records that it would change and the evidence for it."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matching.core.spans import Span
+
+# The kinds of correction, each with the action that a suggestion of that kind is published under.
+RENAME, REZONE, RENUMBER = "rename", "rezone", "renumber"
+EXTEND, SWAP, SHORTEN = "extend", "swap", "shorten"
+ADD_RANGES, ADD_POINTS, MOVE, RESTORE = "add ranges", "add points", "move", "restore"
+EXPLAIN = "explain"  # it has no edits, since only a person can say what they should be
+ACTIONS = {
+    **dict.fromkeys((RENAME, REZONE, RENUMBER, SWAP, SHORTEN), "change"),
+    **dict.fromkeys((ADD_RANGES, ADD_POINTS), "add"),
+    **{EXTEND: "extend", MOVE: "move", RESTORE: "restore", EXPLAIN: ""},
+}
+
+
+class Revision(NamedTuple):
+    """What becomes of one record. It is added if there is no `before`, and split if `after` has several."""
+
+    before: Span | None
+    after: tuple[Span, ...]
+
+    @property
+    def dataset(self) -> str:
+        return (self.before or self.after[0]).dataset
+
+
+def changed(before: Span, after: Span) -> Revision:
+    return Revision(before, (after,))
+
+
+def added(new: Span) -> Revision:
+    return Revision(None, (new,))
+
+
+@dataclass(eq=False, slots=True)
+class Correction:
+    kind: str
+    revisions: list[Revision]
+    reasons: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # the evidence that is missing, which makes it need review
+    variant: Hashable = ""  # corrections of one kind and variant can be offered as one suggestion
+    who: str = ""  # the dataset at fault, where the evidence says so even though it needs review
+    text: str = ""  # its title, once it has been written
+    values: dict[str, str] = field(default_factory=dict)  # the other reading of the failing records
+
+
+def explanation(text: str, *doubts: str, who: str = "") -> Correction:
+    return Correction(EXPLAIN, [], (), doubts, variant=text, who=who, text=text)
+
+
+def datasets_of(revisions: Iterable[Revision]) -> list[str]:
+    return list(dict.fromkeys(revision.dataset for revision in revisions))

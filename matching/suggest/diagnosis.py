@@ -1,0 +1,369 @@
+"""The suggestions for a cause, from the diagnosis of each street that its failures are on.
+
+Every rule looks at all the datasets together and keeps its result with the street, so the same
+correction is offered in each comparison that it helps. `check` and the review queue both ask here.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from matching.core.results import Suggestion
+from matching.core.spans import Span
+from matching.suggest.corrections.correction import (
+    ACTIONS,
+    EXPLAIN,
+    EXTEND,
+    RENAME,
+    REZONE,
+    Correction,
+    datasets_of,
+    explanation,
+)
+from matching.suggest.corrections.titles import title_of
+from matching.suggest.corrections.trial import Trial
+from matching.suggest.evidence.failure_wording import and_list, the
+from matching.suggest.evidence.streets import Streets
+from matching.suggest.rules.address_ranges import extended_together, range_choices, range_corrections
+from matching.suggest.rules.esns_and_communities import zone_choices, zone_corrections
+from matching.suggest.rules.lone_addresses import lone_correction, lone_corrections
+from matching.suggest.rules.missing_records import additions
+from matching.suggest.rules.msag_rows import msag_corrections
+from matching.suggest.rules.name_evidence import Pairing
+from matching.suggest.rules.street_names import (
+    likeliest,
+    name_choices,
+    name_corrections,
+    namesake_choices,
+    undecided_name,
+)
+from matching.suggest.rules.zone_changes import combined
+
+MOST_SUGGESTIONS, MOST_REASONS = 5, 3
+FROM_EVIDENCE = (lone_corrections, zone_corrections, name_corrections, range_corrections, msag_corrections)
+FOR_A_MISSING_STREET = (name_corrections, msag_corrections)
+# Where nothing is confident, the order in which a person should consider things.
+TO_REVIEW = (
+    lone_corrections,
+    zone_corrections,
+    zone_choices,
+    name_corrections,
+    name_choices,
+    undecided_name,
+    range_corrections,
+    msag_corrections,
+    range_choices,
+    namesake_choices,
+    additions,
+)
+
+
+class Offer(NamedTuple):
+    suggestion: Suggestion
+    correction: Correction
+
+
+class Remark(NamedTuple):
+    """What is said beside one failing record."""
+
+    suggestion: str
+    confident: bool
+    street: str  # the likeliest similar name, where the target lacks its street
+    meant: str  # the key of that street, if it includes the record's numbers
+
+
+class _Said(NamedTuple):
+    suggestion: str
+    confident: bool = False
+    street: str = ""  # the key of the name that it would give the record
+
+
+class Diagnosis(NamedTuple):
+    offers: list[Offer]  # best first
+    who: str
+    why: str
+    remarks: list[Remark]
+
+
+@dataclass(slots=True)
+class _Group:
+    """Corrections that can be offered as one, each with the failures that it is for."""
+
+    sure: bool
+    members: dict[Correction, list[int]] = field(default_factory=dict)
+    weight: float = 0.0
+
+
+class Diagnoser:
+    def __init__(self, streets: Streets) -> None:
+        self.streets = streets
+        self._trials: dict[Correction, Trial] = {}
+        self._lone: dict[int, tuple[Correction | None, list[str]]] = {}
+        self._joint: dict[tuple[Correction, ...], Correction] = {}
+
+    def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
+        """`counts` says how many records each of the failing ones stands for."""
+        return self._lone_telephones(failing, counts, target) or self._in_full(failing, counts, target)
+
+    def _lone_telephones(
+        self, failing: Sequence[Span], counts: Sequence[int], target: str
+    ) -> Diagnosis | None:
+        """The same answer with no trial, where every failure is a telephone that has no match to lose."""
+        first, found = failing[0], []
+        if first.table is not self.streets.tables.get("ali"):
+            return None
+        for phone in failing:
+            if phone.invalid or phone.name != first.name:
+                return None
+            if phone.row not in self._lone:
+                self._lone[phone.row] = lone_correction(self.streets.glance(phone.street), phone)
+            lone, matched = self._lone[phone.row]
+            if lone is None or (lone.revisions and target not in matched):
+                return None
+            found.append(lone)
+        whole = found[0]
+        if len(found) > 1:
+            if len({each.kind for each in found}) > 1:
+                return None
+            key = tuple(found)
+            whole = self._joint.get(key) or self._joint.setdefault(key, self._as_one(found))
+        if whole.kind == EXPLAIN:
+            suggestion = Suggestion(whole.text, whole.doubts, 0, False, "ali")
+        else:
+            text = title_of(self.streets, whole)
+            values = self._zone_values(first, whole.revisions[0].after[0], target)
+            suggestion = Suggestion(
+                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values
+            )
+        remarks = [Remark(each.text, suggestion.confident, "", "") for each in found]
+        return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
+
+    def offers(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Iterator[Offer]:
+        """Those of the diagnosis, each worked out only when it is asked for."""
+        lone = self._lone_telephones(failing, counts, target)
+        return iter(lone.offers) if lone else self._offers(failing, counts, target, {})
+
+    def _offers(
+        self, failing: Sequence[Span], counts: Sequence[int], target: str, said: dict[int, _Said]
+    ) -> Iterator[Offer]:
+        groups: dict[Hashable, _Group] = {}
+        # The last sure change of name is most often the next record's too.
+        last_rename: tuple[Correction, _Group] | None = None
+        for at, record in enumerate(failing):
+            if last_rename:
+                rename, its_group = last_rename
+                if self._trials[rename].revises(record):
+                    its_group.members[rename].append(at)
+                    its_group.weight += counts[at]
+                    continue
+            for place, correction in enumerate(self._options(record, target)):
+                key = (correction.kind, correction.variant, self._is_sure(correction))
+                group = groups.get(key) or groups.setdefault(key, _Group(key[2]))
+                group.members.setdefault(correction, []).append(at)
+                group.weight += counts[at] / (1 + place)
+                if group.sure and correction.kind == RENAME:
+                    last_rename = correction, group
+        ranked = sorted(groups.values(), key=self._rank)
+        titles: set[str] = set()
+        for offer in filter(None, (self._offer(group, failing, counts, target, said) for group in ranked)):
+            if offer.suggestion.text not in titles:  # two rules may come to the same correction
+                titles.add(offer.suggestion.text)
+                yield offer
+            if len(titles) == MOST_SUGGESTIONS:
+                return
+
+    def _in_full(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
+        said: dict[int, _Said] = {}
+        offers = list(self._offers(failing, counts, target, said))
+        first = failing[0]
+        if not offers:
+            text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
+            unknown = explanation(text, "No one correction would make these records match.")
+            offers.append(Offer(Suggestion(text, unknown.doubts, 0, False, first.dataset), unknown))
+        lead, correction = offers[0]
+        remarks = self._remarks(failing, target, said, offers[0])
+        who = lead.dataset if lead.confident else correction.who
+        why = lead.reasons[0] if lead.confident else (*correction.doubts, *lead.reasons)[0]
+        return Diagnosis(offers, who, why, remarks)
+
+    def harms(self, correction: Correction) -> list[str]:
+        return self._trial(correction).harms
+
+    def _rank(self, group: _Group) -> tuple[bool, bool, float]:
+        """A guess at the zone that would do harm comes last, so that nobody accepts it for being on top."""
+        first = next(iter(group.members))
+        return not group.sure, first.kind == REZONE and bool(self.harms(first)), -group.weight
+
+    def _trial(self, correction: Correction) -> Trial:
+        if correction not in self._trials:
+            # A record that a pending correction adds cannot be named by a later one.
+            editable = self.streets.is_imported
+            correction.revisions = [
+                each for each in correction.revisions if not each.before or editable(each.before)
+            ]
+            self._trials[correction] = Trial(self.streets, correction.revisions)
+        return self._trials[correction]
+
+    def _is_sure(self, correction: Correction) -> bool:
+        return not correction.doubts and not self._trial(correction).harms and bool(correction.revisions)
+
+    def _options(self, record: Span, target: str) -> list[Correction]:
+        if record.invalid:
+            return [
+                explanation(
+                    f"Correct or remove the record in {the(record.dataset)}",
+                    record.invalid,
+                    who=record.dataset,
+                )
+            ]
+        street = self.streets[record.street]
+        for rule in FROM_EVIDENCE if street.has(target) else FOR_A_MISSING_STREET:
+            sure = list(filter(self._is_sure, rule(street, record, target)))
+            for each in sure:
+                # Nothing else should be done under a name that is surely wrong.
+                trial = self._trial(each)
+                if (each.kind == RENAME and trial.revises(record)) or trial.matches(record, target):
+                    return sure
+        return list(dict.fromkeys(each for rule in TO_REVIEW for each in rule(street, record, target)))
+
+    def _as_one(self, corrections: list[Correction]) -> Correction:
+        if len(corrections) == 1:
+            return corrections[0]
+        first = corrections[0]
+        together = extended_together if first.kind == EXTEND else combined
+        return replace(
+            first,
+            revisions=together(
+                self.streets, (revision for each in corrections for revision in each.revisions)
+            ),
+            reasons=tuple(dict.fromkeys(reason for each in corrections for reason in each.reasons)),
+            doubts=tuple(dict.fromkeys(doubt for each in corrections for doubt in each.doubts)),
+            text=first.text if first.kind == EXPLAIN else "",
+        )
+
+    def _together(self, group: _Group, failing: Sequence[Span], target: str) -> tuple[Correction, set[int]]:
+        """The group as one correction, with only what these failures need, and those that it fixes."""
+        parts = list(group.members)
+        while True:
+            whole = self._as_one(parts)
+            if group.sure and self._trial(whole).harms:
+                parts = self._harmless(parts)
+                continue
+            trial, members = self._trial(whole), group.members
+            fixed = {at for part in parts for at in members[part] if trial.matches(failing[at], target)}
+            needed = [part for part in parts if not fixed.isdisjoint(members[part])]
+            if len(needed) in (0, len(parts)):
+                return whole, fixed
+            parts = needed
+
+    def _harmless(self, parts: list[Correction]) -> list[Correction]:
+        """Corrections that are each harmless alone may still collide."""
+        kept = parts[:1]
+        for part in parts[1:]:
+            kept += [] if self._trial(self._as_one([*kept, part])).harms else [part]
+        return kept
+
+    def _offer(
+        self,
+        group: _Group,
+        failing: Sequence[Span],
+        counts: Sequence[int],
+        target: str,
+        said: dict[int, _Said],
+    ) -> Offer | None:
+        """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
+        first = next(iter(group.members))
+        if first.kind == EXPLAIN:
+            left = [at for members in group.members.values() for at in members if at not in said]
+            if not left:
+                return None
+            said.update(dict.fromkeys(left, _Said(first.text)))
+            whole = self._as_one(list(group.members))
+            reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS])
+            dataset, street = whole.who or failing[0].dataset, whole.values.get("street", "")
+            return Offer(Suggestion(whole.text, reasons, 0, False, dataset, "", street, whole.values), whole)
+        whole, fixed = self._together(group, failing, target)
+        if not fixed:
+            if not (group.sure and whole.kind == RENAME):
+                return None
+            text = f"Correct the name of {failing[0].name} first, and then look at these numbers again"
+            first = explanation(text, f"Another item suggests: {title_of(self.streets, whole)}.")
+            members = [at for each in group.members.values() for at in each]
+            return self._offer(_Group(False, {first: members}), failing, counts, target, said)
+        trial = self._trial(whole)
+        for part, own in group.members.items():
+            title = title_of(self.streets, part if part.revisions else whole)
+            for at in own:
+                if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
+                    said[at] = _Said(title, group.sure, trial.street_of(failing[at]))
+        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
+        record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
+        dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
+        # It may fix more than it was made for, as a range includes the numbers between its points.
+        fixed = {at for at, each in enumerate(failing) if at in fixed or trial.matches(each, target)}
+        values = whole.values or self._other_reading(whole, record, target)
+        suggestion = Suggestion(
+            text=title_of(self.streets, whole),
+            reasons=reasons,
+            cures=sum(counts[at] for at in fixed),
+            confident=group.sure,
+            dataset=dataset,
+            action=ACTIONS[whole.kind],
+            street=values.get("street", ""),
+            values=values,
+        )
+        return Offer(suggestion, whole)
+
+    def _other_reading(self, correction: Correction, record: Span, target: str) -> dict[str, str]:
+        """The name or zone that the target has, whichever of the two datasets is to change."""
+        if correction.kind == RENAME and isinstance(correction.variant, tuple):
+            (other,) = set(correction.variant) - {record.street}
+            return {"street": self.streets[other].name_in(target)}
+        if correction.kind != REZONE:
+            return {}
+        pairs = [(before, span) for before, after in correction.revisions if before for span in after]
+        ours = [span for before, span in pairs if before == record]
+        theirs = [
+            before for before, _ in pairs if before.dataset == target and before.shares_a_number(record)
+        ]
+        other = next((span for span in (*ours, *theirs) if not span.in_zone(record)), record)
+        return self._zone_values(record, other, target)
+
+    def _zone_values(self, record: Span, other: Span, target: str) -> dict[str, str]:
+        values = {}
+        for part, old, new in (
+            ("community", record.community, other.community),
+            ("esn", record.esn, other.esn),
+        ):
+            if new != old and new is not None and old is not None:
+                values[part] = self.streets.spelling(target, part, new)
+        return values
+
+    def _remarks(
+        self, failing: Sequence[Span], target: str, said: dict[int, _Said], lead: Offer
+    ) -> list[Remark]:
+        """Also adds the similar names to the leading suggestion, so that none is missed."""
+        remarks = []
+        likeliest_of: dict[tuple[str, tuple[Pairing, ...]], tuple[str, Pairing | None]] = {}
+        for at, record in enumerate(failing):
+            street, similar, meant = self.streets[record.street], "", ""
+            text, confident, renamed = said.get(at) or _Said(lead.suggestion.text)
+            if not record.invalid and not street.has(target):
+                key = renamed, tuple(likeliest(street, record, target))
+                if key not in likeliest_of:
+                    possible = [each for each in key[1] if not each.apart]
+                    best = max(possible, key=lambda each: each.other.key == key[0], default=None)
+                    likeliest_of[key] = best.other.name_in(target) if best else "", best
+                similar, best = likeliest_of[key]
+                meant = best.other.key if best and record in best.fitting else ""
+            remarks.append(Remark(text, confident, similar, meant))
+        names = {each.other.name_in(target): each.apart for _, pairings in likeliest_of for each in pairings}
+        suggestion = lead.suggestion
+        if likeliest_of and not (suggestion.confident and lead.correction.kind == RENAME):
+            others = [name for name, apart in names.items() if not apart and name != suggestion.street]
+            listed = (
+                [f"Similar {'name' if len(others) == 1 else 'names'}: {and_list(others)}."] if others else []
+            )
+            listed += filter(None, names.values())
+            suggestion.reasons += tuple(listed) if names else ("No other street has a similar name.",)
+        return remarks

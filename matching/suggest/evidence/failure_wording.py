@@ -1,0 +1,174 @@
+"""Failures in sentences."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from matching.core.comparisons import DATASET_NAMES, Comparison
+from matching.core.datasets import Keys
+from matching.core.ranges import EVEN, NEITHER, ODD
+from matching.standardize.numbers import HouseNumber
+from matching.suggest.evidence.failures import Failure, Near
+
+URN, AGENCY = re.compile(r"urn:emergency:uid:gis:(.+):[^:]+"), re.compile(r"@[^@]+$")
+SIDES = {"L": "left", "R": "right"}
+LANES = {ODD: " odd", EVEN: " even", NEITHER: " with no parity"}
+NUMBER_TITLES = {
+    "range": "no range reaches",
+    "parity": "the ranges span but do not hold",
+    "number": "no address point for",
+    "suffix": "no point with the suffix of",
+    "block": "on the wrong block at",
+    "side": "on the wrong side at",
+}
+
+
+class Scene(NamedTuple):
+    """What the sentences about one comparison need to know."""
+
+    comparison: Comparison
+    zone: Keys
+    withdrawn: dict[str, str]  # why the target leaves out features, by their street's key
+
+    def zone_of(self, record: Failure | Near) -> str:
+        return _zone_text(self.zone, record.community, record.esn_key)
+
+    def in_zone(self, record: Failure | Near) -> str:
+        return f" in {self.zone_of(record)}" if self.zone else ""
+
+
+@lru_cache(maxsize=1 << 14)
+def _zone_text(zone: Keys, community: str, esn: str) -> str:
+    parts = {
+        "community_key": community or "a blank community",
+        "esn_key": f"ESN {esn}" if esn else "a blank ESN",
+    }
+    return ", ".join(parts[part] for part in zone)
+
+
+def zone_difference(failure: Failure, near: Near, scene: Scene) -> tuple[str, str]:
+    """The parts of the zone that differ, as each of the two datasets has them."""
+    community = "community_key" in scene.zone and failure.community_key != near.community_key
+    esn = "esn_key" in scene.zone and failure.esn_key != near.esn_key
+    parts = ("community_key",) * community + ("esn_key",) * esn
+    return (
+        _zone_text(parts, failure.community, failure.esn_key),
+        _zone_text(parts, near.community, near.esn_key),
+    )
+
+
+@cache
+def the(dataset: str) -> str:
+    return f"the {DATASET_NAMES[dataset]}"
+
+
+def and_list(texts: Sequence[str], word: str = "and") -> str:
+    return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else texts[0]
+
+
+def listed_datasets(datasets: Collection[str], word: str = "and", *, capital: bool = False) -> str:
+    """Always in the same order, so that one correction reads alike in every comparison."""
+    return _listed_datasets(frozenset(datasets), word, capital)
+
+
+@cache
+def _listed_datasets(datasets: frozenset[str], word: str, capital: bool) -> str:
+    text = and_list([the(name) for name in DATASET_NAMES if name in datasets], word)
+    return f"T{text[1:]}" if capital else text
+
+
+def number_of(failure: Failure) -> str:
+    return str(HouseNumber(failure.prefix, failure.number, failure.suffix))
+
+
+def short_id(nguid: str) -> str:
+    """A sentence needs only the feature's own part of its NGUID."""
+    found = URN.fullmatch(nguid)
+    return found[1] if found else AGENCY.sub("", nguid)
+
+
+def point_of(near: Near) -> str:
+    return str(HouseNumber(near.prefix, near.lower, near.suffix))
+
+
+def range_of(near: Near) -> str:
+    low, high = (
+        HouseNumber(near.prefix, end, "") if near.prefix else end for end in (near.lower, near.upper)
+    )
+    owner = f"{SIDES[near.side]} side of {short_id(near.id)}" if near.side else f"MSAG {short_id(near.id)}"
+    return f"{low}–{high}{LANES.get(near.lanes, '')} ({owner})"
+
+
+def has_numbers(failure: Failure) -> bool:
+    """Whether the nearby record has numbers that can be compared with the failing one."""
+    near = failure.near
+    return near is not None and near.upper >= near.lower and near.prefix == failure.prefix
+
+
+def has_its_parity(failure: Failure) -> bool:
+    """Where such a side spans the number and does not hold it, it is marked not valid."""
+    return failure.near is not None and bool(failure.near.lanes & (ODD if failure.number % 2 else EVEN))
+
+
+def reason(failure: Failure, scene: Scene) -> str:
+    street, near, target = failure.street, failure.near, the(scene.comparison.target)
+    if failure.outcome == "invalid":
+        return failure.invalid
+    if near is None and failure.street_key in scene.withdrawn:
+        return f"{street} is left out of {target}: {scene.withdrawn[failure.street_key]}."
+    if near is None:
+        return f"There is no street named {street} in {target}."
+    number = number_of(failure)
+    match failure.outcome:
+        case "zone" if failure.near_holds:
+            return (
+                f"In {target}, {number} {street} is in {scene.zone_of(near)}, not {scene.zone_of(failure)}."
+            )
+        case "zone":
+            return f"In {target}, no part of {street} is{scene.in_zone(failure)}; it is{scene.in_zone(near)}."
+        case "parity" if has_its_parity(failure):
+            return f"{range_of(near)} is marked not valid, and no address point confirms {number} {street}."
+        case "parity":
+            parity = "odd" if failure.number % 2 else "even"
+            return f"{number} {street} is {parity}, but the range there is {range_of(near)}."
+        case "range":
+            nearest = (
+                f"; the nearest{' of its parity' * has_its_parity(failure)} is {range_of(near)}"
+                if has_numbers(failure)
+                else ""
+            )
+            return f"No range of {street}{scene.in_zone(failure)} reaches {number}{nearest}."
+        case "number":
+            nearest = f"; a neighbour is {point_of(near)}" if has_numbers(failure) else ""
+            return f"{street} has no address point {number}{scene.in_zone(failure)}{nearest}."
+        case "suffix":
+            return f"{street} has an address point {point_of(near)}, but none for {number}."
+        case "block":
+            segment = short_id(near.id)
+            return f"The point for {number} {street} lies along {segment}, which does not hold that number."
+        case _:
+            return f"The point for {number} {street} lies across the road from {range_of(near)}."
+
+
+def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> str:
+    """It gives a few numbers in full, and many by their count and their ends."""
+    texts = [str(number) for number in sorted(set(numbers))]
+    some = ", ".join(texts) if len(texts) <= 4 else f"{len(texts)} numbers from {texts[0]} to {texts[-1]}"
+    return f"{street}: {NUMBER_TITLES[outcome]} {some}"
+
+
+def title(failures: list[Failure], scene: Scene) -> str:
+    first, target = failures[0], the(scene.comparison.target)
+    street = first.street
+    if first.outcome == "invalid":
+        return (
+            f"{street}: no usable number or range" if first.street_key else "No street, or an unreadable row"
+        )
+    if first.outcome == "street":
+        return f"{street} is not in {target}"
+    if first.outcome == "zone" and first.near:
+        ours, theirs = zone_difference(first, first.near, scene)
+        return f"{street}: {ours} in {the(scene.comparison.source)}, {theirs} in {target}"
+    numbers = [HouseNumber(failure.prefix, failure.number, failure.suffix) for failure in failures]
+    return numbers_title(first.outcome, street, numbers)

@@ -1,0 +1,300 @@
+"""Corrections to the ranges of centerlines, from where the address points lie."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from statistics import covariance, median_low
+
+from matching.core.ranges import BOTH
+from matching.core.spans import NEW, Span, joined, lane_of
+from matching.suggest.corrections.correction import (
+    EXTEND,
+    SHORTEN,
+    Correction,
+    Revision,
+    changed,
+    explanation,
+)
+from matching.suggest.corrections.titles import number_of, numbers_of, side_of
+from matching.suggest.evidence.failure_wording import the
+from matching.suggest.evidence.point_positions import feature_of
+from matching.suggest.evidence.streets import Street, Streets
+from matching.suggest.rules.misplaced_points import misplaced
+from matching.suggest.rules.msag_rows import include_in_msag
+from matching.suggest.rules.street_names import rival_name
+from matching.suggest.rules.zone_changes import combined
+
+FARTHEST_HOUSE = 600.0  # feet from its road
+PAST_THE_END = 100.0  # feet, as around a cul-de-sac
+# How many numbers past its end a range may be stretched: on its own, and where the MSAG has the number.
+WITHIN_REACH, OUT_OF_REACH = 200, 1000
+NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
+FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
+NO_POINT = "No address point shows where the number is, so it may be a wrong number."
+LIES_ALONG = "The address points lie along that side of the road."
+
+
+def range_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+    """Those that address points give evidence for, whether or not it is enough."""
+    if target == "points" or record.side or not street.has("centerlines") or not street.has("points"):
+        return []
+    if record.dataset == "points" and target == "centerlines" and street.includes("centerlines", record):
+        return list(misplaced(street, record))
+    found = []
+    for address in _missing(street, record):
+        if record.is_range or any(point.in_zone(record) for point in street.at("points", address)):
+            extensions = street.once(_extensions, lambda: _extensions(street))
+            found += [
+                correction
+                for correction, wider in extensions
+                if wider.in_zone(record) and wider.shares_a_number(address)
+            ][:1]
+    return found
+
+
+def range_choices(street: Street, record: Span, target: str) -> list[Correction]:
+    """What a person might do about a number that no range includes and no point places."""
+    missing = _missing(street, record)
+    if not missing or not street.has("centerlines"):
+        return []
+    found, doubt = [], NO_POINT
+    for address in missing:
+        points = [point for point in street.at("points", address) if point.in_zone(record)]
+        if points:
+            doubt = street.once(_placings, lambda: _placings(street)).get(points[0], (None, NO_POINT))[1]
+        if target != "points" and (wider := _nearest_extension(street, address)):
+            doubts = (doubt or "The nearest range is not the one that its address point lies along.",)
+            found.append(Correction(EXTEND, _with_msag(street, wider), (), doubts, variant="nearest"))
+    if record.is_range:
+        return found + list(_shortened(street, record))
+    if doubt == NO_POINT and record.dataset == "ali" and not street.includes("msag", record):
+        found.insert(0, wrong_number(record))
+    elif not found and target != "points":
+        found.append(
+            explanation(
+                f"Check the house numbers on {record.name} in {the(record.dataset)}", doubt or NO_POINT
+            )
+        )
+    return found
+
+
+def wrong_number(phone: Span) -> Correction:
+    why = "No other dataset has the number, so it may be a wrong number."
+    return explanation(f"Check the house numbers on {phone.name} in the ALI", why, who="ali")
+
+
+def _missing(street: Street, record: Span) -> list[Span]:
+    """The address, or the ends of an MSAG row, that no side in its community includes."""
+    if record.side:
+        return []
+    addresses = [record.only(end) for end in dict.fromkeys(record.ends())] if record.is_range else [record]
+    return [
+        address
+        for address in addresses
+        if address.lower and not any(side.in_community(record) for side in street.at("centerlines", address))
+    ]
+
+
+def _with_msag(street: Street, wider: Revision) -> list[Revision]:
+    """What a side comes to include, the MSAG must include too, or the two would differ."""
+    before, (after,) = wider
+    in_msag = any(row.in_zone(after) for row in street.of("msag"))
+    return [wider, *(include_in_msag(street, after.without([before])) if before and in_msag else ())]
+
+
+def extended_together(streets: Streets, revisions: Iterable[Revision]) -> list[Revision]:
+    """Several extensions as one, with the MSAG made to fit each side as it ends up."""
+    sides = combined(streets, (each for each in revisions if each.dataset == "centerlines"))
+    return combined(
+        streets, (each for side in sides for each in _with_msag(streets[side.after[0].street], side))
+    )
+
+
+def _placings(street: Street) -> dict[Span, tuple[Span | None, str]]:
+    """For each point that no side includes: the side that it lies along, and any doubt about that."""
+    homeless = [point for point in street.of("points") if point.counts and _missing(street, point)]
+    past = {
+        point: stance
+        for point in homeless
+        for stance in street.frontage.nearest(point)[:1]
+        if not stance.alongside
+    }
+    cut_short = {stance.segment for stance in past.values() if stance.feet > PAST_THE_END}
+    placings = {point: _side_along(street, point) for point in homeless}
+    for point, stance in past.items():
+        side, doubt = placings[point]
+        if stance.segment in cut_short and not doubt:
+            placings[point] = side, "The houses go on past the end of the road, so a segment may be missing."
+    return placings
+
+
+def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
+    stances = street.frontage.nearest(point)
+    if not stances:
+        return None, "There is no geometry to show which segment the number belongs to."
+    nearest, *rivals = stances
+    if nearest.feet > FARTHEST_HOUSE:
+        return (
+            None,
+            f"Its address point is {nearest.feet:,.0f} feet from the street, so a segment may be missing.",
+        )
+    sides = [side for side in street.of("centerlines") if feature_of(side) == nearest.segment]
+    doubt = ""
+    if nearest.hand:
+        side = next(side for side in sides if side.side == nearest.hand)
+        if any(rival.alongside for rival in rivals):
+            doubt = "Its address point is about as near to another segment of the street."
+    else:
+        lane = lane_of(point.lower)
+        side = min(sides, key=lambda side: (not side.lanes & lane, not side.is_empty))
+        if nearest.alongside or all(side.is_empty for side in sides):
+            doubt = "Its address point is on neither side of the road."
+        elif nearest.toward not in ("", side.side):
+            doubt = "Its address point is past the end of the road, and toward the other side."
+        elif rivals:
+            doubt = "Its address point is where two segments meet."
+        elif nearest.feet > PAST_THE_END:
+            doubt = f"Its address point is {nearest.feet:,.0f} feet past the end of the road as it is drawn."
+    if not side.in_zone(point):
+        return None, f"Its address point lies along {side_of(side)}, which is in another zone."
+    if side.invalid or (side.prefix != point.prefix and not side.is_empty):
+        return None, f"Its address point lies along {side_of(side)}, which is numbered in another way."
+    return side, doubt
+
+
+def _extensions(street: Street) -> list[tuple[Correction, Span]]:
+    """A correction for each end of a side that stops short, with the side as it would be, sure ones first."""
+    placings = street.once(_placings, lambda: _placings(street))
+    along: dict[Span, list[Span]] = defaultdict(list)
+    for point, (side, _) in placings.items():
+        if side:
+            along[side].append(point)
+    sure, unsure = [], []
+    for side, points in along.items():
+        middle = median_low(point.lower for point in points)
+        groups: dict[bool, list[Span]] = defaultdict(list)
+        for point in points:
+            groups[side.is_empty or point.lower > side.lower].append(point)
+        for group in groups.values():
+            wider = side
+            for point in sorted(
+                group, key=lambda p: abs(p.lower - middle) if side.is_empty else side.distance(p.lower)
+            ):
+                doubt = placings[point][1] or _doubt_about(street, side, wider, point, placings)
+                if not doubt:
+                    wider = _reaching(wider, point)
+                    continue
+                if not side.is_empty and side.distance(point.lower) > OUT_OF_REACH:
+                    placings[point] = side, doubt
+                    continue
+                tried = _directed(street, side, _reaching(side, point), points)
+                revisions = _with_msag(street, changed(side, tried))
+                unsure.append(
+                    (Correction(EXTEND, revisions, (), (doubt,), variant="along"), tried.only(point.lower))
+                )
+            if wider != side:
+                wider = _directed(street, side, wider, points)
+                sure.append(
+                    (Correction(EXTEND, _with_msag(street, changed(side, wider)), (LIES_ALONG,)), wider)
+                )
+    return sure + unsure
+
+
+def _with_the_parity_of_its_ends(side: Span, address: Span) -> Span:
+    """Where both ends and an address contradict a side's parity field, it is the field that is wrong."""
+    lane = lane_of(address.lower)
+    wrong = side.lower > 0 and side.lanes != BOTH and lane_of(side.lower) == lane_of(side.upper) == lane
+    return side._replace(lanes=lane) if wrong else side
+
+
+def _reaching(side: Span, address: Span) -> Span:
+    return _with_the_parity_of_its_ends(side, address).reaching(address)
+
+
+def _doubt_about(
+    street: Street, side: Span, so_far: Span, point: Span, placings: dict[Span, tuple[Span | None, str]]
+) -> str:
+    """What speaks against giving a side, which has grown to `so_far`, the number of a point along it."""
+    wider, opposite, number = _reaching(so_far, point), street.opposite(side), number_of(point)
+    alongside = [other for other, (its_side, _) in placings.items() if its_side == side]
+    neighbors = {other.lower for other in alongside}
+    outnumbered = 2 * sum(lane_of(each) == lane_of(point.lower) for each in neighbors) <= len(neighbors)
+    if wider.lanes == BOTH != so_far.lanes or (
+        side.is_empty and (outnumbered or (opposite.ends() and opposite.lanes & wider.lanes))
+    ):
+        kind = "odd" if point.lower % 2 else "even"
+        return f"{number} is {kind}, but its address point is not on the {kind} side of the road."
+    new = wider.without([so_far])
+    others = [other for other in street.of("centerlines") if other != side and other.in_community(side)]
+    if any(stretch.shares_a_number(other) for stretch in new for other in others):
+        return f"{number} is out of sequence: the numbers between it and that side are on another segment."
+    if any(map(_with_the_parity_of_its_ends(side, point).shares_a_number, others)):
+        return f"The range {numbers_of(side)} already overlaps another, so it may be wrong in other ways too."
+    for other, (its_side, _) in placings.items():
+        if its_side != side and other.in_community(side) and any(map(other.shares_a_number, new)):
+            return f"The range would also include {number_of(other)}, whose address point lies elsewhere."
+    in_msag = street.includes("msag", point)
+    beside = so_far if not so_far.is_empty else opposite
+    ranged = [each for each in others if not each.is_empty] if beside.is_empty else [beside]
+    gap = min((each.distance(point.lower) for each in ranged), default=0)
+    if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
+        return f"{number} is {gap:,} numbers beyond the ranges there, so it may be a wrong number."
+    vouched = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
+    if not vouched and (beside.is_empty or gap > NEXT_DOOR):
+        return f"Only the address points have {number}, so it may be a wrong number."
+    if side.marked_not_valid or (side.is_empty and point.prefix):
+        return f"A person should look at {side_of(side)}, which is marked not valid or has no number prefix."
+    return rival_name(street, [point], "centerlines")
+
+
+def _has_a_neighbor(street: Street, point: Span, others: list[Span]) -> bool:
+    """Whether another point along the side has a number about as near as its house is."""
+    along = street.frontage.nearest(point)[0].along
+    for other in others:
+        feet = abs(street.frontage.nearest(other)[0].along - along)
+        if 0 < abs(other.lower - point.lower) <= NEXT_DOOR + feet / FEET_PER_NUMBER:
+            return True
+    return False
+
+
+def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Span:
+    """A side that had no range runs the way that its points do, or else the way that the other side does."""
+    if not side.is_empty:
+        return wider
+    placed = [(p.lower, street.frontage.nearest(p)[0].along) for p in points if wider.includes(p.lower)]
+    if len({number for number, _ in placed}) < 2:
+        return wider._replace(descending=street.opposite(side).runs_down)
+    return wider._replace(descending=covariance(*zip(*placed, strict=True)) < 0)
+
+
+def _nearest_extension(street: Street, address: Span) -> Revision | None:
+    """The empty side across from the number's block, or else the nearest range of its parity."""
+    reach = OUT_OF_REACH if street.includes("msag", address) else WITHIN_REACH
+    if not street.tables["centerlines"].reaches(street.key, address.lower - reach):
+        return None
+    sides = [side for side in street.of("centerlines") if side.in_community(address)]
+    ranged = [
+        side for side in sides if side.lanes and side.prefix == address.prefix and side.in_zone(address)
+    ]
+    ranged.sort(key=lambda side: side.distance(address.lower))
+    ranged = [side for side in ranged if side.distance(address.lower) <= reach]
+    same = [
+        side for side in ranged if _with_the_parity_of_its_ends(side, address).lanes & lane_of(address.lower)
+    ]
+    across = [street.opposite(side) for side in ranged[:1] if side not in same and side.row != NEW]
+    for side in [side for side in across if side.is_empty and side.in_zone(address)] + same[:2]:
+        wider = _directed(street, side, _reaching(side, address), [])
+        if not any(new.shares_a_number(other) for new in wider.without([side]) for other in sides):
+            return changed(side, wider)
+    return None
+
+
+def _shortened(street: Street, row: Span) -> Iterator[Correction]:
+    """An MSAG row cut back to the first and last numbers that the centerlines have."""
+    shared = [part for side in street.of("centerlines") if side.in_zone(row) and (part := row.overlap(side))]
+    stretches = joined(stretch for part in shared for stretch in part.without(()))
+    if stretches:
+        shorter = stretches[0]
+        for stretch in stretches:
+            shorter = shorter.reaching(stretch)
+        doubt = "No centerline has the numbers at the end of the row, but it may be the map that is wrong."
+        yield Correction(SHORTEN, [changed(row, shorter)], (), (doubt,))

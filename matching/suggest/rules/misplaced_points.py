@@ -1,0 +1,63 @@
+"""Corrections for an address point that is not where the range with its number is."""
+
+from collections.abc import Iterator
+
+from matching.core.spans import NEW, Span
+from matching.suggest.corrections.correction import MOVE, SWAP, Correction, changed
+from matching.suggest.evidence.point_positions import Stance, feature_of
+from matching.suggest.evidence.streets import Street
+
+ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
+
+
+def misplaced(street: Street, point: Span) -> Iterator[Correction]:
+    """For a point whose number a side includes, but which lies on another block or across the road."""
+    sides = [side for side in street.at("centerlines", point) if side.in_zone(point)]
+    if street.frontage.is_well_placed(point, sides):
+        return
+    if swap := street.once((SWAP, feature_of(sides[0])), lambda: _swap(street, sides[0])):
+        yield swap
+    doubt = "Only a person who knows the street can say whether the points or the ranges are wrong."
+    yield Correction(MOVE, [changed(point, point._replace(feature=NEW))], (), (doubt,))
+
+
+def _swap(street: Street, side: Span) -> Correction | None:
+    """Exchange the ranges of a segment whose points are across the road from their numbers."""
+    pair = (side, street.opposite(side))
+    hands: list[tuple[Span, Span, Stance]] = [
+        (point, each, stances[0])
+        for each in pair
+        for point in street.of("points")
+        if point.shares_a_number(each) and point.in_zone(each)
+        if (stances := street.frontage.nearest(point))
+        and stances[0].segment == feature_of(each)
+        and stances[0].hand
+    ]
+    across = {(point.lower, each.side) for point, each, stance in hands if stance.hand != each.side}
+    right = {point.lower for point, each, stance in hands if stance.hand == each.side}
+    if len(across) <= len(right) or any(each.invalid for each in pair):
+        return None
+    doubts = []
+    if right:
+        doubts.append("Some of the segment's address points are on the side that has their numbers.")
+    elif len(across) < ENOUGH_TO_SWAP:
+        doubts.append(
+            "Too few address points show that it is the ranges, and not the points, that are wrong."
+        )
+    if len({each.prefix for each in pair if not each.is_empty}) > 1 or any(e.marked_not_valid for e in pair):
+        doubts.append("The two sides differ in their number prefix, or one is marked not valid.")
+    revisions = [
+        changed(
+            own,
+            own.moved_to(own if other.is_empty else other)._replace(
+                prefix=other.prefix,
+                lower=other.lower,
+                upper=other.upper,
+                lanes=other.lanes,
+                descending=other.runs_down,
+            ),
+        )
+        for own, other in (pair, pair[::-1])
+    ]
+    reason = "The address points are across the road from the ranges that include their numbers."
+    return Correction(SWAP, sorted(revisions, key=lambda each: each.after[0].side), (reason,), tuple(doubts))

@@ -1,0 +1,203 @@
+"""Corrections for a street that one dataset spells in its own way."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+from matching.core.spans import Span
+from matching.suggest.corrections.correction import RENAME, Correction, Revision, changed, explanation
+from matching.suggest.evidence.failure_wording import listed_datasets, the
+from matching.suggest.evidence.street_candidates import namesakes, odd_names, similar_names
+from matching.suggest.evidence.streets import Street
+from matching.suggest.rules.name_evidence import SEVERAL, Pairing
+
+KEPT = 3
+CLEAR_LEAD = 0.6  # in slips of one letter
+
+
+class Spelling:
+    """One name in one community, with the streets that it may stand for."""
+
+    def __init__(self, street: Street, place: Span) -> None:
+        streets = street.streets
+        records = [span for name in streets.loaded for span in street.of(name) if span.in_community(place)]
+        segments = {span.feature for span in records if span.side}
+        records += [
+            s for s in street.of("centerlines") if s.feature in segments and not s.in_community(place)
+        ]
+        self.records = records
+        self.pairings = [
+            Pairing(street, records, streets[key], like)
+            for key, like in similar_names(streets, records[0].name, place.community).items()
+            if key != street.key and streets[key].datasets  # it may be renamed by now
+        ]
+        self._ranked: dict[Span, list[Pairing]] = {}
+
+    @classmethod
+    def of(cls, street: Street, place: Span) -> "Spelling":
+        return street.once((Spelling, place.community), lambda: cls(street, place))
+
+    def ranked(self, record: Span) -> list[Pairing]:
+        """The likeliest streets for one record, best first."""
+        if len(self.pairings) < 2:
+            return self.pairings
+        if record not in self._ranked:
+            self._ranked[record] = sorted(self.pairings, key=lambda each: -each.score(record))[:KEPT]
+        return self._ranked[record]
+
+    def _doubt(self, record: Span, pairing: Pairing) -> str:
+        if pairing.apart or pairing.doubt:
+            return pairing.apart or pairing.doubt
+        if pairing.is_far(record):
+            return f"The address point is far from {pairing.other.name_for(record.dataset)}."
+        rival = next((each for each in self.ranked(record) if each is not pairing and not each.apart), None)
+        if rival and pairing.score(record) - rival.score(record) < CLEAR_LEAD:
+            return f"{rival.other.name_for(record.dataset)} fits about as well, or better."
+        if record not in pairing.fitting and pairing.addresses < SEVERAL and not record.is_empty:
+            return f"{pairing.other.name_for(record.dataset)} does not include the number."
+        return ""
+
+    @cached_property
+    def _sure(self) -> dict[Span, Correction]:
+        groups: dict[Pairing, list[Span]] = defaultdict(list)
+        for record in self.records:
+            for pairing in [each for each in self.ranked(record) if not each.apart][:1]:
+                if not self._doubt(record, pairing):
+                    groups[pairing].append(record)
+        found: dict[Span, Correction] = {}
+        for pairing, records in groups.items():
+            # A segment has one name, so it changes only if every segment of this name surely does.
+            if "centerlines" not in pairing.ours or all(r in records or r.is_empty for r in self.records):
+                records = self.records if "centerlines" in pairing.ours else records
+                found |= dict.fromkeys(records, self._correction(pairing, records, ()))
+        return found
+
+    def _correction(self, pairing: Pairing, records: list[Span], doubts: tuple[str, ...]) -> Correction:
+        revisions = pairing.revisions(records)
+        return Correction(RENAME, revisions, pairing.reasons, doubts, (pairing.street.key, pairing.other.key))
+
+    def sure(self, record: Span) -> list[Correction]:
+        return [self._sure[record]] if record in self._sure else []
+
+    def sure_of(self, other: Street) -> list[Correction]:
+        """The confident corrections that would give these records another street's name."""
+        return [each for each in dict.fromkeys(self._sure.values()) if each.variant[1] == other.key]  # type: ignore[index]
+
+    def unsure(self, pairing: Pairing, record: Span) -> Correction:
+        doubt = self._doubt(record, pairing) or "Not all of the street's records fit that name."
+
+        def work_out() -> Correction:
+            whole = pairing.share >= 0.5 or any(each.is_range for each in self.records)
+            records = [each for each in self.records if whole or each in pairing.fitting]
+            correction = self._correction(pairing, records if pairing.fitting else self.records, (doubt,))
+            if zone := pairing.other_zone:  # the name alone would fix nothing
+                correction.revisions = [
+                    Revision(before, tuple(span.moved_to(zone) for span in after))
+                    for before, after in correction.revisions
+                ]
+            return correction
+
+        return pairing.street.once((pairing, doubt), work_out)
+
+
+def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, Pairing]]:
+    """Other names in the target that may stand for this street, where fewer datasets use them."""
+
+    def work_out() -> Iterator[tuple[Spelling, Pairing]]:
+        keys = list(street.once(odd_names, lambda: odd_names(street.streets, record.name)))
+        if street.lacks(target, record):
+            pairings = Spelling.of(street, record).pairings
+            keys += [each.other.key for each in pairings if len(each.theirs) <= len(each.ours)]
+        for other in map(street.streets.__getitem__, dict.fromkeys(keys)):
+            if other is not street and not other.lacks(target, record):
+                spelling = Spelling.of(other, record)
+                yield from ((spelling, each) for each in spelling.pairings if each.other is street)
+
+    return street.once((_misspellings, target, record.community), lambda: list(work_out()))
+
+
+def name_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+    found = Spelling.of(street, record).sure(record) if street.lacks(target, record) else []
+    if not found:
+        for spelling, _ in _misspellings(street, record, target):
+            found += spelling.sure_of(street)
+    return found
+
+
+def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
+    """Each similar name that the map does not rule out, in both directions where the datasets are split."""
+    backward = {
+        pairing.street.key: (pairing, spelling.unsure(pairing, pairing.records[0]))
+        for spelling, pairing in _misspellings(street, record, target)
+        if not pairing.apart
+    }
+    found: list[Correction] = []
+    if street.lacks(target, record):
+        spelling = Spelling.of(street, record)
+        for pairing in spelling.ranked(record):
+            if (pairing.both_in_use or pairing.is_drawn_elsewhere) and not found:
+                found += undecided_name(street, record, target)
+            # A street that has address points of its own is never renamed to its twin.
+            if pairing.apart or (pairing.both_in_use and "points" in pairing.ours):
+                backward.pop(pairing.other.key, None)
+            elif pairing.other.has(target):
+                ways = [(pairing, spelling.unsure(pairing, record))]
+                ways += [backward.pop(pairing.other.key)] if pairing.other.key in backward else []
+                ways.sort(key=lambda way: (len(way[0].ours), "centerlines" in way[0].ours))
+                found += [correction for _, correction in ways]
+    return found + [correction for _, correction in backward.values()]
+
+
+def likeliest(street: Street, record: Span, target: str) -> list[Pairing]:
+    """The similar names of a street that the target lacks, best first."""
+    return Spelling.of(street, record).ranked(record) if street.lacks(target, record) else []
+
+
+def rival_name(street: Street, stretches: list[Span], dataset: str) -> str:
+    """A doubt about giving a dataset these numbers, where it may have them already under a similar name."""
+    place = stretches[0]
+    others = [each.other for each in likeliest(street, place, dataset) if not each.apart]
+    others += [pairing.street for _, pairing in _misspellings(street, place, dataset) if not pairing.apart]
+    for other in others:
+        for span in other.of(dataset):
+            if span.in_community(place) and any(map(span.shares_a_number, stretches)):
+                return f"{span.name} has these numbers in {the(dataset)}, and it may be the same street."
+    return ""
+
+
+def undecided_name(street: Street, record: Span, target: str) -> list[Correction]:
+    """Where a similar name has the numbers, adding anything under this name would make the mistake worse."""
+    for pairing in likeliest(street, record, target):
+        if (record in pairing.fitting or pairing.other_zone) and not pairing.apart:
+            return [street.once((undecided_name, pairing, target), partial(_question, pairing, target))]
+    return []
+
+
+def _question(pairing: Pairing, target: str) -> Correction:
+    ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
+    doubts = [f"{theirs} includes these numbers, so decide on the name before you add anything under it."]
+    if pairing.is_drawn_elsewhere:
+        doubts.append(pairing.doubt)
+    elif pairing.both_in_use:
+        doubts.append(
+            f"{listed_datasets(pairing.ours, capital=True)} have both names, as they would for two streets."
+        )
+    correction = explanation(f"Decide whether {ours} is the same street as {theirs}", *doubts)
+    correction.reasons, correction.values = (pairing.like.reason,), {"street": theirs}
+    return correction
+
+
+def namesake_choices(street: Street, record: Span, target: str) -> list[Correction]:
+    """An address may belong on a street that differs from its own only in type or direction."""
+    if record.is_range or street.lacks(target, record):
+        return []
+    found = []
+    for key in namesakes(street.streets, street.key, record.community):
+        other = street.streets[key]
+        if other.includes(target, record) and not street.includes(target, record):
+            name = other.name_for(record.dataset)
+            records = [each for each in street.at(record.dataset, record) if each.zone == record.zone]
+            revisions = [changed(each, each.renamed(key, name)) for each in records]
+            doubt = f"{name} has the number in this zone, but it is a street of its own."
+            found.append(Correction(RENAME, revisions, (), (doubt,), (street.key, key)))
+    return found

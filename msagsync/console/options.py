@@ -1,0 +1,168 @@
+"""The options that name a jurisdiction's files and settings, for any command that takes them."""
+
+import argparse
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from fileio.errors import InputError
+from fileio.readers import Files, Reading, read_files, read_mapping
+from fileio.reports.wording import EXCLUSION_KINDS
+from matching.core.comparisons import COMPARISONS
+from matching.core.settings import Settings
+
+FILES = {
+    "msag": "the MSAG: a spreadsheet, delimited text, dbf or NENA 2.1 file",
+    "ali": "the ALI or TN list, in the same forms",
+    "gis": "a GIS file or folder of several layers",
+    "centerlines": "the road centerlines, in a file of their own",
+    "points": "the address points, in a file of their own",
+    "mapping": "says which layer or column is which, where that is not recognized",
+}
+
+
+class Once(argparse.Action):
+    """Refuses a second file, which argparse would silently take in place of the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{option_string} was given twice; it takes one value")
+        setattr(namespace, self.dest, values)
+
+
+def path(text: str) -> Path:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(text)
+
+
+def named_path(text: str) -> Path:
+    """Messages go by a path's last part, which . and .. lack."""
+    given = path(text)
+    return given.resolve() if given.name in ("", "..") else given
+
+
+def listed(text: str) -> list[str]:
+    values = [value.strip() for value in text.split(",") if value.strip()]
+    if not values:
+        raise argparse.ArgumentTypeError("give at least one value")
+    return values
+
+
+def among(choices: Collection[str]) -> Callable[[str], list[str]]:
+    def chosen(text: str) -> list[str]:
+        values = listed(text.lower())
+        for value in values:
+            if value not in choices:
+                raise argparse.ArgumentTypeError(f"{value!r} is not one of {', '.join(choices)}")
+        return values
+
+    return chosen
+
+
+def percentage(text: str) -> float:
+    try:
+        if 0 <= (value := float(text.removesuffix("%"))) <= 100:
+            if 0 < value < 1 and not text.endswith("%"):
+                raise argparse.ArgumentTypeError(
+                    f"{text} would be less than one percent. For {value * 100:g}%, write {value * 100:g}"
+                )
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a percentage from 0 to 100, such as 98 or 99.5")
+
+
+def day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2026-01-31") from None
+
+
+def add_list(group: Any, flag: str, item: str, help: str, choices: Collection[str] = ()) -> None:
+    """An option whose values come with commas between them, or by repeating it."""
+    kind = among(choices) if choices else listed
+    group.add_argument(flag, type=kind, action="extend", metavar=f"{item},...", help=help)
+
+
+def add_date_option(group: Any) -> None:
+    group.add_argument(
+        "--date",
+        type=day,
+        metavar="YYYY-MM-DD",
+        help="the day on which GIS features must be in effect (default: today)",
+    )
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input files")
+    for name, help in FILES.items():
+        group.add_argument(f"--{name}", type=named_path, action=Once, metavar="FILE", help=help)
+
+
+def given_paths(args: argparse.Namespace) -> list[Path]:
+    return [getattr(args, name) for name in FILES if getattr(args, name)]
+
+
+def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Reading:
+    files = Files(
+        msag=args.msag, ali=args.ali, gis=args.gis, centerlines=args.centerlines, points=args.points
+    )
+    return read_files(files, read_mapping(args.mapping), progress=progress)
+
+
+def add_setting_options(parser: argparse.ArgumentParser) -> None:
+    default = Settings()
+    group = parser.add_argument_group("what is judged")
+    group.add_argument(
+        "--threshold",
+        type=percentage,
+        default=default.threshold,
+        metavar="PERCENT",
+        help=f"the rate to reach (default: {default.threshold:g})",
+    )
+    gate = f"the comparisons that must reach it (default: {', '.join(default.gating)})"
+    add_list(group, "--gate", "COMPARISON", gate, COMPARISONS)
+    group.add_argument("--strict", action="store_true", help="judge the strict rate: identical text only")
+    group.add_argument(
+        "--fail-gaps", action="store_true", help="fail a range whose ends match but not its middle"
+    )
+    add_exclusion_options(parser)
+
+
+def add_exclusion_options(parser: argparse.ArgumentParser) -> None:
+    default = Settings()
+    group = parser.add_argument_group("what is excluded")
+    add_list(group, "--exclude-esn", "ESN", "leave out these ESNs, such as a neighbor's")
+    add_list(group, "--exclude-community", "NAME", "leave out these communities")
+    classes = f"the classes of service to leave out, or none (default: {', '.join(default.excluded_classes)})"
+    add_list(group, "--exclude-classes", "CLASS", classes)
+    include = f"count records that are left out by default: {', '.join(EXCLUSION_KINDS)}"
+    add_list(group, "--include", "KIND", include, EXCLUSION_KINDS)
+
+
+def chosen_settings(args: argparse.Namespace) -> Settings:
+    return replace(
+        chosen_exclusions(args),
+        threshold=args.threshold,
+        gating=tuple(dict.fromkeys(args.gate or Settings().gating)),
+        judge_strict=args.strict,
+        gaps_fail=args.fail_gaps,
+    )
+
+
+def chosen_exclusions(args: argparse.Namespace) -> Settings:
+    default = Settings()
+    classes = tuple(code.upper() for code in args.exclude_classes or default.excluded_classes)
+    if "NONE" in classes and len(classes) > 1:
+        raise InputError("--exclude-classes takes either classes of service or none, not both.")
+    included: dict[str, Any] = {EXCLUSION_KINDS[kind][0]: False for kind in args.include or ()}
+    return Settings(
+        excluded_classes=() if "NONE" in classes else classes,
+        excluded_esns=tuple(args.exclude_esn or ()),
+        excluded_communities=tuple(args.exclude_community or ()),
+        **included,
+    )

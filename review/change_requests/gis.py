@@ -1,0 +1,105 @@
+"""Requests to the GIS editor: a GeoPackage with a feature for each edit, keyed by NGUID."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+
+from fileio.reports.geopackage import multilines, write_layer
+from fileio.writers.nena_requests import NOTICE
+from gistools.enhance.corrections import LAYERS, NAMES, PROPOSED, labels_of
+from matching.compare.placement import Shapes, shapes_of
+from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE
+from review.change_requests.pending import Line, Pending
+from review.change_requests.proposed_locations import NOWHERE, Place, propose
+
+
+def gis_request(pending: Pending, lines: Sequence[Line]) -> bytes:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "requests.gpkg")
+        for dataset, layer in LAYERS.items():
+            if own := [line for line in lines if line.dataset == dataset]:
+                now = _shapes(pending, own)
+                places = _places(pending, own, now)
+                table = _attributes(own, pending.headers(dataset), [how for _, how in places], now)
+                shapes = np.array([shape for shape, _ in places], object)
+                if dataset == "points":
+                    write_layer(path, layer, "Point", table, shapely.centroid(shapes))
+                else:
+                    shapes[shapely.get_dimensions(shapes) != 1] = None
+                    write_layer(path, layer, "MultiLineString", table, multilines(shapes))
+        return path.read_bytes()
+
+
+def _shapes(pending: Pending, lines: Sequence[Line]) -> Shapes:
+    table = pending.table(lines[0].dataset)
+    features = np.array([line.feature or 0 for line in lines], np.int64)
+    return shapes_of(table, features) if "geometry" in table else np.full(len(lines), None)
+
+
+def _places(pending: Pending, lines: Sequence[Line], shapes: Shapes) -> list[Place]:
+    places = [(shape, "As it is now" if shape else "It has no geometry") for shape in shapes]
+    if homeless := [at for at, line in enumerate(lines) if line.moves or line.action == INSERT]:
+        for at, (shape, how) in zip(homeless, propose(pending, [lines[at] for at in homeless]), strict=True):
+            if shape is not None:
+                places[at] = shape, f"{PROPOSED}. {how}"
+            elif lines[at].moves:
+                places[at] = places[at][0], "As it is now, which is wrong. No better place could be estimated"
+            else:
+                places[at] = None, NOWHERE
+    return places
+
+
+def _attributes(lines: Sequence[Line], headers: dict[str, str], placed: list[str], now: Shapes) -> pa.Table:
+    shown = {name for line in lines for name in _shown(line)}
+    changed = [name for name in headers if name in shown]
+    rows = pd.DataFrame([line.before or line.after for line in lines], dtype="str")
+    columns: dict[str, Sequence[str | None]] = {
+        "NGUID": [line.before.get("id", "") for line in lines],
+        "action": [MOVE if line.moves else line.action for line in lines],
+        "feature": labels_of(lines[0].dataset, rows),
+        "changes": [_in_words(line, headers) for line in lines],
+    }
+    # A GeoPackage's field names ignore case, and one field of the user's may serve both sides.
+    by_header: dict[str, list[str]] = {}
+    for name in changed:
+        by_header.setdefault(headers[name].casefold(), []).append(name)
+    for names in by_header.values():
+        for name in names:
+            header = headers[name] if len(names) == 1 else f"{headers[name]}_{name}"
+            columns[f"old_{header}"] = [line.before.get(name) for line in lines]
+            columns[f"new_{header}"] = [line.after.get(name) for line in lines]
+    columns |= {
+        "placed": placed,
+        "moves_from": [
+            shapely.to_wkt(at, 8) if line.moves else None for line, at in zip(lines, now, strict=True)
+        ],
+        "decision": [line.decision_ids for line in lines],
+        "reason": [line.reason for line in lines],
+        "notice": [NOTICE] * len(lines),
+    }
+    table = pa.table({name: pa.array(values, pa.string()) for name, values in columns.items()})
+    table = table.append_column("row_in_file", pa.array([line.row for line in lines], pa.int32()))
+    return table.append_column("geometry", pa.nulls(len(lines), pa.binary()))
+
+
+def _shown(line: Line) -> list[str]:
+    """The fields by which to tell that a feature is still as it was: of a name, all its parts."""
+    if line.action == DELETE:
+        return [name for name, value in line.before.items() if value and name != "id"]
+    return [*line.changed, *(NAMES if set(NAMES) & set(line.changed) else ())]
+
+
+def _in_words(line: Line, headers: dict[str, str]) -> str:
+    parts = [
+        f"{header}: {line.before[name] or '(blank)'} to {line.after[name] or '(blank)'}"
+        if line.action == CHANGE
+        else f"{header}: {line.after[name]}"
+        for name, header in headers.items()
+        if name in line.changed
+    ]
+    return "; ".join(dict.fromkeys(["Move the point"] * line.moves + parts))

@@ -1,0 +1,1 @@
+"""The dashboard's trend, breakdowns and maps, and the list of jurisdictions."""

@@ -1,0 +1,91 @@
+"""Give a new run its items, and carry people's work over to it."""
+
+import json
+from collections import defaultdict
+
+from django.utils import timezone
+
+from matching.core.results import Report
+from review.decisions.effects import aliases_of
+from review.decisions.history import change_decisions
+from review.decisions.run_cache import measured
+from review.decisions.statuses import in_pieces, neighbourhood, record_reach, settle, standing_decisions
+from review.decisions.suggestions import refresh_suggestions
+from review.decisions.verification import follow_up
+from review.models import Decision, Event, Item, Reach, Settled
+from sync.jobs import Progress
+from sync.models import Run
+from sync.runs.results import cause_as_dict
+from sync.runs.run import latest_run
+from sync.storage.bulk_insert import insert_rows
+
+COPIED = (
+    "comparison",
+    "outcome",
+    "title",
+    "street",
+    "community",
+    "esn",
+    "records",
+    "telephones",
+    "who",
+    "why",
+)
+
+
+def make_items(run: Run, report: Report, progress: Progress) -> None:
+    progress("Making the review queue")
+    earlier = latest_run(run.jurisdiction)
+    known = set(earlier.items.values_list("key", flat=True)) if earlier else None
+    causes = [cause for result in report.results.values() for cause in result.causes]
+    causes.sort(key=lambda cause: (-cause.records, -cause.telephones))
+    rows = (
+        (
+            *(run.pk, cause.id, rank, str(Item.Status.OPEN), cause.records),
+            json.dumps(cause_as_dict(cause)["suggestions"]),
+            cause.suggestions[0].confident,
+            known is not None and cause.id not in known,
+            *(getattr(cause, name) for name in COPIED),
+        )
+        for rank, cause in enumerate(causes, 1)
+    )
+    insert_rows(
+        Item,
+        ("run", "key", "rank", "status", "open_records", "suggestions", "confident", "is_new", *COPIED),
+        rows,
+    )
+    if standing_decisions(run).exists():
+        measured(run)  # now, while nobody waits for the lock
+
+
+def carry_work_over(run: Run) -> None:
+    earlier = run.jurisdiction.runs.exclude(pk=run.pk).first()
+    if earlier is None:
+        return
+    _carry_assignees(earlier, run)
+    # Of an earlier run's queue, only what its adjusted rate rests on is kept, and its new roads.
+    earlier.items.all().delete()
+    Reach.objects.filter(run=earlier).exclude(decision__adds_road=True).delete()
+    Settled.objects.filter(run=earlier).exclude(
+        status__in=[Item.Status.ALIASED, Item.Status.EXCEPTED]
+    ).delete()
+
+    lapsed = standing_decisions(run).filter(expires__lt=timezone.localdate())
+    change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
+    decisions = list(standing_decisions(run))
+    if decisions:
+        follow_up(
+            run, earlier, [decision for decision in decisions if decision.kind == Decision.Kind.CORRECTION]
+        )
+        near = neighbourhood(run, record_reach(run, decisions, aliases_of(decisions)))
+        settle(run, near)
+        refresh_suggestions(run, near.streets)
+
+
+def _carry_assignees(earlier: Run, run: Run) -> None:
+    keys = defaultdict(list)
+    for key, assignee in earlier.items.exclude(assignee=None).values_list("key", "assignee"):
+        keys[assignee].append(key)
+    for assignee, theirs in keys.items():
+        for piece in in_pieces(theirs):
+            run.items.filter(key__in=piece).update(assignee=assignee)

@@ -1,0 +1,68 @@
+"""The failing addresses and ranges that a decision answers for.
+
+Each is stored as its comparison, its outcome then, and its text as given. It is known again by
+an identity derived from that text, so it outlives re-imports and better spelling rules.
+"""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from matching.compare.outcomes import NAMES
+from matching.core.columns import Ints
+from matching.core.identity import identity
+from review.decisions.run_cache import Measured
+
+Cover = dict[str, str]
+
+
+class Resolvable(NamedTuple):
+    """A failing record that a correction or alias would resolve."""
+
+    row: int
+    cover: Cover
+    telephone: str
+    expected: int  # its outcome afterward
+
+
+def covers_for(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
+    return without_repeats(_cover_of_each(data, comparison, rows))
+
+
+def _cover_of_each(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
+    outcomes = data.outcomes[comparison][rows].tolist()
+    return [
+        {"comparison": comparison, "outcome": NAMES[outcome]}
+        | {name: text for name, text in says.items() if text}
+        for says, outcome in zip(data.says(comparison, rows), outcomes, strict=True)
+    ]
+
+
+def resolvables(data: Measured, comparison: str, rows: Ints, expected: Ints) -> list[Resolvable]:
+    numbers = [""] * len(rows)
+    if data.has_telephones(comparison):
+        numbers = data.prepared.datasets["ali"].records["tn"].take(rows).tolist()
+    covers = _cover_of_each(data, comparison, rows)
+    return list(map(Resolvable, rows.tolist(), covers, numbers, expected.tolist()))
+
+
+def covers_with_telephones(records: Sequence[Resolvable]) -> list[Cover]:
+    """For a correction: each also lists its telephone numbers, and the outcome expected of them."""
+    by_identity = {identity(record.cover): dict(record.cover) for record in records}
+    for record in records:
+        if record.telephone.isdecimal():
+            cover = by_identity[identity(record.cover)]
+            cover |= {
+                "telephones": f"{cover.get('telephones', '')} {record.telephone}".strip(),
+                "expected": NAMES[record.expected],
+            }
+    return list(by_identity.values())
+
+
+def without_repeats(covers: Iterable[Cover]) -> list[Cover]:
+    return list({(cover["comparison"], identity(cover)): cover for cover in covers}.values())
+
+
+def address_id(says: dict[str, str]) -> str:
+    """How a request names one address or range of an item."""
+    return hashlib.blake2s(identity(says).encode(), digest_size=8).hexdigest()

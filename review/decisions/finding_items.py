@@ -1,0 +1,91 @@
+"""Put the latest validation's findings in the latest run's queue. Call with the jurisdiction held."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Max
+from django.utils import timezone
+
+from gistools.database.standard import CRITICAL, WARNING
+from gistools.validate.checks import CHECKS
+from review.decisions.finding_rows import Findings, findings_of
+from review.decisions.finding_statuses import NO_STREET, settle_findings, standing_exceptions
+from review.decisions.history import change_decisions
+from review.models import Decision, Event, Item, Settled
+from review.models.item import GIS
+from sync.accounts.jurisdictions import GIS_KINDS
+from sync.models import Jurisdiction, Run, Validation
+from sync.runs.run import latest_run
+from sync.runs.validations import latest_validation
+from sync.storage.bulk_insert import insert_rows
+
+PLACE = ("street", "community", "esn")
+
+
+def after_validation(jurisdiction: Jurisdiction) -> None:
+    if run := latest_run(jurisdiction):
+        _fill(run, run, latest_validation(jurisdiction))
+
+
+def carry_findings_over(run: Run) -> None:
+    """A new run keeps the findings until the next validation, whatever it brought."""
+    jurisdiction = Jurisdiction.objects.get(pk=run.jurisdiction_id)
+    if validation := latest_validation(jurisdiction):
+        earlier = jurisdiction.runs.exclude(pk=run.pk).first() or run
+        _fill(run, earlier, validation)
+        if earlier != run:
+            Settled.objects.filter(run=earlier, street=NO_STREET).delete()
+
+
+def _fill(run: Run, earlier: Run, validation: Validation | None) -> None:
+    before = earlier.items.filter(comparison=GIS).values_list("key", "assignee", "is_new")
+    known = {key: (assignee, is_new) for key, assignee, is_new in before}
+    was = earlier.validation_id
+    run.items.filter(comparison=GIS).delete()
+    Settled.objects.filter(run=run, street=NO_STREET).delete()
+    run.validation = validation
+    run.save(update_fields=["validation"])
+    if validation is None:
+        return
+    items = sorted(
+        _items(findings_of(run)),
+        key=lambda item: (item["severity"] != CRITICAL, -item["records"], item["title"]),
+    )
+    last = run.items.aggregate(last=Max("rank"))["last"] or 0
+    for rank, item in enumerate(items, last + 1):
+        assignee, was_new = known.get(item["key"], (None, False))
+        is_new = was_new if was == validation.pk else was is not None and item["key"] not in known
+        item.update(run=run.pk, rank=rank, assignee=assignee, is_new=is_new)
+    if items:
+        insert_rows(Item, list(items[0]), (tuple(item.values()) for item in items))
+    lapsed = standing_exceptions(run).filter(expires__lt=timezone.localdate())
+    change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
+    settle_findings(run)
+
+
+def _items(findings: Findings) -> Iterator[dict[str, Any]]:
+    names = ("check", "layer", "role", "subject", "severity", "message", *PLACE)
+    columns = {name: findings.table[name].to_numpy(object) for name in names}
+    for key, rows in findings.rows.items():
+        first = {name: column[rows[0]] for name, column in columns.items()}
+        check, dataset = CHECKS[first["check"]], first["role"] * (first["role"] in GIS_KINDS)
+        advice = {"text": check.fix, "reasons": [first["message"]], "cures": 0, "confident": False}
+        advice |= {"dataset": dataset, "action": "", "values": {}, "street": ""}
+        about = ", ".join(dict.fromkeys(filter(None, [first["subject"], first["layer"]])))
+        yield {
+            "key": key,
+            "comparison": GIS,
+            "outcome": check.name,
+            "severity": CRITICAL if CRITICAL in columns["severity"][rows] else WARNING,
+            "title": f"{check.name}: {about}",
+            **{name: first[name] if len(set(columns[name][rows])) == 1 else "" for name in PLACE},
+            "records": len(rows),
+            "open_records": len(rows),
+            "telephones": 0,
+            "who": dataset,
+            "why": check.meaning,
+            "suggestions": json.dumps([advice]),
+            "confident": False,
+            "status": Item.Status.OPEN.value,
+        }

@@ -1,0 +1,95 @@
+"""The findings behind a run's items, and how an exception knows them again."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fileio.errors import InputError
+from matching.core.columns import Ints
+from review.models import Decision, Item
+from review.models.item import GIS
+from sync.models import Run, Validation
+from sync.runs.finding_rows import LINES
+from sync.storage import file_store
+
+SAYS = ("feature", "layer", "severity", "code", "message", "other_feature")
+
+
+def digest(*parts: object, size: int = 8) -> str:
+    return hashlib.blake2s(json.dumps(parts).encode(), digest_size=size).hexdigest()
+
+
+def has_nguid(feature: str) -> bool:
+    return bool(feature) and not feature.startswith("#")
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    table: (
+        pd.DataFrame
+    )  # of sync.runs.finding_rows, with `item` (its key) and `id` (what an exception covers)
+    rows: dict[Any, Any]  # by item
+
+    def rows_of(self, item: Item) -> Ints:
+        return np.asarray(self.rows.get(item.key, ()), np.int64)
+
+    def column(self, name: str, rows: Ints) -> list[Any]:
+        return list(self.table[name].iloc[rows].tolist())
+
+    def says(self, rows: Ints) -> list[dict[str, str]]:
+        columns = (self.column(name, rows) for name in SAYS)
+        return [dict(zip(SAYS, line, strict=True)) for line in zip(*columns, strict=True)]
+
+    def covers(self, rows: Ints) -> list[dict[str, str]]:
+        columns = (self.column(name, rows) for name in ("id", "check", "layer", "feature", "subject"))
+        found = {
+            id_: {"comparison": GIS, "outcome": check, "id": id_, "layer": layer}
+            | {"feature": feature, "subject": subject}
+            for id_, check, layer, feature, subject in zip(*columns, strict=True)
+        }
+        return list(found.values())
+
+
+def findings_of(run: Run) -> Findings:
+    if run.validation is None:
+        raise InputError("These findings have been replaced. Reload the queue.")
+    return _load(run.validation, run.validation.key)
+
+
+@lru_cache(maxsize=4)
+def _load(validation: Validation, key: object) -> Findings:
+    table = file_store.load_table(validation.path_of(LINES))
+    columns = ("check", "role", "subject", "feature", "message", "geometry")
+    keys: dict[tuple[str, str, str], str] = {}
+    items, ids = [], []
+    for check, role, subject, feature, message, shape in zip(
+        *(table[name].tolist() for name in columns), strict=True
+    ):
+        # A layer goes by its role, which outlasts its renaming.
+        if (check, role, subject) not in keys:
+            keys[check, role, subject] = digest(GIS, check, role, subject, size=10)
+        items.append(keys[check, role, subject])
+        # A number in the file may be another feature's next month, so without an NGUID all else must agree.
+        place = shape.hex() if isinstance(shape, bytes) and not has_nguid(feature) else ""
+        ids.append(digest(check, role, feature if has_nguid(feature) else [subject, message, place]))
+    table = table.assign(item=pd.Categorical(items), id=pd.Series(ids, dtype=object))
+    return Findings(table, dict(table.groupby("item", observed=True).indices))
+
+
+def are_findings(items: Sequence[Item], kind: str) -> bool:
+    """Whether a decision is on findings. Refuses one that findings cannot take."""
+    findings = [item for item in items if item.is_finding]
+    if findings and kind != Decision.Kind.EXCEPTION:
+        raise InputError(
+            f"“{findings[0].title}” is a GIS finding, which takes no correction or alias: "
+            "mend the GIS and import it again, or except it."
+        )
+    if 0 < len(findings) < len(items):
+        raise InputError("Except GIS findings and match failures in separate decisions.")
+    return bool(findings)

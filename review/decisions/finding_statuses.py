@@ -1,0 +1,52 @@
+"""Keep the findings' items in step with the exceptions. Call with the jurisdiction held."""
+
+import numpy as np
+from django.db.models import QuerySet
+
+from gistools.database.standard import CRITICAL
+from review.decisions.finding_rows import findings_of
+from review.decisions.statuses import AT_ONCE, in_pieces, update_items
+from review.models import Decision, Item, Settled
+from review.models.item import GIS
+from sync.models import Run, Validation
+from sync.storage.bulk_insert import insert_rows
+
+NO_STREET = "(gis)"  # no street's key, so that settling a street never touches a finding
+
+
+def standing_exceptions(run: Run) -> QuerySet[Decision]:
+    """The one that counts comes last: approved after proposed, and then the newest."""
+    states = (Decision.State.PROPOSED, Decision.State.ACTIVE)
+    found = Decision.objects.filter(jurisdiction=run.jurisdiction_id, on_findings=True, state__in=states)
+    return found.order_by("-state", "id")
+
+
+def settle_findings(run: Run) -> None:
+    if run.validation_id is None:
+        return
+    findings, answers = findings_of(run), {}
+    for pk, state, covers in standing_exceptions(run).values_list("pk", "state", "covers"):
+        status = Item.Status.EXCEPTED if state == Decision.State.ACTIVE else Item.Status.PROPOSED
+        answers.update({cover["id"]: (status.value, pk) for cover in covers})
+    rows = np.flatnonzero(findings.table["id"].isin(list(answers)))
+    ids, items, severities = (findings.column(name, rows) for name in ("id", "item", "severity"))
+    wanted = {(row, item, *answers[id_]) for row, item, id_ in zip(rows.tolist(), items, ids, strict=True)}
+    stored = Settled.objects.filter(run=run, street=NO_STREET)
+    present = {
+        tuple(line): pk for pk, *line in stored.values_list("pk", "position", "item", "status", "decision")
+    }
+    gone = [pk for line, pk in present.items() if line not in wanted]
+    for start in range(0, len(gone), AT_ONCE):
+        Settled.objects.filter(pk__in=gone[start : start + AT_ONCE]).delete()
+    insert_rows(
+        Settled,
+        ("run", "comparison", "street", "position", "item", "status", "decision"),
+        ((run.pk, GIS, NO_STREET, *line) for line in wanted.difference(present)),
+    )
+    for piece in in_pieces({str(line[1]) for line in wanted.symmetric_difference(present)}):
+        update_items(run, piece)
+    excepted = sum(
+        severity == CRITICAL and answers[id_][0] == Item.Status.EXCEPTED
+        for id_, severity in zip(ids, severities, strict=True)
+    )
+    Validation.objects.filter(pk=run.validation_id).update(excepted=excepted)

@@ -1,0 +1,95 @@
+"""Write history, and the two things people do to an item besides deciding it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from fileio.errors import InputError
+from review.models import Decision, Event, Item
+from sync.accounts.access import jurisdictions_for
+from sync.accounts.jurisdictions import hold
+from sync.models import Jurisdiction, Role
+from sync.runs.run import latest_run
+
+
+def events_for(
+    decision: Decision, action: str, who: User | None, why: str, before: dict[str, Any], after: dict[str, Any]
+) -> Iterator[Event]:
+    for item in decision.items:
+        yield Event(
+            jurisdiction_id=decision.jurisdiction_id,
+            action=action,
+            item=item["id"],
+            title=item["title"],
+            decision=decision if decision.pk else None,
+            who=who,
+            why=why,
+            before=before,
+            after=after,
+        )
+
+
+def change_decisions(
+    decisions: Iterable[Decision], action: str, who: User | None, why: str = "", **values: Any
+) -> None:
+    """Set fields of these decisions, and say so in the history of each of their items."""
+    events: list[Event] = []
+    shown = [name for name in ("state", "delivery") if name in values]
+    for decision in decisions:
+        before: dict[str, Any] = {name: getattr(decision, name) for name in shown}
+        for name, value in values.items():
+            setattr(decision, name, value)
+        decision.save(update_fields=list(values))
+        events += events_for(decision, action, who, why, before, {name: values[name] for name in shown})
+    Event.objects.bulk_create(events)
+
+
+def find_items(jurisdiction: Jurisdiction, keys: Iterable[str]) -> list[Item]:
+    """The latest run's items, in the order asked for."""
+    keys, run = list(dict.fromkeys(keys)), latest_run(jurisdiction)
+    found = {item.key: item for item in run.items.filter(key__in=keys)} if run else {}
+    for key in keys:
+        if key not in found:
+            raise InputError(
+                f"The latest run has no item {key}. A new import may have cured it: reload the queue."
+            )
+    if not keys:
+        raise InputError("Name at least one item.")
+    return [found[key] for key in keys]
+
+
+def comment(jurisdiction: Jurisdiction, user: User, key: str, text: str) -> Event:
+    (item,) = find_items(jurisdiction, [key])
+    if not text.strip():
+        raise InputError("The comment is empty.")
+    return jurisdiction.events.create(
+        action=Event.Action.COMMENTED, item=key, title=item.title, who=user, why=text.strip()
+    )
+
+
+@transaction.atomic
+def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee: User | None) -> None:
+    hold(jurisdiction)
+    if assignee and not jurisdictions_for(assignee, Role.EDITOR).filter(pk=jurisdiction.pk).exists():
+        raise InputError(f"Items can be assigned only to an editor or coordinator of {jurisdiction}.")
+    items = [
+        item for item in find_items(jurisdiction, keys) if item.assignee_id != (assignee and assignee.pk)
+    ]
+    names = dict(
+        User.objects.filter(pk__in={item.assignee_id for item in items}).values_list("pk", "username")
+    )
+    Event.objects.bulk_create(
+        Event(
+            jurisdiction=jurisdiction,
+            action=Event.Action.ASSIGNED,
+            item=item.key,
+            title=item.title,
+            who=user,
+            before={"assignee": names.get(item.assignee_id or 0)},
+            after={"assignee": assignee and assignee.username},
+        )
+        for item in items
+    )
+    Item.objects.filter(pk__in=[item.pk for item in items]).update(assignee=assignee)

@@ -1,0 +1,49 @@
+"""A run's measured outcomes, kept in memory beside its datasets so that a decision is instant."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from matching.compare.outcomes import NAMES
+from matching.core.columns import Ints, Texts, texts
+from matching.core.comparisons import COMPARISONS
+from matching.core.datasets import Prepared
+from matching.core.identity import says_of
+from sync.models import Run
+from sync.runs import results
+from sync.storage import file_store
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    prepared: Prepared
+    outcomes: dict[str, Ints]
+    causes: dict[str, Texts]
+
+    def rows_of(self, comparison: str, item: str) -> Ints:
+        return np.flatnonzero(self.causes[comparison] == item)
+
+    def says(self, comparison: str, rows: Ints) -> list[dict[str, str]]:
+        return says_of(self.prepared.datasets[COMPARISONS[comparison].source].records, rows)
+
+    def has_telephones(self, comparison: str) -> bool:
+        return "tn" in self.prepared.datasets[COMPARISONS[comparison].source].records
+
+    def streets(self, comparison: str, rows: Ints) -> Texts:
+        return texts(self.prepared.datasets[COMPARISONS[comparison].source].records, "street_key")[rows]
+
+
+def measured(run: Run) -> Measured:
+    run.require_records()
+    return _measured(run, run.key)
+
+
+@lru_cache(maxsize=results.RUNS_KEPT_READY)
+def _measured(run: Run, key: object) -> Measured:
+    outcomes, causes = {}, {}
+    for name in results.comparison_names(run):
+        lines = file_store.load_table(results.lines_file(run, name), ["outcome", "cause"])
+        outcomes[name] = texts(lines, "outcome").set_categories(NAMES).codes
+        causes[name] = texts(lines, "cause")
+    return Measured(results.prepared(run), outcomes, causes)

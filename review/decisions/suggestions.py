@@ -1,0 +1,152 @@
+"""An item's suggestions as its streets stand now, with the pending corrections and the aliases in place."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from matching.core.columns import Ints, listed
+from matching.core.comparisons import COMPARISONS
+from matching.core.results import Suggestion
+from matching.core.spans import Span
+from matching.standardize.numbers import HouseNumber
+from matching.standardize.street_parser import street_key
+from matching.suggest.diagnosis import Diagnoser, Diagnosis, Offer
+from matching.suggest.evidence.failure_wording import NUMBER_TITLES, numbers_title
+from matching.suggest.evidence.streets import Streets
+from review.decisions.effects import overlay_with
+from review.decisions.run_cache import Measured, measured
+from review.decisions.statuses import in_pieces, neighbourhood
+from review.models import Item, Settled
+from sync.models import Run
+
+REFRESHED = ("title", "suggestions", "confident", "who", "why")
+
+
+def settled_by(items: Sequence[Item]) -> dict[str, dict[int, int]]:
+    """For each of these items, its records that are decided already, and by which decision."""
+    found: dict[str, dict[int, int]] = {item.key: {} for item in items}
+    for keys in in_pieces(item.key for item in items if item.open_records < item.records):
+        rows = Settled.objects.filter(run=items[0].run_id, item__in=keys)
+        for key, position, decision in rows.values_list("item", "position", "decision"):
+            found[key][position] = decision
+    return found
+
+
+class Adviser:
+    """Diagnoses some items of one run. It is out of date once a decision is made on their streets."""
+
+    def __init__(self, run: Run, items: Iterable[Item]) -> None:
+        self._run, self._items, self._data = run, list(items), measured(run)
+        self._diagnoser: Diagnoser | None = None
+
+    @property
+    def diagnoser(self) -> Diagnoser:
+        if self._diagnoser is None:
+            near = neighbourhood(self._run, {key for item in self._items for key in self._streets_of(item)})
+            decided = any(each.edits or each.alias for each in near.decisions)
+            streets = (
+                overlay_with(self._data, near.streets, near.decisions).as_streets()
+                if decided
+                else Streets(self._data.prepared)
+            )
+            self._diagnoser = Diagnoser(streets)
+        return self._diagnoser
+
+    def _streets_of(self, item: Item) -> set[str]:
+        if item.is_finding:
+            return set()
+        data, suggested = (
+            self._data,
+            {street_key(each["street"]) for each in item.suggestions if each["street"]},
+        )
+        return suggested | set(listed(data.streets(item.comparison, data.rows_of(item.comparison, item.key))))
+
+    def records(self, item: Item, rows: Ints) -> list[Span]:
+        return self.diagnoser.streets.current(COMPARISONS[item.comparison].source, rows)
+
+    def _failing(self, item: Item, rows: Ints) -> tuple[list[Span], list[int], str]:
+        alike: dict[object, list[Span]] = {}
+        for record in self.records(item, rows):
+            # As in a run, the telephones at one address are diagnosed once.
+            address = record._replace(row=0, feature=0) if record.dataset == "ali" else record
+            alike.setdefault(address, []).append(record)
+        failing, counts = [each[0] for each in alike.values()], [len(each) for each in alike.values()]
+        return failing, counts, COMPARISONS[item.comparison].target
+
+    def diagnose(self, item: Item, rows: Ints) -> Diagnosis:
+        return self.diagnoser.diagnose(*self._failing(item, rows))
+
+    def offer(self, item: Item, rows: Ints, shown: Suggestion) -> Offer | None:
+        """The suggestion that someone was shown, for these records alone.
+
+        Its sentence differs for a part of the item, and in a queue that an earlier release made.
+        """
+        alike = None
+        for offer in self.diagnoser.offers(*self._failing(item, rows)):
+            if offer.suggestion.action and offer.suggestion.text == shown.text:
+                return offer
+            if alike is None and _same_change(offer.suggestion, shown):
+                alike = offer
+        return alike
+
+
+def _same_change(one: Suggestion, other: Suggestion) -> bool:
+    return (one.action, one.dataset, one.values) == (other.action, other.dataset, other.values)
+
+
+def refresh_suggestions(run: Run, streets: Collection[str]) -> None:
+    """Diagnose again the open items on streets where decisions have changed, for their open records."""
+    refresh_items(run, _items_on(measured(run), streets))
+
+
+def refresh_items(run: Run, keys: Collection[str]) -> None:
+    data = measured(run)
+    items = [
+        item for piece in in_pieces(keys) for item in run.items.filter(key__in=piece, open_records__gt=0)
+    ]
+    adviser, settled, changed = Adviser(run, items), settled_by(items), []
+    for item in items:
+        rows = data.rows_of(item.comparison, item.key)
+        rows = rows[~np.isin(rows, list(settled[item.key]))]
+        before = [getattr(item, name) for name in REFRESHED]
+        _refresh(item, adviser, rows)
+        changed += [item] * (before != [getattr(item, name) for name in REFRESHED])
+    Item.objects.bulk_update(changed, REFRESHED, batch_size=100)
+
+
+def _items_on(data: Measured, streets: Collection[str]) -> set[str]:
+    keys: set[str] = set()
+    for name, causes in data.causes.items():
+        source = data.prepared.datasets[COMPARISONS[name].source]
+        keys.update(listed(causes[source.with_keys("street_key", streets)].unique()))
+    return keys - {""}
+
+
+def _refresh(item: Item, adviser: Adviser, rows: Ints) -> None:
+    records = adviser.records(item, rows)
+    if not records:
+        return
+    diagnosis = adviser.diagnose(item, rows)
+    item.suggestions = [
+        asdict(offer.suggestion) | {"reasons": list(offer.suggestion.reasons)} for offer in diagnosis.offers
+    ]
+    item.confident, item.who, item.why = (
+        diagnosis.offers[0].suggestion.confident,
+        diagnosis.who,
+        diagnosis.why,
+    )
+    if item.outcome in NUMBER_TITLES and not records[0].is_range:
+        numbers = [HouseNumber(record.prefix, record.lower, record.suffix) for record in records]
+        item.title = numbers_title(item.outcome, item.street, numbers)
+
+
+def withdraw_confidence(run: Run, harms: dict[str, Sequence[str]]) -> None:
+    """An item whose confident suggestion failed the trial of a batch now needs review, and says why."""
+    items = [item for keys in in_pieces(harms) for item in run.items.filter(key__in=keys, confident=True)]
+    for item in items:
+        for suggestion in item.suggestions:
+            suggestion["confident"] = False
+        item.suggestions[0]["reasons"] += harms[item.key]
+        item.confident, item.who, item.why = False, "", harms[item.key][0]
+    Item.objects.bulk_update(items, REFRESHED, batch_size=100)

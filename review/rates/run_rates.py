@@ -1,0 +1,123 @@
+"""Where a run stands: its four rates, with the decisions laid over the measured ones.
+
+The latest run follows each decision at once. An earlier run stays as it was when the next came.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Sum
+
+from matching.compare.rates import percent, shortfall
+from matching.core.comparisons import COMPARISONS, Comparison
+from review.models import Shift
+from review.rates.new_roads import NewRoad, roads_to_draw
+from sync.models import Run
+
+COUNTS = ("adjusted_matched", "adjusted_eligible", "projected_matched", "projected_eligible")
+MEANINGS = {
+    "strict": "Only records whose street and community are written identically.",
+    "measured": "The files as delivered. No decision moves it.",
+    "adjusted": "Measured, with accepted aliases as matches and approved exceptions out of both counts.",
+    "projected": "Adjusted, as if every pending correction had been delivered.",
+}
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One comparison. Rates are in percent, and None where no record is eligible."""
+
+    comparison: Comparison
+    summary: dict[str, Any]  # as in summary.json: the measured counts
+    gating: bool
+    strict: float | None
+    measured: float | None
+    adjusted: float | None
+    projected: float | None
+    judged: float | None  # the adjusted rate, or by a setting the strict one
+    passed: bool
+    short: int  # more matches that the judged rate needs
+    projected_short: int  # and that the projected rate needs: the work that is left
+    adjusted_matched: int
+    adjusted_eligible: int
+    projected_matched: int
+    projected_eligible: int
+    roads_to_draw: list[NewRoad]  # that the projected rate counts on
+
+
+@dataclass(frozen=True)
+class Standing:
+    run: Run
+    threshold: float
+    judged_by: str  # "adjusted" or "strict"
+    comparisons: dict[str, Figures]
+
+    @property
+    def gating(self) -> list[Figures]:
+        return [figures for figures in self.comparisons.values() if figures.gating]
+
+    @property
+    def roads_to_draw(self) -> list[NewRoad]:
+        """Those that any of its projected rates counts on."""
+        return list(dict.fromkeys(road for each in self.comparisons.values() for road in each.roads_to_draw))
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.gating) and all(figures.passed for figures in self.gating)
+
+
+def standing(run: Run) -> Standing:
+    return standings([run])[0]
+
+
+def standings(runs: Iterable[Run]) -> list[Standing]:
+    """In the same few queries, however many."""
+    runs = list(runs)
+    totals = (
+        Shift.objects.filter(run__in=runs)
+        .values_list("run", "comparison")
+        .annotate(*[Sum(name) for name in COUNTS])
+    )
+    shifts = {(run, comparison): counts for run, comparison, *counts in totals}
+    roads = roads_to_draw(runs)
+    return [
+        Standing(
+            run,
+            run.settings["threshold"],
+            "strict" if run.settings["judge_strict"] else "adjusted",
+            {
+                name: _figures(
+                    run, name, shifts.get((run.pk, name), [0] * len(COUNTS)), roads.get((run.pk, name), [])
+                )
+                for name in COMPARISONS
+                if name in run.comparisons
+            },
+        )
+        for run in runs
+    ]
+
+
+def _figures(run: Run, name: str, shift: list[int], roads: list[NewRoad]) -> Figures:
+    summary, threshold = run.comparisons[name], run.settings["threshold"]
+    measured = summary["matched"], summary["eligible"]
+    adjusted = measured[0] + shift[0], measured[1] + shift[1]
+    projected = measured[0] + shift[2], measured[1] + shift[3]
+    judged = (summary["exact"], summary["eligible"]) if run.settings["judge_strict"] else adjusted
+    short = shortfall(*judged, threshold)
+    return Figures(
+        COMPARISONS[name],
+        summary,
+        summary["gating"],
+        summary["strict_rate"],
+        summary["rate"],
+        percent(*adjusted),
+        percent(*projected),
+        percent(*judged),
+        bool(judged[1]) and not short,
+        short,
+        shortfall(*projected, threshold),
+        *adjusted,
+        *projected,
+        roads,
+    )

@@ -1,0 +1,142 @@
+"""Preview a sheet's decisions, then apply exactly those.
+
+The upload is not kept. A preview hands back a signed ticket with the rows that were read and a
+digest of what they decided. Applying decides them again, and takes it all back if that differs.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.core import signing
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from fileio.errors import InputError
+from review.decisions.actions import warm
+from review.decisions.batch_summary import Account, LeftOut, account_for
+from review.decisions.batches import Batch, decide_many
+from review.decisions.build import Choice
+from review.decisions.statuses import in_pieces
+from review.models import Item
+from review.spreadsheet.columns import ID, ID_START, ITEM
+from review.spreadsheet.parse import SheetRow, read_rows
+from review.spreadsheet.row_decisions import choice_of
+from sync.accounts.jurisdictions import hold
+from sync.models import Jurisdiction
+from sync.runs.run import latest_run
+from sync.storage.scratch import lay_out, scratch_folder
+
+TICKET_LASTS = timedelta(days=1)
+LARGEST_FILE = 50 * 2**20
+UPLOAD_AGAIN = "Nothing was applied. Upload the sheet again for a new preview."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    batch: Batch
+    account: Account
+    rows: dict[str, SheetRow]  # by the id of the item that each decides
+    left_out: list[tuple[SheetRow, LeftOut]]
+
+    @property
+    def digest(self) -> str:
+        fields = (
+            "kind",
+            "state",
+            "summary",
+            "reason",
+            "records",
+            "covers",
+            "alias",
+            "code",
+            "expires",
+            "edits",
+        )
+        entries = sorted(self.account.entries, key=lambda entry: entry.item.position)
+        said = [[each.item.key, *(getattr(each.decision, name) for name in fields)] for each in entries]
+        return hashlib.sha256(json.dumps(said, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def preview_sheet(jurisdiction: Jurisdiction, user: User, file: UploadedFile[bytes]) -> tuple[Outcome, str]:
+    """Changes nothing. Also gives the ticket, or "" if there is nothing to apply."""
+    if (file.size or 0) > LARGEST_FILE:
+        raise InputError(f"{file.name} is too large to be a queue sheet. Choose the workbook you filled in.")
+    with scratch_folder() as folder:
+        rows = read_rows(lay_out([file], folder))
+    outcome = _decide(jurisdiction, user, rows, dry_run=True)
+    made = [outcome.rows[entry.item.key] for entry in outcome.account.entries]
+    kept = [[row.sheet, row.number, row.cells | {ITEM: ""}] for row in made]
+    ticket = signing.dumps([outcome.digest, kept], salt=_salt(jurisdiction, user), compress=True)
+    return outcome, ticket if kept else ""
+
+
+def apply_sheet(jurisdiction: Jurisdiction, user: User, ticket: str) -> Outcome:
+    try:
+        digest, kept = signing.loads(ticket, salt=_salt(jurisdiction, user), max_age=TICKET_LASTS)
+    except signing.BadSignature:
+        raise InputError(f"That preview is over a day old, or is not yours. {UPLOAD_AGAIN}") from None
+    rows = [SheetRow(sheet, number, cells, shifted=False) for sheet, number, cells in kept]
+    warm(jurisdiction)
+    with transaction.atomic():
+        hold(jurisdiction)
+        outcome = _decide(jurisdiction, user, rows, dry_run=False)
+        if outcome.digest != digest:
+            first = "".join(f" Row {row.number}: {each.why}" for row, each in outcome.left_out[:1])
+            raise InputError(f"The queue has changed since the preview.{first} {UPLOAD_AGAIN}")
+    return outcome
+
+
+def _salt(jurisdiction: Jurisdiction, user: User) -> str:
+    return f"spreadsheet:{jurisdiction.pk}:{user.pk}"
+
+
+def _key(row: SheetRow) -> str:
+    return row.cells[ID].lower().lstrip("'").removeprefix(ID_START)
+
+
+def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *, dry_run: bool) -> Outcome:
+    run = latest_run(jurisdiction)
+    if run is None:
+        raise InputError("There is no run yet, and so nothing to decide.")
+    by_key = defaultdict(list)
+    for row in rows:
+        by_key[_key(row)].append(row)
+    items = {item.key: item for keys in in_pieces(by_key) for item in run.items.filter(key__in=keys)}
+    chosen, refused = {}, []
+    for key, same in by_key.items():
+        item = items.get(key)
+        try:
+            chosen[key] = _one_choice(same, item)
+        except InputError as error:
+            refused += [
+                (row, LeftOut(key, item.title if item else row.cells[ITEM], str(error))) for row in same
+            ]
+    # One decision may fix another's records. So they go in the queue's order, however the sheet is sorted.
+    order = sorted(chosen, key=lambda key: items[key].position)
+    batch = decide_many(jurisdiction, user, [chosen[key] for key in order], dry_run=dry_run)
+    account, firsts = account_for(batch), {key: by_key[key][0] for key in order}
+    refused += [(firsts[each.item], each) for each in account.left_out]
+    return Outcome(batch, account, firsts, sorted(refused, key=lambda pair: (pair[0].sheet, pair[0].number)))
+
+
+def _one_choice(rows: list[SheetRow], item: Item | None) -> Choice:
+    """Of all the rows that name one item."""
+    if any(row.shifted for row in rows):
+        raise InputError("Its cells do not line up with the headers. Fix the row, or save the file as xlsx.")
+    if item is None:
+        if not rows[0].cells[ID]:
+            raise InputError(f"It has no {ID}. Copy the whole row from the downloaded workbook.")
+        raise InputError(
+            f"The latest run has no item {rows[0].cells[ID]}. If an import fixed it, delete the row; "
+            f"if its {ID} was changed, put that back."
+        )
+    first, *others = (choice_of(row.cells, item) for row in rows)
+    if any(other != first for other in others):
+        numbers = ", ".join(str(row.number) for row in rows)
+        raise InputError(f"Rows {numbers} decide this item differently. Keep one of them.")
+    return first

@@ -1,0 +1,19 @@
+"""The run that a page's query string asks for."""
+
+from django.http import Http404, HttpRequest
+
+from sync.models import Jurisdiction, Run
+from sync.runs.result_rows import get_run
+from sync.runs.run import latest_run
+
+LONGEST_NUMBER = 9  # digits, so that it fits the database's integer
+
+
+def chosen_run(request: HttpRequest, jurisdiction: Jurisdiction) -> Run | None:
+    """That of `?run=`, else the latest, if there is one."""
+    number = request.GET.get("run", "")
+    if not number:
+        return latest_run(jurisdiction)
+    if not number.isdecimal() or len(number) > LONGEST_NUMBER:
+        raise Http404("No such run.")
+    return get_run(jurisdiction, int(number))

@@ -1,0 +1,1 @@
+"""Accounts, roles, passwords and API tokens, and the jurisdictions that they give access to."""

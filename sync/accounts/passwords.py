@@ -1,0 +1,62 @@
+"""Resetting a password with no email: by a link that a coordinator hands over, or from the command line."""
+
+from django.contrib.auth.models import User
+from django.contrib.auth.tokens import default_token_generator
+from django.core import signing
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.crypto import get_random_string
+
+from sync.accounts import throttle
+from sync.accounts.access import is_demo, jurisdictions_for
+from sync.accounts.tokens import revoke
+from sync.models import Member, Role
+
+LINK_DAYS = 3
+UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def resettable_by(actor: User) -> QuerySet[User]:
+    """Whoever resets a password can sign in with it, so that must open nothing new to them."""
+    if actor.is_superuser and actor.is_active:
+        return User.objects.all()
+    if is_demo(actor):
+        return User.objects.none()
+    coordinated = jurisdictions_for(actor, Role.COORDINATOR).values("pk")
+    inside = Member.objects.filter(jurisdiction__in=coordinated).values("user")
+    outside = Member.objects.exclude(jurisdiction__in=coordinated).values("user")
+    return User.objects.filter(pk__in=inside, is_superuser=False).exclude(pk__in=outside)
+
+
+def may_reset(actor: User, user: User) -> bool:
+    return resettable_by(actor).filter(pk=user.pk).exists()
+
+
+def make_link_code(actor: User, user: User) -> str:
+    # Django's token stops working once the password changes or its owner signs in.
+    return signing.dumps([actor.pk, user.pk, default_token_generator.make_token(user)], salt=__name__)
+
+
+def user_of_link(code: str) -> User | None:
+    """Whose password this code may set. Its maker must still have that right: roles change."""
+    try:
+        actor_id, user_id, token = signing.loads(code, salt=__name__, max_age=LINK_DAYS * 24 * 3600)
+        actor, user = User.objects.get(pk=actor_id), User.objects.get(pk=user_id)
+    except (signing.BadSignature, User.DoesNotExist):
+        return None
+    return user if default_token_generator.check_token(user, token) and may_reset(actor, user) else None
+
+
+@transaction.atomic
+def reset_password(user: User, password: str) -> None:
+    """Also ends the account's sessions and tokens, since it may have been in other hands."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    revoke(user.tokens.all())
+    throttle.forgive(user.username)
+
+
+def reset_to_generated_password(user: User) -> str:
+    password = "-".join(get_random_string(4, UNMISTAKABLE) for _ in range(4))
+    reset_password(user, password)
+    return password

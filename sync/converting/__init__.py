@@ -1,1 +1,0 @@
-"""Read layers for conversion, and settle which of their fields is which of a standard's."""

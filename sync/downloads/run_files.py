@@ -1,0 +1,73 @@
+"""A run's files as responses, for the pages and the API alike."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+from typing import BinaryIO, cast
+
+from django.conf import settings
+from django.http import FileResponse, Http404, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+from fileio.readers import Source
+from fileio.reports.geopackage import write_geopackage
+from fileio.reports.outputs import GEOPACKAGE, WORKBOOK
+from fileio.reports.workbook import LINE, write_workbook
+from fileio.writers.csv_file import csv_stream
+from fileio.writers.geojson import geojson_stream
+from fileio.writers.xlsx_stream import xlsx_stream
+from matching.core.comparisons import COMPARISONS
+from sync.models import Run
+from sync.runs.result_rows import Lines
+from sync.runs.results import load_report
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def _xlsx(lines: Lines) -> Iterator[bytes]:
+    headers = [LINE.get(name, name) for name in lines.schema.names]
+    return xlsx_stream(COMPARISONS[lines.comparison].title, headers, lines.pieces(), len(lines))
+
+
+def _workbook(file: BinaryIO, run: Run) -> None:
+    sources = [Source(**source) for source in run.summary["inputs"]]
+    write_workbook(file, load_report(run), sources, run.date, lambda sheet: None)
+
+
+# Each has its content type and its writer.
+LINE_FORMATS: dict[str, tuple[str, Callable[[Lines], Iterator[bytes]]]] = {
+    "csv": ("text/csv; charset=utf-8", lambda lines: csv_stream(lines.schema.names, lines.pieces())),
+    "xlsx": (XLSX, _xlsx),
+    "geojson": ("application/geo+json", lambda lines: geojson_stream(lines.pieces(["placed", "geometry"]))),
+}
+RUN_FILES: dict[str, tuple[str, Callable[[BinaryIO, Run], None]]] = {
+    WORKBOOK: (XLSX, _workbook),
+    GEOPACKAGE: (
+        "application/geopackage+sqlite3",
+        lambda file, run: write_geopackage(file, load_report(run)),
+    ),
+}
+
+
+def _file_name(run: Run, name: str) -> str:
+    return f"{run.jurisdiction.slug}-run{run.number}-{name}"
+
+
+def download_lines(lines: Lines, extension: str) -> StreamingHttpResponse:
+    if extension not in LINE_FORMATS:
+        raise Http404(f"No such format. Choose from {', '.join(LINE_FORMATS)}.")
+    content_type, stream = LINE_FORMATS[extension]
+    disposition = content_disposition_header(True, _file_name(lines.run, f"{lines.comparison}.{extension}"))
+    return StreamingHttpResponse(stream(lines), content_type, headers={"Content-Disposition": disposition})
+
+
+def download_run_file(run: Run, name: str) -> FileResponse:
+    if name not in RUN_FILES:
+        raise Http404(f"No such file. Choose from {', '.join(RUN_FILES)}.")
+    content_type, write = RUN_FILES[name]
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR))
+        write(cast(BinaryIO, file), run)
+        file.seek(0)
+        on_failure.pop_all()  # the response closes it
+    return FileResponse(file, as_attachment=True, filename=_file_name(run, name), content_type=content_type)

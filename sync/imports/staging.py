@@ -1,0 +1,161 @@
+"""An upload's MSAG, ALI or GIS as it is stored until confirmed: raw tables and files with no names."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any, TypedDict
+from uuid import uuid4
+
+from fileio import readers
+from fileio.columns.questions import TITLES, is_ali
+from fileio.columns.zones import Zones, merged, zones_of
+from fileio.errors import InputError
+from fileio.readers import Mapping, RawTable
+from fileio.readers.files import lacks_zone
+from fileio.readers.formats import format_of
+from fileio.readers.originals import vetted
+from fileio.readers.stray_names import is_stray_ali, stray_names
+from fileio.readers.workbooks import sheet_names
+from sync.imports.saved_mappings import Opened, stored_zones
+from sync.imports.warnings import warnings_for
+from sync.models import Jurisdiction
+from sync.storage import file_store
+
+PREVIEW_ROWS = 5
+
+# The readers' cures speak of options and of a mapping file. Here there are slots and a form.
+_REWORDED = (
+    (r"(?s)\s*Put (one of )?these lines .*", ""),
+    (r"(?s)Give other data, or name the layer .*", "Give other data, or choose the layer."),
+    (r"(?s), name its columns in a mapping file:.*", ", choose its columns."),
+    (r"(?s), name it under \[\w+\] in a mapping file: .*", ", choose its layer."),
+    (r"name the layer and its field under \[zones\] in a mapping file", "choose the layer, then its field"),
+    (r"Name another layer or field under \[zones\] in a mapping file", "Choose another layer or field"),
+    (r"name it in a mapping file", "choose its field and give the file again"),
+    (r"([Gg]ive it) with --(gis|msag|ali)", lambda found: f"{found[1]} as the {found[2].upper()}"),
+    (r"([Gg]ive it) with --", r"\1 as the "),
+    (r"open the file again with this mapping", "give the file again"),
+    (r"mapping file", "mapping"),
+)
+
+
+class StagedFile(TypedDict):
+    name: str
+    kept: dict[str, str]  # each part's name, and its path in storage
+    can_reopen: bool
+    notices: list[str]
+    sheets: list[str]
+    layers: list[str]
+
+
+class Stage(TypedDict):
+    files: dict[str, StagedFile]  # by slot
+    tables: dict[str, dict[str, Any]]  # by dataset: RawTable.as_dict(), `stored`, and what `examine` finds
+    problem: str  # why it has no tables
+
+
+def reworded(message: str) -> str:
+    for pattern, replacement in _REWORDED:
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+def stage_file(folder: str, slot: str, path: Path, mapping: Mapping) -> StagedFile:
+    """Describe a file that the readers could open, and keep what has no names in it."""
+    sheets = sheet_names(path) if format_of(path) == "workbook" else []
+    staged = StagedFile(name=path.name, kept={}, can_reopen=False, notices=[], sheets=sheets, layers=[])
+    if slot == "ali":
+        return staged
+    with readers.list_layers(path) as layers:
+        names = [layer.name for layer in layers]
+        staged["layers"] = [
+            layer.name if names.count(layer.name) == 1 else layer.full_name
+            for layer in layers
+            if layer.source or len(layers) > 1
+        ]
+    with vetted(path, mapping) as original:
+        saved = file_store.save_files(f"{folder}/{uuid4().hex[:8]}", original.files)
+        staged["kept"] = dict(zip(original.files, saved, strict=True))
+        staged["can_reopen"], staged["notices"] = original.has_every_layer, original.notices
+    return staged
+
+
+def fetch(file: StagedFile, folder: Path) -> Path | None:
+    """Copy what was kept out of storage, and give the file or folder that stands for it."""
+    for name, stored in file["kept"].items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with file_store.open_file(stored) as content, (folder / name).open("wb") as copy:
+            shutil.copyfileobj(content, copy)
+    if not file["kept"]:
+        return None
+    given = folder / file["name"]
+    return given if given.exists() else folder / next(iter(file["kept"])).partition("/")[0]
+
+
+def without_strays(tables: Opened, mapping: Mapping) -> Opened:
+    """Refuse an ALI that was given as something else, and drop names from whatever else has them."""
+    cleared = {}
+    for dataset, raw in tables.items():
+        if dataset != "ali":
+            # Among points, ten digits may be a parcel's number: there the headers must say so too.
+            if is_stray_ali(raw, mapping) and (dataset != "points" or is_ali(raw.headers)):
+                raise InputError(
+                    f"{raw.file} looks like an ALI, not {TITLES[dataset]}, and was not kept. "
+                    "Give it as the ALI."
+                )
+            raw = raw.without(stray_names(raw, mapping))
+        cleared[dataset] = raw
+    return cleared
+
+
+def stage_table(folder: str, raw: RawTable) -> dict[str, Any]:
+    stored = f"{folder}/{uuid4().hex[:8]}/{raw.dataset}.parquet"
+    file_store.save_table(stored, raw.cells)
+    return {"dataset": raw.dataset, "stored": stored}
+
+
+def load_raw(table: dict[str, Any]) -> RawTable:
+    with file_store.open_table(table["stored"]) as file:
+        return RawTable.from_dict(table["raw"], file.read())
+
+
+def first_rows(table: dict[str, Any]) -> list[dict[str, str]]:
+    with file_store.open_table(table["stored"]) as file:
+        cells = next(file.iter_batches(PREVIEW_ROWS))
+    return RawTable.from_dict(table["raw"], cells).preview(PREVIEW_ROWS)
+
+
+def staged_tables(staged: dict[str, Stage]) -> list[dict[str, Any]]:
+    return [table for stage in staged.values() for table in stage["tables"].values()]
+
+
+def examine(
+    jurisdiction: Jurisdiction, raw: RawTable, mapping: Mapping, staged: dict[str, Stage]
+) -> dict[str, Any]:
+    """What importing a table with this mapping, beside the others that are staged, would do."""
+    found, zones = readers.recognize_table(raw, mapping), Zones()
+    if is_zoneless := lacks_zone(raw, found):
+        others = [
+            table.get("zones", {}) for table in staged_tables(staged) if table["dataset"] != raw.dataset
+        ]
+        found = readers.recognize_table(raw, mapping, merged([*others, stored_zones(jurisdiction)]))
+    rows, notices, problem, warnings = raw.cells.num_rows, [*raw.notices, *found.notices], "", []
+    try:
+        table, source = readers.to_table(raw, found, mapping)
+        rows, notices, warnings = source.rows, source.notices, warnings_for(jurisdiction, source, table)
+        zones = Zones() if raw.dataset == "zones" else zones_of([table])
+    except InputError as error:
+        problem = reworded(str(error))
+    return {
+        "raw": raw.as_dict(),
+        "rows": rows,
+        "columns": found.columns,
+        "unused": [header for header in found.unused if header not in raw.dropped],
+        "questions": [{"header": each.header, "fields": list(each.fields)} for each in found.questions],
+        "missing": list(found.missing),
+        "notices": list(map(reworded, notices)),
+        "warnings": warnings,
+        "problem": problem,
+        "zones": zones,
+        "lacks_zone": is_zoneless,
+    }

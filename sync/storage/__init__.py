@@ -1,0 +1,1 @@
+"""Stored files, temporary folders, locks and bulk inserts."""

@@ -1,0 +1,26 @@
+"""What the views that take forms have in common."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib import messages
+from django.http import HttpRequest, QueryDict
+from django.views.decorators.http import require_http_methods
+
+from fileio.errors import InputError
+
+form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """A form's data. Unlike `request.POST or None`, an empty POST is checked and told what it lacks."""
+    return request.POST if request.method == "POST" else None
+
+
+@contextmanager
+def refusal_as_message(request: HttpRequest) -> Iterator[None]:
+    """Show an InputError at the top of the next page."""
+    try:
+        yield
+    except InputError as error:
+        messages.error(request, str(error))
