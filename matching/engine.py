@@ -14,10 +14,10 @@ from matching.core.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
 from matching.core.datasets import Dataset, Prepared, prepare
 from matching.core.results import Rates, Report, Result
 from matching.core.settings import Settings
-from matching.core.tables import Tables
+from matching.core.tables import Tables, has_geometry
 from matching.notices import ali_notices, community_notices, data_notices, zone_notices
 from matching.suggest.evidence.failures import Failures, gather
-from matching.suggest.failure_places import has_geometry, place_failures
+from matching.suggest.failure_places import place_failures
 from matching.suggest.record_list import list_records, with_advice
 from matching.suggest.suggester import Advised, Adviser
 

@@ -52,7 +52,7 @@ HOUSEKEEPING = {
 }
 
 # The same, only where pages are served, and in a thread of their own because they are slow.
-WARMING = {"review.decisions.cache_warmup.warm_latest_runs": 2}
+WARMING = {"review.decisions.run_cache.warm_latest_runs": 2}
 
 HOME = find_home()
 SECRET_KEY = read_secret_key(HOME)

@@ -315,3 +315,33 @@ def is_standard(headers: Sequence[str]) -> bool:
 def is_known(header: str) -> bool:
     """Whether this text is a header in any kind of file."""
     return any(is_field(dataset, header) for dataset in SYNONYMS) or bool(SUBSCRIBER.fullmatch(key(header)))
+
+
+# Fields that checks use, as any standard or none names them. The engine's own are recognized elsewhere.
+_SYNONYMS = {
+    "id": r"nguid\w*|(es|pb|incm|cnty|state)nguid",
+    "submit": "submit",
+    "exception_codes": "gcexcepti(on)?",
+    "topo_exception": "topoexcept",
+    "esn": "esn",
+    "one_way": "oneway",
+    "from_level": "fromlevel",
+    "to_level": "tolevel",
+    "building": "building|bldgname|structure",
+    "rcl_match": "rclmatch",
+    "rcl_side": "rclside",
+    **{
+        f"{meaning}{'_' * bool(side)}{side}": f"({words}){side}"
+        for meaning, words in (
+            ("municipality", "incmuni|a3|city"),
+            ("county", "county|a2"),
+            ("state", "state|a1"),
+        )
+        for side in ("", "l", "r")
+    },
+}
+
+
+def usual_meanings(headers: Sequence[str]) -> dict[str, str]:
+    pairs = ((meaning, header) for meaning in _SYNONYMS for header in reversed(headers))
+    return {meaning: header for meaning, header in pairs if re.fullmatch(_SYNONYMS[meaning], key(header))}

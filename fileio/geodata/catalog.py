@@ -12,7 +12,7 @@ from fileio.geodata.formats import GEODATABASE, GEOPACKAGE
 from fileio.geodata.journal import Journal
 from fileio.readers.declared import catalog_items
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 
 NOT_KEPT = "not-kept"
 _KEPT_ITEMS = (

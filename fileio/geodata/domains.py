@@ -13,7 +13,7 @@ from typing import Any
 
 from fileio.geodata.formats import GEOPACKAGE, Format
 from fileio.native_libraries import wheel_library
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 
 # GDAL's numbers for a field's type and subtype.
 TYPES = {

@@ -9,7 +9,7 @@ from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
 from fileio.geodata.model import DOMAIN
 from fileio.geodata.names import unused_name
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 
 _STORED_AS = {
     pa.string(): "String",

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fileio.columns.synonyms import usual_meanings
 from fileio.geodata.journal import Cells, Journal
 from fileio.geodata.model import Features
-from gistools.database.roles import usual_meanings
 from matching.core.columns import Flags
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import shapely
 
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 from matching.core.columns import Ints
 from matching.core.projection import Shapes
 

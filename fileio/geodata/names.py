@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import count
 
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
-from gistools.database.roles import short_names
 
 _GEODATABASE_WORDS = re.compile(
     "OBJECTID|ADD|ALTER|AND|AS|ASC|BETWEEN|BY|COLUMN|CREATE|DATE|DELETE|DESC|DROP|EXISTS|FOR|FROM|GROUP|IN|"
@@ -83,3 +82,12 @@ def _dbf_name(name: str) -> str:
 def file_name(name: str) -> str:
     name = re.sub(r'[<>:"/\\|?*!\x00-\x1f]|^[.~ ]|[. ]$|^_(?=_MACOSX)', "_", name) or "layer"
     return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name
+
+
+SHAPEFILE_NAME = 10  # characters
+
+
+def short_names(name: str) -> tuple[str, str]:
+    """In a shapefile: with its side, which tells UnincComm_L from UnincComm_R, or simply cut."""
+    start = name[:SHAPEFILE_NAME]
+    return (start[:-2] + name[-2:] if start != name and name[-2] == "_" else start), start

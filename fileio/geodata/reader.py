@@ -27,7 +27,7 @@ from fileio.readers.formats import format_of
 from fileio.readers.geometry import named_system, placing, shapes_from_columns
 from fileio.readers.layer_choice import choose_from_gis, choose_layer
 from fileio.readers.layers import Layer, list_layers
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 
 WGS84 = "EPSG:4326"
 

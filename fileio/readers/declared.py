@@ -9,7 +9,7 @@ import pyogrio
 
 from fileio.raw_table import labels
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
-from gistools.database.model import Column
+from fileio.schema import Column
 
 _SHAPEFILE_WIDTH = 254
 _KINDS = (

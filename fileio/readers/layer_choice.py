@@ -6,7 +6,12 @@ from collections.abc import Sequence
 from fileio.columns.mapping_file import ChoiceError, Mapping, nearest
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import has_required
-from fileio.columns.synonyms import LIKELY_LAYERS, STANDARD_LAYERS, key
+from fileio.columns.synonyms import (
+    LIKELY_LAYERS,
+    STANDARD_LAYERS,
+    key,
+    usual_meanings,
+)
 from fileio.errors import InputError
 from fileio.readers.layers import Layer
 from fileio.readers.tables import open_table
@@ -126,3 +131,32 @@ def _no_layer(file: str, layers: list[Layer], dataset: str, what: str) -> InputE
         f"{file}: no layer looks like {what}. Its layers are: {names}. "
         f"Give other data, or name the layer in a mapping file:\n\n[{dataset}]\nlayer = NAME"
     )
+
+
+# Most standards do not name their layers, so a boundary is also known by the words in its name.
+_BOUNDARY = "(boundary|boundaries|bounds|bnd|polygons?|poly|areas?|zones?|districts?|limits?)?"
+
+_LIKELY = {
+    "provisioning": "provision|authoritative|discrepancyagency",
+    "psap": "psap|answeringpoint",
+    "fire": "fire(?!station|hydrant)",
+    "law": "police|^(esb)?law|law(enforcement)?" + _BOUNDARY + "$",
+    "ems": "^(esb)?ems|(?<!syst)(?<!it)ems" + _BOUNDARY + "$|ambulance|medical",
+    "esz": "^es[nz]|es[nz]" + _BOUNDARY + "$|emergencyservicezone",
+    "state": f"^(states?|a1){_BOUNDARY}$",
+    "county": f"^(county|counties|a2){_BOUNDARY}$",
+    "municipality": f"^((inc(orporated)?)?muni(cipal(ity|ities)?)?|city|cities|a3){_BOUNDARY}$",
+}
+
+
+def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
+    likely = _LIKELY.get(role)
+    areas = [layer for layer in layers if layer.source and layer.shape in ("polygon", "unknown")]
+    found = [layer for layer in areas if likely and re.search(likely, key(layer.name))]
+    return found or [layer for layer in areas if role == "esz" and _is_zones(layer)]
+
+
+def _is_zones(layer: Layer) -> bool:
+    """The name alone could be a zoning map's."""
+    is_named = re.fullmatch("(emergency|response|service|e?911)*zones?", key(layer.name))
+    return bool(is_named and "esn" in usual_meanings(layer.headers))

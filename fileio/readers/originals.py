@@ -18,7 +18,7 @@ from fileio.readers.archives import METHODS, SCRATCH, member_name
 from fileio.readers.features import sample_layer
 from fileio.readers.formats import format_of, shapefile_parts
 from fileio.readers.layers import Layer, is_gdb_part, list_layers
-from fileio.readers.stray_names import is_stray_ali, stray_names
+from fileio.readers.subscriber_names import is_stray_ali, stray_names
 from fileio.readers.tables import open_every_table
 from fileio.readers.workbooks import sheet_names
 from fileio.text import one_line

@@ -1,12 +1,13 @@
 """Subscribers' names leave the table as soon as it is opened."""
 
+import re
 from dataclasses import replace
 
-from fileio.columns.mapping_file import Section, find_column, named_columns, split_list
+from fileio.columns.mapping_file import Mapping, Section, find_column, named_columns, split_list
 from fileio.columns.questions import is_ali
-from fileio.columns.recognize import looks_like
-from fileio.columns.samples import might_be_people, share
-from fileio.columns.synonyms import OTHER, PERSONAL, SUBSCRIBER, field_of, is_field, key
+from fileio.columns.recognize import has_required, looks_like, plain_columns
+from fileio.columns.samples import FITS, might_be_people, share
+from fileio.columns.synonyms import OTHER, PERSONAL, READABLE, SUBSCRIBER, field_of, is_field, is_known, key
 from fileio.columns.zones import marks
 from fileio.errors import InputError
 from fileio.raw_table import RawTable
@@ -49,3 +50,63 @@ def drop_names(raw: RawTable, section: Section) -> RawTable:
 def may_be_names(header: str, values: list[str]) -> bool:
     is_known = is_field("ali", header) or OTHER.fullmatch(key(header))
     return not (is_known or "community" in looks_like(header, None)) and might_be_people(values)
+
+
+TELEPHONE = r"(\+?1\W?)?\(?[2-9]\d\d\W{0,2}\d{3}\W?\d{4}"
+
+_PERSON = re.compile(r"(first|last|middle|full|sur|account|billing)?name|first|last")
+
+
+def _is_other_data(raw: RawTable, mapping: Mapping) -> bool:
+    """Whether it has what no ALI has: ranges or places."""
+    places = {*plain_columns("points", raw.headers), *mapping.section("points").columns} & {"x", "wkt"}
+    has_ranges = any(
+        has_required(name, raw.headers, mapping.section(name)) for name in ("msag", "centerlines")
+    )
+    return bool(places) or has_ranges or "fid" in raw.cells.column_names
+
+
+def is_stray_ali(raw: RawTable, mapping: Mapping) -> bool:
+    """Whether a plain table is a list of telephone numbers."""
+    if _is_other_data(raw, mapping):
+        return False
+    # A record of fixed width is one long cell.
+    pattern = TELEPHONE if len(raw.headers) > 2 else r".*\d{10}.*"
+    return (
+        is_ali(raw.headers)
+        or bool({"tn", "npa"} & set(plain_columns("ali", raw.headers)))
+        or any(share(values, pattern) > 0.7 for values in raw.sample().values())
+    )
+
+
+def _may_be_ali(raw: RawTable, mapping: Mapping) -> bool:
+    if _is_other_data(raw, mapping):
+        # A geocoded ALI. A telephone number alone may be a fire station's.
+        return is_ali(raw.headers) or {"tn", "esn"} <= set(plain_columns("ali", raw.headers))
+    is_headless = len(raw.headers) > 2 and not any(map(is_known, raw.headers))
+    return is_stray_ali(raw, mapping) or (is_headless and any(map(FITS["number"], raw.sample().values())))
+
+
+def stray_names(raw: RawTable, mapping: Mapping) -> list[str]:
+    """The columns that may hold subscribers' names."""
+    sample = {
+        header: values
+        for header, values in raw.sample().items()
+        if any(values) and not any(field_of(dataset, header) for dataset in READABLE)
+    }
+    if not _may_be_ali(raw, mapping):
+        # A bare list of addresses is an ALI with no numbers or a town's own list, with its landmarks.
+        is_list = has_required("ali", raw.headers) and not _is_other_data(raw, mapping)
+        return [
+            header
+            for header, values in sample.items()
+            if (SUBSCRIBER.fullmatch(key(header)) or (is_list and _PERSON.fullmatch(key(header))))
+            and might_be_people(values)
+        ]
+    others = (section for dataset, section in mapping.sections.items() if dataset != "ali")
+    named = {header for section in others for header in named_columns(section, raw.headers)}
+    return [
+        header
+        for header, values in sample.items()
+        if is_name_header("ali", header) or (header not in named and may_be_names(header, values))
+    ]

@@ -14,10 +14,9 @@ from fileio.columns.recognize import has_required
 from fileio.columns.synonyms import STANDARD_LAYERS, key
 from fileio.errors import InputError
 from fileio.raw_table import row_list
-from fileio.readers.layer_choice import layer_labels, named_layer
+from fileio.readers.layer_choice import layer_labels, likely_boundaries, named_layer
 from fileio.readers.layers import Layer
 from fileio.readers.tables import may_be_outdated, name_words
-from gistools.database.roles import likely_boundaries
 from matching.standardize.zones import esn_key
 
 _ZONE_WORDS = re.compile(

@@ -5,14 +5,12 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import shapely
-from pyogrio import write_arrow
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from fileio.reports.workbook import ranked
+from fileio.writers.geopackage import multilines, write_layer
 from matching.core.results import Report, Result
 
 # Every file has both layers and all of these fields, so a map project made one month opens the next.
@@ -55,28 +53,3 @@ def _placed(result: Result) -> pa.Table:
     frame["comparison"] = result.comparison.name
     columns = [pa.array(frame[name]) if name in frame else pa.nulls(len(frame)) for name in SCHEMA.names]
     return pa.table(columns, names=SCHEMA.names).cast(SCHEMA)
-
-
-def multilines(lines: np.ndarray) -> np.ndarray:
-    single = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
-    lines[single] = shapely.multilinestrings(lines[single, np.newaxis])
-    return lines
-
-
-def write_layer(path: Path, name: str, geometry_type: str, table: pa.Table, shapes: np.ndarray) -> None:
-    table = table.drop_columns("geometry").append_column(
-        "geometry", pa.array(shapely.to_wkb(shapes), pa.binary())
-    )
-    try:
-        write_arrow(
-            table,
-            path,
-            layer=name,
-            driver="GPKG",
-            geometry_name="geometry",
-            geometry_type=geometry_type,
-            crs="EPSG:4326",
-            dataset_options={"VERSION": "1.2"},  # older ArcGIS and QGIS warn of later versions
-        )
-    except (DataSourceError, DataLayerError) as error:
-        raise OSError(str(error)) from error

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from fileio.schema import Domain
 from gistools.convert.draft import Draft
-from gistools.database.standard import Domain, Field
+from gistools.database.standard import Field
 from matching.core.columns import Texts, derive, filled
 from matching.core.exclusions import NO, RETIRED
 from matching.core.tables import LEGACY_PARTS

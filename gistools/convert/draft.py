@@ -12,8 +12,7 @@ from fileio.geodata.model import Features
 from gistools.convert.source import Source, set_aside
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.standard import Field
-from matching.core.columns import Flags, Texts, choose, codes_in, constant, filled
-from matching.core.text_columns import trimmed
+from matching.core.columns import Flags, Texts, choose, codes_in, constant, filled, trimmed
 
 
 def differ(first: Texts, second: Texts) -> Flags:

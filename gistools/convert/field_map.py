@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fileio.columns.mapping_file import Mapping, find_column, nearest, split_list
-from fileio.columns.synonyms import GIS_DATASETS, field_of, key
+from fileio.columns.synonyms import GIS_DATASETS, field_of, key, usual_meanings
 from fileio.errors import InputError
 from fileio.geodata.model import Features
 from fileio.raw_table import RawTable
@@ -15,7 +15,7 @@ from gistools.convert.addresses import USUAL_NAMES, WHOLES, name_moves, needs_fu
 from gistools.convert.counterparts import headers_by_topic, topic_named, topic_of, unsided
 from gistools.convert.source import Source
 from gistools.database.field_types import arrow_field, as_text, fit
-from gistools.database.roles import standard_headers, usual_meanings
+from gistools.database.roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
 from matching.core.tables import FIELDS, LEGACY_PARTS
 

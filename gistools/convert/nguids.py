@@ -11,8 +11,7 @@ import numpy as np
 from gistools.convert.draft import Draft
 from gistools.database.standard import LayerSpec, Standard
 from gistools.validate.checks.nguids import id_pattern
-from matching.core.columns import Flags, Texts, filled, first_filled, listed, spread
-from matching.core.text_columns import matches, trimmed
+from matching.core.columns import Flags, Texts, filled, first_filled, listed, matches, spread, trimmed
 
 _URN = re.compile(r"(?i)urn:\w+:uid:gis:[^:]*:(.+):([^:]*)")
 _DOMAIN_NAME = re.compile(id_pattern("{agency}", ""))

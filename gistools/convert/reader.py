@@ -24,6 +24,7 @@ from fileio.readers.files import recognize_table
 from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.layers import Layer, list_layers
 from fileio.readers.tables import open_table
+from fileio.schema import Domain
 from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
 from gistools.convert.field_map import pair
 from gistools.convert.run import Conversion
@@ -31,7 +32,7 @@ from gistools.convert.source import Source
 from gistools.convert.zone_fields import with_services
 from gistools.database.reader import open_role
 from gistools.database.roles import choose_layers
-from gistools.database.standard import Domain, LayerSpec, Standard
+from gistools.database.standard import LayerSpec, Standard
 
 _TO_ROADS = ("rcl_match", "centerline_id")
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, WIDTH, Features, Geodata, width_of
+from fileio.schema import Domain
 from gistools.convert.coordinate_system import is_accepted, placed
 from gistools.convert.draft import Draft, differ
 from gistools.convert.nguids import assign_nguids
@@ -15,9 +16,8 @@ from gistools.convert.service_boundaries import merged_zones, service_boundaries
 from gistools.convert.source import Source, set_aside
 from gistools.convert.values import restate
 from gistools.database.field_types import as_text, is_text
-from gistools.database.standard import Domain, LayerSpec, Standard
-from matching.core.columns import Texts, constant, derive, listed
-from matching.core.text_columns import trimmed
+from gistools.database.standard import LayerSpec, Standard
+from matching.core.columns import Texts, constant, derive, listed, trimmed
 
 
 @dataclass(frozen=True, eq=False)

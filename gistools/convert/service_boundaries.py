@@ -14,10 +14,9 @@ from gistools.convert.coordinate_system import shapes_of, stored_shapes
 from gistools.convert.source import Service, Source
 from gistools.database.field_types import as_text
 from gistools.database.standard import LayerSpec
-from matching.core.columns import Flags, Ints, Texts, derive, filled, group_codes
+from matching.core.columns import Flags, Ints, Texts, derive, filled, group_codes, matches
 from matching.core.exclusions import NO
 from matching.core.projection import Shapes
-from matching.core.text_columns import matches
 
 HAIRLINE = 0.003  # metres: a gap narrower than this is where two zones' edges were rounded differently
 _METRES_PER_DEGREE = 111_320

@@ -7,12 +7,11 @@ from functools import partial
 import pyarrow as pa
 
 from fileio.geodata.model import DOMAIN
+from fileio.schema import Domain
 from gistools.convert.domain_values import respell
 from gistools.convert.draft import Draft
-from gistools.database.standard import Domain
-from matching.core.columns import choose, derive, distinct, filled, spread, texts
+from matching.core.columns import choose, derive, distinct, filled, matches, spread, texts
 from matching.core.records import flatten
-from matching.core.text_columns import matches
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 

@@ -8,10 +8,9 @@ import pandas as pd
 
 from gistools.database.findings import Check
 from gistools.database.model import Layer
-from matching.core.columns import Flags
+from matching.core.columns import Flags, matches
 from matching.core.exclusions import NO, add_exclusions
 from matching.core.settings import Settings
-from matching.core.text_columns import matches
 
 LEAVE_OUT = "999"
 

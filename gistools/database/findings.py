@@ -2,30 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from gistools.database.standard import Rule
+from gistools.database.model import Survey
+from gistools.database.standard import CannotRun, Rule, Tolerance
 from matching.core.columns import Ints, Texts
 from matching.core.projection import Shapes
 
-if TYPE_CHECKING:
-    from gistools.database.model import Survey
-
 Words = str | Texts | Sequence[str]  # one text for all the findings, or one for each
-
-
-class CannotRun(Exception):
-    """Why a check cannot run, in a sentence. Raise it to stop, or yield it and go on to another layer."""
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """A setting, which `Survey.tolerance` reads. A standard or the user may change it by its name."""
-
-    name: str
-    default: float
-    meaning: str
-    unit: str = "feet"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +33,7 @@ class Check:
     name: str
     meaning: str
     fix: str
-    find: Callable[["Survey", Rule], Iterable[Found | CannotRun]]
+    find: Callable[[Survey, Rule], Iterable[Found | CannotRun]]
     tolerances: tuple[Tolerance, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)  # with defaults; read them from `rule.options`
     cases: tuple[str, ...] = ()  # kinds of finding to which a standard may give their own severity or code

@@ -14,26 +14,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.findings import CannotRun, Tolerance
-from gistools.database.standard import Field, LayerSpec, Rule, Standard
-from matching.core.columns import Flags, Ints, Texts, constant, texts
+from fileio.schema import Column
+from gistools.database.standard import CannotRun, Field, LayerSpec, Rule, Standard, Tolerance
+from matching.core.columns import Flags, Ints, Texts, constant, texts, trimmed
 from matching.core.datasets import Dataset, Prepared, prepare
 from matching.core.projection import Projection, Shapes
 from matching.core.settings import Settings
 from matching.core.tables import Tables
-from matching.core.text_columns import trimmed
 
 T = TypeVar("T")
 DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
-
-
-@dataclass(frozen=True)
-class Column:
-    """A field as the file declares it. `kind` is "" where the format has no types, `width` 0 if unlimited."""
-
-    kind: str = ""
-    width: int = 0
-    widest: int = 0  # that the format allows
 
 
 @dataclass(frozen=True, eq=False)

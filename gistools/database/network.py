@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.findings import Tolerance
 from gistools.database.model import Survey
+from gistools.database.standard import Tolerance
 from matching.compare.placement import Feet
 from matching.core.columns import Ints, Texts, texts
 from matching.core.projection import Shapes

@@ -13,7 +13,7 @@ import pyogrio
 import shapely
 
 from fileio.columns.mapping_file import Mapping, Section, find_column
-from fileio.columns.synonyms import GIS_DATASETS
+from fileio.columns.synonyms import GIS_DATASETS, usual_meanings
 from fileio.errors import InputError
 from fileio.limits import LimitError
 from fileio.raw_table import RawTable, labels, make_cells
@@ -26,12 +26,11 @@ from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
 from gistools.database import model as survey
 from gistools.database.finding_wording import coordinates
 from gistools.database.model import Survey, place
-from gistools.database.roles import choose_layers, standard_headers, usual_meanings
+from gistools.database.roles import choose_layers, standard_headers
 from gistools.database.standard import LayerSpec, Standard
-from matching.core.columns import Flags, Ints
+from matching.core.columns import Flags, Ints, encode
 from matching.core.projection import Shapes
 from matching.core.tables import FIELDS
-from matching.core.text_columns import encode
 
 ADDRESSED = ("centerlines", "points")
 

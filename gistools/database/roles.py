@@ -1,52 +1,19 @@
 """Which layer of a database has which role in a standard, and which of its fields is which."""
 
-import re
 from collections.abc import Mapping as Table
 from collections.abc import Sequence
 
 from fileio.columns.mapping_file import ChoiceError, Mapping, nearest
 from fileio.columns.synonyms import GIS_DATASETS, key
-from fileio.readers.layer_choice import choose_from_gis, choose_layer, layer_labels
+from fileio.geodata.names import short_names
+from fileio.readers.layer_choice import (
+    choose_from_gis,
+    choose_layer,
+    layer_labels,
+    likely_boundaries,
+)
 from fileio.readers.layers import Layer
 from gistools.database.standard import LayerSpec, Standard
-
-# Most standards do not name their layers, so a boundary is also known by the words in its name.
-_BOUNDARY = "(boundary|boundaries|bounds|bnd|polygons?|poly|areas?|zones?|districts?|limits?)?"
-_LIKELY = {
-    "provisioning": "provision|authoritative|discrepancyagency",
-    "psap": "psap|answeringpoint",
-    "fire": "fire(?!station|hydrant)",
-    "law": "police|^(esb)?law|law(enforcement)?" + _BOUNDARY + "$",
-    "ems": "^(esb)?ems|(?<!syst)(?<!it)ems" + _BOUNDARY + "$|ambulance|medical",
-    "esz": "^es[nz]|es[nz]" + _BOUNDARY + "$|emergencyservicezone",
-    "state": f"^(states?|a1){_BOUNDARY}$",
-    "county": f"^(county|counties|a2){_BOUNDARY}$",
-    "municipality": f"^((inc(orporated)?)?muni(cipal(ity|ities)?)?|city|cities|a3){_BOUNDARY}$",
-}
-# Fields that checks use, as any standard or none names them. The engine's own are recognized elsewhere.
-_SYNONYMS = {
-    "id": r"nguid\w*|(es|pb|incm|cnty|state)nguid",
-    "submit": "submit",
-    "exception_codes": "gcexcepti(on)?",
-    "topo_exception": "topoexcept",
-    "esn": "esn",
-    "one_way": "oneway",
-    "from_level": "fromlevel",
-    "to_level": "tolevel",
-    "building": "building|bldgname|structure",
-    "rcl_match": "rclmatch",
-    "rcl_side": "rclside",
-    **{
-        f"{meaning}{'_' * bool(side)}{side}": f"({words}){side}"
-        for meaning, words in (
-            ("municipality", "incmuni|a3|city"),
-            ("county", "county|a2"),
-            ("state", "state|a1"),
-        )
-        for side in ("", "l", "r")
-    },
-}
-SHAPEFILE_NAME = 10  # characters
 
 
 def choose_layers(
@@ -99,19 +66,6 @@ def _by_likeness(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> 
     return likely_boundaries(layers, spec.role)
 
 
-def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
-    likely = _LIKELY.get(role)
-    areas = [layer for layer in layers if layer.source and layer.shape in ("polygon", "unknown")]
-    found = [layer for layer in areas if likely and re.search(likely, key(layer.name))]
-    return found or [layer for layer in areas if role == "esz" and _is_zones(layer)]
-
-
-def _is_zones(layer: Layer) -> bool:
-    """The name alone could be a zoning map's."""
-    is_named = re.fullmatch("(emergency|response|service|e?911)*zones?", key(layer.name))
-    return bool(is_named and "esn" in usual_meanings(layer.headers))
-
-
 def _only(likely: list[Layer], role: str) -> Layer:
     likely = [layer for layer in likely if layer.features] or likely[:1]
     if len(likely) == 1:
@@ -120,12 +74,6 @@ def _only(likely: list[Layer], role: str) -> Layer:
     raise ChoiceError(
         f"{likely[0].file}: several layers could be the {role} layer. Add one of these:\n\n{lines}"
     )
-
-
-def short_names(name: str) -> tuple[str, str]:
-    """In a shapefile: with its side, which tells UnincComm_L from UnincComm_R, or simply cut."""
-    start = name[:SHAPEFILE_NAME]
-    return (start[:-2] + name[-2:] if start != name and name[-2] == "_" else start), start
 
 
 def standard_headers(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> dict[str, str]:
@@ -138,8 +86,3 @@ def standard_headers(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> d
         if name := next((name for name in names if name in given), None):
             found[field.name] = given.pop(name)
     return found
-
-
-def usual_meanings(headers: Sequence[str]) -> dict[str, str]:
-    pairs = ((meaning, header) for meaning in _SYNONYMS for header in reversed(headers))
-    return {meaning: header for meaning, header in pairs if re.fullmatch(_SYNONYMS[meaning], key(header))}

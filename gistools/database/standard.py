@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fileio.schema import Domain
 from matching.core.settings import Settings
 from matching.core.tables import FIELDS
 
@@ -34,21 +35,6 @@ MEANINGS = frozenset(
         ),
     )
 )
-
-
-@dataclass(frozen=True)
-class Domain:
-    """The values that a field may hold: a list of codes, a range of numbers or a pattern."""
-
-    name: str
-    values: Mapping[str, str] = field(default_factory=dict)  # each code's description
-    span: tuple[float, float] | None = None
-    pattern: str = ""
-    tolerated: tuple[str, ...] = ()  # not among its codes, but no fault
-    any_case: bool = False
-    # As a file stores it: its description, and GDAL's name for the type of its values.
-    description: str = field(default="", compare=False)
-    stored_as: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -118,3 +104,17 @@ class Standard:
     feature_dataset: str = ""  # that must hold the required layers of a geodatabase
     heights: tuple[str, ...] = ()  # the roles or shapes that have them in the standard's template
     unincorporated: str = ""  # the municipality of a place that is in none
+
+
+class CannotRun(Exception):
+    """Why a check cannot run, in a sentence. Raise it to stop, or yield it and go on to another layer."""
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A setting, which `Survey.tolerance` reads. A standard or the user may change it by its name."""
+
+    name: str
+    default: float
+    meaning: str
+    unit: str = "feet"

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from fileio.columns.synonyms import NG911_PART, field_of, is_standard, key
+from fileio.geodata.names import SHAPEFILE_NAME
 from fileio.readers.declared import is_shapefile
-from gistools.database.roles import SHAPEFILE_NAME, standard_headers
+from gistools.database.roles import standard_headers
 from gistools.diff.layers import NGUID, OTHER_ID
 from gistools.diff.reader import Read
 from gistools.diff.values import comparable

@@ -9,7 +9,7 @@ from fileio.columns.synonyms import is_standard
 from fileio.errors import InputError
 from fileio.raw_table import RawTable
 from fileio.readers.formats import SHAPEFILE_PARTS, format_of, shapefile_parts
-from fileio.readers.stray_names import is_stray_ali
+from fileio.readers.subscriber_names import is_stray_ali
 from fileio.readers.tables import open_every_table
 from gistools.diff.options import Options, titles
 

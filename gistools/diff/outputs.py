@@ -12,9 +12,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fileio.readers.layers import DIFFERENCES_MAP
-from fileio.reports.geopackage import write_layer
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import replace_files
+from fileio.writers.geopackage import write_layer
 from gistools.diff.results import COLUMNS, OF_STRUCTURE, Differences
 from gistools.diff.wording import stories
 from gistools.diff.workbook import write_differences_workbook

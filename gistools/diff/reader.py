@@ -12,21 +12,18 @@ import shapely
 from fileio.columns.mapping_file import find_column, named_columns
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.samples import share
-from fileio.columns.synonyms import SUBSCRIBER, field_of, is_standard, key
+from fileio.columns.synonyms import SUBSCRIBER, field_of, is_standard, key, usual_meanings
 from fileio.raw_table import labels, make_cells
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
 from fileio.readers.declared import is_shapefile
 from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, damaged
-from fileio.readers.stray_names import TELEPHONE, stray_names
-from fileio.readers.subscriber_names import drop_names, is_name_header
+from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names
 from gistools.database.field_types import as_text
-from gistools.database.roles import usual_meanings
 from gistools.diff.values import Stored
 from gistools.diff.versions import Version
-from matching.core.columns import filled
+from matching.core.columns import encode, filled
 from matching.core.projection import Shapes
-from matching.core.text_columns import encode
 
 _NAME = re.compile(r"(dsplay|display|district|agency|zone|esz|psap)?na?me?|label|district")
 _UNNAMED = re.compile(r"column \d+")

@@ -11,7 +11,7 @@ from fileio.columns.mapping_file import find_column, split_list
 from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
-from fileio.readers.stray_names import stray_names
+from fileio.readers.subscriber_names import stray_names
 from gistools.diff.options import Options, titles
 from gistools.diff.results import Differences
 from gistools.diff.tables import EXTRA, FIELDS, compare_tables

@@ -18,16 +18,17 @@ from matching.core.columns import (
     Texts,
     constant,
     derive,
+    encode,
     filled,
     first_filled,
     ints,
     join_words,
     listed,
+    matches,
     texts,
 )
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.tables import CLASS_CODES, LEGACY_PARTS
-from matching.core.text_columns import encode, matches
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key

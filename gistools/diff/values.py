@@ -11,8 +11,7 @@ import pyarrow.compute as pc
 
 from fileio import cell_repairs
 from gistools.database.field_types import as_text, fit, is_text
-from matching.core.columns import Texts, spread
-from matching.core.text_columns import values_of
+from matching.core.columns import Texts, spread, values_of
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d+)?$"
 _DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?([-/]\d\d?[-/]|-[A-Za-z]{3}-)\d{2,4})([ T]\d\d?:.*)?$"

@@ -15,8 +15,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.convert.nguids import Form as IdForm
 from gistools.convert.nguids import id_parts
-from gistools.database.findings import CannotRun
-from gistools.database.standard import MANDATORY
+from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.corrections import Correction, Plan, Planner, Row
 from gistools.enhance.database import Draft
 from gistools.enhance.name_fields import Form

@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from fileio.geodata.model import width_of
+from fileio.schema import Domain
 from gistools.database.model import Layer
-from gistools.database.standard import Domain, Standard
+from gistools.database.standard import Standard
 from gistools.validate.checks import CHECKS
 from gistools.validate.checks.values import named_headers, within_domain
 from matching.core.columns import Flags, Texts, filled

@@ -9,9 +9,8 @@ import numpy as np
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
 from gistools.database.exceptions import submitted
-from gistools.database.findings import CannotRun
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import MANDATORY
+from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.apply_corrections import correct
 from gistools.enhance.corrections import Correction
 from gistools.enhance.database import Draft, Request

@@ -12,12 +12,11 @@ import pyarrow as pa
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.database.field_types import as_text, fit, put
-from gistools.database.findings import CannotRun, Words
+from gistools.database.findings import Words
 from gistools.database.model import Layer
-from gistools.database.standard import Standard
+from gistools.database.standard import CannotRun, Standard
 from gistools.enhance.field_style import Style
-from matching.core.columns import Flags, Ints, Texts, choose, codes_in, derive, filled, spread, texts
-from matching.core.text_columns import trimmed
+from matching.core.columns import Flags, Ints, Texts, choose, codes_in, derive, filled, spread, texts, trimmed
 
 NEW = -1  # the row id of a feature that the input does not have
 WORDS = {

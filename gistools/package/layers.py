@@ -12,12 +12,13 @@ from fileio.geodata.findings import Losses
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.readers.subscriber_names import is_name_header
+from fileio.schema import Domain
 from gistools.convert.coordinate_system import placed
 from gistools.database.exceptions import left_out, submitted
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.model import Layer
 from gistools.database.reader import Database
-from gistools.database.standard import Domain, Field, Standard
+from gistools.database.standard import Field, Standard
 
 LEFT_OUT = "left-out"
 

@@ -14,8 +14,9 @@ import pyproj
 import shapely
 
 from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
+from fileio.schema import Domain
 from gistools.database.model import Layer
-from gistools.database.standard import CONDITIONAL, MANDATORY, Domain, LayerSpec, Standard
+from gistools.database.standard import CONDITIONAL, MANDATORY, LayerSpec, Standard
 from gistools.package.contact import Contact
 
 UNKNOWN = "Unknown"  # the standard's word

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyproj
 
+from fileio.schema import Domain
 from gistools.database.findings import Check
 from gistools.database.standard import (
     BOUNDARY_ROLES,
@@ -16,7 +17,6 @@ from gistools.database.standard import (
     MEANINGS,
     SEVERITIES,
     SHAPES,
-    Domain,
     Field,
     LayerSpec,
     Rule,

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import shapely
 
-from gistools.database.findings import CannotRun
 from gistools.database.model import Layer, Survey
+from gistools.database.standard import CannotRun
 
 PROVISIONING = "provisioning"
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from fileio.reports.geopackage import write_layer
+from fileio.writers.geopackage import write_layer
 from gistools.validate.run import TEXT_COLUMNS
 
 # Every file has every layer and field, so a map project made one month opens the next.

@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.findings import Tolerance
 from gistools.database.model import Survey
 from gistools.database.network import whole_lines
+from gistools.database.standard import Tolerance
 from matching.compare.outcomes import MATCH, judge
 from matching.compare.placement import Feet, holding_sides, lines_of, shapes_of, streets_apart
 from matching.core.columns import Flags, Ints, ints, listed, texts
 from matching.core.datasets import STREET, ZONE, Dataset, Prepared
 from matching.core.projection import Projection, Shapes
 from matching.core.records import number_text
+from matching.core.tables import has_geometry
 from matching.standardize.street_parser import street_key
-from matching.suggest.failure_places import has_geometry, share_along
+from matching.suggest.failure_places import share_along
 
 LONG = Tolerance("long_fishbone", 500, "A fishbone longer than this is marked as long.")
 COLUMNS = ("point", "centerline", "side", "number", "street", "feet", "long", "crossing", "geometry")

@@ -17,8 +17,8 @@ from fileio.readers.layers import FINDINGS_MAP
 from fileio.reports.outputs import SUMMARY, WORKBOOK
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import check_folder, replace_files
-from gistools.database.findings import CannotRun
 from gistools.database.reader import Database
+from gistools.database.standard import CannotRun
 from gistools.validate.findings_map import write_findings_map
 from gistools.validate.fishbones import COLUMNS, survey_fishbones
 from gistools.validate.run import Validation, to_submit

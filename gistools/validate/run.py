@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gistools.database.exceptions import LEAVE_OUT, excuses, has_code, in_effect, left_out, submitted
-from gistools.database.findings import CannotRun, Check, Found, Words
+from gistools.database.findings import Check, Found, Words
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import CRITICAL, Rule, Standard
+from gistools.database.standard import CRITICAL, CannotRun, Rule, Standard
 from gistools.validate.checks import CHECKS
 from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
 from matching.core.projection import Shapes

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gistools.database.findings import Tolerance
-from gistools.database.standard import CRITICAL, Standard
+from gistools.database.standard import CRITICAL, Standard, Tolerance
 from gistools.validate.checks import CHECKS, TOLERANCES
 from gistools.validate.run import Validation
 from matching.core.columns import group_codes, texts

@@ -7,6 +7,7 @@ pandas `category` where values repeat, else `str`. A field that the file lacks i
 """
 
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import pandas as pd
 
@@ -69,3 +70,7 @@ class Tables:
     points: pd.DataFrame | None = None
     road_aliases: pd.DataFrame | None = None
     zones: pd.DataFrame | None = None  # ESN polygons: `esn`, `geometry`, and `community` if they have one
+
+
+def has_geometry(table: pd.DataFrame | None) -> TypeGuard[pd.DataFrame]:
+    return table is not None and "geometry" in table

@@ -1,7 +1,5 @@
 """Put failures on the map, as near as the GIS can say."""
 
-from typing import TypeGuard
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -10,7 +8,7 @@ from numpy.typing import NDArray
 from matching.compare.placement import Shapes, lines_of, shapes_of
 from matching.core.columns import Ints, distinct, ints, spread, texts
 from matching.core.datasets import STREET, Dataset, Search
-from matching.core.tables import Tables
+from matching.core.tables import Tables, has_geometry
 from matching.standardize.numbers import parse_number
 from matching.suggest.evidence.failures import Failures
 
@@ -22,10 +20,6 @@ WAYS = (
     ("points", Dataset.nearest, "At the nearest address point of its street"),
     ("centerlines", Dataset.first, "Somewhere on its street"),
 )
-
-
-def has_geometry(table: pd.DataFrame | None) -> TypeGuard[pd.DataFrame]:
-    return table is not None and "geometry" in table
 
 
 def place_failures(

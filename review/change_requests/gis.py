@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from fileio.reports.geopackage import multilines, write_layer
+from fileio.writers.geopackage import multilines, write_layer
 from fileio.writers.nena_requests import NOTICE
 from gistools.enhance.corrections import LAYERS, NAMES, PROPOSED, labels_of
 from matching.compare.placement import Shapes, shapes_of

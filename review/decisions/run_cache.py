@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from uuid import UUID
 
 import numpy as np
+from django.db.models import Max
 
 from matching.compare.outcomes import NAMES
 from matching.core.columns import Ints, Texts, texts
@@ -12,6 +14,7 @@ from matching.core.datasets import Prepared
 from matching.core.identity import says_of
 from sync.models import Run
 from sync.runs import results
+from sync.runs.results import RUNS_KEPT_READY
 from sync.storage import file_store
 
 
@@ -47,3 +50,17 @@ def _measured(run: Run, key: object) -> Measured:
         outcomes[name] = texts(lines, "outcome").set_categories(NAMES).codes
         causes[name] = texts(lines, "cause")
     return Measured(results.prepared(run), outcomes, causes)
+
+
+_tried: set[UUID] = set()
+
+
+def warm_latest_runs() -> None:
+    """Each only once: after that the cache belongs to the runs that people use."""
+    latest = Run.objects.values("jurisdiction").annotate(newest=Max("pk")).values("newest")
+    newest = Run.objects.filter(pk__in=latest).order_by("-pk").values_list("key", flat=True)[:RUNS_KEPT_READY]
+    for key in reversed(list(newest)):  # the newest last, so that it is the last to be dropped
+        if key not in _tried:
+            run = Run.objects.get(key=key)
+            _tried.add(key)
+            measured(run)

@@ -10,8 +10,7 @@ from django.urls import reverse
 
 from fileio.errors import InputError
 from review.models import Decision, Item, Settled
-from review.queue.filters import filters_in, items_of
-from review.views.queue import EVERYTHING, PAGE_SIZE
+from review.queue.filters import EVERYTHING, PAGE_SIZE, filters_in, items_of
 from sync.accounts.access import signed_in
 from sync.models import Jurisdiction, Run
 

@@ -29,6 +29,8 @@ COMPARISON_TITLES = {name: comparison.title for name, comparison in COMPARISONS.
 OUTCOME_TITLES = {outcome: outcome.capitalize() for outcome in FAILURES} | {name: name for name in CHECKS}
 SEVERITY_TITLES = {severity: severity.capitalize() for severity in SEVERITIES}
 OF_THE_ALI = [name for name, comparison in COMPARISONS.items() if comparison.source == "ali"]
+PAGE_SIZE = 100
+EVERYTHING = {"status": ""}  # no filter, as against no query, which asks for the default
 ME, NOBODY = "me", "nobody"
 SHORTEST_TELEPHONE = 7
 

@@ -11,7 +11,7 @@ from fileio.errors import InputError
 from review.decisions.bulk import Action
 from review.models import Decision, Item, Settled
 from review.queue.facets import facets
-from review.queue.filters import ME, NOBODY, filters_in, items_of
+from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, items_of
 from review.queue.threshold_line import Remaining, remaining
 from review.rates.run_rates import MEANINGS, Figures, Standing, standing
 from review.views.refusals import refusal
@@ -20,10 +20,8 @@ from sync.models import Run
 from sync.runs.run import latest_run
 from sync.views.pagination import page_of
 
-PAGE_SIZE = 100
 MOST_OPTIONS = 200
 LABELS = {"esn": "ESN", "confident": "Suggestion"}
-EVERYTHING = {"status": ""}  # no filter, as against no query, which asks for the default
 
 
 def _link(filters: dict[str, str], **changes: str) -> str:

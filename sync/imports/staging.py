@@ -14,7 +14,7 @@ from fileio.readers import Mapping, RawTable
 from fileio.readers.files import lacks_zone
 from fileio.readers.formats import format_of
 from fileio.readers.originals import vetted
-from fileio.readers.stray_names import is_stray_ali, stray_names
+from fileio.readers.subscriber_names import is_stray_ali, stray_names
 from fileio.readers.workbooks import sheet_names
 from sync.imports.saved_mappings import Opened, stored_zones
 from sync.imports.warnings import warnings_for

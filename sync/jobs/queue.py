@@ -15,6 +15,7 @@ from sync.jobs.chores import survive
 from sync.jobs.runner import Progress, ignore_progress, queued, run, run_waiting_jobs, turn
 from sync.models import Job, Jurisdiction
 
+CELERY_TASK = "msagsync.run_jobs"
 POLL_SECONDS = 0.5
 
 logger = logging.getLogger(__name__)
@@ -47,12 +48,11 @@ def _dispatch(jurisdiction_id: int) -> None:
     if not settings.CELERY_BROKER_URL:
         _work_arrived.set()
         return
+    from celery import current_app
     from kombu.exceptions import OperationalError
 
-    from sync.tasks import run_jobs
-
     try:
-        run_jobs.apply_async((jurisdiction_id,), retry=False)
+        current_app.send_task(CELERY_TASK, (jurisdiction_id,), retry=False)
     except OperationalError as error:
         logger.warning("The broker cannot be reached (%s). The job stays queued until it can.", error)
 

@@ -3,7 +3,7 @@
 import pyogrio
 import shapely
 
-from fileio.reports.geopackage import write_layer
+from fileio.writers.geopackage import write_layer
 from review.change_requests.export import export_requests
 from review.rates.run_rates import standing
 from sync.accounts.access import get_jurisdiction

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gistools.database.findings import CannotRun
+from gistools.database.standard import CannotRun
 from gistools.enhance.database import Draft
 from gistools.enhance.field_style import options_of
 from gistools.enhance.sheet import Sheet

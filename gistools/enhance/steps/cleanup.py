@@ -6,11 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from gistools.database.field_types import is_text
-from gistools.database.findings import CannotRun
+from gistools.database.standard import CannotRun
 from gistools.enhance.database import Draft
 from gistools.enhance.sheet import Sheet, same
-from matching.core.columns import Texts, constant, derive, filled
-from matching.core.text_columns import trimmed
+from matching.core.columns import Texts, constant, derive, filled, trimmed
 
 YES_BY_DEFAULT = ("submit", "valid_l", "valid_r")
 LEVEL = re.compile(r"(?i)((?:overpass )?level)?\s*0*([0-9]+?)(\.0*)?")

@@ -12,10 +12,20 @@ from gistools.enhance.sheet import Sheet, placed
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit
-from matching.core.columns import Ints, Texts, choose, constant, derive, filled, replaced, spread, texts
+from matching.core.columns import (
+    Ints,
+    Texts,
+    choose,
+    constant,
+    derive,
+    filled,
+    matches,
+    replaced,
+    spread,
+    texts,
+)
 from matching.core.ranges import BOTH, NEITHER
 from matching.core.records import PARITIES
-from matching.core.text_columns import matches
 
 LETTERS = "ZEOB"  # by lanes
 NO_MATCH, NO_SIDE = "NO_MATCH", "N"

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gistools.database.findings import CannotRun
+from gistools.database.standard import CannotRun
 from gistools.enhance.database import Draft
 from gistools.enhance.name_fields import Form
 from gistools.enhance.sheet import Sheet, same

@@ -9,10 +9,9 @@ import pandas as pd
 import shapely
 
 from gistools.database.exceptions import in_effect, submitted
-from gistools.database.findings import CannotRun
 from gistools.database.model import Layer, Survey
 from gistools.database.network import ROADS, whole_lines
-from gistools.database.standard import Field, LayerSpec, Standard
+from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
 from gistools.enhance.database import Draft
 from gistools.enhance.sheet import Sheet, same
 from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key

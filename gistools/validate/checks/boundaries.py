@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from gistools.database.finding_wording import sentences
-from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.findings import Check, Found
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import SERVICE_ROLES, Rule
+from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
 from matching.core.columns import Flags
 from matching.core.projection import Shapes

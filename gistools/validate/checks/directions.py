@@ -7,15 +7,14 @@ import pandas as pd
 import shapely
 
 from gistools.database.finding_wording import roads, sentences
-from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.findings import Check, Found
 from gistools.database.model import Survey
 from gistools.database.network import ROADS, TOUCH, network
-from gistools.database.standard import Rule
+from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.ranges import range_ends, ranged_sides
 from gistools.validate.fishbones import holdings
-from matching.core.columns import Flags, Ints, filled, ints, texts
+from matching.core.columns import Flags, Ints, filled, ints, matches, texts
 from matching.core.datasets import STREET, ZONE
-from matching.core.text_columns import matches
 
 ENOUGH_POINTS = 3
 PLAIN_ORDER = 0.8  # the correlation between points' numbers and their places that shows a direction

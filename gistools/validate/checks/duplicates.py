@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gistools.database.exceptions import has_code
-from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.findings import Check, Found
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import Rule
+from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.street_names import NUMBER_PARTS, spelled
 from gistools.validate.repeats import repeats
 from matching.core.columns import (
@@ -20,9 +20,9 @@ from matching.core.columns import (
     first_filled,
     group_codes,
     join_words,
+    matches,
 )
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
-from matching.core.text_columns import matches
 from matching.standardize.streets import spaced
 
 _ENDS = ("from_l", "to_l", "from_r", "to_r")

@@ -7,14 +7,13 @@ import numpy as np
 import shapely
 
 from gistools.database.finding_wording import roads, sentences
-from gistools.database.findings import Check, Found, Tolerance
+from gistools.database.findings import Check, Found
 from gistools.database.model import Survey
 from gistools.database.network import ROADS, TOUCH, TRIM, Network, join_vertices, network, road_names
-from gistools.database.standard import Rule
+from gistools.database.standard import Rule, Tolerance
 from matching.compare.placement import Feet
-from matching.core.columns import Flags, Ints, group_codes, runs
+from matching.core.columns import Flags, Ints, group_codes, matches, runs
 from matching.core.projection import Shapes
-from matching.core.text_columns import matches
 
 SNAP = Tolerance("snap", 5, "A free end this close to a road was meant to be snapped to it.")
 REACH = Tolerance("dangle", 15, "A free end this close to a road is a dangle.")

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from gistools.database.finding_wording import coordinates, roads, sentences, subjects
-from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.findings import Check, Found
 from gistools.database.model import DIMENSIONS, Layer, Survey
 from gistools.database.network import ROADS, whole_lines
-from gistools.database.standard import SERVICE_ROLES, Rule
+from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
 from matching.core.columns import Flags, Ints, Texts, codes_in, derive, filled, interleave
 from matching.core.projection import Shapes

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gistools.database.exceptions import submitted
-from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.findings import Check, Found
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import LayerSpec, Rule
+from gistools.database.standard import CannotRun, LayerSpec, Rule
 from gistools.validate.repeats import repeats
-from matching.core.columns import derive, filled
-from matching.core.text_columns import caseless_codes, matches
+from matching.core.columns import caseless_codes, derive, filled, matches
 
 _LOCAL, _AGENCY = r"[^\s@]+", r"[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*[a-z0-9])?)+"
 

@@ -17,11 +17,10 @@ from gistools.database.standard import Rule
 from gistools.validate.checks.ranges import ranged_sides
 from matching.compare.outcomes import BLOCK, NO_STREET, PARITY, RANGE, SIDE, Verdicts
 from matching.compare.outcomes import ZONE as WRONG_ZONE
-from matching.core.columns import Flags, Ints, codes_in, derive, filled, listed, texts
+from matching.core.columns import Flags, Ints, codes_in, derive, filled, listed, matches, texts
 from matching.core.datasets import STREET, ZONE
 from matching.core.records import number_text
 from matching.core.tables import Tables
-from matching.core.text_columns import matches
 from matching.engine import judge_with_geometry
 
 POINTS = "points"

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from gistools.database.finding_wording import roads, sentences
-from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.findings import Check, Found
 from gistools.database.model import Survey
 from gistools.database.network import ROADS, TOUCH
-from gistools.database.standard import Rule
+from gistools.database.standard import CannotRun, Rule, Tolerance
 from gistools.validate.checks.location import town_key
 from matching.core.columns import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.core.datasets import STREET, ZONE, Dataset, Keys

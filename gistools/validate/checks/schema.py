@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow.compute as pc
 import pyproj
 
-from gistools.database.findings import CannotRun, Check, Found
-from gistools.database.model import Column, Layer, Survey
-from gistools.database.standard import OPTIONAL, Domain, Field, Rule
-from matching.core.columns import Flags, derive, filled, texts
-from matching.core.text_columns import matches, values_of
+from fileio.schema import Column, Domain
+from gistools.database.findings import Check, Found
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import OPTIONAL, CannotRun, Field, Rule
+from matching.core.columns import Flags, derive, filled, matches, texts, values_of
 
 _KIND_NAMES = {"text": "text", "integer": "a whole number", "real": "a decimal number", "date": "a date"}
 _FORMS = {

@@ -7,10 +7,10 @@ import pandas as pd
 import shapely
 
 from gistools.database.finding_wording import roads, sentences
-from gistools.database.findings import CannotRun, Check, Found, Tolerance
+from gistools.database.findings import Check, Found
 from gistools.database.model import DIMENSIONS, Layer, Survey
 from gistools.database.network import ROADS, TOUCH, Network, network
-from gistools.database.standard import Rule
+from gistools.database.standard import CannotRun, Rule, Tolerance
 from matching.core.columns import Ints, Texts, choose, constant, derive, spread
 from matching.core.projection import Shapes
 

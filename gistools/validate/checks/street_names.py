@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gistools.database.findings import CannotRun, Check, Found
+from gistools.database.findings import Check, Found
 from gistools.database.model import Layer, Survey
-from gistools.database.standard import Rule
+from gistools.database.standard import CannotRun, Rule
 from matching.core.columns import Texts, constant, derive, filled, join_words
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.standardize.addresses import split_address

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gistools.database.findings import CannotRun, Check, Found
-from gistools.database.model import Column, Layer, Survey
-from gistools.database.standard import MANDATORY, Domain, Rule
-from matching.core.columns import Flags, Texts, derive, filled, texts
+from fileio.schema import Column, Domain
+from gistools.database.findings import Check, Found
+from gistools.database.model import Layer, Survey
+from gistools.database.standard import MANDATORY, CannotRun, Rule
+from matching.core.columns import Flags, Texts, derive, filled, matches, texts
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
-from matching.core.text_columns import matches
 from matching.standardize.capitals import is_title_case
 
 _SIDES = ("", "_l", "_r")

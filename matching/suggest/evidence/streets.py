@@ -13,9 +13,9 @@ from matching.core.columns import Ints, distinct, texts
 from matching.core.comparisons import DATASET_NAMES, LEGACY_DATASETS
 from matching.core.datasets import Dataset, Prepared
 from matching.core.spans import NEW, Span, SpanTable
+from matching.core.tables import has_geometry
 from matching.suggest.evidence.point_positions import Frontage
 from matching.suggest.evidence.zone_map import ZoneMap
-from matching.suggest.failure_places import has_geometry
 
 Found = TypeVar("Found")
 Keys = TypeVarTuple("Keys")

@@ -14,7 +14,7 @@ from matching.core.exclusions import add_exclusions
 from matching.core.identity import KEYS
 from matching.core.projection import Projection
 from matching.core.spans import PARTS
-from matching.suggest.failure_places import has_geometry
+from matching.core.tables import has_geometry
 
 NEAR_THE_LINE = 25.0  # feet; the GIS checks let a feature this close to a polygon have its ESN too
 # A side is read along a strip beside the road, since zone lines so often follow the road itself.

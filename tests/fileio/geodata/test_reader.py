@@ -14,8 +14,8 @@ from fileio.errors import InputError
 from fileio.geodata import catalog, read_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN
+from fileio.schema import Domain
 from gistools.database.reader import read_database
-from gistools.database.standard import Domain
 from gistools.standards import load_standard
 from tests.fileio.geodata.support import SPOT, Copy, features, field, geodata, table, wkts
 from tests.fileio.readers.support import ALI, POINT, ROAD, geojson, layer, save, workbook

@@ -12,8 +12,8 @@ from fileio.geodata import read_geodata
 from fileio.geodata.formats import SHAPEFILES
 from fileio.geodata.model import ALIAS, DEFAULT, DOMAIN, width_of
 from fileio.geodata.names import field_names
+from fileio.schema import Domain
 from gistools.database.roles import standard_headers
-from gistools.database.standard import Domain
 from gistools.standards import NAMES, load_standard
 from tests.fileio.geodata.support import FORMATS, SPOT, Copy, features, field, geodata, ogrinfo, table, wkts
 

@@ -11,7 +11,7 @@ from fileio.geodata import read_geodata, write_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Geodata
 from fileio.readers import Files, read_files, read_mapping
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 from gistools.standards import NAMES
 from tests.fileio.readers.support import layer, save
 from tests.gistools.convert.support import AGENCY, Converted, areas, points, refusal, roads

@@ -13,7 +13,7 @@ from fileio.geodata import write_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.readers import read_mapping
-from gistools.database.standard import Domain
+from fileio.schema import Domain
 from tests.fileio.readers.support import save
 from tests.gistools.diff.support import compare, point, road, said, without, write
 

@@ -13,9 +13,9 @@ import shapely
 
 from fileio.columns.mapping_file import Mapping
 from fileio.geodata import read_geodata
+from fileio.schema import Domain
 from gistools.database.model import place
 from gistools.database.reader import read_database
-from gistools.database.standard import Domain
 from gistools.package import Contact, write_package
 from gistools.standards import load_standard
 from msagsync.cli import main

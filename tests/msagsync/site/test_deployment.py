@@ -15,7 +15,7 @@ import pytest
 
 from fileio.errors import InputError
 from msagsync import environment
-from review.decisions import cache_warmup
+from review.decisions import run_cache
 from sync.models import Jurisdiction
 from sync.runs.results import RUNS_KEPT_READY
 from tests.conftest import missing
@@ -159,12 +159,12 @@ def test_an_unusable_variable_is_named(monkeypatch, tmp_path, name, value):
 
 def test_the_latest_runs_are_warmed_once_and_within_the_cache(monkeypatch, tmp_path):
     warmed = []
-    monkeypatch.setattr(cache_warmup, "measured", warmed.append)
+    monkeypatch.setattr(run_cache, "measured", warmed.append)
     places = [Jurisdiction.objects.create(slug=f"place{at}") for at in range(RUNS_KEPT_READY + 1)]
     runs = [load_files(place, **town(tmp_path)) for place in (*places, places[-1])]
-    cache_warmup.warm_latest_runs()
-    cache_warmup.warm_latest_runs()
+    run_cache.warm_latest_runs()
+    run_cache.warm_latest_runs()
     assert warmed == [*runs[1:-2], runs[-1]]
     newer = load_files(places[0], **town(tmp_path))
-    cache_warmup.warm_latest_runs()
+    run_cache.warm_latest_runs()
     assert warmed[RUNS_KEPT_READY:] == [newer]
