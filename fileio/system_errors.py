@@ -15,7 +15,7 @@ MOVED = (
 
 
 @dataclass(frozen=True)
-class Trouble:
+class SystemProblem:
     status: int  # over HTTP
     title: str
     message: str
@@ -38,28 +38,28 @@ def _is_away(error: BaseException) -> bool:
     return from_postgres and is_operational and state.startswith(("08", "57P"))
 
 
-FULL_DISK = Trouble(
+FULL_DISK = SystemProblem(
     507,
     "The disk is full",
     "The disk is full, so this could not be done, and nothing is left half done. "
     "Make room on the disks that hold msagsync's files and its database, then try again.",
     _is_full,
 )
-TROUBLES = (
+SYSTEM_PROBLEMS = (
     FULL_DISK,
-    Trouble(
+    SystemProblem(
         503,
         "The database is away",
         "The connection to the database was lost. What was confirmed before is safe. Try again in a minute.",
         _is_away,
     ),
-    Trouble(
+    SystemProblem(
         503,
         "The database is busy",
         "The database was busy with other work for too long, and nothing was changed. Try again.",
         lambda error: getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"),
     ),
-    Trouble(503, "This site has moved", MOVED, lambda error: str(error) == MOVED),
+    SystemProblem(503, "This site has moved", MOVED, lambda error: str(error) == MOVED),
 )
 
 
@@ -69,12 +69,12 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
         error = error.__cause__ or error.__context__
 
 
-def trouble_in(error: BaseException | None) -> Trouble | None:
+def system_problem_in(error: BaseException | None) -> SystemProblem | None:
     """That behind an error, however it was wrapped on its way up."""
     causes = list(_causes(error))
-    return next((trouble for trouble in TROUBLES if any(map(trouble.shows_in, causes))), None)
+    return next((trouble for trouble in SYSTEM_PROBLEMS if any(map(trouble.shows_in, causes))), None)
 
 
 def explain(error: BaseException, otherwise: str) -> str:
-    trouble = trouble_in(error)
+    trouble = system_problem_in(error)
     return trouble.message if trouble else otherwise

@@ -9,7 +9,7 @@ import pandas as pd
 
 from matching.compare.outcomes import Verdicts, judge
 from matching.compare.placement import judge_placement
-from matching.compare.rates import causes_to_cure, count_rates, shortfall
+from matching.compare.rates import causes_to_fix, count_rates, shortfall
 from matching.core.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
 from matching.core.datasets import Dataset, Prepared, prepare
 from matching.core.results import Rates, Report, Result
@@ -18,8 +18,8 @@ from matching.core.tables import Tables, has_geometry
 from matching.notices import ali_notices, community_notices, data_notices, zone_notices
 from matching.suggest.evidence.failures import Failures, gather
 from matching.suggest.failure_places import place_failures
-from matching.suggest.record_list import list_records, with_advice
-from matching.suggest.suggester import Advised, Adviser
+from matching.suggest.record_list import list_records, with_notes
+from matching.suggest.suggester import ExplainedFailures, Suggester
 
 NO_PLACEMENT = (
     "The points or the centerlines have no geometry, so no point was checked for its block or side."
@@ -79,7 +79,7 @@ def check_prepared(
     with ThreadPoolExecutor(1) as pool:
         running = [pool.submit(compare, comparison) for comparison in chosen]
         tallies = [pool.submit(tally, judging) for judging in running]
-        adviser, finishing = Adviser(prepared), {}
+        adviser, finishing = Suggester(prepared), {}
         about_data = list(ali_notices(datasets["ali"], settings)) if "ali" in datasets else []
         about_data += data_notices(prepared)
         for comparison, judging, tallied in zip(chosen, running, tallies, strict=True):
@@ -119,7 +119,7 @@ def _result(
     prepared: Prepared,
     judged: _Judged,
     tallied: Future[tuple[pd.DataFrame, Rates]],
-    advised: Advised,
+    advised: ExplainedFailures,
     gating: bool,
     places: bool,
 ) -> Result:
@@ -131,13 +131,13 @@ def _result(
     on_map = places and (has_geometry(tables.points) or has_geometry(tables.centerlines))
     return Result(
         comparison=comparison,
-        records=with_advice(records, source, verdicts, failures, advice),
+        records=with_notes(records, source, verdicts, failures, advice),
         rates=rates,
         causes=causes,
         gating=gating,
         passed=bool(rates.eligible) and not short,
         short=short,
-        causes_to_cure=causes_to_cure([cause.records for cause in causes], short) if rates.eligible else None,
+        causes_to_fix=causes_to_fix([cause.records for cause in causes], short) if rates.eligible else None,
         places=place_failures(source, failures, [each.meant for each in advice], prepared.datasets, tables)
         if on_map
         else pd.DataFrame(columns=["geometry", "placed"]),

@@ -15,7 +15,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from fileio.errors import InputError
-from fileio.system_errors import trouble_in
+from fileio.system_errors import system_problem_in
 from msagsync.console.terminal import complain, prepare_streams
 
 COMMANDS = {
@@ -88,7 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain("interrupted.")
         return INTERRUPTED
     except Exception as error:
-        if trouble := trouble_in(error):
+        if trouble := system_problem_in(error):
             complain(trouble.message)
             return UNUSABLE_INPUT
         traceback.print_exc()

@@ -19,7 +19,7 @@ from waitress.utilities import Error
 
 from fileio.errors import InputError
 from fileio.limits import FILE_BYTES
-from fileio.system_errors import trouble_in
+from fileio.system_errors import system_problem_in
 from fileio.text import LogFormatter
 from msagsync.environment import LOOPBACK_NAMES, named_hosts
 
@@ -67,7 +67,7 @@ class _Parser(HTTPRequestParser):
         try:
             return super().received(data)
         except OSError as error:
-            if not (trouble := trouble_in(error)):
+            if not (trouble := system_problem_in(error)):
                 raise
             refusal = Error(trouble.message)
             refusal.code, refusal.reason = trouble.status, trouble.title

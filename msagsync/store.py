@@ -13,7 +13,7 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from fileio.errors import InputError
-from fileio.system_errors import FULL_DISK, MOVED, trouble_in
+from fileio.system_errors import FULL_DISK, MOVED, system_problem_in
 from msagsync.home import create_home, find_home
 from sync.storage.locks import lock
 
@@ -56,7 +56,7 @@ def _check_storage() -> None:
 
 
 def _explain(error: DatabaseError) -> str:
-    if trouble_in(error) is FULL_DISK:
+    if system_problem_in(error) is FULL_DISK:
         return FULL_DISK.message
     reason = str(error).strip().partition("\n")[0]
     if connection.vendor == "sqlite":

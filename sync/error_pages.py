@@ -8,7 +8,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
 from fileio.errors import Pruned
-from fileio.system_errors import trouble_in
+from fileio.system_errors import system_problem_in
 
 
 def _notice(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
@@ -32,6 +32,6 @@ class PrunedMiddleware(MiddlewareMixin):
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django's handler500, which unlike middleware also meets the errors of sessions and sign-in."""
-    if trouble := trouble_in(sys.exception()):
+    if trouble := system_problem_in(sys.exception()):
         return _notice(request, trouble.status, trouble.title, trouble.message)
     return defaults.server_error(request)

@@ -18,7 +18,7 @@ class Question:
     fields: tuple[str, ...]
 
 
-class Draft:
+class ColumnChoices:
     """Starts from what the user has `given`. `open` holds the headers still to be placed."""
 
     def __init__(self, dataset: str, headers: Sequence[str], sample: Sample, section: Section, place: str):

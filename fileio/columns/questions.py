@@ -44,7 +44,7 @@ def _other_dataset(raw: RawTable, found: Recognition, section: Section) -> str |
     return "ali" if has_tn or not (is_map or raw.dataset == "centerlines") else "points"
 
 
-def refuse_unsettled(raw: RawTable, found: Recognition, section: Section) -> None:
+def ask_open_questions(raw: RawTable, found: Recognition, section: Section) -> None:
     """Raise an InputError unless a table can be made. It quotes headers, and never a value."""
     lines = [f"{field} = COLUMN" for field in found.missing]
     other = _other_dataset(raw, found, section)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fileio.columns import reconcile
-from fileio.columns.draft import Draft, Question, Sample
+from fileio.columns.draft import ColumnChoices, Question, Sample
 from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.columns.reconcile import NAME_FIELDS
 from fileio.columns.samples import BETRAYS, FITS, distinct, lack_directions, typed_names
@@ -55,15 +55,15 @@ def recognize(
     `zones` are those of the other datasets, and `dropped` is a raw table's `marks`.
     The only error is a mapping that names a column which is not there.
     """
-    draft = Draft(dataset, headers, sample, mapping.section(dataset), place)
+    draft = ColumnChoices(dataset, headers, sample, mapping.section(dataset), place)
     _take_plain(draft)
     _take_contextual(draft)
     if draft.is_gis:
         reconcile.complete_full_name(draft)
         reconcile.gather_name_parts(draft)
         reconcile.drop_lesser_names(draft)
-        reconcile.settle_zones(draft)
-    reconcile.settle_address(draft)
+        reconcile.reconcile_zones(draft)
+    reconcile.reconcile_address(draft)
     if dataset != "zones":  # passing over a polygon's field cannot cause a false match
         _ask_about_unused(draft)
         _ask_about_zones(draft, zones or {}, dropped or {})
@@ -108,7 +108,7 @@ def _could_be(field: str, values: Sequence[str]) -> bool:
     return any(FITS[field]([value]) for value in distinct(values))
 
 
-def _missing(draft: Draft) -> tuple[str, ...]:
+def _missing(draft: ColumnChoices) -> tuple[str, ...]:
     missing = [group[0] for group in _REQUIRED[draft.dataset] if not any(map(draft.is_spoken_for, group))]
     for field in _SIDED:
         sides = (f"{field}_l", f"{field}_r")
@@ -117,7 +117,7 @@ def _missing(draft: Draft) -> tuple[str, ...]:
     return tuple(missing)
 
 
-def _take_plain(draft: Draft) -> None:
+def _take_plain(draft: ColumnChoices) -> None:
     filled = plain_columns(draft.dataset, [header for header in draft.open if any(draft.sample[header])])
     # A schema has a legacy and an NG9-1-1 field for each of these, and often only one is filled in.
     either = {field: filled[field] for field in ("full_name", "address") if field in filled}
@@ -134,7 +134,7 @@ def _take_plain(draft: Draft) -> None:
                 draft.ask(header, [field, *draft.free(looks_like(header, draft.sample[header]))])
 
 
-def _likelier_names(draft: Draft, rivals: list[str]) -> list[str]:
+def _likelier_names(draft: ColumnChoices, rivals: list[str]) -> list[str]:
     """Of a bare name and a full one, the bare one if its type is beside it, else the full one."""
     full = [header for header in rivals if typed_names(draft.sample[header])]
     if len(full) != 1:
@@ -148,7 +148,7 @@ def _likelier_names(draft: Draft, rivals: list[str]) -> list[str]:
     return [header for header in rivals if header not in full]
 
 
-def _take_contextual(draft: Draft) -> None:
+def _take_contextual(draft: ColumnChoices) -> None:
     def turn(header: str) -> tuple[bool, bool]:
         # Streets and numbers go first, since the rest are placed by them, and blank columns last.
         return not any(draft.sample[header]), not {"street", "number"} & set(CONTEXTUAL[key(header)])
@@ -170,7 +170,7 @@ def _take_contextual(draft: Draft) -> None:
             draft.ask(header, fields)
 
 
-def _is_second_type(draft: Draft, values: Sequence[str]) -> bool:
+def _is_second_type(draft: ColumnChoices, values: Sequence[str]) -> bool:
     """Beside names that have other types of their own, a TYPE of Highway may be a class of road."""
     names = draft.values(draft.named("street"))
     own = {TYPES.get(word) for name in distinct(names) for word in name.split()}
@@ -178,7 +178,7 @@ def _is_second_type(draft: Draft, values: Sequence[str]) -> bool:
     return typed_names(names) and sum(kind in own for kind in kinds) < len(kinds) / 2
 
 
-def _has_room(draft: Draft, field: str) -> bool:
+def _has_room(draft: ColumnChoices, field: str) -> bool:
     """Whether the other headers leave room for this reading."""
     columns = draft.columns
     if field not in READABLE[draft.dataset] or draft.named(field) in columns:
@@ -191,7 +191,7 @@ def _has_room(draft: Draft, field: str) -> bool:
     return not (draft.is_standard and field in columns)
 
 
-def _is_placed(draft: Draft, field: str, header: str) -> bool:
+def _is_placed(draft: ColumnChoices, field: str, header: str) -> bool:
     """Whether a column stands where the field does in an address."""
     at = {name: draft.headers.index(found) for name, found in draft.columns.items()}
     here = draft.headers.index(header)
@@ -212,7 +212,7 @@ def _is_placed(draft: Draft, field: str, header: str) -> bool:
     return True
 
 
-def _ask_about_unused(draft: Draft) -> None:
+def _ask_about_unused(draft: ColumnChoices) -> None:
     has_parts = bool({"street", "st_name"} & set(draft.columns))
     names = draft.values("full_name") or draft.values("address")
     are_typed = not has_parts and typed_names(names)
@@ -230,7 +230,7 @@ def _ask_about_unused(draft: Draft) -> None:
             draft.ask(header, fields)
 
 
-def _by_neighbor(draft: Draft, header: str) -> list[str]:
+def _by_neighbor(draft: ColumnChoices, header: str) -> list[str]:
     """Letters just after the number may be its suffix, and an N just before the street its direction."""
     at, words = draft.headers.index(header), distinct(draft.sample[header])
     if not words or "Y" in words or OTHER.fullmatch(key(header)):
@@ -251,7 +251,7 @@ def lacking_zones(columns: dict[str, str], sample: Sample) -> list[str]:
     ]
 
 
-def _ask_about_zones(draft: Draft, zones: Zones, dropped: dict[str, list[int]]) -> None:
+def _ask_about_zones(draft: ColumnChoices, zones: Zones, dropped: dict[str, list[int]]) -> None:
     for zone in lacking_zones(draft.columns, draft.sample):
         fields = [field for field in ZONE_COLUMNS[zone] if field in READABLE[draft.dataset]]
         fields = fields[1:] or fields
@@ -264,7 +264,7 @@ def _ask_about_zones(draft: Draft, zones: Zones, dropped: dict[str, list[int]]) 
                 draft.ask(header, fields)
 
 
-def _may_be_zone(draft: Draft, zone: str, header: str) -> bool:
+def _may_be_zone(draft: ColumnChoices, zone: str, header: str) -> bool:
     # A standard's layer has a place for each thing, and a county may share its seat's name.
     if header in draft.ignored or is_field(draft.dataset, header):
         return False
@@ -273,7 +273,7 @@ def _may_be_zone(draft: Draft, zone: str, header: str) -> bool:
     return not OTHER.fullmatch(key(header))
 
 
-def _for_layer(draft: Draft, header: str, fields: list[str]) -> list[str]:
+def _for_layer(draft: ColumnChoices, header: str, fields: list[str]) -> list[str]:
     # A layer has many columns of repeated words and numbers, so for a zone the header must agree.
     unlikely = {"community", "esn"} - set(looks_like(header, None))
     if draft.is_standard and "msag" not in key(header):

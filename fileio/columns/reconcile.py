@@ -2,7 +2,7 @@
 
 import re
 
-from fileio.columns.draft import Draft
+from fileio.columns.draft import ColumnChoices
 from fileio.columns.samples import FITS, lack_directions, typed_names
 from fileio.columns.synonyms import CITIES, NG911_PART, READABLE, key
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
@@ -12,7 +12,7 @@ NAME_FIELDS = ("street", "st_name", "full_name")
 _CITY = re.compile(rf"(l|r|left|right)?({CITIES.replace(' ', '|')})(l|r|left|right)?")
 
 
-def complete_full_name(draft: Draft) -> None:
+def complete_full_name(draft: ColumnChoices) -> None:
     """A full name with its direction in another column is only a part: Main St, beside N."""
     columns = draft.columns
     if "full_name" not in columns or {"street", "st_name"} & set(columns):
@@ -22,7 +22,7 @@ def complete_full_name(draft: Draft) -> None:
         columns["street"] = columns.pop("full_name")
 
 
-def gather_name_parts(draft: Draft) -> None:
+def gather_name_parts(draft: ColumnChoices) -> None:
     """Put a layer's only set of name parts wholly among the legacy parts, or the NG9-1-1 ones."""
     columns = draft.columns
     is_nena = any(key(columns.get(part, "")).startswith(("stpos", "astpos")) for part in NG911_PARTS)
@@ -42,11 +42,11 @@ def gather_name_parts(draft: Draft) -> None:
                 columns[target] = header
 
 
-def _has_given_parts(draft: Draft) -> bool:
+def _has_given_parts(draft: ColumnChoices) -> bool:
     return bool({*LEGACY_PARTS, *NG911_PARTS} & set(draft.given))
 
 
-def drop_lesser_names(draft: Draft) -> None:
+def drop_lesser_names(draft: ColumnChoices) -> None:
     """The engine goes by the first name that is filled, so none may say less than the next."""
     columns = draft.columns
     if _has_given_parts(draft):
@@ -75,7 +75,7 @@ def drop_lesser_names(draft: Draft) -> None:
             draft.drop(*parts)
 
 
-def settle_zones(draft: Draft) -> None:
+def reconcile_zones(draft: ColumnChoices) -> None:
     """Let one ESN or community serve both sides, and a city serve only where no standard says otherwise."""
     columns = draft.columns
     communities = [field for field in ("community", "community_l", "community_r") if field in columns]
@@ -94,7 +94,7 @@ def settle_zones(draft: Draft) -> None:
                     columns[side] = header
 
 
-def settle_address(draft: Draft) -> None:
+def reconcile_address(draft: ColumnChoices) -> None:
     """Use a whole address only where the number and street have no columns of their own."""
     columns = draft.columns
     if "address" not in READABLE[draft.dataset]:

@@ -7,7 +7,7 @@ from fileio.raw_table import RawTable
 from matching.standardize.addresses import split_address
 
 
-def settle_towns(frame: pd.DataFrame, raw: RawTable, header: str, choice: str, notices: list[str]) -> None:
+def find_towns(frame: pd.DataFrame, raw: RawTable, header: str, choice: str, notices: list[str]) -> None:
     """Dropped unasked, the town of 101 MAIN ST, ROFF would let it match in ADA."""
     if choice == "ignore" or ("community" in frame and (frame["community"] != "").any()):
         return

@@ -17,7 +17,7 @@ ALIAS, DEFAULT = b"GDAL:OGR:alternative_name", b"GDAL:OGR:default"
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """One layer or table. A feature is known by its position, as in a survey of the same file."""
+    """One layer or table. A feature is known by its position, as in a validation of the same file."""
 
     name: str
     values: pa.Table  # every field but the geometry and the row id, in its own type

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from fileio import cell_repairs, limits
 from fileio.columns.mapping_file import Mapping
-from fileio.columns.questions import refuse_unsettled
+from fileio.columns.questions import ask_open_questions
 from fileio.columns.recognize import Recognition
 from fileio.columns.synonyms import GIS_LAYERS, STATUS_FLAGS, key
-from fileio.columns.towns import settle_towns
+from fileio.columns.towns import find_towns
 from fileio.errors import InputError
 from fileio.raw_table import RawTable, row_list
 from fileio.readers.geometry import geometry_from_columns
@@ -46,7 +46,7 @@ def to_table(
     raw: RawTable, found: Recognition, mapping: Mapping, *, geometry: bool = True
 ) -> tuple[pd.DataFrame, Source]:
     """The canonical table. A recognition with questions or missing fields is an InputError."""
-    refuse_unsettled(raw, found, mapping.section(raw.dataset))
+    ask_open_questions(raw, found, mapping.section(raw.dataset))
     if gone := [header for header in found.columns.values() if header not in raw.readable]:
         raise InputError(
             f'{raw.place}: the column "{gone[0]}" was left out when the file was opened, as it may hold '
@@ -79,7 +79,7 @@ def to_table(
         frame = usable_zones(frame, raw.place, notices)
     _flag_problems(frame, raw, notices)
     if "address" in found.columns:
-        settle_towns(frame, raw, found.columns["address"], mapping.section(raw.dataset).town, notices)
+        find_towns(frame, raw, found.columns["address"], mapping.section(raw.dataset).town, notices)
     unused = [header for header in found.unused if header not in raw.dropped]
     source = Source(
         raw.dataset,

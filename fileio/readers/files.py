@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from fileio.columns.mapping_file import Mapping, Section
-from fileio.columns.questions import TITLES, refuse_unsettled
+from fileio.columns.questions import TITLES, ask_open_questions
 from fileio.columns.recognize import Recognition, lacking_zones, recognize
 from fileio.columns.synonyms import GIS_DATASETS
 from fileio.columns.zones import ZONE_COLUMNS, Zones, zones_of
@@ -60,7 +60,7 @@ def lacks_zone(raw: RawTable, found: Recognition) -> bool:
 def refuse_unused_zones(raws: Iterable[RawTable], mapping: Mapping, zones: Zones) -> None:
     """Once every table is read, ask about a column that holds the others' communities or ESNs."""
     for raw in raws:
-        refuse_unsettled(raw, recognize_table(raw, mapping, zones), mapping.section(raw.dataset))
+        ask_open_questions(raw, recognize_table(raw, mapping, zones), mapping.section(raw.dataset))
 
 
 def open_layer(

@@ -37,7 +37,7 @@ SPARE = ("State", "Exchg", "County ID", "Class of service", "Company ID", "Locat
 STREET_PARTS = {"Prefix directional": "pre_dir", "Street type": "street_type", "Post directional": "post_dir"}
 
 
-class Misfit(NamedTuple):
+class ValueTooLong(NamedTuple):
     field: str
     value: str
     rule: str
@@ -49,7 +49,7 @@ class Misfit(NamedTuple):
 
 def nena_record(
     dataset: str, function: str, row: Mapping[str, str], remark: str, today: date
-) -> tuple[str, list[Misfit]]:
+) -> tuple[str, list[ValueTooLong]]:
     """A canonical row as a record, in which each value that does not fit is left blank."""
     layout = LAYOUTS[dataset]
     fields = {name: row.get(field, "") for name, field in COPIED.items() if name in layout}
@@ -67,14 +67,16 @@ def nena_record(
         if re.fullmatch(r"[0-9]{10}", tn := row.get("tn", "")):
             fields |= {"NPA": tn[:3], "Calling number": tn[3:]}
         else:
-            misfits.append(Misfit("Telephone number", tn, "it takes ten digits"))
+            misfits.append(ValueTooLong("Telephone number", tn, "it takes ten digits"))
     for name, number in numbers.items():
         fields[name] = number and joined_number(row.get("number_prefix", ""), number)
         if number and not fields[name]:
-            misfits.append(Misfit("Number prefix", row["number_prefix"], "it shares its number's field"))
+            misfits.append(
+                ValueTooLong("Number prefix", row["number_prefix"], "it shares its number's field")
+            )
     for name, value in fields.items():
         if rule := _broken_rule(value, layout[name]):
-            misfits.append(Misfit(name, value, rule))
+            misfits.append(ValueTooLong(name, value, rule))
             fields[name] = ""
     return _record(fields, layout, RECORD_LENGTHS[dataset]), misfits
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from fileio.columns.mapping_file import nearest
 from fileio.errors import InputError
 from gistools.convert.counterparts import AGENCY, answers_to, topic_of
-from gistools.convert.nguids import Form
+from gistools.convert.nguids import NguidFormat
 from gistools.database.field_types import arrow_field, fit
 from gistools.database.standard import Field, Standard
 from gistools.validate.checks.values import within_domain
@@ -77,7 +77,7 @@ def _fields(standard: Standard, name: str) -> list[tuple[str, Field]]:
 
 
 def _check_agency(standard: Standard, agency: str) -> None:
-    forms = [Form(standard, spec) for spec in standard.layers.values() if spec.field_for("id")]
+    forms = [NguidFormat(standard, spec) for spec in standard.layers.values() if spec.field_for("id")]
     if agency and forms and not any(form.make("1", agency) for form in forms):
         rule = standard.rules.get("id-format")
         example = rule.options["example"] if rule and not standard.id_form else ""

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
-from gistools.convert.source import Source, set_aside
+from gistools.convert.source import SourceLayer, set_aside
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.standard import Field
 from matching.core.columns import Flags, Texts, choose, codes_in, constant, filled, trimmed
@@ -20,7 +20,7 @@ def differ(first: Texts, second: Texts) -> Flags:
 
 
 class Draft:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceLayer) -> None:
         self.source, self.spec = source, source.spec
         self.blank = constant("", len(source.features))
         self._given = {name: self.stored(header) for name, header in source.fields.items()}

@@ -13,7 +13,7 @@ from fileio.geodata.model import Features
 from fileio.raw_table import RawTable
 from gistools.convert.addresses import USUAL_NAMES, WHOLES, name_moves, needs_full_name, read_addresses
 from gistools.convert.counterparts import headers_by_topic, topic_named, topic_of, unsided
-from gistools.convert.source import Source
+from gistools.convert.source import SourceLayer
 from gistools.database.field_types import arrow_field, as_text, fit
 from gistools.database.roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
@@ -52,7 +52,7 @@ def mapped_header(wanted: str, headers: Sequence[str], place: str, role: str) ->
 
 def pair(
     raw: RawTable, features: Features, spec: LayerSpec, mapping: Mapping, *, cut: bool
-) -> tuple[Source, list[str]]:
+) -> tuple[SourceLayer, list[str]]:
     """Also gives notices. `features` has its fields under the raw table's headers."""
     headers = features.values.column_names
     said = mapped_fields(spec, mapping.fields.get(spec.role, {}), headers, raw.place)
@@ -91,7 +91,7 @@ def pair(
         columns |= {"updated": _likeliest(topics.get("updated", []), Field("", "date"), features)}
     fields, local_id = _with_ids(spec, fields, said, columns, usable)
     renamed = _renamed(spec, fields, columns, headers, ignored, table) if is_addressed else {}
-    return Source(spec, features, fields, local_id, renamed, table, columns), notices
+    return SourceLayer(spec, features, fields, local_id, renamed, table, columns), notices
 
 
 def _meanings(spec: LayerSpec, said: Table[str, str]) -> set[str]:

@@ -19,7 +19,7 @@ _NUMBERED = re.compile(r"[A-Za-z_-]*([0-9]{1,18})")
 
 
 @dataclass(frozen=True)
-class Form:
+class NguidFormat:
     """A layer's NGUIDs. Where a standard gives only a pattern, the agency's letters come first."""
 
     standard: Standard
@@ -71,7 +71,7 @@ def id_parts(text: str, prefixes: Sequence[str] = ()) -> tuple[str, str]:
 class _Numbering:
     """One layer's ids."""
 
-    def __init__(self, draft: Draft, form: Form, prefixes: Sequence[str]) -> None:
+    def __init__(self, draft: Draft, form: NguidFormat, prefixes: Sequence[str]) -> None:
         self.draft, self.form, self.prefixes = draft, form, (*prefixes, form.spec.id_prefix)
         self.field = form.spec.field_for("id")
         self.given = first_filled(
@@ -156,7 +156,9 @@ def assign_nguids(
 ) -> dict[str, dict[str, str]]:
     """Gives each changed id's new form. That, `agencies` and other standards' `prefixes` are by role."""
     layers = {
-        draft.spec.role: _Numbering(draft, Form(standard, draft.spec), prefixes.get(draft.spec.role, ()))
+        draft.spec.role: _Numbering(
+            draft, NguidFormat(standard, draft.spec), prefixes.get(draft.spec.role, ())
+        )
         for draft in drafts
         if draft.spec.field_for("id")
     }

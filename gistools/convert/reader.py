@@ -28,7 +28,7 @@ from fileio.schema import Domain
 from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
 from gistools.convert.field_map import pair
 from gistools.convert.run import Conversion
-from gistools.convert.source import Source
+from gistools.convert.source import SourceLayer
 from gistools.convert.zone_fields import with_services
 from gistools.database.reader import open_role
 from gistools.database.roles import choose_layers
@@ -164,7 +164,9 @@ def _joined(first: Geodata, second: Geodata) -> Geodata:
     return Geodata({**first.layers, **layers}, domains)
 
 
-def _source(layer: Layer, features: Features, spec: LayerSpec, mapping: Mapping) -> tuple[Source, list[str]]:
+def _source(
+    layer: Layer, features: Features, spec: LayerSpec, mapping: Mapping
+) -> tuple[SourceLayer, list[str]]:
     if spec.shape != "none" and layer.shape not in (spec.shape, "unknown", "none"):
         raise InputError(
             f"{layer.file}: {layer.name} holds {layer.shape}s, but {spec.name} must hold {spec.shape}s. "
@@ -193,7 +195,9 @@ def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[
     return notices
 
 
-def _links(sources: list[Source], others: list[Features], mapping: Mapping) -> dict[tuple[str, str], str]:
+def _links(
+    sources: list[SourceLayer], others: list[Features], mapping: Mapping
+) -> dict[tuple[str, str], str]:
     """The fields that hold a centerline's or an address point's id."""
     links: dict[tuple[str, str], str] = {}
     for source in sources:

@@ -13,7 +13,7 @@ from gistools.convert.coordinate_system import is_accepted, placed
 from gistools.convert.draft import Draft, differ
 from gistools.convert.nguids import assign_nguids
 from gistools.convert.service_boundaries import merged_zones, service_boundaries
-from gistools.convert.source import Source, set_aside
+from gistools.convert.source import SourceLayer, set_aside
 from gistools.convert.values import restate
 from gistools.database.field_types import as_text, is_text
 from gistools.database.standard import LayerSpec, Standard
@@ -25,7 +25,7 @@ class Conversion:
     """What to convert, and how. A layer is known by its name in the input."""
 
     standard: Standard
-    sources: Sequence[Source] = ()
+    sources: Sequence[SourceLayer] = ()
     others: Sequence[Features] = ()  # the layers that have no role
     domains: Mapping[str, Domain] = field(default_factory=dict)
     links: Mapping[tuple[str, str], str] = field(default_factory=dict)  # layer and header: whose ids it holds
@@ -73,7 +73,7 @@ def convert(conversion: Conversion, journal: Journal) -> Geodata:
     return _with_domains(layers, conversion, journal)
 
 
-def _with_dissolved(conversion: Conversion, journal: Journal) -> tuple[list[Source], list[Features]]:
+def _with_dissolved(conversion: Conversion, journal: Journal) -> tuple[list[SourceLayer], list[Features]]:
     sources, others = {source.spec.role: source for source in conversion.sources}, list(conversion.others)
     if (zones := sources.get("esz")) and zones.services:
         for role, service in zones.services.items():
@@ -87,7 +87,7 @@ def _with_dissolved(conversion: Conversion, journal: Journal) -> tuple[list[Sour
 
 def _empty(spec: LayerSpec) -> Features:
     nothing = Features(spec.name, pa.table({}), np.empty(0, np.int64))
-    return Draft(Source(spec, nothing)).finish(Journal())[0]
+    return Draft(SourceLayer(spec, nothing)).finish(Journal())[0]
 
 
 def _fill_constants(draft: Draft, conversion: Conversion) -> None:

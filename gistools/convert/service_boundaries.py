@@ -11,7 +11,7 @@ import shapely
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.convert.coordinate_system import shapes_of, stored_shapes
-from gistools.convert.source import Service, Source
+from gistools.convert.source import Service, SourceLayer
 from gistools.database.field_types import as_text
 from gistools.database.standard import LayerSpec
 from matching.core.columns import Flags, Ints, Texts, derive, filled, group_codes, matches
@@ -22,7 +22,9 @@ HAIRLINE = 0.003  # metres: a gap narrower than this is where two zones' edges w
 _METRES_PER_DEGREE = 111_320
 
 
-def service_boundaries(zones: Source, service: Service, spec: LayerSpec, journal: Journal) -> Source:
+def service_boundaries(
+    zones: SourceLayer, service: Service, spec: LayerSpec, journal: Journal
+) -> SourceLayer:
     """A boundary for each agency that the zones name."""
     features, in_use = zones.features, _in_use(zones)
     keys = [_key(features, header) for header in (service.header, *service.parting.values())]
@@ -33,10 +35,10 @@ def service_boundaries(zones: Source, service: Service, spec: LayerSpec, journal
     fields = {**service.shared, **service.parting}
     headers = list(dict.fromkeys((service.header, *fields.values())))
     dissolved = _dissolved(zones, groups, headers, spec, journal)
-    return Source(spec, replace(dissolved, fids=np.arange(1, len(groups) + 1)), fields)
+    return SourceLayer(spec, replace(dissolved, fids=np.arange(1, len(groups) + 1)), fields)
 
 
-def merged_zones(zones: Source, journal: Journal) -> Source:
+def merged_zones(zones: SourceLayer, journal: Journal) -> SourceLayer:
     """One feature for each ESN and its agencies. Zones that have NGUIDs stay as they are."""
     features, esn, own_id = zones.features, zones.spec.field_for("esn"), zones.spec.field_for("id")
     ids = filter(None, [zones.fields.get(own_id.name if own_id else ""), zones.local_id])
@@ -62,7 +64,7 @@ def _key(features: Features, header: str) -> Texts:
     return derive(lambda text: " ".join(text.upper().split()), as_text(features.values[header]))
 
 
-def _in_use(zones: Source) -> Flags:
+def _in_use(zones: SourceLayer) -> Flags:
     if "submit" not in zones.columns:
         return np.ones(len(zones.features), bool)
     return ~matches(_key(zones.features, zones.columns["submit"]), f"^({'|'.join(NO)})$")
@@ -79,7 +81,7 @@ def _groups(keys: Sequence[Texts | Ints], included: Flags) -> list[Ints]:
 
 
 def _dissolved(
-    zones: Source, groups: list[Ints], headers: Sequence[str], spec: LayerSpec, journal: Journal
+    zones: SourceLayer, groups: list[Ints], headers: Sequence[str], spec: LayerSpec, journal: Journal
 ) -> Features:
     features = zones.features
     shapes, hairline = _polygons(features, spec, journal), _hairline(features.crs)
@@ -97,7 +99,7 @@ def _dissolved(
     )
 
 
-def _agreed(zones: Source, header: str, groups: list[Ints]) -> pa.Array:
+def _agreed(zones: SourceLayer, header: str, groups: list[Ints]) -> pa.Array:
     """For each group, a row with the value that all its zones have, or with the last date of update."""
     key = _key(zones.features, header)
     text = np.asarray(key, object)

@@ -19,7 +19,7 @@ class Service:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceLayer:
     spec: LayerSpec
     features: Features
     fields: Mapping[str, str] = field(default_factory=dict)  # the header for each of the standard's fields

@@ -12,13 +12,13 @@ from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.canonical import to_table
 from fileio.readers.files import recognize_table
 from gistools.convert.draft import differ
-from gistools.convert.source import Source
+from gistools.convert.source import SourceLayer
 from gistools.database.field_types import as_text
 from matching.core.columns import Texts, derive, filled, ints, join_words, listed, texts
 from matching.core.records import add_keys, flatten, number_text
 
 
-def prove(source: Source, features: Features, journal: Journal) -> None:
+def prove(source: SourceLayer, features: Features, journal: Journal) -> None:
     role = source.spec.role
     if source.table is None or role not in ("centerlines", "points"):
         return

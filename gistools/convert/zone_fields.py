@@ -8,7 +8,7 @@ from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from gistools.convert.counterparts import AGENCY, SERVICES, headers_by_topic, topic_of
 from gistools.convert.field_map import mapped_fields, mapped_header
-from gistools.convert.source import Service, Source
+from gistools.convert.source import Service, SourceLayer
 from gistools.database.field_types import as_text
 from gistools.database.standard import Standard
 from matching.core.columns import filled
@@ -17,7 +17,9 @@ from matching.core.columns import filled
 _SHARED = (AGENCY, "country", "state", "county", "updated", "editor", "created", "initisrce", "submit")
 
 
-def with_services(zones: Source, standard: Standard, mapping: Mapping, present: Collection[str]) -> Source:
+def with_services(
+    zones: SourceLayer, standard: Standard, mapping: Mapping, present: Collection[str]
+) -> SourceLayer:
     """A service is dissolved only where its role is not `present`, in a layer with features."""
     features, services = zones.features, {}
     headers, said = features.values.column_names, mapping.fields.get("esz", {})
@@ -45,7 +47,7 @@ def _given(pairs: dict[str, str]) -> dict[str, str]:
     return {name: header for name, header in pairs.items() if header}
 
 
-def _usual(zones: Source, role: str) -> str:
+def _usual(zones: SourceLayer, role: str) -> str:
     values = zones.features.values
     likely = [header for header in values.column_names if SERVICES[role].fullmatch(key(header))]
     likely = [header for header in likely if filled(as_text(values[header])).any()]

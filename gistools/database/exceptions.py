@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gistools.database.findings import Check
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from matching.core.columns import Flags, matches
 from matching.core.exclusions import NO, add_exclusions
 from matching.core.settings import Settings
@@ -15,13 +15,13 @@ from matching.core.settings import Settings
 LEAVE_OUT = "999"
 
 
-def has_code(layer: Layer, code: str) -> Flags:
+def has_code(layer: GisLayer, code: str) -> Flags:
     if not code:
         return np.zeros(len(layer), bool)
     return matches(layer.text("exception_codes"), rf"(^|[,;\s]){re.escape(code)}($|[,;\s])")
 
 
-def left_out(layer: Layer) -> dict[str, Flags]:
+def left_out(layer: GisLayer) -> dict[str, Flags]:
     """The features that are not to be submitted, by the mark that says so."""
     unsubmitted = matches(layer.text("submit"), f"(?i)^({'|'.join(NO)})$")
     return {
@@ -30,11 +30,11 @@ def left_out(layer: Layer) -> dict[str, Flags]:
     }
 
 
-def submitted(layer: Layer) -> Flags:
+def submitted(layer: GisLayer) -> Flags:
     return np.asarray(~np.any(list(left_out(layer).values()), axis=0))
 
 
-def excuses(layer: Layer, check: Check, code: str) -> dict[str, Flags]:
+def excuses(layer: GisLayer, check: Check, code: str) -> dict[str, Flags]:
     """The features that are excused from a check, by the mark that says so."""
     marks = {f"{layer.label('exception_codes')} {code}": has_code(layer, code)}
     for value in check.topo_exceptions:
@@ -44,7 +44,7 @@ def excuses(layer: Layer, check: Check, code: str) -> dict[str, Flags]:
     return marks
 
 
-def in_effect(layer: Layer, today: date) -> Flags:
+def in_effect(layer: GisLayer, today: date) -> Flags:
     """The features that are not expired, retired or yet to take effect, as matching judges that."""
     marks = {name: layer.text(name) for name in ("effective", "expire", "status") if layer.has(name)}
     records = add_exclusions(layer.role, pd.DataFrame(marks, range(len(layer))), Settings(), today, ())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.network import ROADS, road_names
 from matching.core.columns import Ints, Texts, derive, listed
 
@@ -22,10 +22,10 @@ def coordinates(x: float, y: float) -> str:
     return f"x {round(x, 6):.12g}, y {round(y, 6):.12g}"
 
 
-def roads(survey: Survey, rows: Ints) -> Texts:
-    return derive(lambda name: name or "an unnamed road", survey.shared(road_names)[rows])
+def roads(gis: GisDatabase, rows: Ints) -> Texts:
+    return derive(lambda name: name or "an unnamed road", gis.shared(road_names)[rows])
 
 
-def subjects(survey: Survey, layer: Layer, rows: Ints) -> Texts | str:
+def subjects(gis: GisDatabase, layer: GisLayer, rows: Ints) -> Texts | str:
     """Findings on centerlines go by their street, and others by their layer."""
-    return roads(survey, rows) if layer.role == ROADS else layer.name
+    return roads(gis, rows) if layer.role == ROADS else layer.name

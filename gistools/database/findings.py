@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.standard import CannotRun, Rule, Tolerance
 from matching.core.columns import Ints, Texts
 from matching.core.projection import Shapes
@@ -33,7 +33,7 @@ class Check:
     name: str
     meaning: str
     fix: str
-    find: Callable[[Survey, Rule], Iterable[Found | CannotRun]]
+    find: Callable[[GisDatabase, Rule], Iterable[Found | CannotRun]]
     tolerances: tuple[Tolerance, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)  # with defaults; read them from `rule.options`
     cases: tuple[str, ...] = ()  # kinds of finding to which a standard may give their own severity or code

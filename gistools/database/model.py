@@ -27,7 +27,7 @@ DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class GisLayer:
     spec: LayerSpec
     name: str
     fields: pd.DataFrame  # text as stored, by the file's own field names; "" for a null
@@ -121,14 +121,14 @@ class Layer:
         shapes[shapely.is_empty(shapes)] = None
         return shapes
 
-    def with_field(self, header: str, column: Texts, table: pd.DataFrame | None) -> "Layer":
+    def with_field(self, header: str, column: Texts, table: pd.DataFrame | None) -> "GisLayer":
         """With new values in one field, and all that was worked out from the rest."""
         layer = replace(self, fields=self.fields.assign(**{header: column}), table=table)
         layer._texts.update({name: each for name, each in self._texts.items() if name != header})
         vars(layer).update({name: vars(self)[name] for name in ("feet", "broken") if name in vars(self)})
         return layer
 
-    def only(self, kept: Flags) -> "Layer":
+    def only(self, kept: Flags) -> "GisLayer":
         if kept.all():
             return self
         return replace(
@@ -141,9 +141,9 @@ class Layer:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class GisDatabase:
     standard: Standard
-    layers: Mapping[str, Layer]  # by role; those that the database has, even if empty
+    layers: Mapping[str, GisLayer]  # by role; those that the database has, even if empty
     today: date
     domains: Mapping[str, Mapping[str, str]] | None = None  # a geodatabase's own: codes and descriptions
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
@@ -155,18 +155,18 @@ class Survey:
     def tolerance(self, tolerance: Tolerance) -> float:
         return self.standard.tolerances.get(tolerance.name, tolerance.default)
 
-    def shared(self, work: Callable[["Survey"], T]) -> T:
+    def shared(self, work: Callable[["GisDatabase"], T]) -> T:
         """What several checks need, such as an index, worked out once."""
         if work not in self._memo:
             self._memo[work] = work(self)
         return self._memo[work]  # type: ignore[no-any-return]
 
-    def covered(self, rule: Rule, shape: str = "") -> list[Layer]:
+    def covered(self, rule: Rule, shape: str = "") -> list[GisLayer]:
         """The layers with features that a rule applies to, of any shape or of one."""
         layers = (layer for layer in self.layers.values() if len(layer) and rule.covers(layer.spec))
         return [layer for layer in layers if shape in ("", layer.spec.shape)]
 
-    def need(self, role: str, *meanings: str, geometry: bool = False) -> Layer:
+    def need(self, role: str, *meanings: str, geometry: bool = False) -> GisLayer:
         """A layer with features, these fields and perhaps geometry. Otherwise the check cannot run."""
         layer, spec = self.layers.get(role), self.standard.layers.get(role)
         if layer is None:
@@ -194,7 +194,7 @@ class Survey:
         )
 
 
-def place(layers: list[Layer]) -> dict[str, Layer]:
+def place(layers: list[GisLayer]) -> dict[str, GisLayer]:
     """Layers by role, all in one projection, which is centred on the largest."""
     placed = [layer.shapes for layer in layers if layer.shapes is not None]
     projection = Projection.around(max(placed, key=len)) if placed else Projection()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.standard import Tolerance
 from matching.compare.placement import Feet
 from matching.core.columns import Ints, Texts, texts
@@ -74,20 +74,20 @@ class Network:
         return at, np.abs(np.angle(back * ahead.conj(), deg=True))
 
 
-def network(survey: Survey) -> Network:
-    """Ask through `Survey.shared`."""
-    lines, feature = shapely.get_parts(survey.need(ROADS, geometry=True).feet, return_index=True)
+def network(gis: GisDatabase) -> Network:
+    """Ask through `GisDatabase.shared`."""
+    lines, feature = shapely.get_parts(gis.need(ROADS, geometry=True).feet, return_index=True)
     drawn = shapely.length(lines) > 0
     lines, feature = lines[drawn], feature[drawn]
     xy, owner = shapely.get_coordinates(lines, return_index=True)
     moved = np.ones(len(xy), bool)
     moved[1:] = (xy[1:] != xy[:-1]).any(axis=1) | (owner[1:] != owner[:-1])
-    return Network(lines, feature, xy[moved], owner[moved], survey.tolerance(TOUCH))
+    return Network(lines, feature, xy[moved], owner[moved], gis.tolerance(TOUCH))
 
 
-def whole_lines(survey: Survey) -> Shapes:
+def whole_lines(gis: GisDatabase) -> Shapes:
     """Each centerline with its parts joined where they meet, fit to be measured along."""
-    lines = survey.need(ROADS, geometry=True).feet.copy()
+    lines = gis.need(ROADS, geometry=True).feet.copy()
     parted = shapely.get_num_geometries(lines) > 1
     lines[parted] = shapely.line_merge(lines[parted], directed=True)
     return lines
@@ -100,7 +100,7 @@ def join_vertices(xy: Feet, owner: Ints) -> Shapes:
     return np.asarray(shapely.linestrings(xy, indices=pd.factorize(owner)[0]))
 
 
-def road_names(survey: Survey) -> Texts:
-    """What to call each centerline. Ask through `Survey.shared`."""
-    layer = survey.need(ROADS)
+def road_names(gis: GisDatabase) -> Texts:
+    """What to call each centerline. Ask through `GisDatabase.shared`."""
+    layer = gis.need(ROADS)
     return texts(layer.fields, "") if layer.table is None else street_names(layer.table)

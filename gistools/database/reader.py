@@ -23,9 +23,8 @@ from fileio.readers.files import open_boundary, open_layer, recognize_table
 from fileio.readers.formats import content_hash
 from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
-from gistools.database import model as survey
 from gistools.database.finding_wording import coordinates
-from gistools.database.model import Survey, place
+from gistools.database.model import GisDatabase, GisLayer, place
 from gistools.database.roles import choose_layers, standard_headers
 from gistools.database.standard import LayerSpec, Standard
 from matching.core.columns import Flags, Ints, encode
@@ -36,8 +35,8 @@ ADDRESSED = ("centerlines", "points")
 
 
 @dataclass(frozen=True, eq=False)
-class Database:
-    survey: Survey
+class DatabaseReading:
+    gis: GisDatabase
     file: str
     sha256: str
     unused: list[str]  # layers that have no role in the standard
@@ -54,7 +53,7 @@ def read_database(
     today: date,
     named: Table[str, str] | None = None,
     progress: Callable[[str], None] = lambda _: None,
-) -> Database:
+) -> DatabaseReading:
     """`named` gives the layer for a role, where its name does not show it."""
     notices: list[str] = []
     with list_layers(path) as listed, ThreadPoolExecutor(2) as pool:
@@ -68,14 +67,14 @@ def read_database(
             notices += [f"{layer.name}: {notice}" for notice in said]
         catalog = catalog_of(next(iter(chosen.values())))
     notices += _misplaced(layers, standard, catalog)
-    whole = Survey(standard, place(layers), today, catalog.domains if catalog else None)
+    whole = GisDatabase(standard, place(layers), today, catalog.domains if catalog else None)
     unused = [layer.name for layer in listed if layer not in chosen.values()]
     origin = listed[0].origin if len({layer.origin for layer in listed}) == 1 else path
     paths = dict.fromkeys(chosen, path)
-    return Database(whole, path.name, content_hash(origin), unused, notices, paths, mapping)
+    return DatabaseReading(whole, path.name, content_hash(origin), unused, notices, paths, mapping)
 
 
-def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[survey.Layer, list[str]]:
+def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, list[str]]:
     raw = open_role(layer, spec, mapping)
     headers = standard_headers(spec, raw.readable, cut=is_shapefile(layer))
     own = {each.meaning: headers[each.name] for each in spec.fields if each.meaning and each.name in headers}
@@ -92,7 +91,7 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[survey.Layer
     shapes = None if spec.shape == "none" else _shapes(raw, recognized, crs, said)
     fields = {header: encode(raw.column(header)) for header in raw.readable}
     fids = raw.cells["fid" if "fid" in raw.cells.column_names else "row"].to_numpy().astype(np.int64)
-    read = survey.Layer(
+    read = GisLayer(
         spec,
         layer.name,
         pd.DataFrame(fields, pd.RangeIndex(raw.cells.num_rows)),
@@ -188,7 +187,7 @@ def _as_stored(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints,
     return np.asarray(shapely.points(x.to_numpy(float), y.to_numpy(float)))
 
 
-def _misplaced(layers: list[survey.Layer], standard: Standard, catalog: Catalog | None) -> list[str]:
+def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | None) -> list[str]:
     """Exporting cures these, so they are not findings."""
     if not standard.feature_dataset:
         return []

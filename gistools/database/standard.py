@@ -112,7 +112,7 @@ class CannotRun(Exception):
 
 @dataclass(frozen=True)
 class Tolerance:
-    """A setting, which `Survey.tolerance` reads. A standard or the user may change it by its name."""
+    """A setting, which `GisDatabase.tolerance` reads. A standard or the user may change it by its name."""
 
     name: str
     default: float

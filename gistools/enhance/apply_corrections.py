@@ -13,12 +13,11 @@ import shapely
 
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
-from gistools.convert.nguids import Form as IdForm
-from gistools.convert.nguids import id_parts
+from gistools.convert.nguids import NguidFormat, id_parts
 from gistools.database.standard import MANDATORY, CannotRun
-from gistools.enhance.corrections import Correction, Plan, Planner, Row
-from gistools.enhance.database import Draft
-from gistools.enhance.name_fields import Form
+from gistools.enhance.corrections import GisRequest, Plan, Planner, Row
+from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.name_fields import NameFields
 from gistools.enhance.sheet import NEW, Sheet
 from gistools.enhance.steps import CORRECTIONS
 from gistools.enhance.steps.addresses import rebuild, wholes_of
@@ -29,7 +28,7 @@ from matching.overlay.edits import DELETE, INSERT
 WHOLES = ("full_name", "address")
 
 
-def correct(draft: Draft, corrections: Sequence[Correction], journal: Journal) -> dict[str, Flags]:
+def correct(draft: EnhancedDatabase, corrections: Sequence[GisRequest], journal: Journal) -> dict[str, Flags]:
     """Gives, by role, the features that have new geometry."""
     moved = {}
     for role in dict.fromkeys(each.role for each in corrections):
@@ -44,7 +43,9 @@ def correct(draft: Draft, corrections: Sequence[Correction], journal: Journal) -
     return moved
 
 
-def _plans(draft: Draft, sheet: Sheet, corrections: list[Correction], journal: Journal) -> list[Plan]:
+def _plans(
+    draft: EnhancedDatabase, sheet: Sheet, corrections: list[GisRequest], journal: Journal
+) -> list[Plan]:
     planner, plans = Planner(sheet, draft.read.today, takes_shapes=draft.request.accept_proposed), []
     for plan, refusal in planner.plans(corrections):
         if refusal:
@@ -63,7 +64,7 @@ def _plans(draft: Draft, sheet: Sheet, corrections: list[Correction], journal: J
     return plans
 
 
-def _carry_out(draft: Draft, role: str, plans: list[Plan], journal: Journal) -> Flags:
+def _carry_out(draft: EnhancedDatabase, role: str, plans: list[Plan], journal: Journal) -> Flags:
     """A correction with a value that does not fit is left whole, so the rest are tried again without it."""
     read = draft.sheets[role]
     while True:
@@ -144,10 +145,10 @@ def _values(sheet: Sheet, plan: Plan) -> Row:
     """With a new name in every set of name fields, as the standard spells it."""
     values = dict(plan.values)
     if plan.street and sheet.target("st_name"):
-        form = Form.ng911(sheet)
+        form = NameFields.ng911(sheet)
         values |= {part: word for part, word in form.parse(plan.street).items() if part in form.styles}
     if plan.street and sheet.target("street"):
-        form = Form.legacy(sheet)
+        form = NameFields.legacy(sheet)
         parts = (
             form.split(plan.street)
             if values.get("street") or plan.street.isupper()
@@ -213,7 +214,7 @@ def _complete(sheet: Sheet, read: Sheet, rows: dict[Plan, int]) -> None:
 
 def _new_ids(sheet: Sheet, ids: Texts, rows: list[int]) -> Texts:
     """From above the highest number, since a gap may be that of a feature that was deleted."""
-    form, given = IdForm(sheet.standard, sheet.layer.spec), list(filter(None, listed(ids)))
+    form, given = NguidFormat(sheet.standard, sheet.layer.spec), list(filter(None, listed(ids)))
     parts = [id_parts(text, [form.spec.id_prefix]) for text in given]
     if not sheet.standard.id_form:
         parts = [(local.lstrip(letters := re.sub(r"[^A-Za-z].*", "", local)), letters) for local, _ in parts]

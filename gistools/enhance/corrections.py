@@ -30,7 +30,7 @@ Row = dict[str, str]  # by meaning
 
 
 @dataclass(frozen=True, eq=False)
-class Correction:
+class GisRequest:
     role: str
     nguid: str
     action: str
@@ -46,7 +46,7 @@ class Correction:
 class Plan:
     """What a correction comes to. One that is already carried out only has values to hold."""
 
-    correction: Correction
+    correction: GisRequest
     row: int = -1
     values: Row = field(default_factory=dict)
     street: str = ""  # its new name, if that changes
@@ -106,7 +106,7 @@ class Planner:
             rows.setdefault(street, []).append(row)
         return rows
 
-    def plans(self, corrections: Sequence[Correction]) -> Iterator[tuple[Plan, Refused | None]]:
+    def plans(self, corrections: Sequence[GisRequest]) -> Iterator[tuple[Plan, Refused | None]]:
         """Deletions come first, so that a feature can be replaced."""
         for correction in sorted(corrections, key=lambda each: each.action == INSERT):
             plan = Plan(correction)
@@ -126,7 +126,7 @@ class Planner:
     def _street(self, row: Row) -> str:
         return str(streets_of(pd.DataFrame([row], dtype="str"))[0])
 
-    def _meant(self, correction: Correction) -> tuple[Row, Row]:
+    def _meant(self, correction: GisRequest) -> tuple[Row, Row]:
         """The old and new values, by meaning. A field that serves both sides is given once for each."""
         old: Row = {}
         new: Row = {}

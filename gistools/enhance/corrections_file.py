@@ -9,14 +9,14 @@ from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError
 from fileio.readers.features import read_layer
 from fileio.readers.layers import Layer, list_layers
-from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, Correction, is_at
+from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, GisRequest, is_at
 from matching.overlay.edits import INSERT
 
 NEEDED = ("NGUID", "action", "feature", "placed")
 CURE = "Give the GeoPackage from the GIS-editor folder of an export of requests."
 
 
-def read_corrections(path: Path) -> list[Correction]:
+def read_corrections(path: Path) -> list[GisRequest]:
     with list_layers(path) as listed:
         layers = [(role, each) for role, name in LAYERS.items() for each in listed if each.name == name]
         if not layers:
@@ -24,7 +24,7 @@ def read_corrections(path: Path) -> list[Correction]:
         return [each for role, layer in layers if layer.features for each in _read(role, layer)]
 
 
-def _read(role: str, layer: Layer) -> list[Correction]:
+def _read(role: str, layer: Layer) -> list[GisRequest]:
     if absent := [name for name in NEEDED if name not in layer.headers]:
         raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {CURE}")
     raw = read_layer(layer, role, Mapping(), every_field=True)
@@ -47,7 +47,7 @@ def _read(role: str, layer: Layer) -> list[Correction]:
         # Where there is no estimate, someone may have drawn the feature in this file.
         is_drawn = row["action"] == INSERT or (start is not None and not is_at(shape, start))
         corrections.append(
-            Correction(
+            GisRequest(
                 role,
                 row["NGUID"],
                 row["action"],

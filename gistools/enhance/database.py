@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.enhance.sheet import Sheet
 
 T = TypeVar("T")
@@ -23,14 +23,14 @@ class Request:
 
 
 @dataclass(eq=False)
-class Draft:
-    read: Survey
+class EnhancedDatabase:
+    read: GisDatabase
     sheets: dict[str, Sheet]  # by role
     request: Request
     _memo: dict[Any, Any] = field(default_factory=dict)
 
     @property
-    def survey(self) -> Survey:
+    def gis(self) -> GisDatabase:
         """As the data now stands."""
         layers = {role: sheet.layer for role, sheet in self.sheets.items()}
         return replace(self.read, layers={**self.read.layers, **layers})

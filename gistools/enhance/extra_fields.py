@@ -10,14 +10,14 @@ from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.raw_table import RawTable, make_cells
 from fileio.readers.canonical import to_table
 from fileio.readers.files import recognize_table
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from matching.core.columns import listed, texts
 from matching.core.tables import GIS_NAMES, NUMBER
 
 WANTED = {*GIS_NAMES, *NUMBER}
 
 
-def spare_addresses(layer: Layer, mapping: Mapping) -> pd.DataFrame | None:
+def extra_addresses(layer: GisLayer, mapping: Mapping) -> pd.DataFrame | None:
     """A canonical table, if those fields hold any. An InputError says which of them is in doubt."""
     every = list(layer.fields.columns)
     used = {header for header in layer.meanings.values() if not layer.is_extra(header)}

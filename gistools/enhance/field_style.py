@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fileio.geodata.model import width_of
 from fileio.schema import Domain
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from gistools.database.standard import Standard
 from gistools.validate.checks import CHECKS
 from gistools.validate.checks.values import named_headers, within_domain
@@ -32,7 +32,7 @@ class Style:
     width: int
 
     @classmethod
-    def of(cls, standard: Standard, layer: Layer, stored: pa.Field) -> "Style":
+    def of(cls, standard: Standard, layer: GisLayer, stored: pa.Field) -> "Style":
         field = next((each for each, header in layer.standard_fields if header == stored.name), None)
         domain, rule = field.domain if field else None, standard.rules.get("letter-case")
         codes = {code.upper(): code for code in (*domain.tolerated, *domain.values)} if domain else {}

@@ -20,7 +20,7 @@ Parts = dict[str, str]  # by meaning
 
 
 @dataclass(frozen=True)
-class Form:
+class NameFields:
     """One set of name fields. Its methods give no parts where none would read as the same street."""
 
     order: tuple[str, ...]
@@ -28,15 +28,15 @@ class Form:
     styles: Mapping[str, Style]  # of the parts that have a field
 
     @classmethod
-    def ng911(cls, sheet: Sheet) -> "Form":
+    def ng911(cls, sheet: Sheet) -> "NameFields":
         return cls._of(sheet, NG911, "st_name")
 
     @classmethod
-    def legacy(cls, sheet: Sheet) -> "Form":
+    def legacy(cls, sheet: Sheet) -> "NameFields":
         return cls._of(sheet, LEGACY_PARTS, "street")
 
     @classmethod
-    def _of(cls, sheet: Sheet, order: tuple[str, ...], name: str) -> "Form":
+    def _of(cls, sheet: Sheet, order: tuple[str, ...], name: str) -> "NameFields":
         sheet.need(name)
         return cls(
             order, name, {part: sheet.style(sheet.target(part)) for part in order if sheet.target(part)}

@@ -9,11 +9,11 @@ import numpy as np
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
 from gistools.database.exceptions import submitted
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.apply_corrections import correct
-from gistools.enhance.corrections import Correction
-from gistools.enhance.database import Draft, Request
+from gistools.enhance.corrections import GisRequest
+from gistools.enhance.database import EnhancedDatabase, Request
 from gistools.enhance.sheet import Doubt, Sheet
 from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import COMMUNITIES
@@ -32,28 +32,28 @@ class Enhanced:
 
 
 def enhance(
-    survey: Survey,
+    gis: GisDatabase,
     geodata: Geodata,
     request: Request,
-    corrections: Sequence[Correction] = (),
+    corrections: Sequence[GisRequest] = (),
     progress: Callable[[str], None] = lambda _: None,
     journal: Journal | None = None,
 ) -> Enhanced:
     sheets = {
         role: Sheet(
-            survey.standard, _as_standard(layer), geodata.layers[layer.name], overwrite=request.overwrite
+            gis.standard, _as_standard(layer), geodata.layers[layer.name], overwrite=request.overwrite
         )
-        for role, layer in survey.layers.items()
+        for role, layer in gis.layers.items()
         if role != COMMUNITIES
     }
-    draft, journal = Draft(survey, sheets, request), journal or Journal()
+    draft, journal = EnhancedDatabase(gis, sheets, request), journal or Journal()
     moved: dict[str, Flags] = {}
     if CORRECTIONS in request.steps and corrections:
         progress("Carrying out the corrections")
         moved = correct(draft, corrections, journal)
     not_run = _settle(draft, journal, progress)
     for role, sheet in sheets.items():
-        _refresh_dates(sheet, survey, moved.get(role, np.zeros(len(sheet), bool)))
+        _refresh_dates(sheet, gis, moved.get(role, np.zeros(len(sheet), bool)))
         sheet.report(journal, sheet.doubts)
         sheet.record(journal)
     layers = {sheet.layer.name: sheet.features for sheet in sheets.values()}
@@ -61,13 +61,13 @@ def enhance(
     return Enhanced(replace(geodata, layers={**geodata.layers, **layers}), journal, not_run, blank)
 
 
-def _still_blank(layer: Layer) -> list[str]:
+def _still_blank(layer: GisLayer) -> list[str]:
     mandatory = ((each, header) for each, header in layer.standard_fields if each.obligation == MANDATORY)
     sent = submitted(layer)
     return [each.name for each, header in mandatory if (sent & ~filled(layer.column(header))).any()]
 
 
-def _as_standard(layer: Layer) -> Layer:
+def _as_standard(layer: GisLayer) -> GisLayer:
     """A mapping may point at the user's own field, but it is the standard's that is to be filled."""
     own = {each.meaning: header for each, header in layer.standard_fields if each.meaning}
     displaced = {name: header for name, header in own.items() if layer.is_extra(layer.header(name))}
@@ -79,7 +79,9 @@ def _as_standard(layer: Layer) -> Layer:
     return replace(layer, meanings={**layer.meanings, **displaced}, table=table)
 
 
-def _settle(draft: Draft, journal: Journal, progress: Callable[[str], None]) -> dict[str, list[str]]:
+def _settle(
+    draft: EnhancedDatabase, journal: Journal, progress: Callable[[str], None]
+) -> dict[str, list[str]]:
     """A late step can give an early one more to do. The findings are those of each step's last run."""
     names = [name for name, step in STEPS.items() if step.run and name in draft.request.steps]
     doubts: dict[tuple[str, str], list[Doubt]] = {}
@@ -99,7 +101,7 @@ def _settle(draft: Draft, journal: Journal, progress: Callable[[str], None]) -> 
     return {name: reasons for name, reasons in not_run.items() if reasons}
 
 
-def _run(draft: Draft, name: str) -> list[str]:
+def _run(draft: EnhancedDatabase, name: str) -> list[str]:
     step, reasons = STEPS[name], []
     sheets = [each for role, each in draft.sheets.items() if len(each) and role in (step.roles or [role])]
     for sheet in sheets:
@@ -114,8 +116,8 @@ def _run(draft: Draft, name: str) -> list[str]:
     )
 
 
-def _refresh_dates(sheet: Sheet, survey: Survey, moved: Flags) -> None:
+def _refresh_dates(sheet: Sheet, gis: GisDatabase, moved: Flags) -> None:
     changed = np.any([moved, *sheet.changed().values()], axis=0)
     if header := sheet.target("updated"):
         sheet.step = UPDATE_DATE
-        sheet.fill({header: constant(survey.today.isoformat(), len(sheet))}, changed, over=True)
+        sheet.fill({header: constant(gis.today.isoformat(), len(sheet))}, changed, over=True)

@@ -13,7 +13,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.database.field_types import as_text, fit, put
 from gistools.database.findings import Words
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from gistools.database.standard import CannotRun, Standard
 from gistools.enhance.field_style import Style
 from matching.core.columns import Flags, Ints, Texts, choose, codes_in, derive, filled, spread, texts, trimmed
@@ -50,7 +50,7 @@ def placed(column: Texts, rows: Ints, values: Texts) -> Texts:
 
 
 class Sheet:
-    def __init__(self, standard: Standard, layer: Layer, features: Features, *, overwrite: bool) -> None:
+    def __init__(self, standard: Standard, layer: GisLayer, features: Features, *, overwrite: bool) -> None:
         self.standard, self.layer, self.features, self.overwrite = standard, layer, features, overwrite
         self.step = ""  # that is at work
         self.doubts: list[Doubt] = []

@@ -19,7 +19,7 @@ from fileio.geodata.names import file_name
 from fileio.geodata.publish import refuse_overlap, write_lists
 from fileio.readers.archives import SCRATCH
 from fileio.writers.folder import check_folder, replace_files
-from gistools.database.reader import Database, read_database
+from gistools.database.reader import DatabaseReading, read_database
 from gistools.package.contact import Contact
 from gistools.package.layers import select
 from gistools.package.metadata import Submission, bounds_of, metadata
@@ -34,7 +34,7 @@ class Package:
     """The last validation, and what it was of: the input if that was refused, else the zip's database."""
 
     validation: Validation
-    database: Database
+    database: DatabaseReading
     journal: Journal  # how the geodatabase differs from the input
 
     @property
@@ -66,14 +66,14 @@ def _is_package(path: Path) -> bool:
 
 
 def write_package(
-    database: Database, out: Path, contact: Contact, progress: Callable[[str], None] = lambda _: None
+    database: DatabaseReading, out: Path, contact: Contact, progress: Callable[[str], None] = lambda _: None
 ) -> Package:
     """`database` is from `read_database` or `read_latest_gis`, and its files must still be there."""
-    journal, survey = Journal(), database.survey
-    validation = validate(survey, progress=progress)
+    journal, gis = Journal(), database.gis
+    validation = validate(gis, progress=progress)
     if not validation.ready:
         return Package(validation, database, journal)
-    if not any(map(len, survey.shared(to_submit).layers.values())):
+    if not any(map(len, gis.shared(to_submit).layers.values())):
         raise InputError(f"{database.file} has no features to submit. Give data whose layers are filled.")
     progress("Writing the geodatabase")
     geodata = select(database, journal)
@@ -82,8 +82,8 @@ def write_package(
         path = folder / f"{file_name(out.stem.removesuffix('.gdb'))}.gdb"
         write_geodata(path, _described(geodata, database, contact, folder / "metadata"), journal)
         # The report is of what is sent, read as the state will read it: with no mapping.
-        sent = read_database(path, survey.standard, Mapping(), today=survey.today, progress=progress)
-        validation = validate(sent.survey, progress=progress)
+        sent = read_database(path, gis.standard, Mapping(), today=gis.today, progress=progress)
+        validation = validate(sent.gis, progress=progress)
         if validation.ready:
             sent = write_findings(folder / "validation", validation, sent, progress)
             (folder / "packaging").mkdir()
@@ -93,15 +93,13 @@ def write_package(
     return Package(validation, sent, journal)
 
 
-def _described(geodata: Geodata, database: Database, contact: Contact, folder: Path) -> Geodata:
+def _described(geodata: Geodata, database: DatabaseReading, contact: Contact, folder: Path) -> Geodata:
     """Write each layer's metadata to a file, and into the layer too unless it has its own."""
-    survey = database.survey.shared(to_submit)
-    submission = Submission(
-        survey.standard, geodata, contact, date.today(), bounds_of(*survey.layers.values())
-    )
+    gis = database.gis.shared(to_submit)
+    submission = Submission(gis.standard, geodata, contact, date.today(), bounds_of(*gis.layers.values()))
     folder.mkdir()
     layers = {}
-    for layer in survey.layers.values():
+    for layer in gis.layers.values():
         features, text = geodata.layers[layer.spec.name], metadata(submission, layer)
         (folder / f"{file_name(features.name)}.xml").write_bytes(text.encode())
         layers[features.name] = replace(features, documentation=features.documentation or text)

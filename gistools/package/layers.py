@@ -16,23 +16,23 @@ from fileio.schema import Domain
 from gistools.convert.coordinate_system import placed
 from gistools.database.exceptions import left_out, submitted
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
-from gistools.database.model import Layer
-from gistools.database.reader import Database
+from gistools.database.model import GisLayer
+from gistools.database.reader import DatabaseReading
 from gistools.database.standard import Field, Standard
 
 LEFT_OUT = "left-out"
 
 
-def select(database: Database, journal: Journal) -> Geodata:
+def select(database: DatabaseReading, journal: Journal) -> Geodata:
     """Only what was validated is sent."""
-    standard = database.survey.standard
+    standard = database.gis.standard
     read = {
         path: read_geodata(path, database.mapping, journal) for path in dict.fromkeys(database.paths.values())
     }
     for name in database.unused:
         journal.found(name, "", "", "", "", LEFT_OUT, "This layer is not one of the standard's.")
     layers = {}
-    for role, layer in database.survey.layers.items():
+    for role, layer in database.gis.layers.items():
         features = read[database.paths[role]].layers[layer.name]
         losses = Losses(journal, features)
         for mark, rows in left_out(layer).items():
@@ -52,7 +52,7 @@ def _only(features: Features, kept: np.ndarray) -> Features:
     return replace(features, values=values, fids=features.fids[kept], geometry=geometry)
 
 
-def _fields(features: Features, layer: Layer, journal: Journal) -> Features:
+def _fields(features: Features, layer: GisLayer, journal: Journal) -> Features:
     wanted = {header: field for field, header in layer.standard_fields}
     fields, columns = [], []
     for field, column in zip(features.values.schema, features.values.columns, strict=True):
@@ -92,7 +92,7 @@ def _standard_field(
     return field.with_metadata({**(field.metadata or {}), **given}), column
 
 
-def _projected(features: Features, layer: Layer, standard: Standard, journal: Journal) -> Features:
+def _projected(features: Features, layer: GisLayer, standard: Standard, journal: Journal) -> Features:
     if layer.shapes is None and layer.spec.shape != "none":
         raise InputError(f"{layer.name} cannot be put in the standard's coordinate system. {layer.unplaced}")
     # Having been placed, a layer that declares no system is in WGS 84.

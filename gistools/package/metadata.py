@@ -15,7 +15,7 @@ import shapely
 
 from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
 from fileio.schema import Domain
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from gistools.database.standard import CONDITIONAL, MANDATORY, LayerSpec, Standard
 from gistools.package.contact import Contact
 
@@ -40,7 +40,7 @@ class Submission:
     bounds: Bounds | None  # of all layers, for those that have none
 
 
-def bounds_of(*layers: Layer) -> Bounds | None:
+def bounds_of(*layers: GisLayer) -> Bounds | None:
     boxes = np.vstack(
         [np.empty((0, 4)), *(shapely.bounds(each.shapes) for each in layers if each.shapes is not None)]
     )
@@ -48,8 +48,8 @@ def bounds_of(*layers: Layer) -> Bounds | None:
     return (*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)) if len(boxes) else None
 
 
-def metadata(submission: Submission, layer: Layer) -> str:
-    """`layer` is the survey's, without what is left out."""
+def metadata(submission: Submission, layer: GisLayer) -> str:
+    """`layer` is the layer as it was validated, without what is left out."""
     features = submission.geodata.layers[layer.spec.name]
     document = _e(
         "metadata",
@@ -88,7 +88,7 @@ def _day(day: date) -> str:
     return day.isoformat()[:10].replace("-", "")
 
 
-def _identification(submission: Submission, layer: Layer, features: Features) -> Element:
+def _identification(submission: Submission, layer: GisLayer, features: Features) -> Element:
     contact, title = submission.contact, submission.standard.title
     bounds = bounds_of(layer) or submission.bounds or (-180, -90, 180, 90)
     sides = dict(zip(("westbc", "southbc", "eastbc", "northbc"), bounds, strict=True))

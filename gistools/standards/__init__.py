@@ -11,7 +11,7 @@ from fileio.columns.mapping_file import nearest
 from fileio.encodings import read_bytes, to_utf8
 from fileio.errors import InputError
 from gistools.database.standard import Standard
-from gistools.standards.entries import Entry
+from gistools.standards.entries import TomlValue
 from gistools.standards.parser import to_standard
 
 NAMES = ("nena", "nena2", "iowa", "missouri", "nebraska", "oklahoma", "oklahoma2.1")
@@ -24,7 +24,7 @@ _MOST_BYTES = 1_000_000
 def load_standard(name: str) -> Standard:
     """One of NAMES. This never opens a file that the name points to."""
     name = _known(name, NAMES, f'"{name}" is not a standard.')
-    return to_standard(name, Entry(_shipped(name), f"{name}.toml"))
+    return to_standard(name, TomlValue(_shipped(name), f"{name}.toml"))
 
 
 def read_standard(path: Path) -> Standard:
@@ -37,7 +37,7 @@ def read_standard(path: Path) -> Standard:
         raise InputError(f"{path.name} is not UTF-8, so its accented letters are in doubt. Save it as UTF-8.")
     own = _parsed(unicodedata.normalize("NFC", data.decode("utf-8")), path.name)
     own["title"] = own.get("title") or path.stem
-    return to_standard(path.stem, Entry(_extended(own, path.name), path.name))
+    return to_standard(path.stem, TomlValue(_extended(own, path.name), path.name))
 
 
 def choose_standard(given: str) -> Standard:

@@ -18,7 +18,7 @@ _WANTED = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class TomlValue:
     value: Any
     file: str
     path: tuple[str, ...] = ()
@@ -33,17 +33,17 @@ class Entry:
             raise self.fault(f"this must be {_WANTED[kind]}.")
         return value
 
-    def get(self, name: str, default: Any = None) -> "Entry":
+    def get(self, name: str, default: Any = None) -> "TomlValue":
         value = self.of(dict).get(name, default)
         if value is None:
             raise self.fault(f'"{name}" is missing. Add a line that starts: {name} =')
-        return Entry(value, self.file, (*self.path, name))
+        return TomlValue(value, self.file, (*self.path, name))
 
-    def items(self) -> dict[str, "Entry"]:
+    def items(self) -> dict[str, "TomlValue"]:
         """Without those that are set to false, which is how a file removes what it inherits."""
         return {name: self.get(name) for name, value in self.of(dict).items() if value is not False}
 
-    def keeping_to(self, names: Collection[str], what: str = "a setting here") -> "Entry":
+    def keeping_to(self, names: Collection[str], what: str = "a setting here") -> "TomlValue":
         for name in self.of(dict):
             self.known(name, names, what)
         return self
@@ -55,5 +55,5 @@ class Entry:
 
     def words(self, choices: Collection[str] | None = None, what: str = "") -> tuple[str, ...]:
         values = [self.value] if isinstance(self.value, str) else self.of(list)
-        words = tuple(Entry(value, self.file, self.path).of(str) for value in values)
+        words = tuple(TomlValue(value, self.file, self.path).of(str) for value in values)
         return words if choices is None else tuple(self.known(word, choices, what) for word in words)

@@ -22,7 +22,7 @@ from gistools.database.standard import (
     Rule,
     Standard,
 )
-from gistools.standards.entries import Entry
+from gistools.standards.entries import TomlValue
 from gistools.validate.checks import CHECKS, TOLERANCES
 from matching.core.comparisons import COMPARISONS
 from matching.core.settings import Settings
@@ -37,7 +37,7 @@ _FIELD = re.compile(r"(\w+) ?(?:\( ?([0-9]{1,6}) ?\))? ([MCO])((?: [@=~]\S+)*)",
 _SHAPE_OF = {"centerlines": "line", "points": "point"} | dict.fromkeys(BOUNDARY_ROLES, "polygon")
 
 
-def to_standard(name: str, file: Entry) -> Standard:
+def to_standard(name: str, file: TomlValue) -> Standard:
     file.keeping_to((*_SETTINGS, *_TABLES))
     listed = file.get("domains", {}).items()
     domains = {name: _domain(name, listed) for name in listed}
@@ -71,7 +71,7 @@ def to_standard(name: str, file: Entry) -> Standard:
     )
 
 
-def _systems(entry: Entry) -> tuple[str, ...]:
+def _systems(entry: TomlValue) -> tuple[str, ...]:
     for text in entry.words() or ("",):
         try:
             pyproj.CRS.from_authority(*text.partition(":")[::2])
@@ -80,13 +80,13 @@ def _systems(entry: Entry) -> tuple[str, ...]:
     return entry.words()
 
 
-def _id_form(entry: Entry) -> str:
+def _id_form(entry: TomlValue) -> str:
     for part in re.findall(r"\{(.*?)\}", entry.of(str)):
         entry.known(part, ("prefix", "local", "agency"), "a part of an NGUID")
     return entry.of(str)
 
 
-def _pattern(entry: Entry) -> str:
+def _pattern(entry: TomlValue) -> str:
     try:
         pc.match_substring_regex(pa.array([""]), entry.of(str))
     except pa.ArrowInvalid as error:
@@ -94,7 +94,7 @@ def _pattern(entry: Entry) -> str:
     return entry.of(str)
 
 
-def _domain(name: str, listed: Mapping[str, Entry], depth: int = 0) -> Domain:
+def _domain(name: str, listed: Mapping[str, TomlValue], depth: int = 0) -> Domain:
     entry = listed[name].keeping_to(("values", "like", "tolerated", "any_case", "range", "pattern"))
     values = _values(entry.get("values", ""))
     if like := entry.get("like", "").of(str):
@@ -111,7 +111,7 @@ def _domain(name: str, listed: Mapping[str, Entry], depth: int = 0) -> Domain:
     return Domain(name, values, (span[0], span[1]) if span else None, pattern, tolerated, any_case)
 
 
-def _values(entry: Entry) -> dict[str, str]:
+def _values(entry: TomlValue) -> dict[str, str]:
     if isinstance(entry.value, dict):
         return {code: each.of(str) for code, each in entry.items().items()}
     if isinstance(entry.value, list):
@@ -120,7 +120,9 @@ def _values(entry: Entry) -> dict[str, str]:
     return {code.strip(): (description or code).strip() for code, _, description in pairs}
 
 
-def _layer(role: str, entry: Entry, groups: Mapping[str, Entry], domains: Mapping[str, Domain]) -> LayerSpec:
+def _layer(
+    role: str, entry: TomlValue, groups: Mapping[str, TomlValue], domains: Mapping[str, Domain]
+) -> LayerSpec:
     entry.keeping_to(("name", "other_names", "shape", "required", "id_prefix", "groups", "fields"))
     tables = [groups[name] for name in entry.get("groups", []).words(groups, "a group of fields")]
     tables.append(entry.get("fields", {}))
@@ -144,7 +146,7 @@ def _layer(role: str, entry: Entry, groups: Mapping[str, Entry], domains: Mappin
     )
 
 
-def _fields(line: Entry, domains: Mapping[str, Domain]) -> Iterator[Field]:
+def _fields(line: TomlValue, domains: Mapping[str, Domain]) -> Iterator[Field]:
     """A name with a * stands for a left and a right field."""
     parts = _FIELD.fullmatch(" ".join(line.of(str).split()))
     if not parts:
@@ -163,7 +165,7 @@ def _fields(line: Entry, domains: Mapping[str, Domain]) -> Iterator[Field]:
         yield Field(name, kind, int(parts[2] or 0), parts[3].upper(), domain, meaning, tuple(others))
 
 
-def _rule(check: Check, entry: Entry, layers: Mapping[str, LayerSpec]) -> Rule:
+def _rule(check: Check, entry: TomlValue, layers: Mapping[str, LayerSpec]) -> Rule:
     entry.keeping_to(("severity", "code", "layers", *check.options), f"a setting of {check.name}")
     places = tuple(dict.fromkeys((*layers, *_SHAPE_OF, "road_aliases", *SHAPES)))
     keys = (*check.cases, *places, "other")
@@ -184,17 +186,17 @@ def _rule(check: Check, entry: Entry, layers: Mapping[str, LayerSpec]) -> Rule:
     )
 
 
-def _keyed(entry: Entry, keys: Collection[str]) -> dict[str, str]:
+def _keyed(entry: TomlValue, keys: Collection[str]) -> dict[str, str]:
     if not isinstance(entry.value, dict):
         return {"other": _word(entry)}
     return {key: _word(each) for key, each in entry.keeping_to(keys, "a case, role or shape").items().items()}
 
 
-def _word(entry: Entry) -> str:
+def _word(entry: TomlValue) -> str:
     return str(entry.value) if type(entry.value) is int else entry.of(str)
 
 
-def _option(entry: Entry, default: Any) -> Any:
+def _option(entry: TomlValue, default: Any) -> Any:
     if isinstance(default, tuple | list):
         return entry.words()
     if entry.path[-1] == "pattern":

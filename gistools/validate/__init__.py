@@ -1,1 +1,1 @@
-"""GIS quality checks: a `Survey` of one database and a `Standard` in, findings out."""
+"""GIS quality checks: a `GisDatabase` of one database and a `Standard` in, findings out."""

@@ -4,35 +4,35 @@ from collections.abc import Iterable, Iterator
 
 import shapely
 
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun
 
 PROVISIONING = "provisioning"
 
 
-def boundary_layers(survey: Survey, roles: Iterable[str]) -> Iterator[Layer | CannotRun]:
+def boundary_layers(gis: GisDatabase, roles: Iterable[str]) -> Iterator[GisLayer | CannotRun]:
     """The layers of these roles, or why one cannot be used. An optional one is missed only if all are."""
-    specs = [survey.standard.layers[role] for role in roles if role in survey.standard.layers]
-    present = [spec for spec in specs if len(survey.layers.get(spec.role, ()))]
+    specs = [gis.standard.layers[role] for role in roles if role in gis.standard.layers]
+    present = [spec for spec in specs if len(gis.layers.get(spec.role, ()))]
     if not specs:
         yield CannotRun("The standard has none of the boundary layers that this check needs.")
     for spec in specs:
         if spec in present or spec.required or not present:
             try:
-                yield survey.need(spec.role, geometry=True)
+                yield gis.need(spec.role, geometry=True)
             except CannotRun as reason:
                 yield reason
 
 
-def extent(survey: Survey, role: str, *, needed: bool = False) -> shapely.Geometry:
+def extent(gis: GisDatabase, role: str, *, needed: bool = False) -> shapely.Geometry:
     """All the ground that a layer covers. If there is none, a check that needs it cannot run."""
-    known = survey.shared(_extents)
+    known = gis.shared(_extents)
     if role not in known:
-        known[role] = shapely.union_all(survey.layers[role].feet if role in survey.layers else [])
+        known[role] = shapely.union_all(gis.layers[role].feet if role in gis.layers else [])
     if needed and known[role].is_empty:
-        raise CannotRun(f"{survey.need(role, geometry=True).name} has no usable polygon.")
+        raise CannotRun(f"{gis.need(role, geometry=True).name} has no usable polygon.")
     return known[role]
 
 
-def _extents(_: Survey) -> dict[str, shapely.Geometry]:
+def _extents(_: GisDatabase) -> dict[str, shapely.Geometry]:
     return {}

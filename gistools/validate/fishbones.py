@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.network import whole_lines
 from gistools.database.standard import Tolerance
 from matching.compare.outcomes import MATCH, judge
@@ -61,18 +61,18 @@ def fishbones(
     return _draw(points, sides, held, projection, long)[wanted[origin][held.point]].reset_index(drop=True)
 
 
-def survey_fishbones(survey: Survey) -> pd.DataFrame:
-    """The same for a whole survey. Raises CannotRun if it lacks points, centerlines or their geometry."""
-    held, long = survey.shared(holdings), survey.tolerance(LONG)
-    return _draw(survey.dataset("points"), survey.dataset("centerlines"), held, survey.projection, long)
+def database_fishbones(gis: GisDatabase) -> pd.DataFrame:
+    """The same for a whole database. Raises CannotRun if it lacks points, centerlines or their geometry."""
+    held, long = gis.shared(holdings), gis.tolerance(LONG)
+    return _draw(gis.dataset("points"), gis.dataset("centerlines"), held, gis.projection, long)
 
 
-def holdings(survey: Survey) -> Holdings:
-    """Ask through `Survey.shared`."""
-    sites, lines = survey.need("points", geometry=True).feet.copy(), whole_lines(survey)
+def holdings(gis: GisDatabase) -> Holdings:
+    """Ask through `GisDatabase.shared`."""
+    sites, lines = gis.need("points", geometry=True).feet.copy(), whole_lines(gis)
     several = shapely.get_type_id(sites) == shapely.GeometryType.MULTIPOINT
     sites[several] = shapely.centroid(sites[several])
-    return _hold(survey.dataset("points"), survey.dataset("centerlines"), sites, lines)
+    return _hold(gis.dataset("points"), gis.dataset("centerlines"), sites, lines)
 
 
 def _hold(points: Dataset, sides: Dataset, sites: Shapes, lines: Shapes) -> Holdings:

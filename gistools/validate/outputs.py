@@ -17,10 +17,10 @@ from fileio.readers.layers import FINDINGS_MAP
 from fileio.reports.outputs import SUMMARY, WORKBOOK
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import check_folder, replace_files
-from gistools.database.reader import Database
+from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CannotRun
 from gistools.validate.findings_map import write_findings_map
-from gistools.validate.fishbones import COLUMNS, survey_fishbones
+from gistools.validate.fishbones import COLUMNS, database_fishbones
 from gistools.validate.run import Validation, to_submit
 from gistools.validate.summary import counts, tolerances_used, verdict
 from gistools.validate.workbook import write_findings_workbook
@@ -44,12 +44,15 @@ def check_findings_folder(folder: Path, inputs: Collection[Path]) -> None:
 
 
 def write_findings(
-    folder: Path, validation: Validation, database: Database, progress: Callable[[str], None] = lambda _: None
-) -> Database:
+    folder: Path,
+    validation: Validation,
+    database: DatabaseReading,
+    progress: Callable[[str], None] = lambda _: None,
+) -> DatabaseReading:
     """Replace all of FILES, or none. The database comes back with a notice if it has no fishbones."""
     progress("Drawing fishbones")
     try:
-        fishbones = survey_fishbones(database.survey.shared(to_submit))
+        fishbones = database_fishbones(database.gis.shared(to_submit))
     except CannotRun as reason:
         fishbones = pd.DataFrame(columns=list(COLUMNS))
         database = replace(database, notices=[*database.notices, f"No fishbones were drawn. {reason}"])
@@ -77,8 +80,8 @@ def findings_table(findings: pd.DataFrame) -> pd.DataFrame:
     return findings.drop(columns=["geometry", "role"]).assign(fid=fids, longitude=xy[:, 0], latitude=xy[:, 1])
 
 
-def summary(validation: Validation, database: Database) -> dict[str, Any]:
-    standard, layers = validation.standard, database.survey.layers
+def summary(validation: Validation, database: DatabaseReading) -> dict[str, Any]:
+    standard, layers = validation.standard, database.gis.layers
     return {
         "standard": standard.name,
         "title": standard.title,
@@ -95,6 +98,6 @@ def summary(validation: Validation, database: Database) -> dict[str, Any]:
         "layers": {role: {"name": layer.name, "features": len(layer)} for role, layer in layers.items()},
         "unused_layers": database.unused,
         "notices": database.notices,
-        "date": database.survey.today.isoformat(),
+        "date": database.gis.today.isoformat(),
         "version": version("msagsync"),
     }

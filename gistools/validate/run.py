@@ -1,4 +1,4 @@
-"""Run a standard's checks on a survey."""
+"""Run a standard's checks on a GIS database."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
@@ -9,7 +9,7 @@ import pandas as pd
 
 from gistools.database.exceptions import LEAVE_OUT, excuses, has_code, in_effect, left_out, submitted
 from gistools.database.findings import Check, Found, Words
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CRITICAL, CannotRun, Rule, Standard
 from gistools.validate.checks import CHECKS
 from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
@@ -22,7 +22,7 @@ TEXT_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Honoured:
+class AppliedException:
     """Findings that a mark in the data excused or, with no check, features that it left out."""
 
     check: str
@@ -37,7 +37,7 @@ class Validation:
     # TEXT_COLUMNS, `fid` (the file's own feature number, or -1) and `geometry` (shapely in WGS 84, or None).
     findings: pd.DataFrame
     not_run: dict[str, list[str]]  # the checks that could not run, wholly or in part, and why
-    honoured: list[Honoured]
+    honoured: list[AppliedException]
 
     @property
     def critical(self) -> int:
@@ -53,39 +53,39 @@ class Validation:
         return not self.critical
 
 
-def to_submit(survey: Survey) -> Survey:
-    """The survey without the features that are marked not to be submitted. Ask through `Survey.shared`."""
-    return _keeping(survey, submitted)
+def to_submit(gis: GisDatabase) -> GisDatabase:
+    """The database without the features marked not to be submitted. Ask through `GisDatabase.shared`."""
+    return _keeping(gis, submitted)
 
 
-def _not_left_out(survey: Survey) -> Survey:
-    return _keeping(survey, lambda layer: ~has_code(layer, LEAVE_OUT))
+def _not_left_out(gis: GisDatabase) -> GisDatabase:
+    return _keeping(gis, lambda layer: ~has_code(layer, LEAVE_OUT))
 
 
-def _in_effect(survey: Survey) -> Survey:
-    return _keeping(survey, lambda layer: in_effect(layer, survey.today))
+def _in_effect(gis: GisDatabase) -> GisDatabase:
+    return _keeping(gis, lambda layer: in_effect(layer, gis.today))
 
 
-def _keeping(survey: Survey, kept: Callable[[Layer], Flags]) -> Survey:
-    layers = {role: layer.only(kept(layer)) for role, layer in survey.layers.items()}
-    return survey if layers == survey.layers else replace(survey, layers=layers)
+def _keeping(gis: GisDatabase, kept: Callable[[GisLayer], Flags]) -> GisDatabase:
+    layers = {role: layer.only(kept(layer)) for role, layer in gis.layers.items()}
+    return gis if layers == gis.layers else replace(gis, layers=layers)
 
 
 def validate(
-    survey: Survey, *, only: Collection[str] | None = None, progress: Callable[[str], None] = lambda _: None
+    gis: GisDatabase, *, only: Collection[str] | None = None, progress: Callable[[str], None] = lambda _: None
 ) -> Validation:
     frames: list[pd.DataFrame] = []
     not_run: dict[str, list[str]] = {}
     honoured: Counter[tuple[str, str, str]] = Counter()
-    for layer in survey.layers.values():
+    for layer in gis.layers.values():
         honoured.update({("", layer.name, mark): int(flags.sum()) for mark, flags in left_out(layer).items()})
     for name, check in CHECKS.items():
-        if name not in survey.standard.rules or (only is not None and name not in only):
+        if name not in gis.standard.rules or (only is not None and name not in only):
             continue
         progress(f"Checking {name}")
-        rule = survey.standard.rules[name]
+        rule = gis.standard.rules[name]
         rule = replace(rule, options={**check.options, **rule.options})
-        seen = survey.shared(_not_left_out if check.sees_all else to_submit)
+        seen = gis.shared(_not_left_out if check.sees_all else to_submit)
         if check.in_effect_only:
             seen = seen.shared(_in_effect)
         for found in _attempt(check, seen, rule):
@@ -93,24 +93,24 @@ def validate(
                 not_run[name] = list(dict.fromkeys([*not_run.get(name, []), str(found)]))
             else:
                 frames += [_lines(seen, check, rule, each, honoured) for each in _sides(seen, rule, found)]
-    counted = [Honoured(*key, count) for key, count in honoured.items() if count]
-    return Validation(survey.standard, _stacked(frames), not_run, counted)
+    counted = [AppliedException(*key, count) for key, count in honoured.items() if count]
+    return Validation(gis.standard, _stacked(frames), not_run, counted)
 
 
-def _attempt(check: Check, survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
+def _attempt(check: Check, gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
     try:
-        yield from check.find(survey, rule)
+        yield from check.find(gis, rule)
     except CannotRun as reason:
         yield reason
 
 
-def _sides(survey: Survey, rule: Rule, found: Found) -> list[Found]:
+def _sides(gis: GisDatabase, rule: Rule, found: Found) -> list[Found]:
     """A finding about two features, as each of them has it."""
     sides = [found]
     if found.mutual:
         role = found.other_role or found.role
         sides.append(replace(found, role=role, rows=found.others, others=found.rows, other_role=found.role))
-    specs = survey.standard.layers
+    specs = gis.standard.layers
     return [
         side
         for side in sides
@@ -119,10 +119,10 @@ def _sides(survey: Survey, rule: Rule, found: Found) -> list[Found]:
 
 
 def _lines(
-    survey: Survey, check: Check, rule: Rule, found: Found, honoured: Counter[tuple[str, str, str]]
+    gis: GisDatabase, check: Check, rule: Rule, found: Found, honoured: Counter[tuple[str, str, str]]
 ) -> pd.DataFrame:
-    spec, layer = survey.standard.layers.get(found.role), survey.layers.get(found.role)
-    other = survey.layers.get(found.other_role or found.role)
+    spec, layer = gis.standard.layers.get(found.role), gis.layers.get(found.role)
+    other = gis.layers.get(found.other_role or found.role)
     rows = np.array([-1]) if found.rows is None else np.asarray(found.rows, np.int64)
     others = np.full(len(rows), -1) if found.others is None else np.asarray(found.others, np.int64)
     name, code = layer.name if layer is not None else spec.name if spec else "", rule.code(spec, found.case)
@@ -140,7 +140,7 @@ def _lines(
     }
     lines = pd.DataFrame({column: _column(value, len(rows)) for column, value in words.items()})
     lines["fid"] = -1 if layer is None else np.append(layer.fids, -1)[rows]
-    lines["geometry"] = _places(survey, layer, rows, found.where)
+    lines["geometry"] = _places(gis, layer, rows, found.where)
     kept: Flags = np.ones(len(rows), bool)
     for holder, at in ((layer, rows), (other if found.mutual else None, others)):
         for mark, flags in (excuses(holder, check, code) if holder is not None else {}).items():
@@ -156,7 +156,7 @@ def _column(words: Words, length: int) -> Texts:
     return words if isinstance(words, pd.Categorical) else spread(list(words), np.arange(length))
 
 
-def _ids(layer: Layer | None, rows: Ints) -> Texts:
+def _ids(layer: GisLayer | None, rows: Ints) -> Texts:
     """A feature without an NGUID goes by its number in the file."""
     if layer is None or (rows < 0).all():
         return constant("", len(rows))
@@ -171,10 +171,10 @@ def _pruned(column: Texts) -> Texts:
     return spread(joined(column.categories).take(used), codes)
 
 
-def _places(survey: Survey, layer: Layer | None, rows: Ints, where: Shapes | None) -> Shapes:
+def _places(gis: GisDatabase, layer: GisLayer | None, rows: Ints, where: Shapes | None) -> Shapes:
     places = np.full(len(rows), None)
     if where is not None:
-        places = survey.projection.to_wgs84(np.asarray(where, object))
+        places = gis.projection.to_wgs84(np.asarray(where, object))
     if layer is not None and layer.shapes is not None:
         own = (rows >= 0) & pd.isna(places)
         places[own] = layer.shapes[rows[own]]

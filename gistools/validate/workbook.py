@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from fileio.reports.front_sheet import GREEN, GREY, RED, Page, calibri
 from fileio.writers.xlsx import COUNT, NAVY, add_sheets, new_workbook
-from gistools.database.reader import Database
+from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CRITICAL
 from gistools.validate.checks import CHECKS
 from gistools.validate.run import Validation
@@ -30,7 +30,7 @@ HEADERS = {
 }
 
 
-def write_findings_workbook(file: BinaryIO, validation: Validation, database: Database) -> None:
+def write_findings_workbook(file: BinaryIO, validation: Validation, database: DatabaseReading) -> None:
     findings = validation.findings
     groups = counts(validation, (*KIND, "subject"))
     groups = groups.sort_values(["severity", "findings"], ascending=[True, False], kind="stable")
@@ -57,11 +57,11 @@ def _headed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[shown].astype({name: "str" for name in shown if name != "findings"}).rename(columns=HEADERS)
 
 
-def _front_page(workbook: Workbook, validation: Validation, database: Database) -> Page:
+def _front_page(workbook: Workbook, validation: Validation, database: DatabaseReading) -> Page:
     page = Page(workbook, "Summary")
     page.text(verdict(validation), font=calibri(GREEN if validation.ready else RED, 15, bold=True))
     page.text(f"{TITLE} of {database.file} against the {validation.standard.title}.")
-    made = f"As of {database.survey.today.isoformat()}. Made by msagsync {version('msagsync')}."
+    made = f"As of {database.gis.today.isoformat()}. Made by msagsync {version('msagsync')}."
     page.text(f"A critical finding blocks submission; a warning does not. {made}", font=calibri(GREY))
     return page
 
@@ -81,7 +81,7 @@ def _add_counts(page: Page, validation: Validation) -> None:
             page.text(words + (f", code {code}" if code else ""), layer or "The database")
 
 
-def _add_limits(page: Page, validation: Validation, database: Database) -> None:
+def _add_limits(page: Page, validation: Validation, database: DatabaseReading) -> None:
     """All that a reader needs in order to know how far the verdict goes."""
     standard, found = validation.standard, set(validation.findings["check"].unique())
     if validation.not_run:
@@ -104,7 +104,7 @@ def _add_limits(page: Page, validation: Validation, database: Database) -> None:
     for notice in database.notices:
         page.text(notice)
     page.heading("Layers read")
-    for role, layer in database.survey.layers.items():
+    for role, layer in database.gis.layers.items():
         page.text(f"{len(layer):,} feature{'s' * (len(layer) != 1)}, read as {role}", layer.name)
     if database.unused:
         page.text(", ".join(database.unused), "Not used")

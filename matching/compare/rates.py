@@ -23,7 +23,7 @@ def shortfall(matched: int, eligible: int, threshold: float) -> int:
     return max(math.ceil(Fraction(str(threshold)) * eligible / 100) - matched, 0)
 
 
-def causes_to_cure(sizes: Sequence[int], short: int) -> int | None:
+def causes_to_fix(sizes: Sequence[int], short: int) -> int | None:
     """How many of these causes, taken in order, make up the shortfall; None if all of them do not."""
     return next((count for count, cured in enumerate(accumulate(sizes, initial=0)) if cured >= short), None)
 

@@ -18,7 +18,7 @@ from matching.overlay.aliases import Alias, Synonyms
 from matching.overlay.changed_rows import Change, apply_changes, find_changes
 from matching.overlay.edits import INSERT, Edit
 from matching.standardize.street_parser import street_key
-from matching.suggest.evidence.streets import Layer, Streets
+from matching.suggest.evidence.streets import DatasetView, Streets
 
 
 class Rematched(NamedTuple):
@@ -49,7 +49,7 @@ class Overlay(NamedTuple):
             origin = self.positions[name]
             if name in self.corrected:
                 origin = np.append(origin, -1)[self.origins[name]]
-            layers[name] = Layer(part, getattr(self.tables, name), origin)
+            layers[name] = DatasetView(part, getattr(self.tables, name), origin)
             keys.update(listed(texts(part.records, "street_key").unique()))
         return Streets(self.prepared, keys, layers)
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from matching.core.results import Cause
 from matching.suggest.diagnosis import Diagnosis
-from matching.suggest.evidence.failure_wording import Scene, the, title
+from matching.suggest.evidence.failure_wording import ComparisonContext, the, title
 from matching.suggest.evidence.failures import Failure
 
 DOMINANT = 0.8  # of an unknown ESN's records must lead to one ESN before it counts as renumbered
 
 
-class Subject(NamedTuple):
+class CauseKey(NamedTuple):
     """What a cause is about. A whole community or ESN has no street, and names its counterpart."""
 
     outcome: str
@@ -22,24 +22,24 @@ class Subject(NamedTuple):
     counterpart: str = ""
 
 
-def group_failures(failures: list[Failure], scene: Scene) -> dict[Subject, list[int]]:
+def group_failures(failures: list[Failure], context: ComparisonContext) -> dict[CauseKey, list[int]]:
     renumbered = _renumbered_esns(failures)
-    groups: dict[Subject, list[int]] = defaultdict(list)
+    groups: dict[CauseKey, list[int]] = defaultdict(list)
     for at, failure in enumerate(failures):
-        groups[_subject(failure, scene, renumbered)].append(at)
+        groups[_subject(failure, context, renumbered)].append(at)
     return groups
 
 
-def _subject(failure: Failure, scene: Scene, renumbered: dict[str, str]) -> Subject:
+def _subject(failure: Failure, context: ComparisonContext, renumbered: dict[str, str]) -> CauseKey:
     outcome, near = failure.outcome, failure.near
     if outcome == "zone" and near:
-        if failure.unknown_community and ("esn_key" not in scene.zone or near.esn_key == failure.esn_key):
-            return Subject(outcome, "", failure.community_key, "", f"community {near.community_key}")
-        same_community = "community_key" not in scene.zone or near.community_key == failure.community_key
+        if failure.unknown_community and ("esn_key" not in context.zone or near.esn_key == failure.esn_key):
+            return CauseKey(outcome, "", failure.community_key, "", f"community {near.community_key}")
+        same_community = "community_key" not in context.zone or near.community_key == failure.community_key
         if same_community and renumbered.get(failure.esn_key) == near.esn_key:
-            return Subject(outcome, "", "", failure.esn_key, f"ESN {near.esn_key}")
-        return Subject(outcome, failure.street_key, failure.community_key, failure.esn_key)
-    return Subject(outcome, failure.street_key, failure.community_key, "")
+            return CauseKey(outcome, "", "", failure.esn_key, f"ESN {near.esn_key}")
+        return CauseKey(outcome, failure.street_key, failure.community_key, failure.esn_key)
+    return CauseKey(outcome, failure.street_key, failure.community_key, "")
 
 
 def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
@@ -59,10 +59,14 @@ def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
 
 
 def describe_cause(
-    subject: Subject, failures: list[Failure], scene: Scene, telephones: int, diagnosis: Diagnosis
+    subject: CauseKey,
+    failures: list[Failure],
+    context: ComparisonContext,
+    telephones: int,
+    diagnosis: Diagnosis,
 ) -> Cause:
     ordered = sorted(failures, key=_largest_first) if len(failures) > 1 else failures
-    first, whole_zone, name = ordered[0], bool(subject.counterpart), scene.comparison.name
+    first, whole_zone, name = ordered[0], bool(subject.counterpart), context.comparison.name
     records, esn = 0, first.esn
     for failure in failures:
         records, esn = records + failure.records, esn if failure.esn_key == first.esn_key else ""
@@ -70,7 +74,7 @@ def describe_cause(
         id=hashlib.blake2s("\n".join((name, *subject)).encode(), digest_size=8).hexdigest(),
         comparison=name,
         outcome=subject.outcome,
-        title=_whole_zone_title(subject, first, scene) if whole_zone else title(ordered, scene),
+        title=_whole_zone_title(subject, first, context) if whole_zone else title(ordered, context),
         street="" if whole_zone else first.street,
         community=first.community if subject.community_key else "",
         esn=esn,
@@ -86,9 +90,9 @@ def _largest_first(failure: Failure) -> tuple[int, str, str, str]:
     return -failure.records, failure.street, failure.community, failure.esn
 
 
-def _whole_zone_title(subject: Subject, failure: Failure, scene: Scene) -> str:
+def _whole_zone_title(subject: CauseKey, failure: Failure, context: ComparisonContext) -> str:
     assert failure.near is not None
-    target = the(scene.comparison.target)
+    target = the(context.comparison.target)
     if subject.counterpart.startswith("ESN"):
         return f"ESN {failure.esn_key or '(blank)'} is ESN {failure.near.esn_key or '(blank)'} in {target}"
     return f"Community {failure.community or '(blank)'} is {failure.near.community or '(blank)'} in {target}"

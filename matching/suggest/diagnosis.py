@@ -29,7 +29,7 @@ from matching.suggest.rules.esns_and_communities import zone_choices, zone_corre
 from matching.suggest.rules.lone_addresses import lone_correction, lone_corrections
 from matching.suggest.rules.missing_records import additions
 from matching.suggest.rules.msag_rows import msag_corrections
-from matching.suggest.rules.name_evidence import Pairing
+from matching.suggest.rules.name_evidence import NameEvidence
 from matching.suggest.rules.street_names import (
     likeliest,
     name_choices,
@@ -344,7 +344,7 @@ class Diagnoser:
     ) -> list[Remark]:
         """Also adds the similar names to the leading suggestion, so that none is missed."""
         remarks = []
-        likeliest_of: dict[tuple[str, tuple[Pairing, ...]], tuple[str, Pairing | None]] = {}
+        likeliest_of: dict[tuple[str, tuple[NameEvidence, ...]], tuple[str, NameEvidence | None]] = {}
         for at, record in enumerate(failing):
             street, similar, meant = self.streets[record.street], "", ""
             text, confident, renamed = said.get(at) or _Said(lead.suggestion.text)

@@ -16,7 +16,7 @@ LEVELS = ("", "standardized", "exact")
 MATCH_REASONS = ("", "Matches once the spelling is standardized.", "Matches as written.")
 
 
-class Advice(NamedTuple):
+class FailureNote(NamedTuple):
     """What is said about one distinct failure."""
 
     reason: str
@@ -27,7 +27,7 @@ class Advice(NamedTuple):
     meant: str  # the key of that street, if it includes the record's numbers
 
 
-NO_ADVICE = Advice("", "", "", False, "", "")
+NO_NOTE = FailureNote("", "", "", False, "", "")
 
 
 def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.DataFrame:
@@ -65,12 +65,16 @@ def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.Dat
     )
 
 
-def with_advice(
-    lines: pd.DataFrame, source: Dataset, verdicts: Verdicts, failures: Failures, advice: Sequence[Advice]
+def with_notes(
+    lines: pd.DataFrame,
+    source: Dataset,
+    verdicts: Verdicts,
+    failures: Failures,
+    advice: Sequence[FailureNote],
 ) -> pd.DataFrame:
     which = np.zeros(len(lines), np.int64)
     which[failures.records] = failures.which + 1
-    reasons, causes, suggestions, confident, streets, _ = zip(NO_ADVICE, *advice, strict=True)
+    reasons, causes, suggestions, confident, streets, _ = zip(NO_NOTE, *advice, strict=True)
     codes = np.where(verdicts.outcome == MATCH, 1 + verdicts.exact, which + len(MATCH_REASONS))
     reason = spread([*MATCH_REASONS, *reasons], codes)
     return lines.assign(

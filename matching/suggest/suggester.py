@@ -9,20 +9,20 @@ from matching.core.datasets import Prepared
 from matching.core.results import Cause
 from matching.suggest.causes import describe_cause, group_failures
 from matching.suggest.diagnosis import Diagnoser
-from matching.suggest.evidence.failure_wording import Scene, reason
+from matching.suggest.evidence.failure_wording import ComparisonContext, reason
 from matching.suggest.evidence.failures import Failures
 from matching.suggest.evidence.street_candidates import index_names
 from matching.suggest.evidence.streets import Streets
-from matching.suggest.record_list import NO_ADVICE, Advice
+from matching.suggest.record_list import NO_NOTE, FailureNote
 from matching.suggest.telephone_counts import count_telephones
 
 
-class Advised(NamedTuple):
+class ExplainedFailures(NamedTuple):
     causes: tuple[Cause, ...]  # largest first
-    advice: list[Advice]  # for each distinct failure
+    advice: list[FailureNote]  # for each distinct failure
 
 
-class Adviser:
+class Suggester:
     """All the comparisons of a run share one diagnosis of each street."""
 
     def __init__(self, prepared: Prepared) -> None:
@@ -33,10 +33,10 @@ class Adviser:
             table.has("")
         index_names(self._streets)
 
-    def advise(self, comparison: Comparison, failures: Failures) -> Advised:
+    def advise(self, comparison: Comparison, failures: Failures) -> ExplainedFailures:
         source, target = self._datasets[comparison.source], self._datasets[comparison.target]
-        scene = Scene(comparison, source.zone_shared_with(target), target.withdrawn)
-        groups = group_failures(failures.distinct, scene)
+        context = ComparisonContext(comparison, source.zone_shared_with(target), target.withdrawn)
+        groups = group_failures(failures.distinct, context)
         group_of = np.zeros(len(failures.distinct), np.int64)
         group_of[[at for members in groups.values() for at in members]] = np.arange(len(groups)).repeat(
             [len(members) for members in groups.values()]
@@ -44,16 +44,16 @@ class Adviser:
         cause_of = np.full(len(source.records), -1)
         cause_of[failures.records] = group_of[failures.which]
         telephones = count_telephones(source, cause_of, len(groups), self._datasets.get("ali"))
-        causes, advice = [], [NO_ADVICE] * len(failures.distinct)
+        causes, advice = [], [NO_NOTE] * len(failures.distinct)
         span_at = self._streets.tables[source.name].span
         for (subject, members), count in zip(groups.items(), telephones, strict=True):
             own = [failures.distinct[at] for at in members]
             diagnosis = self._diagnoser.diagnose(
                 [span_at(each.row) for each in own], [each.records for each in own], target.name
             )
-            cause = describe_cause(subject, own, scene, count, diagnosis)
+            cause = describe_cause(subject, own, context, count, diagnosis)
             causes.append(cause)
             for at, failure, remark in zip(members, own, diagnosis.remarks, strict=True):
-                advice[at] = Advice(reason(failure, scene), cause.id, *remark)
+                advice[at] = FailureNote(reason(failure, context), cause.id, *remark)
         causes.sort(key=lambda cause: (-cause.records, -cause.telephones, cause.street, cause.id))
-        return Advised(tuple(causes), advice)
+        return ExplainedFailures(tuple(causes), advice)

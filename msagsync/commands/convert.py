@@ -11,7 +11,7 @@ from fileio.reports.wording import counted
 from gistools.convert.constants import agency_fields, constants_of, outside_domains
 from gistools.convert.reader import read_sources
 from gistools.convert.run import Conversion, convert
-from gistools.convert.source import Source
+from gistools.convert.source import SourceLayer
 from gistools.convert.verify_addresses import prove
 from gistools.standards import choose_standard
 from msagsync.console import gis_input, gis_output, options, printouts, terminal
@@ -99,7 +99,7 @@ def _print_layers(conversion: Conversion, geodata: Geodata) -> None:
         terminal.say(f"If one of your other layers should fill an empty one, say which: {flags}")
 
 
-def _print_source(source: Source, geodata: Geodata) -> None:
+def _print_source(source: SourceLayer, geodata: Geodata) -> None:
     spec, features = source.spec, source.features
     if not len(features):
         return

@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     for month in missing:
         say(f"Loading month {MONTHS.index(month) + 1} of {county}")
         loader.load(SLUG, {slot: month / name for slot, name in FILES.items()}, Mapping(), quiet=True)
-    loader.print_standing(county.runs.first())
+    loader.print_run_rates(county.runs.first())
 
     def announce(url: str) -> None:
         user = _account(county)

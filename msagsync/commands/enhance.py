@@ -10,11 +10,11 @@ from fileio.errors import InputError
 from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal
 from fileio.readers import Files, Mapping, read_files, read_mapping
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.reader import ADDRESSED, read_database
 from gistools.enhance.corrections_file import read_corrections
 from gistools.enhance.database import Request
-from gistools.enhance.extra_fields import spare_addresses
+from gistools.enhance.extra_fields import extra_addresses
 from gistools.enhance.run import enhance
 from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import with_zone_layers
@@ -73,21 +73,19 @@ def run(args: argparse.Namespace) -> int:
             read_files(Files(msag=args.msag), mapping, progress=progress).tables.msag if args.msag else None
         )
         today, named = args.date or date.today(), dict(args.layer or ())
-        survey = read_database(
-            args.gis, standard, mapping, today=today, named=named, progress=progress
-        ).survey
-        if not any(layer.meanings or layer.shapes is not None for layer in survey.layers.values()):
+        gis = read_database(args.gis, standard, mapping, today=today, named=named, progress=progress).gis
+        if not any(layer.meanings or layer.shapes is not None for layer in gis.layers.values()):
             raise InputError(
                 f"{args.gis} has no layer that enhance knows. Check the name, or give --layer ROLE=NAME."
             )
-        spares, notices = _spares(survey, mapping) if {"numbers", "name-parts"} & set(steps) else ({}, [])
+        spares, notices = _spares(gis, mapping) if {"numbers", "name-parts"} & set(steps) else ({}, [])
         request = Request(steps, args.overwrite, args.accept_proposed, msag, spares)
         journal = Journal()
         geodata = read_geodata(args.gis, mapping, journal)
-        done = enhance(survey, geodata, request, corrections, progress, journal)
+        done = enhance(gis, geodata, request, corrections, progress, journal)
         written = gis_output.publish(args, None if args.dry_run else done.geodata, done.journal, progress)
     terminal.say(f"{args.gis.name} under the {standard.title}", "bold")
-    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in survey.layers.items())
+    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in gis.layers.items())
     terminal.say_beside("  Layers  ", ", ".join(read))
     printouts.print_notices(notices)
     terminal.say()
@@ -120,11 +118,11 @@ def _chosen_steps(args: argparse.Namespace) -> list[str]:
     return steps
 
 
-def _spares(survey: Survey, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def _spares(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[str]]:
     tables, notices = {}, []
-    for layer in (survey.layers[role] for role in ADDRESSED if role in survey.layers):
+    for layer in (gis.layers[role] for role in ADDRESSED if role in gis.layers):
         try:
-            if (table := spare_addresses(layer, mapping)) is not None:
+            if (table := extra_addresses(layer, mapping)) is not None:
                 tables[layer.role] = table
         except InputError as error:
             notices.append(f"Names and numbers were not taken from your own fields. {error}")

@@ -23,6 +23,6 @@ def run(args: argparse.Namespace) -> int:
     from msagsync.console import loader
 
     made = loader.load(args.slug, paths, mapping)
-    passed = loader.print_standing(made)
+    passed = loader.print_run_rates(made)
     loader.see_validation_through(args.slug)
     return 0 if passed else 1

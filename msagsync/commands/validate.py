@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
     check_findings_folder(args.out, gis_input.given_paths(args))
     with terminal.progress() as progress:
         database = gis_input.read_given(args, progress)
-        validation = validate(database.survey, progress=progress)
+        validation = validate(database.gis, progress=progress)
         database = write_findings(args.out, validation, database, progress)
     gis_input.print_validation(validation, database)
     terminal.say(f"Wrote to {args.out}: {', '.join(FILES)}")

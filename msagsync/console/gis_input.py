@@ -11,7 +11,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from fileio.columns.mapping_file import nearest, read_mapping
-from gistools.database.reader import Database, read_database
+from gistools.database.reader import DatabaseReading, read_database
 from gistools.database.standard import CRITICAL
 from gistools.standards import NAMES, choose_standard
 from gistools.validate.checks import TOLERANCES
@@ -92,16 +92,16 @@ def given_paths(args: argparse.Namespace) -> list[Path]:
     return [args.gis, Path(args.standard), *filter(None, [args.mapping])]
 
 
-def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Database:
+def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> DatabaseReading:
     standard, mapping = choose_standard(args.standard), read_mapping(args.mapping)
     standard = replace(standard, tolerances={**standard.tolerances, **dict(args.tolerance or ())})
     today, named = args.date or date.today(), dict(args.layer or ())
     return read_database(args.gis, standard, mapping, today=today, named=named, progress=progress)
 
 
-def print_validation(validation: Validation, database: Database) -> None:
+def print_validation(validation: Validation, database: DatabaseReading) -> None:
     terminal.say(f"{database.file} against the {validation.standard.title}", "bold")
-    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in database.survey.layers.items())
+    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in database.gis.layers.items())
     terminal.say_beside("  Layers    ", ", ".join(read))
     if database.unused:
         terminal.say_beside("  Not used  ", ", ".join(database.unused))

@@ -13,7 +13,7 @@ from matching.core.results import FORMULA
 from msagsync.console import printouts, terminal
 from msagsync.console.terminal import say
 from review.rates.new_roads import still_to_draw
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.jurisdictions import ensure_jurisdiction
 from sync.imports.saved_mappings import read_paths, recall, slot_of
 from sync.imports.warnings import warnings_for
@@ -71,13 +71,13 @@ def see_validation_through(slug: str) -> None:
             say(f"Warning: {job.error}", "bold yellow")
 
 
-def print_standing(run: Run | None) -> bool:
+def print_run_rates(run: Run | None) -> bool:
     """Print the rates and the verdict, and give whether it is a pass."""
     say()
     if run is None:
         say("The data is stored, but there is nothing to compare it with yet. Load another dataset.", "bold")
         return False
-    now = standing(run)
+    now = rates_of(run)
     table = Table(
         Column("Comparison", no_wrap=True),
         *(Column(name.capitalize(), justify="right", no_wrap=True) for name in (*RATES, "eligible")),

@@ -12,7 +12,7 @@ from fileio.errors import InputError
 from review.api.request_bodies import OrderSerializer, WhySerializer, read_body
 from review.api.responses import BatchSerializer, BatchUndoneSerializer, entry_fields
 from review.decisions.actions import batch_ids, undo
-from review.decisions.batch_summary import account_for
+from review.decisions.batch_summary import summarize_batch
 from review.decisions.batches import Batch
 from review.decisions.bulk import (
     Action,
@@ -71,7 +71,7 @@ class Batches(JurisdictionView):
 
 
 def _described(batch: Batch, *, saved: bool) -> dict[str, Any]:
-    account = account_for(batch)
+    account = summarize_batch(batch)
     decisions = [entry_fields(entry, saved=saved) for entry in account.entries]
     return {
         "id": batch.id if saved and decisions else None,

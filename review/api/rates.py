@@ -7,7 +7,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.rates.run_rates import MEANINGS, Figures, Standing, standing, standings
+from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
 from sync.api.base import JurisdictionView
 from sync.models import Run
 from sync.runs.result_filters import RunChoice, read_query
@@ -23,7 +23,7 @@ def _count(name: str, meaning: str, **more: Any) -> serializers.IntegerField:
     return serializers.IntegerField(source=f"summary.{name}", help_text=meaning, **more)
 
 
-class ComparisonRatesSerializer(serializers.Serializer[Figures]):
+class ComparisonRatesSerializer(serializers.Serializer[ComparisonRates]):
     """Rates are in percent, cut to two decimals, and null where no record is eligible."""
 
     gating = serializers.BooleanField(help_text="Whether the threshold applies to it.")
@@ -40,7 +40,7 @@ class ComparisonRatesSerializer(serializers.Serializer[Figures]):
     new = _count("new", "Failures that the run before did not have.", allow_null=True)
     fixed = _count("fixed", "Failures of the run before that are gone.", allow_null=True)
 
-    def get_roads_to_draw(self, figures: Figures) -> int:
+    def get_roads_to_draw(self, figures: ComparisonRates) -> int:
         return len(figures.roads_to_draw)
 
 
@@ -64,7 +64,7 @@ class ComparisonSummarySerializer(ComparisonRatesSerializer):
     largest_causes = serializers.ListField(source="summary.largest_causes", child=serializers.DictField())
 
 
-class RunRatesSerializer(serializers.Serializer[Standing]):
+class RunRatesSerializer(serializers.Serializer[RunRates]):
     run = serializers.IntegerField(source="run.number")
     date = serializers.DateField(source="run.date")
     threshold = serializers.FloatField()
@@ -91,7 +91,7 @@ class LatestRates(JurisdictionView):
         run = get_run(self.jurisdiction, number) if number else latest_run(self.jurisdiction)
         if run is None:
             raise NotFound("There is no finished run yet. Load at least two of the MSAG, ALI and GIS first.")
-        return Response(LatestRatesSerializer(standing(run)).data)
+        return Response(LatestRatesSerializer(rates_of(run)).data)
 
 
 class RatesHistory(JurisdictionView, generics.ListAPIView[Run]):
@@ -101,7 +101,7 @@ class RatesHistory(JurisdictionView, generics.ListAPIView[Run]):
     serializer_class = RunRatesSerializer
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
-        return standings(super().paginate_queryset(queryset) or [])
+        return rates_of_runs(super().paginate_queryset(queryset) or [])
 
 
 urlpatterns = [

@@ -7,10 +7,10 @@ from rest_framework import serializers
 
 from matching.suggest.corrections.trial import Conflict
 from review.api.request_bodies import AliasSerializer, EditSerializer
-from review.decisions.batch_summary import Entry
+from review.decisions.batch_summary import DecisionSummary
 from review.decisions.preview import Effect, Preview
 from review.models import Decision, Event, Item
-from review.rates.run_rates import Figures
+from review.rates.run_rates import ComparisonRates
 
 
 def _person(source: str, **more: Any) -> serializers.CharField:
@@ -156,7 +156,7 @@ class DecisionPreviewSerializer(serializers.Serializer[Preview]):
     )
 
 
-class BatchRatesSerializer(serializers.Serializer[Figures]):
+class BatchRatesSerializer(serializers.Serializer[ComparisonRates]):
     adjusted = serializers.FloatField(allow_null=True)
     projected = serializers.FloatField(allow_null=True)
     projected_short = serializers.IntegerField()
@@ -224,7 +224,7 @@ class EntrySerializer(serializers.Serializer[Any]):
     also_resolves = ResolvedSerializer(many=True, help_text="The records of other items.")
 
 
-def entry_fields(entry: Entry, *, saved: bool) -> dict[str, Any]:
+def entry_fields(entry: DecisionSummary, *, saved: bool) -> dict[str, Any]:
     lines = [vars(line) | {"dataset": each.dataset} for each in entry.edited for line in each.lines]
     named = {"id": entry.decision.pk if saved else None, "item": entry.item.key, "title": entry.item.title}
     return vars(entry.decision) | vars(entry) | named | {"edits": lines}

@@ -18,7 +18,7 @@ from matching.standardize.street_parser import parse_street, street_key
 from matching.standardize.zones import community_key
 from review.change_requests.pending import Pending
 from review.decisions.effects import aliases_of
-from review.decisions.statuses import standing_decisions
+from review.decisions.statuses import active_decisions
 from review.models import Decision
 from sync.downloads.run_files import XLSX
 from sync.models import Jurisdiction
@@ -76,7 +76,7 @@ def corrected_copy(pending: Pending, dataset: str) -> pd.DataFrame:
 
 def alias_table(pending: Pending) -> pd.DataFrame:
     """A row for each segment and each other name of its street. An alias works both ways, and in chains."""
-    active = standing_decisions(pending.run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
+    active = active_decisions(pending.run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
     decisions = list(active.defer("covers"))
     synonyms, sides = Synonyms(aliases_of(decisions)), pending.prepared.datasets["centerlines"]
     names = [

@@ -16,7 +16,7 @@ from gistools.database.standard import Field, LayerSpec
 from gistools.standards import load_standard
 from gistools.validate.checks import CHECKS
 from review.decisions.finding_rows import findings_of, has_nguid
-from review.decisions.finding_statuses import NO_STREET, standing_exceptions
+from review.decisions.finding_statuses import NO_STREET, active_exceptions
 from review.models import Decision, Item, Settled
 from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
@@ -77,7 +77,7 @@ def exception_rows(run: Run | None) -> list[dict[str, str]]:
     layers = load_standard(run.validation.standard).layers
     settled = Settled.objects.filter(run=run, street=NO_STREET, status=Item.Status.EXCEPTED)
     answers = dict(settled.order_by("position").values_list("position", "decision"))
-    decisions = {each.pk: each for each in standing_exceptions(run).defer("covers")}
+    decisions = {each.pk: each for each in active_exceptions(run).defer("covers")}
     lines = findings_of(run).table.iloc[np.array(list(answers), np.int64)].to_dict("records")
     groups = defaultdict(list)
     for line, pk in zip(lines, answers.values(), strict=True):

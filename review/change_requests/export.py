@@ -18,7 +18,7 @@ from fileio.writers.nena_requests import SHEET
 from fileio.writers.xlsx import add_sheets, new_workbook
 from review.change_requests.gis import gis_request
 from review.change_requests.msag_ali import nena_request, request_table
-from review.change_requests.pending import Line, Pending
+from review.change_requests.pending import Pending, RowChange
 from review.change_requests.sent_rows import save_asked
 from review.decisions.actions import warm
 from review.decisions.history import change_decisions
@@ -86,7 +86,7 @@ def _mark_sent(export: Export, decisions: list[Decision], user: User) -> None:
     change_decisions(again, Event.Action.SENT, user, str(export), delivery=sent)
 
 
-def _pack(export: Export, pending: Pending, by_recipient: dict[str, list[Line]]) -> BytesIO:
+def _pack(export: Export, pending: Pending, by_recipient: dict[str, list[RowChange]]) -> BytesIO:
     packed, taken = BytesIO(), set[str]()
     with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
         for recipient, lines in by_recipient.items():
@@ -111,7 +111,7 @@ def _folder_name(recipient: str, taken: set[str]) -> str:
     return name
 
 
-def _files(export: Export, pending: Pending, lines: list[Line]) -> Iterator[tuple[str, bytes]]:
+def _files(export: Export, pending: Pending, lines: list[RowChange]) -> Iterator[tuple[str, bytes]]:
     dataset = lines[0].dataset
     if dataset not in ("msag", "ali"):
         yield ".gpkg", gis_request(pending, lines)

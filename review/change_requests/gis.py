@@ -14,11 +14,11 @@ from fileio.writers.nena_requests import NOTICE
 from gistools.enhance.corrections import LAYERS, NAMES, PROPOSED, labels_of
 from matching.compare.placement import Shapes, shapes_of
 from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE
-from review.change_requests.pending import Line, Pending
+from review.change_requests.pending import Pending, RowChange
 from review.change_requests.proposed_locations import NOWHERE, Place, propose
 
 
-def gis_request(pending: Pending, lines: Sequence[Line]) -> bytes:
+def gis_request(pending: Pending, lines: Sequence[RowChange]) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder, "requests.gpkg")
         for dataset, layer in LAYERS.items():
@@ -35,13 +35,13 @@ def gis_request(pending: Pending, lines: Sequence[Line]) -> bytes:
         return path.read_bytes()
 
 
-def _shapes(pending: Pending, lines: Sequence[Line]) -> Shapes:
+def _shapes(pending: Pending, lines: Sequence[RowChange]) -> Shapes:
     table = pending.table(lines[0].dataset)
     features = np.array([line.feature or 0 for line in lines], np.int64)
     return shapes_of(table, features) if "geometry" in table else np.full(len(lines), None)
 
 
-def _places(pending: Pending, lines: Sequence[Line], shapes: Shapes) -> list[Place]:
+def _places(pending: Pending, lines: Sequence[RowChange], shapes: Shapes) -> list[Place]:
     places = [(shape, "As it is now" if shape else "It has no geometry") for shape in shapes]
     if homeless := [at for at, line in enumerate(lines) if line.moves or line.action == INSERT]:
         for at, (shape, how) in zip(homeless, propose(pending, [lines[at] for at in homeless]), strict=True):
@@ -54,7 +54,9 @@ def _places(pending: Pending, lines: Sequence[Line], shapes: Shapes) -> list[Pla
     return places
 
 
-def _attributes(lines: Sequence[Line], headers: dict[str, str], placed: list[str], now: Shapes) -> pa.Table:
+def _attributes(
+    lines: Sequence[RowChange], headers: dict[str, str], placed: list[str], now: Shapes
+) -> pa.Table:
     shown = {name for line in lines for name in _shown(line)}
     changed = [name for name in headers if name in shown]
     rows = pd.DataFrame([line.before or line.after for line in lines], dtype="str")
@@ -87,14 +89,14 @@ def _attributes(lines: Sequence[Line], headers: dict[str, str], placed: list[str
     return table.append_column("geometry", pa.nulls(len(lines), pa.binary()))
 
 
-def _shown(line: Line) -> list[str]:
+def _shown(line: RowChange) -> list[str]:
     """The fields by which to tell that a feature is still as it was: of a name, all its parts."""
     if line.action == DELETE:
         return [name for name, value in line.before.items() if value and name != "id"]
     return [*line.changed, *(NAMES if set(NAMES) & set(line.changed) else ())]
 
 
-def _in_words(line: Line, headers: dict[str, str]) -> str:
+def _in_words(line: RowChange, headers: dict[str, str]) -> str:
     parts = [
         f"{header}: {line.before[name] or '(blank)'} to {line.after[name] or '(blank)'}"
         if line.action == CHANGE

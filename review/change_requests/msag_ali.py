@@ -6,16 +6,16 @@ from datetime import date
 
 import pandas as pd
 
-from fileio.writers.nena import Misfit, nena_record
+from fileio.writers.nena import ValueTooLong, nena_record
 from fileio.writers.nena_requests import FUNCTIONS, NOTICE, asked_headers, nena_request_file
 from matching.core.tables import LEGACY_PARTS
 from matching.overlay.edits import CHANGE, DELETE, INSERT
-from review.change_requests.pending import Line, Row
+from review.change_requests.pending import Row, RowChange
 
 ADDRESS = ("number_prefix", "number", "number_suffix", "address", *LEGACY_PARTS, "community", "esn")
 
 
-def steps(line: Line) -> Iterator[tuple[str, Row]]:
+def steps(line: RowChange) -> Iterator[tuple[str, Row]]:
     """An MSAG knows only deletes and inserts."""
     if line.dataset == "msag":
         yield from ((action, row) for action, row in ((DELETE, line.before), (INSERT, line.after)) if row)
@@ -23,7 +23,7 @@ def steps(line: Line) -> Iterator[tuple[str, Row]]:
         yield line.action, line.after or line.before
 
 
-def request_table(lines: Sequence[Line], headers: dict[str, str]) -> pd.DataFrame:
+def request_table(lines: Sequence[RowChange], headers: dict[str, str]) -> pd.DataFrame:
     headers = asked_headers(headers)
     rows = [
         [
@@ -46,7 +46,7 @@ def _msag_cells(action: str, row: Row, headers: dict[str, str]) -> Iterator[tupl
     yield from ((header, row.get(name, "")) for name, header in headers.items())
 
 
-def _ali_cells(line: Line, headers: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _ali_cells(line: RowChange, headers: dict[str, str]) -> Iterator[tuple[str, str]]:
     row = line.before or line.after
     yield "Telephone number", row.get("tn", "")
     changed = [name for name in headers if name in line.changed and line.action == CHANGE]
@@ -62,7 +62,7 @@ def _ali_cells(line: Line, headers: dict[str, str]) -> Iterator[tuple[str, str]]
     yield from ((header, row.get(name, "")) for name, header in headers.items() if name not in ADDRESS)
 
 
-def nena_request(lines: Sequence[Line], cycle: int, today: date) -> tuple[bytes | None, list[str]]:
+def nena_request(lines: Sequence[RowChange], cycle: int, today: date) -> tuple[bytes | None, list[str]]:
     """The file, unless no record fits, and what it could not hold.
 
     Half a change would do harm. So where an MSAG row does not fit, its decision's other rows stay out too.
@@ -79,7 +79,7 @@ def nena_request(lines: Sequence[Line], cycle: int, today: date) -> tuple[bytes 
         if not (more := {at for at, line in enumerate(lines) if broken & {*line.decisions}} - left_out):
             break
         left_out |= more
-    told: dict[Misfit, list[Line]] = defaultdict(list)
+    told: dict[ValueTooLong, list[RowChange]] = defaultdict(list)
     for at, found in enumerate(misfits):
         for misfit in dict.fromkeys(found):
             if misfit.is_vital or at not in left_out:
@@ -89,11 +89,11 @@ def nena_request(lines: Sequence[Line], cycle: int, today: date) -> tuple[bytes 
     return file if records else None, [_in_words(misfit, theirs) for misfit, theirs in told.items()]
 
 
-def _remark(line: Line) -> str:
+def _remark(line: RowChange) -> str:
     return f"REQUEST {line.decisions[-1].pk}" + " DO NOT LOAD" * (line.dataset == "ali")
 
 
-def _in_words(misfit: Misfit, lines: list[Line]) -> str:
+def _in_words(misfit: ValueTooLong, lines: list[RowChange]) -> str:
     count = f"{len(lines):,} change{'s' * (len(lines) > 1)}"
     start = (
         f"{lines[0].recipient}: {misfit.field} “{misfit.value}” does not fit NENA 2.1, where {misfit.rule}."

@@ -26,7 +26,7 @@ Row = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Line:
+class RowChange:
     """One row's change, in canonical fields. `before` is empty for an insert, and `after` for a delete."""
 
     dataset: str
@@ -106,7 +106,7 @@ class Pending:
     def corrected(self, dataset: str) -> pd.DataFrame:
         return apply_changes(self.table(dataset), self.changes(dataset))[0]
 
-    def by_recipient(self, scope: str) -> dict[str, list[Line]]:
+    def by_recipient(self, scope: str) -> dict[str, list[RowChange]]:
         if not self.decisions:
             return {}
         sent = sorted(set(self.decisions) - set(self.in_scope(scope)), key=lambda decision: decision.pk)
@@ -153,7 +153,7 @@ class Pending:
         follow_house_style(self.table(dataset), changes)
         return changes
 
-    def _lines(self, dataset: str, sent: list[Decision]) -> list[Line]:
+    def _lines(self, dataset: str, sent: list[Decision]) -> list[RowChange]:
         """What is left to do for a recipient who has carried out the requests that were sent."""
         table, under_sent = self.table(dataset), self._with_rows(dataset, self._find(dataset, sent))
         asked = [each for each, row in under_sent if self._was_asked(dataset, each, row)]
@@ -176,12 +176,12 @@ class Pending:
                 done = sent if feature in earlier else []
                 own = [each for each in made_by if each not in done] or made_by
                 follows = [each for each in made_by if each not in own]
-                lines.append(Line(dataset, feature, place, before, after, moves, own, follows))
+                lines.append(RowChange(dataset, feature, place, before, after, moves, own, follows))
         added = {at for each in asked if each.action == INSERT for at in each.edits}
         for change in self.changes(dataset):
             if change.action == INSERT and added.isdisjoint(change.edits):
                 after = {name: change.values.get(name, "") for name in columns}
-                lines.append(Line(dataset, None, None, {}, after, False, self._makers(change), []))
+                lines.append(RowChange(dataset, None, None, {}, after, False, self._makers(change), []))
         return lines
 
     def _makers(self, change: Change) -> list[Decision]:

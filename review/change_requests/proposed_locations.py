@@ -14,7 +14,7 @@ from matching.core.datasets import Prepared, prepare
 from matching.core.spans import Span, spans_at, spans_on
 from matching.core.tables import Tables
 from matching.standardize.numbers import parse_number
-from review.change_requests.pending import Line, Pending
+from review.change_requests.pending import Pending, RowChange
 
 SETBACK = 30  # feet from the centerline
 CLEAR_OF_ENDS = 0.05  # of a segment's length, to keep a point out of the junction
@@ -24,7 +24,7 @@ OnStreet = Callable[[str], list[Span]]  # the other dataset's records, by street
 Place = tuple[Any, str]  # a shape or None, and how it was found
 
 
-def propose(pending: Pending, lines: Sequence[Line]) -> list[Place]:
+def propose(pending: Pending, lines: Sequence[RowChange]) -> list[Place]:
     """The lines are of one dataset. Points are placed by the centerlines, and centerlines by the points."""
     dataset = lines[0].dataset
     other = "points" if dataset == "centerlines" else "centerlines"

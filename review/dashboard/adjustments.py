@@ -11,12 +11,12 @@ from sync.models import Run
 
 
 @dataclass(frozen=True)
-class Ground:
+class Adjustment:
     decision: Decision
     records: list[tuple[str, int]]  # by the title of the comparison
 
 
-def grounds(run: Run) -> list[Ground]:
+def adjustments(run: Run) -> list[Adjustment]:
     """Aliases, then exceptions, each oldest first. An earlier run's may have been undone since."""
     settled = Settled.objects.filter(run=run, status__in=[Item.Status.ALIASED, Item.Status.EXCEPTED])
     settled = settled.filter(decision__on_findings=False)
@@ -25,7 +25,7 @@ def grounds(run: Run) -> list[Ground]:
         counts[decision][comparison] = count
     decisions = Decision.objects.filter(pk__in=settled.values("decision")).order_by("kind", "id")
     return [
-        Ground(each, [(title, found[name]) for name, title in COMPARISON_TITLES.items() if name in found])
+        Adjustment(each, [(title, found[name]) for name, title in COMPARISON_TITLES.items() if name in found])
         for each in decisions.select_related("created_by", "approved_by").defer("covers")
         if (found := counts.get(each.pk))
     ]

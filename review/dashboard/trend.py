@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matching.core.comparisons import Comparison
-from review.rates.run_rates import Figures, Standing
+from review.rates.run_rates import ComparisonRates, RunRates
 
 RUNS_SHOWN = 24
 LEFT, RIGHT, TOP, BOTTOM = 46, 500, 12, 176  # of the plot, in the SVG's own units
@@ -19,12 +19,12 @@ STEPS = (0.25, 0.5, 1, 2, 5, 10, 20, 25)  # percentage points between grid lines
 class Dot:
     x: float
     y: float
-    standing: Standing
-    figures: Figures
+    run_rates: RunRates
+    figures: ComparisonRates
 
 
 @dataclass(frozen=True)
-class Line:
+class TrendLine:
     comparison: Comparison
     dots: list[Dot]
     path: str
@@ -33,15 +33,15 @@ class Line:
 
 @dataclass(frozen=True)
 class Trend:
-    lines: list[Line]
+    lines: list[TrendLine]
     threshold_path: str
     threshold_label_y: float
     ticks: list[tuple[float, float]]  # y, rate
-    dates: list[tuple[float, Standing]]  # x
-    rows: list[tuple[Standing, list[Figures | None]]]  # the same as a table, newest first
+    dates: list[tuple[float, RunRates]]  # x
+    rows: list[tuple[RunRates, list[ComparisonRates | None]]]  # the same as a table, newest first
 
 
-def movement(now: Standing, before: Standing | None, name: str) -> float | None:
+def movement(now: RunRates, before: RunRates | None, name: str) -> float | None:
     """Points gained since the run before. None unless both runs judged the same kind of rate."""
     if before is None or before.judged_by != now.judged_by or name not in before.comparisons:
         return None
@@ -49,7 +49,7 @@ def movement(now: Standing, before: Standing | None, name: str) -> float | None:
     return None if new is None or old is None else round(new - old, 2)
 
 
-def trend(history: Sequence[Standing]) -> Trend:
+def trend(history: Sequence[RunRates]) -> Trend:
     """`history` is oldest first. The lines are those that its last run judges."""
     names = [figures.comparison.name for figures in history[-1].gating]
     rows = [(each, [each.comparisons.get(name) for name in names]) for each in history]
@@ -74,7 +74,7 @@ def trend(history: Sequence[Standing]) -> Trend:
     steps = "".join(f"H{x}V{y}" for x, y in zip(xs, goals, strict=True))
     return Trend(
         [
-            Line(dots[0].figures.comparison, dots, "M" + "L".join(f"{dot.x} {dot.y}" for dot in dots), y)
+            TrendLine(dots[0].figures.comparison, dots, "M" + "L".join(f"{dot.x} {dot.y}" for dot in dots), y)
             for dots, y in zip(series, labels, strict=True)
         ],
         f"M{LEFT} {goals[0]}{steps}H{RIGHT}",

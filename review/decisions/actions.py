@@ -12,13 +12,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from fileio.errors import InputError
-from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, Draft, make_draft
+from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
 from review.decisions.effects import aliases_of
-from review.decisions.finding_statuses import settle_findings
+from review.decisions.finding_statuses import update_finding_statuses
 from review.decisions.history import change_decisions, events_for, find_items
-from review.decisions.preview import Trial, answer_for, harms_by_street, try_drafts
+from review.decisions.preview import DecisionTrial, answer_for, harms_by_street, try_drafts
 from review.decisions.run_cache import measured
-from review.decisions.statuses import record_reach, resettle, settle, wide_aliases
+from review.decisions.statuses import record_reach, settle, update_statuses, wide_aliases
 from review.decisions.suggestions import refresh_suggestions
 from review.models import Decision, Event
 from sync.accounts.jurisdictions import hold
@@ -88,9 +88,9 @@ def record(
     jurisdiction: Jurisdiction,
     user: User,
     run: Run,
-    drafts: Sequence[Draft],
+    drafts: Sequence[DecisionDraft],
     batch: UUID | None = None,
-    trial: Trial | None = None,
+    trial: DecisionTrial | None = None,
 ) -> list[Decision]:
     """Save those of the drafts that have an effect, and settle the run. No two may share a street.
 
@@ -99,7 +99,7 @@ def record(
     on_findings = [draft.decision for draft in drafts if draft.decision.on_findings]
     if on_findings:
         _save(jurisdiction, user, on_findings, batch)
-        settle_findings(run)
+        update_finding_statuses(run)
     others = [draft for draft in drafts if not draft.decision.on_findings]
     return on_findings + (_record_on_streets(jurisdiction, user, run, others, batch, trial) if others else [])
 
@@ -108,9 +108,9 @@ def _record_on_streets(
     jurisdiction: Jurisdiction,
     user: User,
     run: Run,
-    drafts: Sequence[Draft],
+    drafts: Sequence[DecisionDraft],
     batch: UUID | None,
-    trial: Trial | None,
+    trial: DecisionTrial | None,
 ) -> list[Decision]:
     data, trial = measured(run), trial or try_drafts(run, drafts)
     effective = [
@@ -216,7 +216,7 @@ def _move(
         change_decisions(moving, action, user, why.strip(), **values)
         if run := latest_run(jurisdiction):
             if on_streets := [decision for decision in moving if not decision.on_findings]:
-                refresh_suggestions(run, resettle(run, on_streets))
+                refresh_suggestions(run, update_statuses(run, on_streets))
             if len(on_streets) < len(moving):
-                settle_findings(run)
+                update_finding_statuses(run)
     return moving

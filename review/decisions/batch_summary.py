@@ -10,15 +10,15 @@ from review.decisions.effects import edits_of
 from review.decisions.run_cache import measured
 from review.decisions.statuses import Resolved
 from review.models import Decision, Item
-from review.rates.run_rates import Figures
+from review.rates.run_rates import ComparisonRates
 
 PARTLY_RESOLVED = "Other decisions in this batch resolve some of its records, and the rest stay open."
 
 
 @dataclass(frozen=True)
 class Move:
-    before: Figures
-    after: Figures
+    before: ComparisonRates
+    after: ComparisonRates
 
     @property
     def falls(self) -> bool:
@@ -31,7 +31,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Entry:
+class DecisionSummary:
     """One decision. Its counts are by comparison, and empty while it awaits approval."""
 
     item: Item
@@ -74,8 +74,8 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
-class Account:
-    entries: list[Entry]  # in the queue's order
+class BatchSummary:
+    entries: list[DecisionSummary]  # in the queue's order
     left_out: list[LeftOut]
     totals: list[Total]
 
@@ -112,7 +112,7 @@ class Account:
         return [total for total in self.totals if total.comparison.name in counted or total.together]
 
 
-def account_for(batch: Batch) -> Account:
+def summarize_batch(batch: Batch) -> BatchSummary:
     by_decision = defaultdict(list)
     for each in batch.resolved:
         by_decision[each.decision].append(each)
@@ -121,7 +121,7 @@ def account_for(batch: Batch) -> Account:
         decision, item = draft.decision, draft.chosen[0][0]
         counts = decision.state == Decision.State.ACTIVE
         entries.append(
-            Entry(
+            DecisionSummary(
                 item,
                 decision,
                 draft.needs_review,
@@ -143,7 +143,7 @@ def account_for(batch: Batch) -> Account:
         )
         for name, before in batch.before.comparisons.items()
     ]
-    return Account(entries, [_left_out(each, resolvers, overtaken) for each in batch.skipped], totals)
+    return BatchSummary(entries, [_left_out(each, resolvers, overtaken) for each in batch.skipped], totals)
 
 
 def _left_out(skipped: Skipped, resolvers: dict[str, Item], overtaken: set[str]) -> LeftOut:

@@ -10,14 +10,19 @@ from django.db import transaction
 from fileio.errors import InputError
 from matching.standardize.street_parser import street_key
 from review.decisions.actions import record, warm
-from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, Draft, make_draft
+from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
 from review.decisions.effects import aliases_of, reach_of
 from review.decisions.preview import harms_by_street, try_drafts
 from review.decisions.run_cache import measured
 from review.decisions.statuses import Resolved, resolved_by, wide_aliases
-from review.decisions.suggestions import Adviser, refresh_items, refresh_suggestions, withdraw_confidence
+from review.decisions.suggestions import (
+    ItemSuggester,
+    refresh_items,
+    refresh_suggestions,
+    withdraw_confidence,
+)
 from review.models import Decision, Reach
-from review.rates.run_rates import Standing, standing
+from review.rates.run_rates import RunRates, rates_of
 from sync.accounts.jurisdictions import hold
 from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
@@ -38,10 +43,10 @@ class Skipped:
 @dataclass
 class Batch:
     id: UUID
-    before: Standing
-    after: Standing
+    before: RunRates
+    after: RunRates
     decisions: list[Decision] = field(default_factory=list)
-    drafts: list[Draft] = field(default_factory=list)  # of those decisions
+    drafts: list[DecisionDraft] = field(default_factory=list)  # of those decisions
     resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
@@ -72,12 +77,12 @@ def decide_many(
         run = latest_run(jurisdiction)
         if run is None:
             raise InputError("There is no run yet, and so nothing to decide.")
-        before = standing(run)
+        before = rates_of(run)
         batch, waiting = Batch(uuid4(), before, before), list(choices)
         with transaction.atomic():
             while waiting:
                 waiting = _decide_a_wave(jurisdiction, user, run, waiting, batch)
-            batch.after, batch.resolved = standing(run), resolved_by(run, batch.id)
+            batch.after, batch.resolved = rates_of(run), resolved_by(run, batch.id)
             transaction.set_rollback(dry_run)
         if not dry_run:
             refresh_suggestions(run, batch.streets)
@@ -106,13 +111,13 @@ def _decide_a_wave(
     """Decide those on streets of their own. The others wait, since one of these may fix them too."""
     data, aliases = measured(run), aliases_of(wide_aliases(run))
     items = {item.key: item for item in run.items.filter(key__in=[choice.items[0] for choice in choices])}
-    wave: list[tuple[Choice, Draft]] = []
+    wave: list[tuple[Choice, DecisionDraft]] = []
     taken: set[str] = set()
     awaiting = Reach.objects.filter(run=run, decision__state=Decision.State.PROPOSED).exclude(
         decision__batch=batch.id
     )
     proposed = set(awaiting.values_list("street", flat=True))
-    waiting, adviser = [], Adviser(run, (item for item in items.values() if item.open_records))
+    waiting, adviser = [], ItemSuggester(run, (item for item in items.values() if item.open_records))
     for choice in choices:
         item = items.get(choice.items[0])
         if item is None:
@@ -152,14 +157,16 @@ def _decide_a_wave(
     return waiting
 
 
-def _leave_out(batch: Batch, choice: Choice, draft: Draft, streets: set[str], harms: list[str]) -> None:
+def _leave_out(
+    batch: Batch, choice: Choice, draft: DecisionDraft, streets: set[str], harms: list[str]
+) -> None:
     title, why = draft.chosen[0][0].title, f"{HARMFUL} {' '.join(harms)}"
     batch.skipped.append(Skipped(choice, title, why, harms, draft.decision.summary))
     batch.harmful_alone.update(choice.items if streets.isdisjoint(batch.streets) else ())
 
 
 def _record_the_harmless(
-    jurisdiction: Jurisdiction, user: User, run: Run, wave: list[tuple[Choice, Draft]], batch: Batch
+    jurisdiction: Jurisdiction, user: User, run: Run, wave: list[tuple[Choice, DecisionDraft]], batch: Batch
 ) -> None:
     """Try the wave as a whole, and again without whatever did harm, until nothing does."""
     on_streets = [pair for pair in wave if not pair[1].decision.on_findings]

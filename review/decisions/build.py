@@ -21,7 +21,7 @@ from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
 from review.decisions.finding_rows import are_findings, findings_of
 from review.decisions.run_cache import Measured
-from review.decisions.suggestions import Adviser, settled_by
+from review.decisions.suggestions import ItemSuggester, settled_by
 from review.models import Decision, Item
 from sync.runs.results import suggestion_from
 
@@ -61,7 +61,7 @@ class AlreadyDecided(InputError):
 
 
 @dataclass
-class Draft:
+class DecisionDraft:
     decision: Decision  # not saved
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
@@ -72,8 +72,8 @@ class Draft:
 
 
 def make_draft(
-    data: Measured, items: Sequence[Item], choice: Choice, adviser: Adviser | None = None
-) -> Draft:
+    data: Measured, items: Sequence[Item], choice: Choice, adviser: ItemSuggester | None = None
+) -> DecisionDraft:
     """Many drafts can share one `adviser`, if it was made for all their items."""
     if choice.kind not in Kind.values:
         raise InputError(f"The kind must be one of {', '.join(Kind.values)}.")
@@ -90,14 +90,14 @@ def make_draft(
         covers=_covers(data, chosen),
         on_findings=on_findings,
     )
-    draft = Draft(decision, chosen)
+    draft = DecisionDraft(decision, chosen)
     if choice.kind == Kind.EXCEPTION:
         _make_exception(decision, choice)
     elif choice.kind == Kind.ALIAS:
         alias = _checked(choice.alias or _suggested_alias(items[0], choice))
         decision.alias, decision.summary = asdict(alias), str(alias)
     else:
-        _make_correction(draft, data, choice, adviser or Adviser(items[0].run, items))
+        _make_correction(draft, data, choice, adviser or ItemSuggester(items[0].run, items))
     return draft
 
 
@@ -173,7 +173,7 @@ def _checked(alias: Alias) -> Alias:
     return alias
 
 
-def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Adviser) -> None:
+def _make_correction(draft: DecisionDraft, data: Measured, choice: Choice, adviser: ItemSuggester) -> None:
     edits, summaries = list(choice.edits), []
     for item, rows in () if choice.edits else draft.chosen:
         if choice.values:
@@ -200,7 +200,7 @@ def _make_correction(draft: Draft, data: Measured, choice: Choice, adviser: Advi
     )
 
 
-def _offer(item: Item, rows: Ints, choice: Choice, adviser: Adviser) -> Offer:
+def _offer(item: Item, rows: Ints, choice: Choice, adviser: ItemSuggester) -> Offer:
     """Edits are worked out when they are decided, so that they build on the corrections before them."""
     shown = _suggestion(item, choice)
     if not shown.action:
@@ -218,7 +218,9 @@ def _offer(item: Item, rows: Ints, choice: Choice, adviser: Adviser) -> Offer:
     return offer
 
 
-def _typed_edits(data: Measured, item: Item, rows: Ints, choice: Choice, adviser: Adviser) -> list[Edit]:
+def _typed_edits(
+    data: Measured, item: Item, rows: Ints, choice: Choice, adviser: ItemSuggester
+) -> list[Edit]:
     comparison = COMPARISONS[item.comparison]
     values = {name: text.strip() for name, text in choice.values.items()}
     _check(Edit(comparison.source, where=[{"street": item.street}], values=values), data)

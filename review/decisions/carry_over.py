@@ -9,7 +9,7 @@ from matching.core.results import Report
 from review.decisions.effects import aliases_of
 from review.decisions.history import change_decisions
 from review.decisions.run_cache import measured
-from review.decisions.statuses import in_pieces, neighbourhood, record_reach, settle, standing_decisions
+from review.decisions.statuses import active_decisions, in_pieces, neighborhood, record_reach, settle
 from review.decisions.suggestions import refresh_suggestions
 from review.decisions.verification import follow_up
 from review.models import Decision, Event, Item, Reach, Settled
@@ -54,7 +54,7 @@ def make_items(run: Run, report: Report, progress: Progress) -> None:
         ("run", "key", "rank", "status", "open_records", "suggestions", "confident", "is_new", *COPIED),
         rows,
     )
-    if standing_decisions(run).exists():
+    if active_decisions(run).exists():
         measured(run)  # now, while nobody waits for the lock
 
 
@@ -70,14 +70,14 @@ def carry_work_over(run: Run) -> None:
         status__in=[Item.Status.ALIASED, Item.Status.EXCEPTED]
     ).delete()
 
-    lapsed = standing_decisions(run).filter(expires__lt=timezone.localdate())
+    lapsed = active_decisions(run).filter(expires__lt=timezone.localdate())
     change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
-    decisions = list(standing_decisions(run))
+    decisions = list(active_decisions(run))
     if decisions:
         follow_up(
             run, earlier, [decision for decision in decisions if decision.kind == Decision.Kind.CORRECTION]
         )
-        near = neighbourhood(run, record_reach(run, decisions, aliases_of(decisions)))
+        near = neighborhood(run, record_reach(run, decisions, aliases_of(decisions)))
         settle(run, near)
         refresh_suggestions(run, near.streets)
 

@@ -17,7 +17,7 @@ PARITIES = {"O": "odd", "E": "even", "B": "both"}
 
 
 @dataclass(frozen=True)
-class Line:
+class EditLine:
     before: str
     after: str
     feature: str = ""  # a point's id, or a centerline's id and side
@@ -31,7 +31,7 @@ class Line:
 @dataclass
 class Edited:
     dataset: str
-    lines: list[Line] = field(default_factory=list)
+    lines: list[EditLine] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -47,7 +47,7 @@ def edits_by_dataset(prepared: Prepared, edits: list[Edit], street: str, communi
         found[edit.dataset].lines += [_line(edit, says, known) for says in _together(entries)]
     for dataset, edited in found.items():
         inserts = [edit.values for edit in edits if edit.action == INSERT and edit.dataset == dataset]
-        edited.lines += [Line("", f"Add {_words(values)}") for values in _together(inserts)]
+        edited.lines += [EditLine("", f"Add {_words(values)}") for values in _together(inserts)]
         edited.lines.sort(key=lambda line: -line.stretch * line.far)
     return list(found.values())
 
@@ -83,16 +83,16 @@ def _sides_named(prepared: Prepared, edits: list[Edit]) -> dict[tuple[str | None
     }
 
 
-def _line(edit: Edit, says: dict[str, str], known: dict[str, str]) -> Line:
+def _line(edit: Edit, says: dict[str, str], known: dict[str, str]) -> EditLine:
     feature = ", side ".join(says[name] for name in ("id", "side") if name in says)
     if edit.action == DELETE:
-        return Line("", f"Delete {_words(says)}", feature)
+        return EditLine("", f"Delete {_words(says)}", feature)
     if says.keys() & {"number", "low"}:
         shown = {name: text for name, text in says.items() if name in edit.values or known.get(name) != text}
         before = _words(shown, edit.values)
     else:
         before = f"All of {_words(says)}"
-    return Line(before, _after(edit.values, says), feature, _stretch(says, says | edit.values))
+    return EditLine(before, _after(edit.values, says), feature, _stretch(says, says | edit.values))
 
 
 def _stretch(old: dict[str, str], new: dict[str, str]) -> int:

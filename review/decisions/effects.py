@@ -35,7 +35,7 @@ def is_pending(decision: Decision) -> bool:
     return decision.kind == Kind.CORRECTION and decision.delivery != Decision.Delivery.VERIFIED
 
 
-def is_mended(before: Ints, after: Ints) -> Flags:
+def is_fixed(before: Ints, after: Ints) -> Flags:
     """Cured, or rid of a wrong name or zone. A number that only fails in another way is still work."""
     nearer = np.isin(before, (INVALID, NO_STREET, ZONE)) & (after > before)
     mended: Flags = (after != before) & ((after <= EXCLUDED) | nearer)
@@ -91,7 +91,7 @@ class Answers:
         if not len(failing) or not self._decisions:
             return
         rows = again.positions[failing]
-        mended = is_mended(again.adjusted, again.projected)
+        mended = is_fixed(again.adjusted, again.projected)
         outcomes = (
             (again.adjusted == MATCH)[failing],
             (again.projected <= EXCLUDED)[failing],

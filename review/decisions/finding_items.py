@@ -10,7 +10,7 @@ from django.utils import timezone
 from gistools.database.standard import CRITICAL, WARNING
 from gistools.validate.checks import CHECKS
 from review.decisions.finding_rows import Findings, findings_of
-from review.decisions.finding_statuses import NO_STREET, settle_findings, standing_exceptions
+from review.decisions.finding_statuses import NO_STREET, active_exceptions, update_finding_statuses
 from review.decisions.history import change_decisions
 from review.models import Decision, Event, Item, Settled
 from review.models.item import GIS
@@ -59,9 +59,9 @@ def _fill(run: Run, earlier: Run, validation: Validation | None) -> None:
         item.update(run=run.pk, rank=rank, assignee=assignee, is_new=is_new)
     if items:
         insert_rows(Item, list(items[0]), (tuple(item.values()) for item in items))
-    lapsed = standing_exceptions(run).filter(expires__lt=timezone.localdate())
+    lapsed = active_exceptions(run).filter(expires__lt=timezone.localdate())
     change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
-    settle_findings(run)
+    update_finding_statuses(run)
 
 
 def _items(findings: Findings) -> Iterator[dict[str, Any]]:

@@ -14,18 +14,18 @@ from sync.storage.bulk_insert import insert_rows
 NO_STREET = "(gis)"  # no street's key, so that settling a street never touches a finding
 
 
-def standing_exceptions(run: Run) -> QuerySet[Decision]:
+def active_exceptions(run: Run) -> QuerySet[Decision]:
     """The one that counts comes last: approved after proposed, and then the newest."""
     states = (Decision.State.PROPOSED, Decision.State.ACTIVE)
     found = Decision.objects.filter(jurisdiction=run.jurisdiction_id, on_findings=True, state__in=states)
     return found.order_by("-state", "id")
 
 
-def settle_findings(run: Run) -> None:
+def update_finding_statuses(run: Run) -> None:
     if run.validation_id is None:
         return
     findings, answers = findings_of(run), {}
-    for pk, state, covers in standing_exceptions(run).values_list("pk", "state", "covers"):
+    for pk, state, covers in active_exceptions(run).values_list("pk", "state", "covers"):
         status = Item.Status.EXCEPTED if state == Decision.State.ACTIVE else Item.Status.PROPOSED
         answers.update({cover["id"]: (status.value, pk) for cover in covers})
     rows = np.flatnonzero(findings.table["id"].isin(list(answers)))

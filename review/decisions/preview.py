@@ -14,12 +14,12 @@ from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
 from matching.overlay.rematch import Overlay, Rematched, rematch
 from matching.suggest.corrections.trial import Conflict
-from review.decisions.build import Choice, Draft, make_draft
+from review.decisions.build import Choice, DecisionDraft, make_draft
 from review.decisions.coverage import Resolvable, covers_with_telephones, resolvables, without_repeats
-from review.decisions.effects import aliases_of, edits_of, is_mended, overlay_with, reach_of
+from review.decisions.effects import aliases_of, edits_of, is_fixed, overlay_with, reach_of
 from review.decisions.history import find_items
 from review.decisions.run_cache import Measured, measured
-from review.decisions.statuses import Neighbourhood, neighbourhood, wide_aliases
+from review.decisions.statuses import Neighborhood, neighborhood, wide_aliases
 from review.models import Decision
 from sync.models import Jurisdiction, Run
 
@@ -27,8 +27,8 @@ EXAMPLES = 5
 
 
 @dataclass
-class Trial:
-    near: Neighbourhood  # without the drafts
+class DecisionTrial:
+    near: Neighborhood  # without the drafts
     before: dict[str, Rematched]
     after: dict[str, Rematched]
     streets: list[set[str]]  # of each draft
@@ -54,7 +54,7 @@ class Trial:
             if by_alias:
                 changed = (after.adjusted == MATCH) & (before.adjusted != MATCH)
             else:
-                changed = is_mended(before.projected, after.projected)
+                changed = is_fixed(before.projected, after.projected)
             changed &= data.outcomes[comparison][after.positions] > EXCLUDED
             rows, found = after.positions[changed], defaultdict(list)
             if len(rows):
@@ -87,21 +87,21 @@ class Trial:
         return counts
 
 
-def try_drafts(run: Run, drafts: Sequence[Draft]) -> Trial:
+def try_drafts(run: Run, drafts: Sequence[DecisionDraft]) -> DecisionTrial:
     data, aliases = measured(run), aliases_of(wide_aliases(run))
     decisions = [draft.decision for draft in drafts]
     streets = [reach_of(data, decision, aliases)[0] for decision in decisions]
-    near = neighbourhood(run, set().union(*streets))
+    near = neighborhood(run, set().union(*streets))
     old = overlay_with(data, near.streets, near.decisions)
     before = rematch(old, data.outcomes)
     if all(decision.kind == Decision.Kind.EXCEPTION for decision in decisions):
-        return Trial(near, before, before, streets, (old, old), set())
+        return DecisionTrial(near, before, before, streets, (old, old), set())
     new = overlay_with(data, near.streets, [*near.decisions, *decisions])
     edited = {edit["dataset"] for decision in decisions for edit in decision.edits}
-    return Trial(near, before, rematch(new, data.outcomes), streets, (old, new), edited)
+    return DecisionTrial(near, before, rematch(new, data.outcomes), streets, (old, new), edited)
 
 
-def harms_by_street(data: Measured, trial: Trial) -> dict[str, list[str]]:
+def harms_by_street(data: Measured, trial: DecisionTrial) -> dict[str, list[str]]:
     """In sentences, everything for which a batch must leave a correction out."""
     harms: dict[str, list[str]] = defaultdict(list)
     for name, after in trial.after.items():
@@ -133,7 +133,7 @@ def _some_of(records: list[dict[str, str]]) -> str:
     return ", ".join(places[:EXAMPLES]) + f" and {len(places) - EXAMPLES:,} more" * (len(places) > EXAMPLES)
 
 
-def answer_for(data: Measured, trial: Trial, draft: Draft, streets: set[str]) -> bool:
+def answer_for(data: Measured, trial: DecisionTrial, draft: DecisionDraft, streets: set[str]) -> bool:
     """Make a draft cover what it deals with. Gives whether that is any of what it was made for."""
     decision = draft.decision
     if decision.kind == Decision.Kind.EXCEPTION:
@@ -218,7 +218,7 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
     )
 
 
-def _effect(data: Measured, name: str, trial: Trial, excepted: int) -> Effect:
+def _effect(data: Measured, name: str, trial: DecisionTrial, excepted: int) -> Effect:
     before, after = trial.before[name], trial.after[name]
     failed, broken = before.projected > EXCLUDED, trial.broken(name)
     examples = data.says(name, after.positions[broken[:EXAMPLES]]) if len(broken) else []

@@ -27,7 +27,7 @@ def in_pieces(values: Iterable[str]) -> Iterator[list[str]]:
         yield piece
 
 
-def standing_decisions(run: Run) -> QuerySet[Decision]:
+def active_decisions(run: Run) -> QuerySet[Decision]:
     states = (Decision.State.PROPOSED, Decision.State.ACTIVE)
     on_records = Decision.objects.filter(jurisdiction=run.jurisdiction_id, on_findings=False)
     return on_records.filter(state__in=states).order_by("id")
@@ -35,12 +35,12 @@ def standing_decisions(run: Run) -> QuerySet[Decision]:
 
 def wide_aliases(run: Run) -> list[Decision]:
     """Community and type aliases, through which every other alias is read."""
-    active = standing_decisions(run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
+    active = active_decisions(run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
     return list(active.exclude(alias__kind="street").defer("covers"))
 
 
 @dataclass
-class Neighbourhood:
+class Neighborhood:
     """Streets that must be matched together, and the decisions that bear on them, oldest first."""
 
     streets: set[str]
@@ -48,7 +48,7 @@ class Neighbourhood:
     reach: dict[str, list[Decision]]
 
 
-def neighbourhood(run: Run, streets: Collection[str]) -> Neighbourhood:
+def neighborhood(run: Run, streets: Collection[str]) -> Neighborhood:
     reaching: dict[str, list[int]] = defaultdict(list)
     found, fresh = set(streets), set(streets)
     reach = Reach.objects.filter(run=run)
@@ -65,11 +65,11 @@ def neighbourhood(run: Run, streets: Collection[str]) -> Neighbourhood:
     decisions = {decision.pk: decision for decision in wide_aliases(run)}
     for alias in decisions.values():
         alias.covers = []  # they matter only where it reaches, and those are read next
-    decisions |= standing_decisions(run).in_bulk({pk for pks in reaching.values() for pk in pks})
+    decisions |= active_decisions(run).in_bulk({pk for pks in reaching.values() for pk in pks})
     by_street = {
         street: [decisions[pk] for pk in sorted(pks) if pk in decisions] for street, pks in reaching.items()
     }
-    return Neighbourhood(found, [decisions[pk] for pk in sorted(decisions)], by_street)
+    return Neighborhood(found, [decisions[pk] for pk in sorted(decisions)], by_street)
 
 
 def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alias]) -> set[str]:
@@ -83,18 +83,18 @@ def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alia
     return {street for _, _, street, _ in rows}
 
 
-def resettle(run: Run, decisions: Sequence[Decision]) -> set[str]:
+def update_statuses(run: Run, decisions: Sequence[Decision]) -> set[str]:
     """After these have been approved, or have ceased to stand. Gives the streets that were settled."""
     reach = Reach.objects.filter(run=run, decision__in=decisions)
     streets = set(reach.values_list("street", flat=True))
     reach.delete()
     standing = [decision for decision in decisions if decision.stands]
-    near = neighbourhood(run, streets | record_reach(run, standing, aliases_of(wide_aliases(run))))
+    near = neighborhood(run, streets | record_reach(run, standing, aliases_of(wide_aliases(run))))
     settle(run, near)
     return near.streets
 
 
-def settle(run: Run, near: Neighbourhood, rematched: dict[str, Rematched] | None = None) -> None:
+def settle(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None = None) -> None:
     data = measured(run)
     rematched = rematched or rematch_with(data, near.streets, near.decisions)
     items: set[str] = set()

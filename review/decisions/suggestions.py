@@ -16,7 +16,7 @@ from matching.suggest.evidence.failure_wording import NUMBER_TITLES, numbers_tit
 from matching.suggest.evidence.streets import Streets
 from review.decisions.effects import overlay_with
 from review.decisions.run_cache import Measured, measured
-from review.decisions.statuses import in_pieces, neighbourhood
+from review.decisions.statuses import in_pieces, neighborhood
 from review.models import Item, Settled
 from sync.models import Run
 
@@ -33,7 +33,7 @@ def settled_by(items: Sequence[Item]) -> dict[str, dict[int, int]]:
     return found
 
 
-class Adviser:
+class ItemSuggester:
     """Diagnoses some items of one run. It is out of date once a decision is made on their streets."""
 
     def __init__(self, run: Run, items: Iterable[Item]) -> None:
@@ -43,7 +43,7 @@ class Adviser:
     @property
     def diagnoser(self) -> Diagnoser:
         if self._diagnoser is None:
-            near = neighbourhood(self._run, {key for item in self._items for key in self._streets_of(item)})
+            near = neighborhood(self._run, {key for item in self._items for key in self._streets_of(item)})
             decided = any(each.edits or each.alias for each in near.decisions)
             streets = (
                 overlay_with(self._data, near.streets, near.decisions).as_streets()
@@ -105,7 +105,7 @@ def refresh_items(run: Run, keys: Collection[str]) -> None:
     items = [
         item for piece in in_pieces(keys) for item in run.items.filter(key__in=piece, open_records__gt=0)
     ]
-    adviser, settled, changed = Adviser(run, items), settled_by(items), []
+    adviser, settled, changed = ItemSuggester(run, items), settled_by(items), []
     for item in items:
         rows = data.rows_of(item.comparison, item.key)
         rows = rows[~np.isin(rows, list(settled[item.key]))]
@@ -123,7 +123,7 @@ def _items_on(data: Measured, streets: Collection[str]) -> set[str]:
     return keys - {""}
 
 
-def _refresh(item: Item, adviser: Adviser, rows: Ints) -> None:
+def _refresh(item: Item, adviser: ItemSuggester, rows: Ints) -> None:
     records = adviser.records(item, rows)
     if not records:
         return

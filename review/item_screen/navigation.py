@@ -18,7 +18,7 @@ UNDO_DEPTH = 30
 COUNT = re.compile(r"[1-9][0-9]{0,8}")
 
 
-class Place:
+class QueuePosition:
     """A decision moves its item in the queue, but not the person, who goes on from where they found it.
 
     So the item's forms send `was_open`: its size when they came to it. `shown` is the item on screen.

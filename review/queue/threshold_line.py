@@ -3,19 +3,19 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from matching.compare.rates import causes_to_cure
+from matching.compare.rates import causes_to_fix
 from review.models import Item
-from review.rates.run_rates import Standing
+from review.rates.run_rates import RunRates
 
 
 @dataclass(frozen=True)
-class Remaining:
+class ThresholdLine:
     open_items: int
     to_cure: int | None  # of the largest; None where curing them all would not be enough
     last_position: int | None  # of the item that reaches the threshold
 
 
-def remaining(now: Standing) -> dict[str, Remaining]:
+def remaining(now: RunRates) -> dict[str, ThresholdLine]:
     """For each gating comparison of the latest run whose projected rate is short. One query."""
     short = {each.comparison.name: each.projected_short for each in now.gating if each.projected_short}
     items = now.run.items.filter(comparison__in=short, status=Item.Status.OPEN)
@@ -24,8 +24,8 @@ def remaining(now: Standing) -> dict[str, Remaining]:
     for name, position, records in rows:
         positions[name].append(position)
         sizes[name].append(records)
-    needed = {name: causes_to_cure(sizes[name], short[name]) for name in short}
+    needed = {name: causes_to_fix(sizes[name], short[name]) for name in short}
     return {
-        name: Remaining(len(positions[name]), count, positions[name][count - 1] if count else None)
+        name: ThresholdLine(len(positions[name]), count, positions[name][count - 1] if count else None)
         for name, count in needed.items()
     }

@@ -25,7 +25,7 @@ MEANINGS = {
 
 
 @dataclass(frozen=True)
-class Figures:
+class ComparisonRates:
     """One comparison. Rates are in percent, and None where no record is eligible."""
 
     comparison: Comparison
@@ -47,14 +47,14 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Standing:
+class RunRates:
     run: Run
     threshold: float
     judged_by: str  # "adjusted" or "strict"
-    comparisons: dict[str, Figures]
+    comparisons: dict[str, ComparisonRates]
 
     @property
-    def gating(self) -> list[Figures]:
+    def gating(self) -> list[ComparisonRates]:
         return [figures for figures in self.comparisons.values() if figures.gating]
 
     @property
@@ -67,11 +67,11 @@ class Standing:
         return bool(self.gating) and all(figures.passed for figures in self.gating)
 
 
-def standing(run: Run) -> Standing:
-    return standings([run])[0]
+def rates_of(run: Run) -> RunRates:
+    return rates_of_runs([run])[0]
 
 
-def standings(runs: Iterable[Run]) -> list[Standing]:
+def rates_of_runs(runs: Iterable[Run]) -> list[RunRates]:
     """In the same few queries, however many."""
     runs = list(runs)
     totals = (
@@ -82,7 +82,7 @@ def standings(runs: Iterable[Run]) -> list[Standing]:
     shifts = {(run, comparison): counts for run, comparison, *counts in totals}
     roads = roads_to_draw(runs)
     return [
-        Standing(
+        RunRates(
             run,
             run.settings["threshold"],
             "strict" if run.settings["judge_strict"] else "adjusted",
@@ -98,14 +98,14 @@ def standings(runs: Iterable[Run]) -> list[Standing]:
     ]
 
 
-def _figures(run: Run, name: str, shift: list[int], roads: list[NewRoad]) -> Figures:
+def _figures(run: Run, name: str, shift: list[int], roads: list[NewRoad]) -> ComparisonRates:
     summary, threshold = run.comparisons[name], run.settings["threshold"]
     measured = summary["matched"], summary["eligible"]
     adjusted = measured[0] + shift[0], measured[1] + shift[1]
     projected = measured[0] + shift[2], measured[1] + shift[3]
     judged = (summary["exact"], summary["eligible"]) if run.settings["judge_strict"] else adjusted
     short = shortfall(*judged, threshold)
-    return Figures(
+    return ComparisonRates(
         COMPARISONS[name],
         summary,
         summary["gating"],

@@ -18,7 +18,7 @@ from django.db import transaction
 
 from fileio.errors import InputError
 from review.decisions.actions import warm
-from review.decisions.batch_summary import Account, LeftOut, account_for
+from review.decisions.batch_summary import BatchSummary, LeftOut, summarize_batch
 from review.decisions.batches import Batch, decide_many
 from review.decisions.build import Choice
 from review.decisions.statuses import in_pieces
@@ -39,7 +39,7 @@ UPLOAD_AGAIN = "Nothing was applied. Upload the sheet again for a new preview."
 @dataclass(frozen=True)
 class Outcome:
     batch: Batch
-    account: Account
+    account: BatchSummary
     rows: dict[str, SheetRow]  # by the id of the item that each decides
     left_out: list[tuple[SheetRow, LeftOut]]
 
@@ -119,7 +119,7 @@ def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *,
     # One decision may fix another's records. So they go in the queue's order, however the sheet is sorted.
     order = sorted(chosen, key=lambda key: items[key].position)
     batch = decide_many(jurisdiction, user, [chosen[key] for key in order], dry_run=dry_run)
-    account, firsts = account_for(batch), {key: by_key[key][0] for key in order}
+    account, firsts = summarize_batch(batch), {key: by_key[key][0] for key in order}
     refused += [(firsts[each.item], each) for each in account.left_out]
     return Outcome(batch, account, firsts, sorted(refused, key=lambda pair: (pair[0].sheet, pair[0].number)))
 

@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from fileio.reports import wording
 from matching.core.comparisons import FAILURES
-from review.queue.threshold_line import Remaining
+from review.queue.threshold_line import ThresholdLine
 from review.rates.new_roads import still_to_draw
-from review.rates.run_rates import Figures
+from review.rates.run_rates import ComparisonRates
 from sync.models import Run
 
 register = template.Library()
@@ -41,18 +41,18 @@ def goal(threshold: float) -> str:
 
 
 @register.filter
-def failing(figures: Figures) -> int:
+def failing(figures: ComparisonRates) -> int:
     return sum(figures.summary["outcomes"].get(outcome, 0) for outcome in FAILURES)
 
 
 @register.filter
-def is_adjusted(figures: Figures) -> bool:
+def is_adjusted(figures: ComparisonRates) -> bool:
     measured = figures.summary["matched"], figures.summary["eligible"]
     return (figures.adjusted_matched, figures.adjusted_eligible) != measured
 
 
 @register.simple_tag
-def cure(figures: Figures, left: Remaining | None, is_latest: bool, judged_by: str) -> str:
+def cure(figures: ComparisonRates, left: ThresholdLine | None, is_latest: bool, judged_by: str) -> str:
     """What would take a failing comparison to the threshold."""
     needed, causes, noun = figures.summary["causes_to_cure"], figures.summary["causes"], "cause"
     if judged_by == "adjusted":  # the strict rate follows no decision
@@ -71,7 +71,7 @@ def cure(figures: Figures, left: Remaining | None, is_latest: bool, judged_by: s
 
 
 @register.inclusion_tag("review/includes/to_draw.html")
-def to_draw(figures: Figures, run: Run | None = None, listed_in: str = "decisions") -> dict[str, str]:
+def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "decisions") -> dict[str, str]:
     """The new roads that a projected rate counts on. With a run, it links to "decisions" or its "report"."""
     roads, url = figures.roads_to_draw, ""
     if run and listed_in == "report":

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
 from fileio.reports.wording import counted
-from review.decisions.batch_summary import account_for
+from review.decisions.batch_summary import summarize_batch
 from review.decisions.bulk import (
     Action,
     Order,
@@ -120,7 +120,7 @@ def _preview(
         return {"run": run, "keys": keys_to_assign(items), "items": items.select_related("assignee")}
     # The note is asked for beside the preview, and has no bearing on it.
     batch = decide_in_bulk(jurisdiction, signed_in(request), items, Order(action, "Preview"), dry_run=True)
-    account, skipped = account_for(batch), defaultdict(list)
+    account, skipped = summarize_batch(batch), defaultdict(list)
     for each in account.left_out:
         if not each.harms and not each.resolved_by:
             # Without its title, one reason serves many items.

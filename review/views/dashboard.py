@@ -7,12 +7,12 @@ from django.views.decorators.http import require_safe
 
 from fileio.reports import wording
 from matching.core.results import FORMULA
-from review.dashboard.adjustments import grounds
+from review.dashboard.adjustments import adjustments
 from review.dashboard.breakdowns import breakdowns
 from review.dashboard.overview import overview
 from review.dashboard.trend import RUNS_SHOWN, movement, trend
 from review.queue.threshold_line import remaining
-from review.rates.run_rates import MEANINGS, Figures, Standing, standing, standings
+from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
 from review.views.run_choice import chosen_run
 from sync.accounts.access import get_jurisdiction, jurisdictions_for
 from sync.models import Dataset, Job, Jurisdiction, Run
@@ -37,7 +37,7 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
     if run is None:
         loaded = {"datasets": list(latest_datasets(jurisdiction).values())}
         return render(request, "review/dashboard_empty.html", context | loaded)
-    now, *earlier = standings(jurisdiction.runs.filter(number__lte=run.number)[:RUNS_SHOWN])
+    now, *earlier = rates_of_runs(jurisdiction.runs.filter(number__lte=run.number)[:RUNS_SHOWN])
     before = earlier[0] if earlier else None
     chosen = _chosen_figures(now, request.GET.get("comparison", ""))
     left = remaining(now)
@@ -63,14 +63,14 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
     run = chosen_run(request, jurisdiction)
     if run is None:
         return dashboard(request, slug)
-    now, settings = standing(run), settings_from_json(run.settings)
+    now, settings = rates_of(run), settings_from_json(run.settings)
     # Comparisons of one dataset exclude the same records, so each dataset is listed once.
     by_source = {figures.comparison.source: figures for figures in reversed(now.comparisons.values())}
     context = {
         "jurisdiction": jurisdiction,
         "validation": run.validation,
         "formula": FORMULA,
-        "grounds": grounds(run),
+        "adjustments": adjustments(run),
         "left_out": wording.left_out(settings),
         "exclusions": [each for each in now.comparisons.values() if each in by_source.values()],
         "sources": [(wording.dataset_title(source["dataset"]), source) for source in run.summary["inputs"]],
@@ -78,10 +78,10 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "review/report.html", context | _about(run, now))
 
 
-def _about(run: Run, now: Standing) -> dict[str, Any]:
+def _about(run: Run, now: RunRates) -> dict[str, Any]:
     return {
         "run": run,
-        "standing": now,
+        "run_rates": now,
         "is_latest": run == latest_run(run.jurisdiction),
         "deciding": [figures.comparison.title for figures in now.gating if figures.passed == now.passed],
         "datasets": sorted(run.datasets.all(), key=lambda dataset: Dataset.Kind.values.index(dataset.kind)),
@@ -89,7 +89,7 @@ def _about(run: Run, now: Standing) -> dict[str, Any]:
     }
 
 
-def _largest_causes(run: Run, figures: Figures) -> list[dict[str, Any]]:
+def _largest_causes(run: Run, figures: ComparisonRates) -> list[dict[str, Any]]:
     """Decisions change what the queue suggests, so each speaks as its item does. An earlier run has none."""
     causes = figures.summary["largest_causes"]
     items = run.items.filter(key__in=[cause["cause"] for cause in causes])
@@ -107,7 +107,7 @@ def _job_to_mention(jurisdiction: Jurisdiction) -> Job | None:
     return job if job and job.state != Job.State.SUCCEEDED else None
 
 
-def _chosen_figures(now: Standing, name: str) -> Figures:
+def _chosen_figures(now: RunRates, name: str) -> ComparisonRates:
     """Unless one is named: the first that fails, else the first that is judged."""
     if name and name not in now.comparisons:
         raise Http404("This run has no such comparison.")

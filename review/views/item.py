@@ -22,11 +22,11 @@ from review.decisions.run_cache import measured
 from review.item_screen import forms
 from review.item_screen.addresses import Address, failing_addresses, shared_values, still_open, streets_of
 from review.item_screen.findings import explaining, features_of, finding_marks
-from review.item_screen.navigation import Place, last_done
+from review.item_screen.navigation import QueuePosition, last_done
 from review.item_screen.number_line import number_line
 from review.item_screen.panels import Question, side_by_side
 from review.models import Decision, Item, Settled
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.models import Jurisdiction, Role, Run
 from sync.runs.run import latest_run
@@ -49,7 +49,7 @@ def item_screen(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     jurisdiction = get_jurisdiction(request.user, slug)
     run = latest_run(jurisdiction)
     item = run.items.filter(key=key).first() if run else None
-    place = Place(request, jurisdiction, run, item)
+    place = QueuePosition(request, jurisdiction, run, item)
     events = jurisdiction.events.filter(item=key)
     settled = _settled(run, key)
     bearing = Q(pk__in=events.values("decision")) | Q(pk__in={each.decision_id for each in settled})
@@ -101,7 +101,7 @@ def _about_finding(item: Item) -> dict[str, Any]:
 
 def _about(item: Item, addresses: list[Address]) -> dict[str, Any]:
     return {
-        "standing": standing(item.run),
+        "run_rates": rates_of(item.run),
         "comparison": COMPARISONS[item.comparison],
         "meaning": OUTCOMES[item.outcome],
         "who": DATASET_NAMES.get(item.who),

@@ -20,7 +20,7 @@ from review.decisions.effects import edits_of
 from review.decisions.preview import preview
 from review.decisions.run_cache import measured
 from review.item_screen.forms import NothingTyped, read_choice
-from review.item_screen.navigation import Place, remember
+from review.item_screen.navigation import QueuePosition, remember
 from review.models import Decision
 from review.views.item import get_item
 from sync.accounts.access import get_jurisdiction, signed_in
@@ -102,7 +102,7 @@ def _warning(jurisdiction: Jurisdiction, choice: Choice, token: str) -> dict[str
 def _onward(request: HttpRequest, jurisdiction: Jurisdiction, key: str) -> str:
     """An item with records still open is not left behind."""
     item = get_item(jurisdiction, key)
-    place = Place(request, jurisdiction, item.run)
+    place = QueuePosition(request, jurisdiction, item.run)
     if item.open_records:
         return place.url(key)
     if not place.to_do.exclude(pk=item.pk).exists():
@@ -117,7 +117,7 @@ def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     move = next((name for name in MOVES if name in request.POST), "undo")
     given = request.POST.get(move, "")
     decision = get_object_or_404(jurisdiction.decisions, pk=given[:18] if given.isdecimal() else 0)
-    place = Place(request, jurisdiction, latest_run(jurisdiction))
+    place = QueuePosition(request, jurisdiction, latest_run(jurisdiction))
     with refusal_as_message(request):
         (moved,) = MOVES[move](jurisdiction, signed_in(request), [decision.pk])
         said = "Approved" if move == "approve" else moved.get_state_display()
@@ -141,7 +141,7 @@ def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
             )
         else:
             history.assign(jurisdiction, user, [key], None)
-    return redirect(Place(request, jurisdiction, item.run).url(key) + "#history")
+    return redirect(QueuePosition(request, jurisdiction, item.run).url(key) + "#history")
 
 
 urlpatterns = [

@@ -12,8 +12,8 @@ from review.decisions.bulk import Action
 from review.models import Decision, Item, Settled
 from review.queue.facets import facets
 from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, items_of
-from review.queue.threshold_line import Remaining, remaining
-from review.rates.run_rates import MEANINGS, Figures, Standing, standing
+from review.queue.threshold_line import ThresholdLine, remaining
+from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
 from review.views.refusals import refusal
 from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Run
@@ -29,7 +29,7 @@ def _link(filters: dict[str, str], **changes: str) -> str:
     return f"?{urlencode(kept or EVERYTHING)}"
 
 
-def _open_in(figures: Figures) -> str:
+def _open_in(figures: ComparisonRates) -> str:
     return _link({"comparison": figures.comparison.name, "status": Item.Status.OPEN.value})
 
 
@@ -44,7 +44,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
     run, filters = latest_run(jurisdiction), filters_in(request.GET)
     if run is None:
         return render(request, "review/queue_empty.html", {"jurisdiction": jurisdiction})
-    now = standing(run)
+    now = rates_of(run)
     if not request.GET:
         first = next((figures for figures in now.gating if figures.projected_short), now.gating[0])
         return redirect(request.path + _open_in(first))
@@ -65,7 +65,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "jurisdiction": jurisdiction,
         "run": run,
-        "standing": now,
+        "run_rates": now,
         "meanings": MEANINGS,
         "gates": gates,
         "filters": filters,
@@ -93,7 +93,7 @@ def _decisions_on(run: Run, items: list[Item]) -> dict[str, list[Decision]]:
     return found
 
 
-def _gates(now: Standing, left: dict[str, Remaining]) -> list[dict[str, Any]]:
+def _gates(now: RunRates, left: dict[str, ThresholdLine]) -> list[dict[str, Any]]:
     gates = []
     for figures in now.gating:
         work = left.get(figures.comparison.name)

@@ -41,7 +41,7 @@ def _fields(model: Model) -> dict[str, "models.Field[Any, Any]"]:
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
-class Source:
+class SourceDatabase:
     """A database as its own migrations shaped it. Use it inside one transaction."""
 
     def __init__(self, alias: str = "default") -> None:
@@ -81,17 +81,17 @@ class Source:
 
 
 @contextmanager
-def snapshot() -> Iterator[Source]:
+def snapshot() -> Iterator[SourceDatabase]:
     """The database as it is now, however long it is read, with no writer kept waiting."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with transaction.atomic():
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-                yield Source()
+                yield SourceDatabase()
             return
         cursor.execute("BEGIN DEFERRED")  # Django's transactions take the write lock
         try:
-            yield Source()
+            yield SourceDatabase()
         finally:
             connection.connection.rollback()
 
@@ -101,7 +101,7 @@ def filling() -> Iterator[None]:
     """One transaction, tables and all, on a database that nobody has used."""
     # SQLite can make tables inside a transaction only if its foreign keys were switched off before.
     with connection.constraint_checks_disabled(), transaction.atomic():
-        present = Source()
+        present = SourceDatabase()
         if present.is_used():
             raise InputError(
                 f"The database {connection.settings_dict['NAME']} already holds a site, so it is left alone. "

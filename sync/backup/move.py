@@ -27,7 +27,7 @@ def move_from(sqlite: dict[str, Any]) -> Contents:
     """The write lock is held throughout, so nothing can be acknowledged that the copy lacks."""
     connections[OLD] = DatabaseWrapper(connections.configure_settings({"default": sqlite})["default"], OLD)
     with closing(connections[OLD]), transaction.atomic(OLD):
-        source = database.Source(OLD)
+        source = database.SourceDatabase(OLD)
         if not source.is_used():
             raise InputError(f"{sqlite['NAME']} holds no site. Set MSAGSYNC_HOME to the site's folder.")
         contents = source.contents()
@@ -37,7 +37,7 @@ def move_from(sqlite: dict[str, Any]) -> Contents:
     return contents
 
 
-def _forbid_changes(source: database.Source) -> None:
+def _forbid_changes(source: database.SourceDatabase) -> None:
     """A server that was left running on SQLite must not take decisions that PostgreSQL will never see."""
     with connections[OLD].cursor() as cursor:
         for table in source.models:

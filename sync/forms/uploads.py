@@ -56,7 +56,7 @@ class FilesForm(forms.Form):
 
 
 @dataclass
-class Column:
+class ColumnPreview:
     header: str
     choice: forms.BoundField | None  # None for subscribers' names
     note: str
@@ -108,10 +108,10 @@ class TableForm(forms.Form):
             initial = "" if now is None else str(now)
             self.fields[name] = forms.CharField(label=label, initial=initial, widget=widget, required=False)
 
-    def _add_column(self, place: int, header: str) -> Column:
+    def _add_column(self, place: int, header: str) -> ColumnPreview:
         is_dropped = header in self.table["raw"]["dropped"]
         if is_dropped and is_name_header("ali", header):
-            return Column(header, None, "Dropped: names")
+            return ColumnPreview(header, None, "Dropped: names")
         fields = [field for field, its in self.table["columns"].items() if its == header]
         asked = [f for each in self.table["questions"] if each["header"] == header for f in each["fields"]]
         now = UNANSWERED if asked else next(iter(fields), IGNORE)
@@ -140,7 +140,7 @@ class TableForm(forms.Form):
             if fields[1:]
             else ""
         )
-        return Column(
+        return ColumnPreview(
             header,
             self[f"column{place}"],
             f"May be {' or '.join(map(field_label, asked))}" if asked else note,

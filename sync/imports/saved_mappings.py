@@ -31,7 +31,7 @@ Opened = dict[str, RawTable]
 
 
 @dataclass(frozen=True)
-class Memory:
+class SavedMapping:
     """How a jurisdiction's files were last read."""
 
     mapping: Mapping
@@ -39,15 +39,15 @@ class Memory:
     zones: Callable[[], Zones] = field(default=dict)  # read only where a new table lacks one
 
 
-def recall(jurisdiction: Jurisdiction | None) -> Memory:
+def recall(jurisdiction: Jurisdiction | None) -> SavedMapping:
     if jurisdiction is None:
-        return Memory(Mapping(), {})
+        return SavedMapping(Mapping(), {})
     widths = {
         source["dataset"]: len({*source["columns"].values(), *source["unused"], *source["dropped"]})
         for dataset in oldest_first(latest_datasets(jurisdiction).values())
         for source in dataset.sources
     }
-    return Memory(remembered_mapping(jurisdiction), widths, lambda: stored_zones(jurisdiction))
+    return SavedMapping(remembered_mapping(jurisdiction), widths, lambda: stored_zones(jurisdiction))
 
 
 def stored_zones(jurisdiction: Jurisdiction) -> Zones:
@@ -56,7 +56,7 @@ def stored_zones(jurisdiction: Jurisdiction) -> Zones:
 
 
 def open_group(
-    group: str, paths: dict[str, Path], given: Mapping, memory: Memory, *, every_field: bool = False
+    group: str, paths: dict[str, Path], given: Mapping, memory: SavedMapping, *, every_field: bool = False
 ) -> tuple[Opened, Mapping]:
     """The tables, and the mapping that opened them. A section that is given is obeyed, or is an error."""
     remembered = {
@@ -97,7 +97,7 @@ def _unplaced(section: Section) -> Section:
     return replace(section, layer="", sheet="", header_row=None, encoding="")
 
 
-def _has_moved(raw: RawTable, section: Section, memory: Memory) -> bool:
+def _has_moved(raw: RawTable, section: Section, memory: SavedMapping) -> bool:
     """Whether columns that go by position may now be others: the names, perhaps."""
     if section.header_row == 0 and header_score(list(raw.preview(1)[0].values()), Section()) >= 2:
         return True
@@ -122,7 +122,9 @@ def without_absent_columns(
     return tables, Mapping(sections)
 
 
-def read_paths(paths: dict[str, Path], given: Mapping, memory: Memory) -> tuple[readers.Reading, Mapping]:
+def read_paths(
+    paths: dict[str, Path], given: Mapping, memory: SavedMapping
+) -> tuple[readers.Reading, Mapping]:
     """Read files by slot, with nobody to ask."""
     zoneless: dict[str, tuple[RawTable, Mapping]] = {}
 

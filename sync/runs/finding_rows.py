@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.validate.run import TEXT_COLUMNS
 from matching.core.columns import Texts
 from matching.core.records import street_names
@@ -14,11 +14,11 @@ LINES = "lines.parquet"
 OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_exception")
 
 
-def finding_lines(findings: pd.DataFrame, survey: Survey) -> pa.Table:
+def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
     said = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
     shared_id = np.zeros(len(findings), bool)
     fids = findings["fid"].to_numpy()
-    for role, layer in survey.layers.items():
+    for role, layer in gis.layers.items():
         own = np.flatnonzero((findings["role"] == role).to_numpy() & (fids >= 0))
         order = np.argsort(layer.fids)
         rows = order[np.searchsorted(layer.fids, fids[own], sorter=order)]
@@ -35,7 +35,7 @@ def finding_lines(findings: pd.DataFrame, survey: Survey) -> pa.Table:
     )
 
 
-def _says(layer: Layer, name: str) -> Texts:
+def _says(layer: GisLayer, name: str) -> Texts:
     if name == "street" and layer.table is not None:
         return street_names(layer.table)
     return layer.text(name if layer.has(name) else f"{name}_l")

@@ -10,8 +10,8 @@ from django.http import FileResponse, Http404
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from gistools.database.model import Survey, place
-from gistools.database.reader import Database, read_database
+from gistools.database.model import GisDatabase, place
+from gistools.database.reader import DatabaseReading, read_database
 from gistools.standards import load_standard
 from gistools.validate.outputs import FILES, summary, write_findings
 from gistools.validate.run import validate
@@ -57,7 +57,7 @@ def validate_job(job: Job, progress: Progress) -> dict[str, Any]:
 def _draft(jurisdiction: Jurisdiction, job: Job, progress: Progress) -> Validation:
     with scratch_folder() as scratch:
         database = read_latest_gis(jurisdiction, scratch, progress)
-        found = validate(database.survey, progress=progress)
+        found = validate(database.gis, progress=progress)
         database = write_findings(scratch / "out", found, database, progress)
         draft = Validation.with_drafts.create(
             jurisdiction=jurisdiction,
@@ -67,11 +67,11 @@ def _draft(jurisdiction: Jurisdiction, job: Job, progress: Progress) -> Validati
         )
         with discarded_on_failure([draft]):
             file_store.save_files(draft.folder, {name: scratch / "out" / name for name in FILES})
-            file_store.save_table(draft.path_of(LINES), finding_lines(found.findings, database.survey))
+            file_store.save_table(draft.path_of(LINES), finding_lines(found.findings, database.gis))
     return draft
 
 
-def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progress) -> Database:
+def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progress) -> DatabaseReading:
     """Centerlines and points each come from their own import, and any other layer from the newer one.
 
     The database's paths lie in `scratch`.
@@ -79,7 +79,7 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
     datasets = [each for kind, each in latest_datasets(jurisdiction).items() if kind in GIS_KINDS]
     standard = load_standard(jurisdiction.standard)
     mapping = mapping_of(datasets)
-    read: dict[tuple[str, ...], Database] = {}
+    read: dict[tuple[str, ...], DatabaseReading] = {}
     for dataset in oldest_first(datasets):
         if tuple(dataset.originals) not in read:
             path = fetch_original(dataset, scratch / dataset.kind, "The GIS was not validated")
@@ -91,14 +91,14 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
     notices += withheld_notices(datasets, "validated")
     if len(databases) == 1:
         return replace(databases[0], notices=notices)
-    holders = {role: each for each in databases for role in each.survey.layers}
+    holders = {role: each for each in databases for role in each.gis.layers}
     for dataset in datasets:
-        if dataset.kind in (own := read[tuple(dataset.originals)]).survey.layers:
+        if dataset.kind in (own := read[tuple(dataset.originals)]).gis.layers:
             holders[dataset.kind] = own
-    layers = [each.survey.layers[role] for role, each in holders.items()]
-    survey: Survey = replace(databases[-1].survey, layers=place(layers))
-    return Database(
-        survey,
+    layers = [each.gis.layers[role] for role, each in holders.items()]
+    gis: GisDatabase = replace(databases[-1].gis, layers=place(layers))
+    return DatabaseReading(
+        gis,
         " and ".join(each.file for each in databases),
         " ".join(each.sha256 for each in databases),
         [name for each in databases for name in each.unused],

@@ -8,7 +8,7 @@ from matching.overlay import Edit
 from review.decisions.batch_summary import PARTLY_RESOLVED, Move
 from review.decisions.edit_summary import edits_by_dataset
 from review.decisions.run_cache import measured
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from tests.review.test_item_screen import text_of
 from tests.review.test_review_api import post
 from tests.review.test_spreadsheet import as_xlsx, filled_in, preview
@@ -107,7 +107,7 @@ def test_items_that_only_a_person_can_fix_are_skipped_under_one_reason(client_fo
 
 
 def test_a_rate_falls_when_a_matching_record_leaves_the_count(county):
-    before = standing(load(county, *OAKLEY, tn("1 OAKLEY ST"))).comparisons["ali_centerline"]
+    before = rates_of(load(county, *OAKLEY, tn("1 OAKLEY ST"))).comparisons["ali_centerline"]
     after = replace(before, projected_matched=0, projected_eligible=2)
     assert Move(before, after).falls and not Move(after, before).falls
 

@@ -9,9 +9,9 @@ from fileio.errors import InputError
 from review.decisions import actions
 from review.decisions.build import Choice
 from review.decisions.effects import aliases_of
-from review.decisions.statuses import neighbourhood, record_reach, settle, standing_decisions
+from review.decisions.statuses import active_decisions, neighborhood, record_reach, settle
 from review.models import Reach
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.support.builder import msag, point, road, tn
@@ -43,7 +43,7 @@ def random_place(rng):
 
 
 def rates(county, *names):
-    comparisons = standing(latest_run(county)).comparisons
+    comparisons = rates_of(latest_run(county)).comparisons
     return {name: [getattr(figures, rate) for rate in names] for name, figures in comparisons.items()}
 
 
@@ -56,8 +56,8 @@ def settle_from_scratch(county):
     run = latest_run(county)
     streets = set(Reach.objects.filter(run=run).values_list("street", flat=True))
     Reach.objects.filter(run=run).delete()
-    decisions = list(standing_decisions(run))
-    settle(run, neighbourhood(run, streets | record_reach(run, decisions, aliases_of(decisions))))
+    decisions = list(active_decisions(run))
+    settle(run, neighborhood(run, streets | record_reach(run, decisions, aliases_of(decisions))))
 
 
 @pytest.mark.parametrize("seed", range(5))

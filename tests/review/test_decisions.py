@@ -13,7 +13,7 @@ from review.decisions.build import AlreadyDecided, Choice
 from review.decisions.coverage import address_id
 from review.decisions.preview import preview
 from review.models import Decision, Event
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.support.builder import msag, point, road, tn
@@ -47,7 +47,7 @@ def item(county, comparison="ali_centerline", **fields):
 
 
 def rates(county, comparison="ali_centerline"):
-    figures = standing(latest_run(county)).comparisons[comparison]
+    figures = rates_of(latest_run(county)).comparisons[comparison]
     return figures.measured, figures.adjusted, figures.projected
 
 

@@ -5,7 +5,7 @@ import shapely
 
 from fileio.writers.geopackage import write_layer
 from review.change_requests.export import export_requests
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from tests.gistools.enhance.test_command import enhance, listed
 from tests.review.test_projected_rate import accept_suggestions, check, given, type_corrections  # noqa: F401
@@ -46,7 +46,7 @@ def test_enhance_carries_out_the_gis_requests(given, editor, tmp_path):  # noqa:
 
     assert enhance(gis, "nena", tmp_path / "again.gpkg", *options, "--dry-run") == 0
     assert listed(tmp_path / "again.gpkg") == []
-    figures = standing(run).comparisons
+    figures = rates_of(run).comparisons
     projected = {name: (each.projected_matched, each.projected_eligible) for name, each in figures.items()}
     msag = change_requests.write_rows(tmp_path / "msag.csv", msag_rows)
     ali = change_requests.write_rows(tmp_path / "ali.csv", ali_rows)

@@ -6,11 +6,11 @@ import pytest
 from django.utils import timezone
 
 from msagsync.console import loader
-from review.dashboard.adjustments import grounds
+from review.dashboard.adjustments import adjustments
 from review.decisions.actions import expire_exceptions
 from review.item_screen.findings import explaining
 from review.models import Decision
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.models import Validation
 from sync.runs.datasets import discard_stale_drafts
@@ -68,13 +68,13 @@ def test_the_rates_do_not_wait_and_the_findings_then_join_the_facets(county, api
 
 
 def test_an_exception_counts_once_approved_and_moves_no_rate(county, run, api, api_for, editor):
-    before, raw = standing(run), api.get(f"{J}/validation/").data["critical"]
+    before, raw = rates_of(run), api.get(f"{J}/validation/").data["critical"]
     decision = except_(api_for(editor), finding(county))
     assert (finding(county).status, api.get(f"{J}/validation/").data["critical"]) == ("proposed", raw)
     api.post(f"{J}/decisions/{decision}/approve/")
     now = api.get(f"{J}/validation/").data
     assert (finding(county).status, now["critical"], now["summary"]["critical"]) == ("excepted", raw - 2, raw)
-    assert (standing(run), grounds(run)) == (before, [])
+    assert (rates_of(run), adjustments(run)) == (before, [])
     api.post(f"{J}/decisions/{decision}/undo/")
     assert (finding(county).status, api.get(f"{J}/validation/").data["critical"]) == ("open", raw)
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.models import Decision
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from tests.review.test_harm import two_items
 from tests.support.builder import msag, road, tn
@@ -138,8 +138,8 @@ def decide_by_keys(page):
 def test_the_demo_county_passes_by_keyboard_and_next_month_verifies_it(page, county, coordinator):
     run = load_demo(county)
     page.sign_in(coordinator)
-    for name in [figures.comparison.name for figures in standing(run).gating]:
-        if not standing(run).comparisons[name].projected_short:
+    for name in [figures.comparison.name for figures in rates_of(run).gating]:
+        if not rates_of(run).comparisons[name].projected_short:
             continue
         page.goto(f"/j/county/queue/?comparison={name}&status=open")
         page.keyboard.press("j")
@@ -148,7 +148,7 @@ def test_the_demo_county_passes_by_keyboard_and_next_month_verifies_it(page, cou
             if "reaches 98%" in page.locator(".item-rates [aria-current]").inner_text():
                 break
             decide_by_keys(page)
-    assert [figures.projected >= 98 > figures.measured for figures in standing(run).gating] == [True] * 3
+    assert [figures.projected >= 98 > figures.measured for figures in rates_of(run).gating] == [True] * 3
 
     tab_to(page, page.get_by_role("link", name="Requests", exact=True))
     press(page, "Enter")

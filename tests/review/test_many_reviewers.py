@@ -9,7 +9,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 from django.contrib.auth.models import User
 
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.tokens import issue_token
 from tests.support.builder import road, tn
 from tests.support.datasets import load
@@ -49,5 +49,5 @@ def test_twenty_reviewers_get_no_error_and_lose_no_decision(county, site):
     assert {pk for _, _, pk in answers if pk} == set(county.decisions.values_list("pk", flat=True))
     assert county.events.filter(action="too_late").count() == refused
     assert set(run.items.exclude(status="open").values_list("key", flat=True)) == tried
-    figures = standing(run).comparisons["ali_centerline"]
+    figures = rates_of(run).comparisons["ali_centerline"]
     assert figures.projected_eligible - figures.projected_matched == STREETS - len(tried)

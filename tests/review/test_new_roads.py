@@ -9,10 +9,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from matching.overlay import Edit
-from msagsync.console.loader import print_standing
+from msagsync.console.loader import print_run_rates
 from review.decisions.actions import decide, undo
 from review.decisions.build import Choice
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.review.test_dashboard import words
@@ -53,7 +53,7 @@ def add_road(user, street, **more):
 
 
 def to_draw(run):
-    figures = standing(run).comparisons.items()
+    figures = rates_of(run).comparisons.items()
     return {
         name: [road.street for road in each.roads_to_draw] for name, each in figures if each.roads_to_draw
     }
@@ -81,7 +81,7 @@ def test_a_longer_range_or_a_new_msag_row_is_no_new_road(run, editor):
 def test_two_ranges_of_one_street_are_one_road(run, editor):
     odd = correct(editor, "QUARRY RD", centerline("QUARRY RD", 1, 3, "O"), centerline("QUARRY RD", 5, 9, "O"))
     even = correct(editor, "WILLOW CT", centerline("Quarry Road", 2, 8, "E"), centerline("WILLOW CT"))
-    found, _ = standing(run).comparisons["ali_centerline"].roads_to_draw
+    found, _ = rates_of(run).comparisons["ali_centerline"].roads_to_draw
     assert (str(found), found.decisions) == ("QUARRY RD, ADA", (odd.pk, even.pk))
 
 
@@ -136,7 +136,7 @@ def test_the_api_and_the_terminal_give_the_count(api_for, run, editor, capsys):
     for rates in (api.get(f"{API}rates/").json(), api.get(f"{API}rates/history/").json()["results"][0]):
         counts = {name: each["roads_to_draw"] for name, each in rates["comparisons"].items()}
         assert (counts["ali_centerline"], counts["ali_msag"]) == (1, 0)
-    print_standing(run)
+    print_run_rates(run)
     assert (
         "The projected rate of ali_centerline counts on 1 road still to be drawn." in capsys.readouterr().out
     )

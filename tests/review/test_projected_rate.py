@@ -15,7 +15,7 @@ from review.decisions.actions import decide
 from review.decisions.batches import decide_many
 from review.decisions.build import Choice
 from review.decisions.run_cache import measured
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from tests.support import change_requests
 from tests.support.datasets import DEMO, load_files
@@ -88,7 +88,7 @@ def test_the_projected_rate_is_measured_once_the_requests_are_carried_out(given,
         ali_rows = change_requests.apply_to_ali(ali_rows, files)
         gis = change_requests.apply_to_gis(gis, files, tmp_path / f"gis{number}.gpkg")
 
-    figures = standing(run).comparisons
+    figures = rates_of(run).comparisons
     projected = {name: (each.projected_matched, each.projected_eligible) for name, each in figures.items()}
     assert figures["ali_centerline"].projected > figures["ali_centerline"].measured
     msag = change_requests.write_rows(tmp_path / "msag.csv", msag_rows)

@@ -15,7 +15,7 @@ from review.models import Item
 from review.queue.facets import facets
 from review.queue.filters import queue_items
 from review.queue.threshold_line import remaining
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from tests.review.test_dashboard import change_settings, words
 from tests.review.test_item_browser import OPEN, press
@@ -92,7 +92,7 @@ def test_findings_stay_last_however_large_with_the_critical_first(county, items)
 
 def test_the_line_counts_down_the_same_order(client, coordinator, items):
     except_first(14, items[0], coordinator)  # 1 of 18 matches, so 8 more are needed
-    assert remaining(standing(items[0].run))["ali_centerline"].to_cure == 1
+    assert remaining(rates_of(items[0].run))["ali_centerline"].to_cure == 1
     rows = re.findall(r'<tr [^>]*id="(?:item|line)-(\w+)"', client.get(QUEUE + OPEN).text)
     assert rows[:2] == [items[1].key, "ali_centerline"]
 

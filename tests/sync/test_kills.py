@@ -14,7 +14,7 @@ from django.test.client import MULTIPART_CONTENT
 from fileio.readers import Mapping
 from review.decisions.actions import decide
 from review.decisions.build import Choice
-from review.rates.run_rates import standing
+from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.accounts.tokens import issue_token
 from sync.imports.uploads import confirm_upload, start_upload
@@ -43,7 +43,7 @@ def assert_whole(county):
         assert len(load_report(run).results["ali_msag"].records) == run.datasets.get(kind="ali").rows
         assert run.failures.count() == UNKNOWN_STREETS
     assert runs[0].items.filter(status="open").count() == UNKNOWN_STREETS - 1
-    figures = standing(runs[0]).comparisons["ali_msag"]
+    figures = rates_of(runs[0]).comparisons["ali_msag"]
     assert figures.adjusted_eligible == figures.summary["eligible"] - 1
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.sheet import Sheet
 from gistools.enhance.steps import addresses, cleanup, coordinates, ranges, street_names, zones
 
@@ -16,7 +16,7 @@ NAMED = (*ADDRESSED, "road_aliases")
 class Step(NamedTuple):
     does: str
     roles: tuple[str, ...]
-    run: Callable[[Draft, Sheet], None] | None
+    run: Callable[[EnhancedDatabase, Sheet], None] | None
     by_default: bool = True
 
 

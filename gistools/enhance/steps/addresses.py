@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gistools.database.standard import CannotRun
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.field_style import options_of
 from gistools.enhance.sheet import Sheet
 from gistools.enhance.steps.street_names import agree, spare_streets, streets_of
@@ -34,7 +34,7 @@ def _line_number(line: str) -> str:
     return split_address(line).number
 
 
-def parse_numbers(draft: Draft, sheet: Sheet) -> None:
+def parse_numbers(draft: EnhancedDatabase, sheet: Sheet) -> None:
     (header,), table, layer = sheet.need("number"), sheet.table, sheet.layer
     own, lines = texts(table, "number"), texts(table, "address")
     whole = first_filled(derive(_line_number, lines), layer.text("full_number"))
@@ -96,7 +96,7 @@ def _split_numbers(sheet: Sheet, source: Texts, prefixes: Texts, suffixes: Texts
     sheet.fill(values, filled(parts["number"]))
 
 
-def build_wholes(_: Draft, sheet: Sheet) -> None:
+def build_wholes(_: EnhancedDatabase, sheet: Sheet) -> None:
     found = [whole for whole in wholes_of(sheet) if sheet.target(whole.meaning)]
     if not found:
         raise CannotRun(f"{sheet.layer.name} has no field for a full name or address, beside its parts.")

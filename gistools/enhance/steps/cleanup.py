@@ -7,7 +7,7 @@ import numpy as np
 
 from gistools.database.field_types import is_text
 from gistools.database.standard import CannotRun
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.sheet import Sheet, same
 from matching.core.columns import Texts, constant, derive, filled, trimmed
 
@@ -27,12 +27,12 @@ def _each(sheet: Sheet, header: str, change: Callable[[str], str]) -> None:
     _rewrite(sheet, header, lambda column: derive(change, column))
 
 
-def trim_spaces(_: Draft, sheet: Sheet) -> None:
+def trim_spaces(_: EnhancedDatabase, sheet: Sheet) -> None:
     for header in sheet.headers:
         _rewrite(sheet, header, trimmed)
 
 
-def fix_domain_case(_: Draft, sheet: Sheet) -> None:
+def fix_domain_case(_: EnhancedDatabase, sheet: Sheet) -> None:
     for header in sheet.headers:
         style = sheet.style(header)
         if style.codes:
@@ -50,13 +50,13 @@ def _code_descriptions(sheet: Sheet, header: str, descriptions: dict[str, str]) 
     sheet.fill({header: new}, filled(new))
 
 
-def fix_title_case(_: Draft, sheet: Sheet) -> None:
+def fix_title_case(_: EnhancedDatabase, sheet: Sheet) -> None:
     for header in sheet.headers:
         if sheet.style(header).titled:
             _each(sheet, header, sheet.style(header).title)
 
 
-def fix_levels(_: Draft, sheet: Sheet) -> None:
+def fix_levels(_: EnhancedDatabase, sheet: Sheet) -> None:
     headers = list(filter(None, map(sheet.target, ("from_level", "to_level"))))
     if not headers:
         raise CannotRun(f"{sheet.layer.name} has no level fields.")
@@ -79,7 +79,7 @@ def _level(text: str) -> str:
     return found[2] if found else ""
 
 
-def fill_yes_no(_: Draft, sheet: Sheet) -> None:
+def fill_yes_no(_: EnhancedDatabase, sheet: Sheet) -> None:
     yeses = {sheet.target(meaning) for meaning in YES_BY_DEFAULT}
     for header in sheet.headers:
         words = sorted(sheet.style(header).codes)

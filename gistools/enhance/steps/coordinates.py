@@ -9,9 +9,9 @@ import shapely
 
 from gistools.convert.coordinate_system import shapes_of
 from gistools.database.exceptions import in_effect, submitted
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.network import ROADS, network
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.sheet import Sheet
 from gistools.validate.checks.intersections import REACH, free_ends
 from matching.core.columns import Flags, derive, filled
@@ -23,10 +23,10 @@ NEAR_DEGREES, NEAR_UNITS = 1e-5, 1  # a value this close was rounded, and is not
 WITH_DANGLE = {"INSIDE_EXCEPTION": "BOTH_EXCEPTION", "BOTH_EXCEPTION": "BOTH_EXCEPTION"}
 
 
-def fill_coordinates(draft: Draft, sheet: Sheet) -> None:
+def fill_coordinates(draft: EnhancedDatabase, sheet: Sheet) -> None:
     headers = [header for _, header in sheet.layer.standard_fields if header in sheet.headers]
     if any(pattern.fullmatch(header) for pattern in (*DEGREES, *OWN_UNITS) for header in headers):
-        draft.survey.need(sheet.layer.role, geometry=True)
+        draft.gis.need(sheet.layer.role, geometry=True)
         write_coordinates(sheet, headers, np.ones(len(sheet), bool))
 
 
@@ -48,24 +48,24 @@ def write_coordinates(sheet: Sheet, headers: list[str], where: Flags, *, over: b
             sheet.fill({header: new}, where & ~(np.abs(old - spots[:, axis]) <= near), over=over)
 
 
-def mark_dead_ends(draft: Draft, sheet: Sheet) -> None:
+def mark_dead_ends(draft: EnhancedDatabase, sheet: Sheet) -> None:
     """An end that is close to another road was probably meant to meet it, so its road is not excused."""
     (header,) = sheet.need("topo_exception")
-    free, close = draft.once(("free ends",), lambda: _loose_roads(draft.survey))
+    free, close = draft.once(("free ends",), lambda: _loose_roads(draft.gis))
     old = derive(str.upper, sheet.layer.column(header))
     said = "An end of this road is close to another and does not meet it. Snap it, or mark it yourself."
     sheet.doubt(np.flatnonzero(close & ~filled(old)), header, "near-road", said)
     sheet.fill({header: derive(lambda mark: WITH_DANGLE.get(mark, "DANGLE_EXCEPTION"), old)}, free & ~close)
 
 
-def _loose_roads(survey: Survey) -> tuple[Flags, Flags]:
+def _loose_roads(gis: GisDatabase) -> tuple[Flags, Flags]:
     """The centerlines that have a free end, and those that have one close to another road."""
-    layer = survey.need(ROADS, geometry=True)
-    counted = submitted(layer) & in_effect(layer, survey.today)
+    layer = gis.need(ROADS, geometry=True)
+    counted = submitted(layer) & in_effect(layer, gis.today)
     free, close = np.zeros((2, len(layer)), bool)
     if (counted & ~layer.broken).any():
-        net = network(replace(survey, layers={ROADS: layer.only(counted)}))
-        ends, nearest, _ = free_ends(net, survey.tolerance(REACH))
+        net = network(replace(gis, layers={ROADS: layer.only(counted)}))
+        ends, nearest, _ = free_ends(net, gis.tolerance(REACH))
         rows = np.flatnonzero(counted)[net.feature[ends // 2]]
         free[rows], close[rows[nearest >= 0]] = True, True
     return free, close

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from gistools.enhance.database import Draft
-from gistools.enhance.name_fields import Form
+from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.name_fields import NameFields
 from gistools.enhance.sheet import Sheet
 from matching.core.columns import (
     Flags,
@@ -44,7 +44,7 @@ def _spellings(table: pd.DataFrame, today: date) -> Spellings:
 
 
 def msag_parts(
-    draft: Draft, sheet: Sheet, form: Form, names: Texts, where: Flags
+    draft: EnhancedDatabase, sheet: Sheet, form: NameFields, names: Texts, where: Flags
 ) -> tuple[dict[str, Texts], Flags]:
     """The legacy parts of these names, and where the MSAG has just one spelling. Elsewhere is a finding."""
     table = draft.request.msag

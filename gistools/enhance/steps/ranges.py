@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from gistools.database.exceptions import submitted
-from gistools.database.model import Layer
+from gistools.database.model import GisLayer
 from gistools.database.network import ROADS
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.sheet import Sheet, placed
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
@@ -31,11 +31,11 @@ LETTERS = "ZEOB"  # by lanes
 NO_MATCH, NO_SIDE = "NO_MATCH", "N"
 
 
-def fill_parity(draft: Draft, sheet: Sheet) -> None:
+def fill_parity(draft: EnhancedDatabase, sheet: Sheet) -> None:
     headers = sheet.need("parity_l", "parity_r")
-    survey = replace(draft.read, layers={ROADS: sheet.layer})
-    (wrong, seen), (start, stop) = parity_faults(survey), survey.shared(range_ends)
-    records = ranged_sides(survey).records
+    gis = replace(draft.read, layers={ROADS: sheet.layer})
+    (wrong, seen), (start, stop) = parity_faults(gis), gis.shared(range_ends)
+    records = ranged_sides(gis).records
     # Matching takes 0 to 99 to hold both, and a parity must not narrow that.
     lanes = np.where((seen != NEITHER) & (start % 2 != stop % 2), BOTH, seen)
     unreadable = filled(derive(lambda why: why * ("range" in why), texts(records, "invalid")))
@@ -48,16 +48,16 @@ def fill_parity(draft: Draft, sheet: Sheet) -> None:
         sheet.fill({header: spread(LETTERS, lanes[side::2])}, (wanted & ~unreadable)[side::2])
 
 
-def match_centerlines(draft: Draft, sheet: Sheet) -> None:
+def match_centerlines(draft: EnhancedDatabase, sheet: Sheet) -> None:
     (header,), side_header = sheet.need("rcl_match"), sheet.target("rcl_side")
-    survey = to_submit(draft.survey)
-    found = holders(survey)
+    gis = to_submit(draft.gis)
+    found = holders(gis)
     rows = np.flatnonzero(submitted(sheet.layer))[found.rows]
-    nguids, hands, why = _matches(found, survey.layers[ROADS], marks=bool(side_header))
+    nguids, hands, why = _matches(found, gis.layers[ROADS], marks=bool(side_header))
     stored, stored_hand = sheet.layer.text("rcl_match")[rows], sheet.layer.text("rcl_side")[rows]
     # A centerline that someone chose among ties stands.
     chosen = found.held & filled(stored) & ~matches(stored, f"^{TIES}")
-    hands = choose(chosen, _hands_of(found, survey.layers[ROADS], stored), hands)
+    hands = choose(chosen, _hands_of(found, gis.layers[ROADS], stored), hands)
     unmatched = np.asarray(nguids == NO_MATCH) & filled(stored) & matches(stored, UNMATCHED)
     nguids = choose(chosen | unmatched, stored, nguids)
     for finding, message in (
@@ -74,7 +74,7 @@ def match_centerlines(draft: Draft, sheet: Sheet) -> None:
     sheet.fill(values, filled(values[header]) | np.isin(np.arange(len(sheet)), rows[filled(stored)]))
 
 
-def _matches(found: Holders, lines: Layer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
+def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
     """Each point's NGUID, side and finding. `marks` are Oklahoma's NO_MATCH and TIES."""
     count = len(found.rows)
     sides, first = np.bincount(found.which, minlength=count), np.zeros(count, np.int64)
@@ -93,7 +93,7 @@ def _matches(found: Holders, lines: Layer, *, marks: bool) -> tuple[Texts, Texts
     return nguids, spread(["L", "R", NO_SIDE, ""], hands), why
 
 
-def _hands_of(found: Holders, lines: Layer, stored: Texts) -> Texts:
+def _hands_of(found: Holders, lines: GisLayer, stored: Texts) -> Texts:
     """The side on which the stored centerline holds each point, if only one does."""
     named = np.asarray(lines.ids[found.side // 2].astype("str") == stored[found.which].astype("str"))
     bits = np.zeros(len(found.rows), np.int64)

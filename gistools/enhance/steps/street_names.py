@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gistools.database.standard import CannotRun
-from gistools.enhance.database import Draft
-from gistools.enhance.name_fields import Form
+from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.name_fields import NameFields
 from gistools.enhance.sheet import Sheet, same
 from gistools.enhance.steps.msag_names import msag_parts
 from gistools.validate.checks.street_names import disagreements
@@ -38,7 +38,7 @@ def _undirected(table: pd.DataFrame, direction: str, kind: str) -> Texts:
     return derive(lambda before, after: "" if before else after, texts(table, direction), texts(table, kind))
 
 
-def _outside_domains(sheet: Sheet, form: Form) -> Flags:
+def _outside_domains(sheet: Sheet, form: NameFields) -> Flags:
     allowed = [style.allows(sheet.layer.text(part)) for part, style in form.styles.items()]
     return np.asarray(filled(sheet.layer.text(form.name)) & ~np.all(allowed, axis=0))
 
@@ -47,7 +47,9 @@ def _part_count(parts: list[Texts]) -> Ints:
     return np.asarray(np.sum([filled(part) for part in parts], axis=0))
 
 
-def _fill(sheet: Sheet, form: Form, parts: dict[str, Texts], names: Texts, where: Flags, over: bool) -> None:
+def _fill(
+    sheet: Sheet, form: NameFields, parts: dict[str, Texts], names: Texts, where: Flags, over: bool
+) -> None:
     """Write the parts of these names, provided that the engine then reads them as those names."""
     if not where.any():
         return
@@ -73,8 +75,8 @@ def spare_streets(spare: pd.DataFrame) -> Texts:
     return first_filled(street_names(spare), _whole_names(spare))
 
 
-def parse_names(draft: Draft, sheet: Sheet) -> None:
-    form, table, spare = Form.ng911(sheet), sheet.table, draft.request.spares.get(sheet.layer.role)
+def parse_names(draft: EnhancedDatabase, sheet: Sheet) -> None:
+    form, table, spare = NameFields.ng911(sheet), sheet.table, draft.request.spares.get(sheet.layer.role)
     if spare is None and not {"full_name", "address"} & set(table) and not sheet.overwrite:
         raise CannotRun(f"{sheet.layer.name} has no field with a full street name or address.")
     street, own, whole = streets_of(table), other_names(table)[0], _whole_names(table)
@@ -95,7 +97,7 @@ def parse_names(draft: Draft, sheet: Sheet) -> None:
         _fill(sheet, form, parts, own, outside | (_part_count(list(parts.values())) > 1), True)
 
 
-def _overruled(draft: Draft, sheet: Sheet, rival: str) -> tuple[Flags, bool]:
+def _overruled(draft: EnhancedDatabase, sheet: Sheet, rival: str) -> tuple[Flags, bool]:
     """Where the two sets of fields name different streets, and whether this step may have its way there."""
     table, said = sheet.table, disagreements(sheet.layer)
     legacy, own = _legacy_names(table), other_names(table)[0]
@@ -110,8 +112,8 @@ def _report_conflicts(sheet: Sheet, where: Flags) -> None:
         sheet.doubt(rows, sheet.layer.label("street"), "conflict", said)
 
 
-def from_legacy(draft: Draft, sheet: Sheet) -> None:
-    form, table = Form.ng911(sheet), sheet.table
+def from_legacy(draft: EnhancedDatabase, sheet: Sheet) -> None:
+    form, table = NameFields.ng911(sheet), sheet.table
     if "street" not in table:
         raise CannotRun(f"{sheet.layer.name} has no legacy street fields.")
     legacy, undirected = _legacy_names(table), _undirected(table, "pre_dir", "street_type")
@@ -122,8 +124,8 @@ def from_legacy(draft: Draft, sheet: Sheet) -> None:
         _report_conflicts(sheet, differ)
 
 
-def to_legacy(draft: Draft, sheet: Sheet) -> None:
-    form, table = Form.legacy(sheet), sheet.table
+def to_legacy(draft: EnhancedDatabase, sheet: Sheet) -> None:
+    form, table = NameFields.legacy(sheet), sheet.table
     legacy, (differ, wins) = _legacy_names(table), _overruled(draft, sheet, "from-legacy")
     if not wins:
         _report_conflicts(sheet, differ)

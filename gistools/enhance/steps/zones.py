@@ -9,10 +9,10 @@ import pandas as pd
 import shapely
 
 from gistools.database.exceptions import in_effect, submitted
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.network import ROADS, whole_lines
 from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
-from gistools.enhance.database import Draft
+from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.sheet import Sheet, same
 from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key
 from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
@@ -44,24 +44,24 @@ def with_zone_layers(standard: Standard) -> Standard:
     return replace(standard, layers={**standard.layers, **added})
 
 
-def fill_esns(draft: Draft, sheet: Sheet) -> None:
-    zones = draft.survey.need("esz", "esn", geometry=True)
+def fill_esns(draft: EnhancedDatabase, sheet: Sheet) -> None:
+    zones = draft.gis.need("esz", "esn", geometry=True)
     _copy(draft, sheet, "esn", zones, zones.text("esn"), esn_key)
 
 
-def fill_municipalities(draft: Draft, sheet: Sheet) -> None:
-    zones = draft.survey.need("municipality", geometry=True)
+def fill_municipalities(draft: EnhancedDatabase, sheet: Sheet) -> None:
+    zones = draft.gis.need("municipality", geometry=True)
     names = _names(zones, zones.header("municipality"))
     _copy(draft, sheet, "municipality", zones, names, town_key)
 
 
-def fill_psaps(draft: Draft, sheet: Sheet) -> None:
+def fill_psaps(draft: EnhancedDatabase, sheet: Sheet) -> None:
     if sheet.layer.spec.field_for("psap") or sheet.layer.spec.field_for("psap_l"):
-        zones = draft.survey.need("psap", geometry=True)
+        zones = draft.gis.need("psap", geometry=True)
         _copy(draft, sheet, "psap", zones, _names(zones, "DsplayName", "Agency", "PSAP"), community_key)
 
 
-def _names(zones: Layer, *likeliest: str) -> Texts:
+def _names(zones: GisLayer, *likeliest: str) -> Texts:
     wanted = [*filter(None, likeliest), "Name"]
     for name in wanted:
         for header in zones.fields.columns:
@@ -70,11 +70,11 @@ def _names(zones: Layer, *likeliest: str) -> Texts:
     raise CannotRun(f"{zones.name} has no field {' or '.join(wanted)} to name its polygons.")
 
 
-def fill_communities(draft: Draft, sheet: Sheet) -> None:
+def fill_communities(draft: EnhancedDatabase, sheet: Sheet) -> None:
     """A town is an MSAG community only if the user says so, by giving its layer this role."""
-    survey, names = draft.survey, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
+    gis, names = draft.gis, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
     for role in (COMMUNITIES, "esz"):
-        if zones := survey.layers.get(role):
+        if zones := gis.layers.get(role):
             headers = [header for name in names for header in zones.fields.columns if header.lower() == name]
             if role == COMMUNITIES:
                 headers += [
@@ -82,7 +82,7 @@ def fill_communities(draft: Draft, sheet: Sheet) -> None:
                     *(h for h in zones.fields.columns if h.lower() == "name"),
                 ]
             if header := next(filter(None, headers), ""):
-                survey.need(role, geometry=True)
+                gis.need(role, geometry=True)
                 return _copy(draft, sheet, "community", zones, zones.column(header), community_key)
     raise CannotRun(
         f"No polygons have a field {_COMMUNITY.name}. Name their layer: --layer {COMMUNITIES}=NAME"
@@ -90,19 +90,24 @@ def fill_communities(draft: Draft, sheet: Sheet) -> None:
 
 
 def _copy(
-    draft: Draft, sheet: Sheet, meaning: str, zones: Layer, values: Texts, key: Callable[[str], str]
+    draft: EnhancedDatabase,
+    sheet: Sheet,
+    meaning: str,
+    zones: GisLayer,
+    values: Texts,
+    key: Callable[[str], str],
 ) -> None:
-    survey, role = draft.survey, sheet.layer.role
+    gis, role = draft.gis, sheet.layer.role
     headers = sheet.need(*(meaning + side for side in (("_l", "_r") if role == ROADS else ("",))))
     if len(set(headers)) < len(headers):
         raise CannotRun(f"{sheet.layer.name} has one field, {headers[0]}, for both sides.")
-    layer, keys = survey.need(role, geometry=True), derive(key, values)
-    usable = submitted(zones) & in_effect(zones, survey.today)
+    layer, keys = gis.need(role, geometry=True), derive(key, values)
+    usable = submitted(zones) & in_effect(zones, gis.today)
     polygons = np.where(usable, zones.feet, np.array(None))
     if not (filled(keys) & usable).any():
         raise CannotRun(f"No polygon of {zones.name} has a value to put in {headers[0]}.")
-    spots = draft.once(("spots", role), lambda: spots_of(survey, layer))
-    lying = draft.once(("lying", role, zones.role), lambda: _lying(survey, layer, spots[1], polygons))
+    spots = draft.once(("spots", role), lambda: spots_of(gis, layer))
+    lying = draft.once(("lying", role, zones.role), lambda: _lying(gis, layer, spots[1], polygons))
     new, several = _values(lying, values, keys)
 
     def doubted(claims: Texts, where: Flags) -> Flags:
@@ -110,7 +115,7 @@ def _copy(
         at, flags = np.flatnonzero(where), np.zeros(len(where), bool)
         if len(at):
             near, beyond = (each[at] for each in spots)
-            wrong = misplaced(derive(key, claims[at]), near, beyond, keys, polygons, survey.tolerance(BUFFER))
+            wrong = misplaced(derive(key, claims[at]), near, beyond, keys, polygons, gis.tolerance(BUFFER))
             flags[at[wrong[0]]] = True
         return flags
 
@@ -120,8 +125,8 @@ def _copy(
     sure &= ~doubted(new, wanted & sure)
     if meaning == "municipality" and not shapely.is_missing(polygons[usable]).any():
         apart = ~shapely.is_missing(spots[0]) & (np.bincount(lying.spot, minlength=len(old)) == 0)
-        if word := survey.standard.unincorporated:
-            apart &= draft.once(("ours", role), lambda: _within_authority(survey, spots[0]))
+        if word := gis.standard.unincorporated:
+            apart &= draft.once(("ours", role), lambda: _within_authority(gis, spots[0]))
             new, sure = choose(apart, constant(word, len(old)), new), sure | apart
         else:
             wanted &= filled(old) | ~apart
@@ -135,10 +140,10 @@ def _copy(
         sheet.fill({header: new[own]}, (wanted & sure)[own])
 
 
-def _within_authority(survey: Survey, spots: Shapes) -> Flags:
+def _within_authority(gis: GisDatabase, spots: Shapes) -> Flags:
     """Beyond its own boundary, an authority's layer of towns does not show that there is none."""
     inside = np.zeros(len(spots), bool)
-    if boundary := survey.layers.get("provisioning"):
+    if boundary := gis.layers.get("provisioning"):
         inside[shapely.STRtree(spots).query(boundary.feet, "intersects")[1]] = True
     return inside
 
@@ -158,21 +163,21 @@ def _values(lying: Lying, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
     return spread([*names, ""], home), spread(["", *map(", ".join, lists.values())], several)
 
 
-def _lying(survey: Survey, layer: Layer, houses: Shapes, polygons: Shapes) -> Lying:
+def _lying(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: Shapes) -> Lying:
     """A side is also in the zone of its houses, as a boundary drawn just off a road may be meant for it."""
     shapely.prepare(polygons)
     home, house = shapely.STRtree(houses).query(polygons, "intersects")
     if layer.role != ROADS:
         return Lying(house, home, np.zeros(len(layer), bool))
     # Just beyond the distance by which a road may stray from a boundary that it follows.
-    offset, lines = max(2 * survey.tolerance(STRAY), 1), whole_lines(survey)
+    offset, lines = max(2 * gis.tolerance(STRAY), 1), whole_lines(gis)
     sides = np.stack([_offset(lines, offset), _offset(lines, -offset)], axis=1).ravel()
     polygon, side = shapely.STRtree(sides).query(polygons, "intersects")
     lengths = np.nan_to_num(shapely.length(sides))
     inside, partly = lengths[side], ~shapely.covers(polygons[polygon], sides[side])
     inside[partly] = shapely.length(shapely.intersection(polygons[polygon[partly]], sides[side[partly]]))
     # A road that ends on a boundary road pokes into the next zone.
-    slack = np.minimum(survey.tolerance(BUFFER), SHORT_SHARE * lengths)
+    slack = np.minimum(gis.tolerance(BUFFER), SHORT_SHARE * lengths)
     counts = inside > slack[side]
     bare = lengths - np.bincount(side, inside, len(sides)) > slack
     return Lying(np.append(side[counts], house), np.append(polygon[counts], home), bare)

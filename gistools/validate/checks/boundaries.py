@@ -7,7 +7,7 @@ import shapely
 
 from gistools.database.finding_wording import sentences
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
 from matching.core.columns import Flags
@@ -16,74 +16,74 @@ from matching.core.projection import Shapes
 SLIVER = Tolerance("sliver", 0.5, "A gap or overlap that is nowhere this wide comes of rounding.")
 
 
-def _wide(survey: Survey, shapes: Shapes) -> Flags:
+def _wide(gis: GisDatabase, shapes: Shapes) -> Flags:
     wide = shapely.area(shapes) > 0
-    wide[wide] = ~shapely.is_empty(shapely.buffer(shapes[wide], -survey.tolerance(SLIVER) / 2, quad_segs=1))
+    wide[wide] = ~shapely.is_empty(shapely.buffer(shapes[wide], -gis.tolerance(SLIVER) / 2, quad_segs=1))
     return np.asarray(wide)
 
 
-def _patches(survey: Survey, shapes: Shapes | shapely.Geometry) -> Shapes:
+def _patches(gis: GisDatabase, shapes: Shapes | shapely.Geometry) -> Shapes:
     parts = shapely.get_parts(shapes)
-    return np.asarray(parts[_wide(survey, parts)])
+    return np.asarray(parts[_wide(gis, parts)])
 
 
-def _around(survey: Survey, layer: Layer, patches: Shapes, words: str) -> Found:
+def _around(gis: GisDatabase, layer: GisLayer, patches: Shapes, words: str) -> Found:
     """A line for each polygon that borders a patch, or one with no feature if none does."""
-    patch, rows = shapely.STRtree(layer.feet).query(patches, "dwithin", survey.tolerance(SLIVER))
+    patch, rows = shapely.STRtree(layer.feet).query(patches, "dwithin", gis.tolerance(SLIVER))
     lonely = np.setdiff1d(np.arange(len(patches)), patch)
     patch, rows = np.append(patch, lonely), np.append(rows, np.full(len(lonely), -1))
     messages = sentences(words, layer.name, shapely.area(patches[patch]))
     return Found(layer.role, rows, layer.name, messages, where=patches[patch])
 
 
-def gaps(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    for layer in boundary_layers(survey, rule.options["layers"]):
+def gaps(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    for layer in boundary_layers(gis, rule.options["layers"]):
         if isinstance(layer, CannotRun):
             yield layer
             continue
-        whole = extent(survey, layer.role)
+        whole = extent(gis, layer.role)
         filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(whole))))
-        holes = _patches(survey, shapely.difference(filled, whole))
+        holes = _patches(gis, shapely.difference(filled, whole))
         if layer.role == PROVISIONING:
             # A hole in one polygon is a town that provisions itself. A gap lies between polygons.
-            hole, _ = shapely.STRtree(layer.feet).query(holes, "dwithin", survey.tolerance(SLIVER))
+            hole, _ = shapely.STRtree(layer.feet).query(holes, "dwithin", gis.tolerance(SLIVER))
             holes = holes[np.bincount(hole, minlength=len(holes)) > 1]
-        elif not (provisioned := extent(survey, PROVISIONING)).is_empty:
-            holes = _patches(survey, shapely.intersection(holes, provisioned))
-        yield _around(survey, layer, holes, "{} has a hole of {:,.0f} sq ft.")
+        elif not (provisioned := extent(gis, PROVISIONING)).is_empty:
+            holes = _patches(gis, shapely.intersection(holes, provisioned))
+        yield _around(gis, layer, holes, "{} has a hole of {:,.0f} sq ft.")
 
 
-def overlaps(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    roles = [layer.role for layer in survey.covered(rule, "polygon")]
+def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    roles = [layer.role for layer in gis.covered(rule, "polygon")]
     if not roles:
         raise CannotRun("No boundary layer has features to check.")
-    for layer in boundary_layers(survey, roles):
+    for layer in boundary_layers(gis, roles):
         if isinstance(layer, CannotRun):
             yield layer
             continue
         pairs = shapely.STRtree(layer.feet).query(layer.feet, "intersects")
         rows, others = pairs[:, pairs[0] < pairs[1]]
         parts, pair = shapely.get_parts(shapely.intersection(*layer.feet[[rows, others]]), return_index=True)
-        wide = _wide(survey, parts)
+        wide = _wide(gis, parts)
         parts, pair = parts[wide], pair[wide]
         messages = sentences("Two polygons of {} overlap by {:,.0f} sq ft.", layer.name, shapely.area(parts))
         yield Found(layer.role, rows[pair], layer.name, messages, others[pair], mutual=True, where=parts)
 
 
-def coverage(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    provisioned = extent(survey, PROVISIONING, needed=True)
-    for layer in boundary_layers(survey, rule.options["layers"]):
+def coverage(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    provisioned = extent(gis, PROVISIONING, needed=True)
+    for layer in boundary_layers(gis, rule.options["layers"]):
         if isinstance(layer, CannotRun):
             yield layer
             continue
-        whole = extent(survey, layer.role)
-        bare = _patches(survey, shapely.difference(provisioned, whole))
+        whole = extent(gis, layer.role)
+        bare = _patches(gis, shapely.difference(provisioned, whole))
         words = "{} leaves {:,.0f} sq ft of the provisioning boundary bare."
         messages = sentences(words, layer.name, shapely.area(bare))
         yield Found(layer.role, np.full(len(bare), -1), layer.name, messages, where=bare)
         if rule.options["both_ways"]:
             parts, rows = shapely.get_parts(shapely.difference(layer.feet, provisioned), return_index=True)
-            wide = _wide(survey, parts)
+            wide = _wide(gis, parts)
             words = "A polygon of {} has {:,.0f} sq ft outside the provisioning boundary."
             messages = sentences(words, layer.name, shapely.area(parts[wide]))
             yield Found(layer.role, rows[wide], layer.name, messages, where=parts[wide])

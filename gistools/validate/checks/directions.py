@@ -8,7 +8,7 @@ import shapely
 
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.network import ROADS, TOUCH, network
 from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.ranges import range_ends, ranged_sides
@@ -21,9 +21,9 @@ PLAIN_ORDER = 0.8  # the correlation between points' numbers and their places th
 SPREAD = 0.1  # of a segment; points bunched more tightly than this show none
 
 
-def _joints(survey: Survey, counted: Flags) -> tuple[Ints, Ints]:
+def _joints(gis: GisDatabase, counted: Flags) -> tuple[Ints, Ints]:
     """Pairs of ends where a street passes from one counted segment to another, and does not fork."""
-    net, sides = survey.shared(network), survey.dataset(ROADS)
+    net, sides = gis.shared(network), gis.dataset(ROADS)
     feature = net.feature.repeat(2)
     usable = counted & filled(texts(sides.records, "street_key"))[::2] & sides.present[::2]
     ends = pd.DataFrame({"node": net.node, "street": sides.groups(STREET).codes[::2][feature]})[
@@ -35,13 +35,13 @@ def _joints(survey: Survey, counted: Flags) -> tuple[Ints, Ints]:
     return one[apart], other[apart]
 
 
-def _neighbours_say(survey: Survey) -> tuple[Flags, Flags]:
+def _neighbours_say(gis: GisDatabase) -> tuple[Flags, Flags]:
     """The segments that some neighbour's numbers agree with, and those that some contradict."""
-    net, sides = survey.shared(network), ranged_sides(survey)
-    numbers = np.stack(survey.shared(range_ends), axis=1).reshape(-1, 4)
+    net, sides = gis.shared(network), ranged_sides(gis)
+    numbers = np.stack(gis.shared(range_ends), axis=1).reshape(-1, 4)
     high = numbers.max(axis=1)
     low = np.where(numbers > 0, numbers, high[:, None]).min(axis=1)
-    one, other = _joints(survey, high > 0)
+    one, other = _joints(gis, high > 0)
     end, facing = np.append(one, other), np.append(other, one)
     own, beside = net.feature[end // 2], net.feature[facing // 2]
     # Each town numbers its own streets, and ranges that overlap give no order.
@@ -53,17 +53,17 @@ def _neighbours_say(survey: Survey) -> tuple[Flags, Flags]:
     return agreed, denied
 
 
-def _points_say(survey: Survey) -> tuple[Flags, Flags]:
+def _points_say(gis: GisDatabase) -> tuple[Flags, Flags]:
     """The segments along which the numbers of address points plainly rise, and those where they fall."""
-    held = survey.shared(holdings)
-    numbers = ints(survey.dataset("points").records, "lower")[held.point]
+    held = gis.shared(holdings)
+    numbers = ints(gis.dataset("points").records, "lower")[held.point]
     along = pd.Series(shapely.line_locate_point(held.lines, held.sites, normalized=True))
     # The units of one address are one witness.
     addresses = along.groupby([held.side, numbers]).mean().reset_index(level=1)
     # The two sides of a road need not keep in step, so each is centred on its own.
     number, place = (addresses - addresses.groupby(level=0).transform("mean")).to_numpy(float).T
     count, both, number_spread, place_spread = (
-        np.bincount(addresses.index.to_numpy(np.int64) // 2, terms, len(survey.need(ROADS)))
+        np.bincount(addresses.index.to_numpy(np.int64) // 2, terms, len(gis.need(ROADS)))
         for terms in (None, number * place, number**2, place**2)
     )
     plain = (count >= ENOUGH_POINTS) & (place_spread > count * SPREAD**2)
@@ -71,30 +71,30 @@ def _points_say(survey: Survey) -> tuple[Flags, Flags]:
     return plain & (both > 0), plain & (both < 0)
 
 
-def line_directions(survey: Survey, _: Rule) -> Iterator[Found]:
-    agreed, denied = _neighbours_say(survey)
+def line_directions(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    agreed, denied = _neighbours_say(gis)
     try:
-        followed, opposed = _points_say(survey)
+        followed, opposed = _points_say(gis)
     except CannotRun:  # points are a second witness, which the check can do without
         followed = opposed = np.zeros(len(agreed), bool)
     # Points that stand for whole parcels are weak witnesses against neighbours that all agree.
     opposed = opposed & (denied | ~agreed)
     # A ring starts and stops at one place, so its neighbours cannot tell which way round it goes.
-    denied &= ~shapely.is_closed(survey.need(ROADS).feet)
+    denied &= ~shapely.is_closed(gis.need(ROADS).feet)
     for faulty, witness in (
         (opposed, "Its address points are"),
         (denied & ~agreed & ~followed & ~opposed, "The segments next to it are"),
     ):
         rows = np.flatnonzero(faulty)
-        names = roads(survey, rows)
+        names = roads(gis, rows)
         words = "This segment of {} is drawn against the addressing. {} numbered the other way."
         yield Found(ROADS, rows, names, sentences(words, names, witness))
 
 
-def one_ways(survey: Survey, _: Rule) -> Iterator[Found]:
-    way, net = survey.need(ROADS, "one_way").text("one_way"), survey.shared(network)
+def one_ways(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    way, net = gis.need(ROADS, "one_way").text("one_way"), gis.shared(network)
     flow = matches(way, "(?i)^FT$").astype(np.int64) - matches(way, "(?i)^TF$")
-    one, other = _joints(survey, np.ones(len(flow), bool))
+    one, other = _joints(gis, np.ones(len(flow), bool))
     rows, others = net.feature[one // 2], net.feature[other // 2]
     arriving = [flow[feature] * np.where(end % 2, 1, -1) for feature, end in ((rows, one), (others, other))]
     net_flow = np.abs(np.add(*arriving))
@@ -111,7 +111,7 @@ def one_ways(survey: Survey, _: Rule) -> Iterator[Found]:
             "{} changes between one-way and two-way here, with no road to turn into.",
         ),
     ):
-        names = roads(survey, rows[faulty])
+        names = roads(gis, rows[faulty])
         where = net.tips[one[faulty]]
         yield Found(
             ROADS, rows[faulty], names, sentences(words, names), others[faulty], mutual=True, where=where

@@ -6,7 +6,7 @@ import numpy as np
 
 from gistools.database.exceptions import has_code
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.street_names import NUMBER_PARTS, spelled
 from gistools.validate.repeats import repeats
@@ -30,7 +30,7 @@ _SIDE = ("number_prefix", "parity", "community", "esn", "municipality", "county"
 _KEY = ("state", "county", "municipality", "community", "esn", "building", "Floor", "unit", "Room", "Seat")
 
 
-def _street(layer: Layer) -> Texts:
+def _street(layer: GisLayer) -> Texts:
     others = first_filled(spelled(layer, LEGACY_PARTS), layer.text("full_name"))
     return choose(filled(layer.text("st_name")), spelled(layer, (*NG911_PARTS, "travel_dir")), others)
 
@@ -39,19 +39,19 @@ def _alike(*columns: Texts) -> Ints:
     return group_codes(*(derive(lambda value: " ".join(value.upper().split()), each) for each in columns))[0]
 
 
-def _in_effect(survey: Survey, layer: Layer) -> Flags:
+def _in_effect(gis: GisDatabase, layer: GisLayer) -> Flags:
     """A feature that has expired, or is yet to take effect, may repeat the one in its place."""
     if layer.table is None:
         return np.ones(len(layer), bool)
-    return survey.dataset(layer.role).present[:: 2 if layer.role == "centerlines" else 1]
+    return gis.dataset(layer.role).present[:: 2 if layer.role == "centerlines" else 1]
 
 
 def _is_zero(column: Texts) -> Flags:
     return matches(column, "^0*$")
 
 
-def address_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
-    layer = survey.need("points")
+def address_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    layer = gis.need("points")
     if layer.has("number"):
         number, street = spelled(layer, NUMBER_PARTS), _street(layer)
         addressed = ~_is_zero(layer.text("number"))
@@ -61,14 +61,14 @@ def address_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
     else:
         raise CannotRun(f"{layer.name} has no field {layer.label('number')}.")
     codes = _alike(number, street, *(layer.column(layer.header(name)) for name in rule.options["key"]))
-    rows, others = _repeats(layer, rule, codes, addressed & _in_effect(survey, layer))
+    rows, others = _repeats(layer, rule, codes, addressed & _in_effect(gis, layer))
     addresses = join_words(number[rows], street[rows])
     subjects = derive(lambda *parts: spaced(*parts).upper(), addresses, layer.text("community")[rows])
     said = derive(lambda address: f"Another point also has the address {address}.", addresses)
     yield Found(layer.role, rows, subjects, said, others)
 
 
-def _repeats(layer: Layer, rule: Rule, codes: Ints, counted: Flags) -> tuple[Ints, Ints]:
+def _repeats(layer: GisLayer, rule: Rule, codes: Ints, counted: Flags) -> tuple[Ints, Ints]:
     """An excepted feature is nobody's twin. Its own finding is kept, for the runner to count as excused."""
     excepted = has_code(layer, rule.code(layer.spec))
     rows, others = repeats(codes, counted & ~excepted)
@@ -77,11 +77,11 @@ def _repeats(layer: Layer, rule: Rule, codes: Ints, counted: Flags) -> tuple[Int
     return np.concatenate([rows, excused[kept]]), np.concatenate([others, their_others[kept]])
 
 
-def line_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
-    layer = survey.need("centerlines", *_ENDS)
+def line_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    layer = gis.need("centerlines", *_ENDS)
     street, ends = _street(layer), [layer.text(end) for end in _ENDS]
     zeros = np.array([_is_zero(end) for end in ends])
-    counted = ~zeros.all(axis=0) & filled(street) & _in_effect(survey, layer)
+    counted = ~zeros.all(axis=0) & filled(street) & _in_effect(gis, layer)
     codes = _alike(street, *ends, *(layer.text(f"{name}_{side}") for name in _SIDE for side in "lr"))
     one_way = derive(lambda way: way.upper() * (way.upper() in ("FT", "TF")), layer.text("one_way"))
     # Carriageways run opposite ways, or are addressed on their outer sides only.
@@ -94,7 +94,7 @@ def line_duplicate(survey: Survey, rule: Rule) -> Iterator[Found]:
     yield _lines(layer, street, alike[rest], their_others[rest], words, "divided")
 
 
-def _lines(layer: Layer, street: Texts, rows: Ints, others: Ints, words: str, case: str = "") -> Found:
+def _lines(layer: GisLayer, street: Texts, rows: Ints, others: Ints, words: str, case: str = "") -> Found:
     ends = (layer.text(end)[rows] for end in _ENDS)
     subjects = derive("{} {}–{}, {}–{}".format, street[rows], *ends)
     return Found(

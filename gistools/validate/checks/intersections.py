@@ -8,7 +8,7 @@ import shapely
 
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
-from gistools.database.model import Survey
+from gistools.database.model import GisDatabase
 from gistools.database.network import ROADS, TOUCH, TRIM, Network, join_vertices, network, road_names
 from gistools.database.standard import Rule, Tolerance
 from matching.compare.placement import Feet
@@ -68,32 +68,32 @@ def _distance_to_self(net: Network, ends: Ints, reach: float) -> tuple[Ints, Fee
     )
 
 
-def _loose_ends(survey: Survey, reach: float, *, anywhere: bool = False) -> Iterator[Found]:
-    net = survey.shared(network)
+def _loose_ends(gis: GisDatabase, reach: float, *, anywhere: bool = False) -> Iterator[Found]:
+    net = gis.shared(network)
     ends, nearest, feet = free_ends(net, reach)
     near = nearest >= 0
     rows, others = net.feature[ends // 2], net.feature[nearest[near]]
-    names = roads(survey, rows[near])
+    names = roads(gis, rows[near])
     words = "An end of {} is {:.1f} ft from {} and does not meet it."
-    messages = sentences(words, names, feet[near], roads(survey, others))
+    messages = sentences(words, names, feet[near], roads(gis, others))
     yield Found(ROADS, rows[near], names, messages, others, where=net.tips[ends[near]])
     if anywhere:
-        names = roads(survey, rows[~near])
+        names = roads(gis, rows[~near])
         messages = sentences("An end of {} meets no other road.", names)
         yield Found(ROADS, rows[~near], names, messages, where=net.tips[ends[~near]])
 
 
-def not_snapped(survey: Survey, _: Rule) -> Iterator[Found]:
-    return _loose_ends(survey, survey.tolerance(SNAP))
+def not_snapped(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    return _loose_ends(gis, gis.tolerance(SNAP))
 
 
-def dangles(survey: Survey, rule: Rule) -> Iterator[Found]:
-    return _loose_ends(survey, survey.tolerance(REACH), anywhere=rule.options["every_free_end"])
+def dangles(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    return _loose_ends(gis, gis.tolerance(REACH), anywhere=rule.options["every_free_end"])
 
 
-def _contacts(survey: Survey) -> tuple[Meetings, Meetings]:
+def _contacts(gis: GisDatabase) -> tuple[Meetings, Meetings]:
     """The lines that meet away from their ends: those that share a stretch, and those that cross."""
-    net = survey.shared(network)
+    net = gis.shared(network)
     one, other = shapely.STRtree(net.trimmed).query(net.trimmed)
     ordered = net.feature[one] < net.feature[other]
     one, other = one[ordered], other[ordered]
@@ -111,26 +111,26 @@ def _contacts(survey: Survey) -> tuple[Meetings, Meetings]:
     return Meetings(one[along], other[along], wide[along]), Meetings(one[across], other[across], spots)
 
 
-def line_overlaps(survey: Survey, _: Rule) -> Iterator[Found]:
-    net, (shared, _crossings) = survey.shared(network), survey.shared(_contacts)
+def line_overlaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    net, (shared, _crossings) = gis.shared(network), gis.shared(_contacts)
     rows, others = net.feature[shared.one], net.feature[shared.other]
-    names = roads(survey, rows)
+    names = roads(gis, rows)
     words = "Segments of {} and {} lie on each other for {:,.0f} ft."
-    messages = sentences(words, names, roads(survey, others), shapely.length(shared.where))
+    messages = sentences(words, names, roads(gis, others), shapely.length(shared.where))
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=shared.where)
 
 
-def unsplit_crossings(survey: Survey, rule: Rule) -> Iterator[Found]:
-    net, (shared, crossings) = survey.shared(network), survey.shared(_contacts)
+def unsplit_crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    net, (shared, crossings) = gis.shared(network), gis.shared(_contacts)
 
     def at_grade(one: Ints, other: Ints) -> Flags:
-        passing = _overpasses(survey, net.feature[one], net.feature[other])
+        passing = _overpasses(gis, net.feature[one], net.feature[other])
         return ~passing | bool(rule.options["split_overpasses"])
 
     one, other, where = (column[at_grade(crossings.one, crossings.other)] for column in crossings)
     rows, others = net.feature[one], net.feature[other]
-    names = roads(survey, rows)
-    messages = sentences("Segments of {} and {} cross, and neither is split.", names, roads(survey, others))
+    names = roads(gis, rows)
+    messages = sentences("Segments of {} and {} cross, and neither is split.", names, roads(gis, others))
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=where)
 
     node, line = _nodes_inside_lines(net)
@@ -140,8 +140,8 @@ def unsplit_crossings(survey: Survey, rule: Rule) -> Iterator[Found]:
         line + 1j * (node // 2), overlapping
     )
     rows, others = net.feature[line[kept]], net.feature[node[kept] // 2]
-    names = roads(survey, rows)
-    messages = sentences("A segment of {} is not split where one of {} ends.", names, roads(survey, others))
+    names = roads(gis, rows)
+    messages = sentences("A segment of {} is not split where one of {} ends.", names, roads(gis, others))
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=net.tips[node[kept]])
 
 
@@ -154,9 +154,9 @@ def _nodes_inside_lines(net: Network) -> tuple[Ints, Ints]:
     return node[inside], line[inside]
 
 
-def _overpasses(survey: Survey, rows: Ints, others: Ints) -> Flags:
+def _overpasses(gis: GisDatabase, rows: Ints, others: Ints) -> Flags:
     """Pairs that the data puts at different levels, or of which one is a bridge or a limited-access road."""
-    layer, names = survey.need(ROADS), survey.shared(road_names)
+    layer, names = gis.need(ROADS), gis.shared(road_names)
     limited = matches(layer.text("road_class"), LIMITED_ACCESS) | matches(names, OFF_THE_GROUND)
     ends = [layer.text(name) for name in ("from_level", "to_level")]
     raised = np.any([matches(end, "[1-9]") for end in ends], axis=0)

@@ -8,7 +8,7 @@ import shapely
 
 from gistools.database.finding_wording import coordinates, roads, sentences, subjects
 from gistools.database.findings import Check, Found
-from gistools.database.model import DIMENSIONS, Layer, Survey
+from gistools.database.model import DIMENSIONS, GisDatabase, GisLayer
 from gistools.database.network import ROADS, whole_lines
 from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
@@ -21,11 +21,11 @@ BUFFER = Tolerance("zone_buffer", 25, "A feature this close to a polygon may car
 OUTSIDE = "This feature lies outside the provisioning boundary, at {}."
 
 
-def outside(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    ground = extent(survey, PROVISIONING, needed=True)
-    allowed = shapely.buffer(ground, survey.tolerance(STRAY), quad_segs=2)
+def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    ground = extent(gis, PROVISIONING, needed=True)
+    allowed = shapely.buffer(ground, gis.tolerance(STRAY), quad_segs=2)
     shapely.prepare(allowed)
-    for layer in survey.covered(rule):
+    for layer in gis.covered(rule):
         if layer.role not in rule.options["layers"]:
             continue
         if layer.shapes is None or layer.spec.shape not in DIMENSIONS:
@@ -38,18 +38,18 @@ def outside(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
         spots = shapely.bounds(shapely.point_on_surface(layer.shapes[rows]))[:, :2].tolist()
         wholly = sentences(OUTSIDE, [coordinates(*spot) for spot in spots])
         messages = np.where(partly, "This feature lies partly outside the provisioning boundary.", wholly)
-        yield Found(layer.role, rows, subjects(survey, layer, rows), messages.tolist(), where=shapes)
+        yield Found(layer.role, rows, subjects(gis, layer, rows), messages.tolist(), where=shapes)
         rows = np.flatnonzero(np.isin(layer.fids, list(layer.astray)))
         words = f"{OUTSIDE} It was never placed, has x and y swapped, or is in another coordinate system."
         said = sentences(words, layer.stray_coordinates(rows))
-        yield Found(layer.role, rows, subjects(survey, layer, rows), said)
+        yield Found(layer.role, rows, subjects(gis, layer, rows), said)
 
 
-def crossings(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    lines, stray = survey.need(ROADS, geometry=True).feet, survey.tolerance(STRAY)
+def crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    lines, stray = gis.need(ROADS, geometry=True).feet, gis.tolerance(STRAY)
     tree = shapely.STRtree(lines)
     crossed, edges = np.full(len(lines), "", object), np.full(len(lines), None)
-    for layer in boundary_layers(survey, rule.options["layers"]):
+    for layer in boundary_layers(gis, rule.options["layers"]):
         if isinstance(layer, CannotRun):
             yield layer
             continue
@@ -62,7 +62,7 @@ def crossings(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
         crossed[rows] += f", {layer.name}"
         edges[rows] = shapely.boundary(layer.feet)[polygon[leaves][firsts]]
     rows = np.flatnonzero(crossed != "")
-    names, edges = roads(survey, rows), edges[rows]
+    names, edges = roads(gis, rows), edges[rows]
     shapely.prepare(edges)
     words = "This segment of {} crosses a boundary of {} without a split."
     messages = sentences(words, names, [layers[2:] for layers in crossed[rows]])
@@ -82,28 +82,28 @@ ZONES: dict[str, tuple[str, Callable[[str], str]]] = {
 }
 
 
-def zone_attributes(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    carriers = [layer for layer in survey.covered(rule) if layer.role in ("points", ROADS)]
+def zone_attributes(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    carriers = [layer for layer in gis.covered(rule) if layer.role in ("points", ROADS)]
     if not carriers:
         raise CannotRun("There are no address points or centerlines to check.")
-    for zones in boundary_layers(survey, ZONES):
+    for zones in boundary_layers(gis, ZONES):
         if isinstance(zones, CannotRun):
             yield zones
             continue
         for layer in carriers:
             try:
-                yield _against_zones(survey, layer, zones)
+                yield _against_zones(gis, layer, zones)
             except CannotRun as reason:
                 yield reason
 
 
-def _against_zones(survey: Survey, layer: Layer, zones: Layer) -> Found:
+def _against_zones(gis: GisDatabase, layer: GisLayer, zones: GisLayer) -> Found:
     meaning, key = ZONES[zones.role]
     fields = [meaning + side for side in (("_l", "_r") if layer.role == ROADS else ("",))]
-    survey.need(zones.role, meaning)
-    survey.need(layer.role, *fields, geometry=True)
-    given, (spots, beyond) = carried(layer, meaning), spots_of(survey, layer)
-    keys, reach = derive(key, zones.text(meaning)), survey.tolerance(BUFFER)
+    gis.need(zones.role, meaning)
+    gis.need(layer.role, *fields, geometry=True)
+    given, (spots, beyond) = carried(layer, meaning), spots_of(gis, layer)
+    keys, reach = derive(key, zones.text(meaning)), gis.tolerance(BUFFER)
     wrong, home = misplaced(derive(key, given), spots, beyond, keys, zones.feet, reach)
     # A side without houses often has no zone, and ground without an ESN is a fault of the boundaries.
     kept = (filled(given)[wrong] | (layer.role != ROADS)) & ((home >= 0) | (zones.role != "esz"))
@@ -116,19 +116,19 @@ def _against_zones(survey: Survey, layer: Layer, zones: Layer) -> Found:
     return Found(layer.role, wrong // len(fields), subject, messages, home, zones.role, where=spots[wrong])
 
 
-def carried(layer: Layer, meaning: str) -> Texts:
+def carried(layer: GisLayer, meaning: str) -> Texts:
     """A value for each point, or for each side of each centerline."""
     if layer.role == ROADS:
         return interleave(layer.text(f"{meaning}_l"), layer.text(f"{meaning}_r"))
     return layer.text(meaning)
 
 
-def spots_of(survey: Survey, layer: Layer) -> tuple[Shapes, Shapes]:
+def spots_of(gis: GisDatabase, layer: GisLayer) -> tuple[Shapes, Shapes]:
     """A side has the zone of the ground beside it, or of its houses if a boundary is just off the road."""
     if layer.role != ROADS:
         return layer.feet, layer.feet
-    lines = whole_lines(survey)
-    return _beside(lines, survey.tolerance(STRAY)), _beside(lines, 2 * survey.tolerance(BUFFER))
+    lines = whole_lines(gis)
+    return _beside(lines, gis.tolerance(STRAY)), _beside(lines, 2 * gis.tolerance(BUFFER))
 
 
 def misplaced(

@@ -7,7 +7,7 @@ import numpy as np
 
 from gistools.database.exceptions import submitted
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, LayerSpec, Rule
 from gistools.validate.repeats import repeats
 from matching.core.columns import caseless_codes, derive, filled, matches
@@ -15,14 +15,14 @@ from matching.core.columns import caseless_codes, derive, filled, matches
 _LOCAL, _AGENCY = r"[^\s@]+", r"[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*[a-z0-9])?)+"
 
 
-def _with_ids(survey: Survey, rule: Rule) -> tuple[list[Layer], list[CannotRun]]:
-    layers = [layer for layer in survey.covered(rule) if layer.spec.field_for("id")]
+def _with_ids(gis: GisDatabase, rule: Rule) -> tuple[list[GisLayer], list[CannotRun]]:
+    layers = [layer for layer in gis.covered(rule) if layer.spec.field_for("id")]
     reasons = [f"{layer.name} has no field {layer.label('id')}." for layer in layers if not layer.has("id")]
     return [layer for layer in layers if layer.has("id")], list(map(CannotRun, reasons))
 
 
-def id_duplicate(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    layers, reasons = _with_ids(survey, rule)
+def id_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    layers, reasons = _with_ids(gis, rule)
     yield from reasons
     if not layers:
         return
@@ -57,11 +57,11 @@ def _example(form: str, spec: LayerSpec) -> str:
     )
 
 
-def id_format(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    form, given = survey.standard.id_form, rule.options["pattern"]
+def id_format(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    form, given = gis.standard.id_form, rule.options["pattern"]
     if not (form or given):
         raise CannotRun("The standard gives no form for NGUIDs.")
-    layers, reasons = _with_ids(survey, rule)
+    layers, reasons = _with_ids(gis, rule)
     yield from reasons
     for layer in layers:
         spec = layer.spec

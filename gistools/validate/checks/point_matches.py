@@ -11,7 +11,7 @@ import shapely
 
 from gistools.database.finding_wording import sentences
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.network import ROADS
 from gistools.database.standard import Rule
 from gistools.validate.checks.ranges import ranged_sides
@@ -28,13 +28,13 @@ TIES = "TIES"
 UNMATCHED = r"(?i)^(NO[ _]?MATCH)?$"
 
 
-def _verdicts(survey: Survey) -> Verdicts:
-    points, sides = survey.dataset(POINTS), ranged_sides(survey)
-    tables = Tables(points=_geometry(survey.need(POINTS)), centerlines=_geometry(survey.need(ROADS)))
-    return judge_with_geometry(points, sides, tables, survey.prepared.settings)
+def _verdicts(gis: GisDatabase) -> Verdicts:
+    points, sides = gis.dataset(POINTS), ranged_sides(gis)
+    tables = Tables(points=_geometry(gis.need(POINTS)), centerlines=_geometry(gis.need(ROADS)))
+    return judge_with_geometry(points, sides, tables, gis.prepared.settings)
 
 
-def _geometry(layer: Layer) -> pd.DataFrame | None:
+def _geometry(layer: GisLayer) -> pd.DataFrame | None:
     if layer.shapes is None:
         return None
     wkb = shapely.to_wkb(layer.shapes)
@@ -42,20 +42,20 @@ def _geometry(layer: Layer) -> pd.DataFrame | None:
     return pd.DataFrame({"geometry": wkb})
 
 
-def _about(survey: Survey, rows: Ints, fault: str | list[str], others: Ints | None = None) -> Found:
-    records = survey.dataset(POINTS).records.take(rows)
+def _about(gis: GisDatabase, rows: Ints, fault: str | list[str], others: Ints | None = None) -> Found:
+    records = gis.dataset(POINTS).records.take(rows)
     streets = texts(records, "street")
     messages = sentences("{} {} {}.", number_text(records), streets, fault)
     return Found(POINTS, rows, streets, messages, others, ROADS)
 
 
-def _failures(outcome: int, fault: str, survey: Survey, _: Rule) -> Iterator[Found]:
+def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[Found]:
     if outcome in (BLOCK, SIDE):
-        survey.need(POINTS, geometry=True)
-        survey.need(ROADS, geometry=True)
-    verdicts = survey.shared(_verdicts)
+        gis.need(POINTS, geometry=True)
+        gis.need(ROADS, geometry=True)
+    verdicts = gis.shared(_verdicts)
     rows = np.flatnonzero(verdicts.outcome == outcome)
-    yield _about(survey, rows, fault, verdicts.holder[rows] // 2)
+    yield _about(gis, rows, fault, verdicts.holder[rows] // 2)
 
 
 class Holders(NamedTuple):
@@ -68,9 +68,9 @@ class Holders(NamedTuple):
     sided: Flags  # and on the side that is stored
 
 
-def holders(survey: Survey) -> Holders:
-    layer, lines = survey.need(POINTS, "rcl_match"), survey.need(ROADS, "id")
-    points, sides = survey.dataset(POINTS), ranged_sides(survey)
+def holders(gis: GisDatabase) -> Holders:
+    layer, lines = gis.need(POINTS, "rcl_match"), gis.need(ROADS, "id")
+    points, sides = gis.dataset(POINTS), ranged_sides(gis)
     stored, hand = layer.text("rcl_match"), layer.text("rcl_side")
     # As in Oklahoma's toolkit, the ESN need not agree.
     by = (*STREET, *(part for part in points.zone_shared_with(sides) if part == ZONE[0]))
@@ -88,7 +88,7 @@ def holders(survey: Survey) -> Holders:
     return Holders(rows, which, side, held, sided)
 
 
-def ties(lines: Layer, which: Ints, side: Ints) -> dict[int, str]:
+def ties(lines: GisLayer, which: Ints, side: Ints) -> dict[int, str]:
     """How each point that several sides hold is marked: TIES, then their NGUIDs."""
     tied = np.bincount(which)[which] > 1
     ids: dict[int, set[str]] = {}
@@ -97,26 +97,24 @@ def ties(lines: Layer, which: Ints, side: Ints) -> dict[int, str]:
     return {at: "|".join([TIES, *sorted(each)]) for at, each in ids.items()}
 
 
-def stored_matches(survey: Survey, _: Rule) -> Iterator[Found]:
-    found, layer = holders(survey), survey.need(POINTS)
+def stored_matches(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    found, layer = holders(gis), gis.need(POINTS)
     stored, hand = layer.text("rcl_match"), layer.text("rcl_side")
-    claims, line = ~matches(stored, UNMATCHED)[found.rows], codes_in(stored, survey.need(ROADS).ids)
+    claims, line = ~matches(stored, UNMATCHED)[found.rows], codes_in(stored, gis.need(ROADS).ids)
     rows, held, sided = found.rows[claims], found.held[claims], found.sided[claims]
     label, known = layer.label("rcl_match"), line[rows] >= 0
     for faulty, words in (
         (~known & ~held, "has {} {}, which is no centerline's NGUID"),
         (known & ~held, "has {} {}, which does not hold that address"),
     ):
-        yield _about(survey, rows[faulty], sentences(words, label, stored[rows[faulty]]))
+        yield _about(gis, rows[faulty], sentences(words, label, stored[rows[faulty]]))
     # Oklahoma's toolkit writes ties itself, yet its check is described as passing only NGUIDs and NO_MATCH.
-    tied = _about(survey, rows[~known & held], f"has a tie in {label}, which the state may refuse")
+    tied = _about(gis, rows[~known & held], f"has a tie in {label}, which the state may refuse")
     yield replace(tied, case="tie")
     if layer.has("rcl_side"):
         rows = rows[held & ~sided]
         said = derive(lambda side: side or "blank", hand[rows])
-        yield _about(
-            survey, rows, sentences("has {} {}, which is not its side", layer.label("rcl_side"), said)
-        )
+        yield _about(gis, rows, sentences("has {} {}, which is not its side", layer.label("rcl_side"), said))
 
 
 CHECKS = (

@@ -8,7 +8,7 @@ import pyproj
 
 from fileio.schema import Column, Domain
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import OPTIONAL, CannotRun, Field, Rule
 from matching.core.columns import Flags, derive, filled, matches, texts, values_of
 
@@ -20,17 +20,17 @@ _FORMS = {
 }
 
 
-def layer_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for role, spec in survey.standard.layers.items():
-        layer = survey.layers.get(role)
+def layer_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for role, spec in gis.standard.layers.items():
+        layer = gis.layers.get(role)
         if spec.required and layer is None:
             yield Found(role, None, spec.name, f"The required layer {spec.name} is absent.")
         elif spec.required and layer is not None and not len(layer):
             yield Found(role, None, spec.name, f"The required layer {layer.name} has no features to submit.")
 
 
-def field_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for layer in survey.layers.values():
+def field_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for layer in gis.layers.values():
         wanted = [
             each for each in layer.spec.fields if rule.options["optional"] or each.obligation != OPTIONAL
         ]
@@ -39,7 +39,7 @@ def field_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
         yield Found(layer.role, np.full(len(absent), -1), [each.name for each in absent], messages)
 
 
-def _absence(layer: Layer, field: Field) -> str:
+def _absence(layer: GisLayer, field: Field) -> str:
     instead = f" {layer.label(field.meaning)} was read in its place." * layer.has(field.meaning)
     return f"{layer.name} has no field {field.name} ({_described(field.kind, field.width)}).{instead}"
 
@@ -48,12 +48,12 @@ def _described(kind: str, width: int) -> str:
     return f"text of width {width}" if kind == "text" and width else _KIND_NAMES.get(kind, kind)
 
 
-def field_format(survey: Survey, rule: Rule) -> Iterator[Found]:
+def field_format(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     stand_ins = {
         ("date", "text"): rule.options["dates_as_text"],
         ("integer", "real"): rule.options["integers_as_real"],
     }
-    for layer in survey.layers.values():
+    for layer in gis.layers.values():
         for field, header in layer.standard_fields:
             column = layer.schema.get(header, Column())
             right_kind = column.kind in ("", field.kind) or stand_ins.get((field.kind, column.kind))
@@ -65,7 +65,7 @@ def field_format(survey: Survey, rule: Rule) -> Iterator[Found]:
                 yield from _unfit_values(layer, field, header, column)
 
 
-def _unfit_values(layer: Layer, field: Field, header: str, column: Column) -> Iterator[Found]:
+def _unfit_values(layer: GisLayer, field: Field, header: str, column: Column) -> Iterator[Found]:
     """Where the file declares no type or no width, the values must show that they would fit."""
     unfit: Flags
     if field.kind == "text" and field.width:
@@ -84,16 +84,16 @@ def _unfit_values(layer: Layer, field: Field, header: str, column: Column) -> It
     )
 
 
-def domain_definition(survey: Survey, rule: Rule) -> Iterator[Found]:
-    if survey.domains is None:
+def domain_definition(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    if gis.domains is None:
         raise CannotRun("The data is not a file geodatabase, so it has no domains to compare.")
-    wanted = {name.upper(): domain for name, domain in survey.standard.domains.items()}
-    for name, values in survey.domains.items():
+    wanted = {name.upper(): domain for name, domain in gis.standard.domains.items()}
+    for name, values in gis.domains.items():
         if name.upper() in wanted:
             yield from _differences(name, values, wanted[name.upper()])
         else:
             yield Found("", None, name, f"The domain {name} is not one of the standard's.")
-    given = {name.upper() for name in survey.domains}
+    given = {name.upper() for name in gis.domains}
     for name, domain in wanted.items():
         if domain.values and name not in given:
             yield Found(
@@ -117,10 +117,10 @@ def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterat
         yield Found("", None, name, f"The domain {name} lacks the codes {listed}.", case="incomplete")
 
 
-def crs(survey: Survey, rule: Rule) -> Iterator[Found]:
-    allowed = [pyproj.CRS(name) for name in survey.standard.crs]
-    wanted = f"{allowed[0].name} ({survey.standard.crs[0]})"
-    for layer in survey.layers.values():
+def crs(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    allowed = [pyproj.CRS(name) for name in gis.standard.crs]
+    wanted = f"{allowed[0].name} ({gis.standard.crs[0]})"
+    for layer in gis.layers.values():
         if layer.spec.shape == "none":
             continue
         declared = _flat(layer.crs)

@@ -8,7 +8,7 @@ import shapely
 
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
-from gistools.database.model import DIMENSIONS, Layer, Survey
+from gistools.database.model import DIMENSIONS, GisDatabase, GisLayer
 from gistools.database.network import ROADS, TOUCH, Network, network
 from gistools.database.standard import CannotRun, Rule, Tolerance
 from matching.core.columns import Ints, Texts, choose, constant, derive, spread
@@ -20,8 +20,8 @@ FOLDED = 0.1  # degrees; a line that turns this sharply runs back over itself
 PLACE_OF_FAULT = r"\[(-?[\d.]+) (-?[\d.]+)\]"  # as GEOS ends its reasons
 
 
-def invalid_geometry(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    for layer in survey.covered(rule):
+def invalid_geometry(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    for layer in gis.covered(rule):
         if layer.spec.shape not in DIMENSIONS:
             continue
         if layer.shapes is None:
@@ -32,10 +32,10 @@ def invalid_geometry(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
         stored = layer.stray_coordinates(rows)
         faults = choose(np.array(stored, object) != "", constant("is off the map", len(rows)), faults)
         messages = sentences("The geometry {}{}.", faults, [at and f", at {at}" for at in stored])
-        yield Found(layer.role, rows, faults, messages, where=survey.projection.to_feet(places))
+        yield Found(layer.role, rows, faults, messages, where=gis.projection.to_feet(places))
 
 
-def _faults(layer: Layer, shapes: Shapes) -> tuple[Texts, Shapes]:
+def _faults(layer: GisLayer, shapes: Shapes) -> tuple[Texts, Shapes]:
     reasons = pd.Series(shapely.is_valid_reason(shapes), dtype="str").fillna("")
     spots = reasons.str.extract(PLACE_OF_FAULT).to_numpy(float)
     said = spread(reasons.str.replace(r"\[.*", "", regex=True).tolist(), np.arange(len(shapes)))
@@ -54,62 +54,62 @@ def _faults(layer: Layer, shapes: Shapes) -> tuple[Texts, Shapes]:
     return faults, places
 
 
-def too_short(survey: Survey, _: Rule) -> Iterator[Found]:
-    feet = shapely.length(survey.need(ROADS, geometry=True).feet)
-    rows = np.flatnonzero(feet < survey.tolerance(SHORTEST))
-    names = roads(survey, rows)
+def too_short(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    feet = shapely.length(gis.need(ROADS, geometry=True).feet)
+    rows = np.flatnonzero(feet < gis.tolerance(SHORTEST))
+    names = roads(gis, rows)
     yield Found(ROADS, rows, names, sentences("This segment of {} is {:.1f} ft long.", names, feet[rows]))
 
 
-def multipart(survey: Survey, _: Rule) -> Iterator[Found]:
-    parts = shapely.get_num_geometries(survey.need(ROADS, geometry=True).feet)
+def multipart(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    parts = shapely.get_num_geometries(gis.need(ROADS, geometry=True).feet)
     rows = np.flatnonzero(parts > 1)
-    names = roads(survey, rows)
+    names = roads(gis, rows)
     yield Found(ROADS, rows, names, sentences("This segment of {} is in {} parts.", names, parts[rows]))
 
 
-def cutbacks(survey: Survey, _: Rule) -> Iterator[Found]:
-    net = survey.shared(network)
+def cutbacks(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    net = gis.shared(network)
     at, angles = net.corners()
-    sharp = (angles > FOLDED) & (angles < survey.tolerance(SHARPEST))
+    sharp = (angles > FOLDED) & (angles < gis.tolerance(SHARPEST))
     rows = net.feature[net.owner[at[sharp]]]
-    names = roads(survey, rows)
+    names = roads(gis, rows)
     messages = sentences("This segment of {} turns back at an angle of {:.0f}°.", names, angles[sharp] // 1)
     yield Found(ROADS, rows, names, messages, where=shapely.points(net.xy[at[sharp]]))
 
 
-def _tangles(survey: Survey) -> tuple[Ints, Shapes]:
+def _tangles(gis: GisDatabase) -> tuple[Ints, Shapes]:
     """The lines that meet themselves other than at an end, each split wherever it does."""
-    net = survey.shared(network)
+    net = gis.shared(network)
     tangled = np.flatnonzero(~shapely.is_simple(net.trimmed))
     # A grid makes noding robust, and merges stretches that are drawn twice.
     return tangled, shapely.union_all(net.trimmed[tangled, None], grid_size=1e-6, axis=1)
 
 
-def self_overlaps(survey: Survey, _: Rule) -> Iterator[Found]:
-    net = survey.shared(network)
+def self_overlaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    net = gis.shared(network)
     at, angles = net.corners()
     folds = at[angles <= FOLDED]
-    tangled, pieces = survey.shared(_tangles)
+    tangled, pieces = gis.shared(_tangles)
     doubled = tangled[shapely.length(net.trimmed[tangled]) - shapely.length(pieces) > net.touch]
     places = np.append(shapely.points(net.xy[folds]), net.lines[doubled])
-    yield _once_each(survey, net, np.append(net.owner[folds], doubled), places, "runs back over itself")
+    yield _once_each(gis, net, np.append(net.owner[folds], doubled), places, "runs back over itself")
 
 
-def self_intersections(survey: Survey, _: Rule) -> Iterator[Found]:
-    tangled, split = survey.shared(_tangles)
+def self_intersections(gis: GisDatabase, _: Rule) -> Iterator[Found]:
+    tangled, split = gis.shared(_tangles)
     pieces, whose = shapely.get_parts(split, return_index=True)
     tips = np.concatenate([shapely.get_point(pieces, end) for end in (0, -1)])
     xy, tip = shapely.get_coordinates(tips, return_index=True)
     nodes, degree = np.unique(np.c_[np.tile(whose, 2)[tip], xy], axis=0, return_counts=True)
     crossings = nodes[degree >= 4]
     lines, places = tangled[crossings[:, 0].astype(np.int64)], shapely.points(crossings[:, 1:])
-    yield _once_each(survey, survey.shared(network), lines, places, "crosses itself")
+    yield _once_each(gis, gis.shared(network), lines, places, "crosses itself")
 
 
-def _once_each(survey: Survey, net: Network, lines: Ints, places: Shapes, fault: str) -> Found:
+def _once_each(gis: GisDatabase, net: Network, lines: Ints, places: Shapes, fault: str) -> Found:
     rows, firsts = np.unique(net.feature[lines], return_index=True)
-    names = roads(survey, rows)
+    names = roads(gis, rows)
     return Found(ROADS, rows, names, sentences("This segment of {} {}.", names, fault), where=places[firsts])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, Rule
 from matching.core.columns import Texts, constant, derive, filled, join_words
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
@@ -28,7 +28,7 @@ _TWINS = {
 _IN_LEGACY = ("st_pre_dir", "st_pre_type", "st_pre_sep", "st_name", "st_post_type", "st_post_dir")
 
 
-def spelled(layer: Layer, parts: Sequence[str]) -> Texts:
+def spelled(layer: GisLayer, parts: Sequence[str]) -> Texts:
     """These parts, read aloud."""
     columns = [layer.text(part) for part in parts if layer.has(part)]
     return join_words(*columns) if columns else constant("", len(layer))
@@ -55,8 +55,8 @@ class Whole(NamedTuple):
     wrong: Texts  # its value, where that differs
 
 
-def name_parts(survey: Survey, rule: Rule) -> Iterator[Found]:
-    layers = [layer for layer in survey.covered(rule) if layer.role in ("centerlines", "points")]
+def name_parts(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    layers = [layer for layer in gis.covered(rule) if layer.role in ("centerlines", "points")]
     loosely = rule.options["abbreviations"]
     found = [_differing(layer, whole) for layer in layers for whole in wholes(layer, loosely)]
     if not found:
@@ -64,7 +64,7 @@ def name_parts(survey: Survey, rule: Rule) -> Iterator[Found]:
     yield from found
 
 
-def wholes(layer: Layer, abbreviations: bool) -> Iterator[Whole]:
+def wholes(layer: GisLayer, abbreviations: bool) -> Iterator[Whole]:
     own = (*NG911_PARTS, "travel_dir") if layer.has("st_name") else LEGACY_PARTS
 
     def present(new: str, legacy: str) -> Iterator[tuple[str, Texts, bool]]:
@@ -126,7 +126,7 @@ def _address_differs(abbreviations: bool, whole: str, number: str, street: str, 
     return "" if abbreviations and same else whole
 
 
-def _differing(layer: Layer, whole: Whole) -> Found:
+def _differing(layer: GisLayer, whole: Whole) -> Found:
     rows, header = np.flatnonzero(filled(whole.wrong)), layer.label(whole.meaning)
     parts = [part[rows] for part in (whole.number, whole.street) if part is not None]
     subjects = derive(lambda name: f"{header} “{name}”", parts[-1])
@@ -138,8 +138,8 @@ def _differing(layer: Layer, whole: Whole) -> Found:
     return Found(layer.role, rows, subjects, said)
 
 
-def legacy_mismatch(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
-    for layer in survey.covered(rule):
+def legacy_mismatch(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
+    for layer in gis.covered(rule):
         if layer.role not in ("centerlines", "points"):
             continue
         if not any(layer.has(new) and layer.has(old) for new, old in _TWINS.items()):
@@ -151,7 +151,7 @@ def legacy_mismatch(survey: Survey, rule: Rule) -> Iterator[Found | CannotRun]:
         yield Found(layer.role, rows, derive(lambda new, old: f"{new} / {old}", *names), said[rows])
 
 
-def disagreements(layer: Layer) -> Texts:
+def disagreements(layer: GisLayer) -> Texts:
     """How each feature's legacy fields name another street than its NG9-1-1 fields, if they do."""
     twins = {new: old for new, old in _TWINS.items() if layer.has(new) and layer.has(old)}
     labels = [(layer.label(new), layer.label(old)) for new, old in twins.items()]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fileio.schema import Column, Domain
 from gistools.database.findings import Check, Found
-from gistools.database.model import Layer, Survey
+from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import MANDATORY, CannotRun, Rule
 from matching.core.columns import Flags, Texts, derive, filled, matches, texts
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
@@ -21,7 +21,7 @@ _TITLED = (
 _ADDRESS = ("number_prefix", "number", "number_suffix", *NG911_PARTS, *LEGACY_PARTS, "unit", "address")
 
 
-def _by_value(layer: Layer, header: str, column: Texts, wrong: Flags, fault: str, case: str = "") -> Found:
+def _by_value(layer: GisLayer, header: str, column: Texts, wrong: Flags, fault: str, case: str = "") -> Found:
     rows = np.flatnonzero(wrong)
     subjects = derive(lambda value: f"{header} “{value}”", column[rows])
     return Found(
@@ -29,30 +29,28 @@ def _by_value(layer: Layer, header: str, column: Texts, wrong: Flags, fault: str
     )
 
 
-def named_headers(layer: Layer, names: tuple[str, ...]) -> list[str]:
+def named_headers(layer: GisLayer, names: tuple[str, ...]) -> list[str]:
     found = (layer.header(f"{name}{side}") for name in names for side in _SIDES)
     return list(dict.fromkeys(filter(None, found)))
 
 
-def _chosen_fields(survey: Survey, rule: Rule, which: str) -> list[tuple[Layer, str]]:
+def _chosen_fields(gis: GisDatabase, rule: Rule, which: str) -> list[tuple[GisLayer, str]]:
     names = rule.options["fields"]
-    if fields := [
-        (layer, header) for layer in survey.covered(rule) for header in named_headers(layer, names)
-    ]:
+    if fields := [(layer, header) for layer in gis.covered(rule) for header in named_headers(layer, names)]:
         return fields
     raise CannotRun(f"No layer with features has a field {which}.")
 
 
-def value_missing(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for layer in survey.covered(rule):
+def value_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for layer in gis.covered(rule):
         for field, header in layer.standard_fields:
             if field.obligation == MANDATORY:
                 rows = np.flatnonzero(~filled(layer.column(header)))
                 yield Found(layer.role, rows, field.name, f"{header} is blank, and must have a value.")
 
 
-def value_domain(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for layer in survey.covered(rule):
+def value_domain(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for layer in gis.covered(rule):
         for field, header in layer.standard_fields:
             if field.domain:
                 stored = texts(layer.fields, header)
@@ -83,16 +81,16 @@ def _allowed(domain: Domain) -> str:
     return f"in the domain {domain.name}"
 
 
-def stray_spaces(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for layer, header in _chosen_fields(survey, rule, "for the MSAG community"):
+def stray_spaces(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for layer, header in _chosen_fields(gis, rule, "for the MSAG community"):
         stored, has_text = texts(layer.fields, header), filled(layer.column(header))
         spaced = matches(stored, r"^[\s\pZ]|[\s\pZ]$")
         yield _by_value(layer, header, stored, spaced & has_text, "begins or ends with a space")
         yield _by_value(layer, header, stored, spaced & ~has_text, "holds only spaces", "blank")
 
 
-def letter_case(survey: Survey, rule: Rule) -> Iterator[Found]:
-    for layer, header in _chosen_fields(survey, rule, "that must be in title case"):
+def letter_case(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    for layer, header in _chosen_fields(gis, rule, "that must be in title case"):
         if layer.is_extra(header):
             continue
         column = layer.column(header)
@@ -100,8 +98,8 @@ def letter_case(survey: Survey, rule: Rule) -> Iterator[Found]:
         yield _by_value(layer, header, column, wrong.take(column.codes), "is not in title case")
 
 
-def address_characters(survey: Survey, rule: Rule) -> Iterator[Found]:
-    layer = survey.need("points")
+def address_characters(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+    layer = gis.need("points")
     headers = named_headers(layer, _ADDRESS)
     if not headers:
         raise CannotRun(f"{layer.name} has no address fields.")

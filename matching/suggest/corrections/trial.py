@@ -11,7 +11,7 @@ from matching.suggest.corrections.correction import Revision
 from matching.suggest.corrections.titles import address_of, numbers_of, record_of
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.streets import RevisedStreet, Street, Streets
-from matching.suggest.evidence.zone_map import Reading, together
+from matching.suggest.evidence.zone_map import PolygonZone, together
 
 TARGETS = {
     name: [each.target for each in COMPARISONS.values() if each.source == name] for name in DATASET_NAMES
@@ -190,11 +190,11 @@ def _at_most_a_few(conflicts: list[Conflict]) -> list[Conflict]:
     return [first._replace(text=f"{first.text} There would be {len(conflicts) - 1:,} more like it.")]
 
 
-def reading_of(street: Street, record: Span, part: str) -> Reading:
+def reading_of(street: Street, record: Span, part: str) -> PolygonZone:
     """Where the polygons put a point or a side. A telephone is where the points of its address are."""
     streets = street.streets
     if not streets.zone_map.has(part):
-        return Reading()
+        return PolygonZone()
     if record.dataset == "ali":
         points = [point for point in street.at("points", record) if is_related(point, record)]
         return together(reading_of(street, point, part) for point in points)
@@ -204,7 +204,7 @@ def reading_of(street: Street, record: Span, part: str) -> Reading:
             lambda: streets.zone_map.beside(part, streets.shapes([record])[0], record.side),
         )
 
-    def read(points: list[Span]) -> dict[tuple[object, int], Reading]:
+    def read(points: list[Span]) -> dict[tuple[object, int], PolygonZone]:
         readings = streets.zone_map.at(part, streets.shapes(points))
         return {(point.table, point.feature): each for point, each in zip(points, readings, strict=True)}
 

@@ -24,7 +24,7 @@ NUMBER_TITLES = {
 }
 
 
-class Scene(NamedTuple):
+class ComparisonContext(NamedTuple):
     """What the sentences about one comparison need to know."""
 
     comparison: Comparison
@@ -47,10 +47,10 @@ def _zone_text(zone: Keys, community: str, esn: str) -> str:
     return ", ".join(parts[part] for part in zone)
 
 
-def zone_difference(failure: Failure, near: Near, scene: Scene) -> tuple[str, str]:
+def zone_difference(failure: Failure, near: Near, context: ComparisonContext) -> tuple[str, str]:
     """The parts of the zone that differ, as each of the two datasets has them."""
-    community = "community_key" in scene.zone and failure.community_key != near.community_key
-    esn = "esn_key" in scene.zone and failure.esn_key != near.esn_key
+    community = "community_key" in context.zone and failure.community_key != near.community_key
+    esn = "esn_key" in context.zone and failure.esn_key != near.esn_key
     parts = ("community_key",) * community + ("esn_key",) * esn
     return (
         _zone_text(parts, failure.community, failure.esn_key),
@@ -111,22 +111,22 @@ def has_its_parity(failure: Failure) -> bool:
     return failure.near is not None and bool(failure.near.lanes & (ODD if failure.number % 2 else EVEN))
 
 
-def reason(failure: Failure, scene: Scene) -> str:
-    street, near, target = failure.street, failure.near, the(scene.comparison.target)
+def reason(failure: Failure, context: ComparisonContext) -> str:
+    street, near, target = failure.street, failure.near, the(context.comparison.target)
     if failure.outcome == "invalid":
         return failure.invalid
-    if near is None and failure.street_key in scene.withdrawn:
-        return f"{street} is left out of {target}: {scene.withdrawn[failure.street_key]}."
+    if near is None and failure.street_key in context.withdrawn:
+        return f"{street} is left out of {target}: {context.withdrawn[failure.street_key]}."
     if near is None:
         return f"There is no street named {street} in {target}."
     number = number_of(failure)
     match failure.outcome:
         case "zone" if failure.near_holds:
-            return (
-                f"In {target}, {number} {street} is in {scene.zone_of(near)}, not {scene.zone_of(failure)}."
-            )
+            theirs, ours = context.zone_of(near), context.zone_of(failure)
+            return f"In {target}, {number} {street} is in {theirs}, not {ours}."
         case "zone":
-            return f"In {target}, no part of {street} is{scene.in_zone(failure)}; it is{scene.in_zone(near)}."
+            theirs, ours = context.in_zone(near), context.in_zone(failure)
+            return f"In {target}, no part of {street} is{ours}; it is{theirs}."
         case "parity" if has_its_parity(failure):
             return f"{range_of(near)} is marked not valid, and no address point confirms {number} {street}."
         case "parity":
@@ -138,10 +138,10 @@ def reason(failure: Failure, scene: Scene) -> str:
                 if has_numbers(failure)
                 else ""
             )
-            return f"No range of {street}{scene.in_zone(failure)} reaches {number}{nearest}."
+            return f"No range of {street}{context.in_zone(failure)} reaches {number}{nearest}."
         case "number":
             nearest = f"; a neighbour is {point_of(near)}" if has_numbers(failure) else ""
-            return f"{street} has no address point {number}{scene.in_zone(failure)}{nearest}."
+            return f"{street} has no address point {number}{context.in_zone(failure)}{nearest}."
         case "suffix":
             return f"{street} has an address point {point_of(near)}, but none for {number}."
         case "block":
@@ -158,8 +158,8 @@ def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> 
     return f"{street}: {NUMBER_TITLES[outcome]} {some}"
 
 
-def title(failures: list[Failure], scene: Scene) -> str:
-    first, target = failures[0], the(scene.comparison.target)
+def title(failures: list[Failure], context: ComparisonContext) -> str:
+    first, target = failures[0], the(context.comparison.target)
     street = first.street
     if first.outcome == "invalid":
         return (
@@ -168,7 +168,7 @@ def title(failures: list[Failure], scene: Scene) -> str:
     if first.outcome == "street":
         return f"{street} is not in {target}"
     if first.outcome == "zone" and first.near:
-        ours, theirs = zone_difference(first, first.near, scene)
-        return f"{street}: {ours} in {the(scene.comparison.source)}, {theirs} in {target}"
+        ours, theirs = zone_difference(first, first.near, context)
+        return f"{street}: {ours} in {the(context.comparison.source)}, {theirs} in {target}"
     numbers = [HouseNumber(failure.prefix, failure.number, failure.suffix) for failure in failures]
     return numbers_title(first.outcome, street, numbers)

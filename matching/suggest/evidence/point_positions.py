@@ -22,7 +22,7 @@ Feature = tuple[SpanTable, int]
 RIVAL, RIVAL_FEET = 1.25, 10.0
 
 
-class Stance(NamedTuple):
+class PointPosition(NamedTuple):
     """How a point stands to one segment."""
 
     feet: float
@@ -41,7 +41,7 @@ def feature_of(span: Span) -> Feature:
     return span.table, span.feature
 
 
-class Frontage:
+class PointPositions:
     def __init__(self, sides: Sequence[Span], shapes: Callable[[Sequence[Span]], list[Any]]) -> None:
         self._shapes = shapes
         lines = {feature_of(side): line for side, line in zip(sides, shapes(sides), strict=True) if line}
@@ -51,7 +51,7 @@ class Frontage:
         self._scale = feet_per_degree(shapely.bounds(drawn[0])[1] if lines else 0)
         self._lines = self._in_feet(drawn)
         self._sites: dict[Feature, Any] = {}
-        self._nearest: dict[Feature, list[Stance]] = {}
+        self._nearest: dict[Feature, list[PointPosition]] = {}
 
     def _in_feet(self, shapes: Shapes) -> Shapes:
         return np.asarray(shapely.transform(shapes, lambda xy: xy * self._scale))
@@ -74,19 +74,19 @@ class Frontage:
         for at, stance in sorted(found, key=lambda pair: (pair[1].feet, pair[1].segment[1])):
             self._nearest[features[at]].append(stance)
 
-    def _stances(self, sites: Shapes, places: list[int]) -> list[Stance]:
+    def _stances(self, sites: Shapes, places: list[int]) -> list[PointPosition]:
         lines = self._lines[places]
         along, alongside, leftward = stances(sites, lines)
         hands = np.select([leftward > ON_THE_LINE, leftward < -ON_THE_LINE], ["L", "R"], "")
         columns = (column.tolist() for column in (shapely.distance(sites, lines), along, alongside, hands))
-        return list(map(Stance, *columns, [self._segments[place] for place in places]))
+        return list(map(PointPosition, *columns, [self._segments[place] for place in places]))
 
-    def nearest(self, point: Span) -> list[Stance]:
+    def nearest(self, point: Span) -> list[PointPosition]:
         """The nearest segment, then any that are about as near. There is none without geometry."""
         self.locate([point])
         return self._nearest[feature_of(point)]
 
-    def stance(self, point: Span, side: Span) -> Stance | None:
+    def stance(self, point: Span, side: Span) -> PointPosition | None:
         segment, nearest = feature_of(side), self.nearest(point)
         if not nearest or segment not in self._places:
             return None

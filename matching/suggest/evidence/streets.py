@@ -14,14 +14,14 @@ from matching.core.comparisons import DATASET_NAMES, LEGACY_DATASETS
 from matching.core.datasets import Dataset, Prepared
 from matching.core.spans import NEW, Span, SpanTable
 from matching.core.tables import has_geometry
-from matching.suggest.evidence.point_positions import Frontage
+from matching.suggest.evidence.point_positions import PointPositions
 from matching.suggest.evidence.zone_map import ZoneMap
 
 Found = TypeVar("Found")
 Keys = TypeVarTuple("Keys")
 
 
-class Layer(NamedTuple):
+class DatasetView(NamedTuple):
     """A dataset, or some streets of it as pending corrections leave them."""
 
     dataset: Dataset
@@ -33,13 +33,13 @@ class Streets:
     """A jurisdiction's streets, each read when it is first asked for."""
 
     def __init__(
-        self, prepared: Prepared, decided: Iterable[str] = (), layers: Mapping[str, Layer] | None = None
+        self, prepared: Prepared, decided: Iterable[str] = (), layers: Mapping[str, DatasetView] | None = None
     ) -> None:
         """`layers` take the place of the imported data on the `decided` streets."""
         self.prepared = prepared
         self.loaded = tuple(name for name in DATASET_NAMES if name in prepared.datasets)
         imported = {
-            name: Layer(prepared.datasets[name], getattr(prepared.tables, name)) for name in self.loaded
+            name: DatasetView(prepared.datasets[name], getattr(prepared.tables, name)) for name in self.loaded
         }
         self._layers = {
             SpanTable.of(layer.dataset): layer for layer in (*imported.values(), *(layers or {}).values())
@@ -49,7 +49,7 @@ class Streets:
         self._decided = set(decided)
         self._streets: dict[str, Street] = {}
         self._shapes: dict[tuple[SpanTable, int], Any] = {}
-        self._frontages: dict[frozenset[tuple[SpanTable, int]], Frontage] = {}
+        self._frontages: dict[frozenset[tuple[SpanTable, int]], PointPositions] = {}
 
     def __getitem__(self, key: str) -> "Street":
         if key not in self._streets:
@@ -121,10 +121,10 @@ class Streets:
             self._shapes.update(zip(((spans, row) for row in rows.tolist()), shapes, strict=True))
         return [self._shapes.get((span.table, span.feature)) for span in features]
 
-    def frontage(self, sides: Sequence[Span]) -> Frontage:
+    def frontage(self, sides: Sequence[Span]) -> PointPositions:
         segments = frozenset((side.table, side.feature) for side in sides)
         if segments not in self._frontages:
-            self._frontages[segments] = Frontage(sides, self.shapes)
+            self._frontages[segments] = PointPositions(sides, self.shapes)
         return self._frontages[segments]
 
     def spelling(self, dataset: str, part: str, key: str) -> str:
@@ -221,7 +221,7 @@ class Street:
         return self.streets.prepared.datasets[dataset].streets.get(self.key) or self.of(dataset)[0].name
 
     @cached_property
-    def frontage(self) -> Frontage:
+    def frontage(self) -> PointPositions:
         frontage = self.streets.frontage(self.of("centerlines"))
         frontage.locate(self.of("points"))
         return frontage

@@ -22,7 +22,7 @@ NEAR_THE_LINE = 25.0  # feet; the GIS checks let a feature this close to a polyg
 SETBACK, END_MARGIN, SPACING, MOST_SAMPLES = 50.0, 30.0, 100.0, 40
 
 
-class Reading(NamedTuple):
+class PolygonZone(NamedTuple):
     firm: frozenset[str] = frozenset()  # the zones that some of it is well inside, with no other near
     near: frozenset[str] = frozenset()  # every zone that it is in or close to
 
@@ -30,9 +30,9 @@ class Reading(NamedTuple):
         return value is not None and bool(self.firm) and value not in self.near
 
 
-def together(readings: Iterable[Reading]) -> Reading:
-    firm, near = zip(Reading(), *readings, strict=True)
-    return Reading(frozenset().union(*firm), frozenset().union(*near))
+def together(readings: Iterable[PolygonZone]) -> PolygonZone:
+    firm, near = zip(PolygonZone(), *readings, strict=True)
+    return PolygonZone(frozenset().union(*firm), frozenset().union(*near))
 
 
 class _Areas:
@@ -47,7 +47,7 @@ class _Areas:
         shapely.prepare(self.areas)
         shapely.prepare(self.edges)
 
-    def read(self, sites: Shapes) -> list[Reading]:
+    def read(self, sites: Shapes) -> list[PolygonZone]:
         site, area = self.tree.query(sites)
         inside = shapely.contains(self.areas[area], sites[site])
         on_edge = shapely.dwithin(self.edges[area], sites[site], NEAR_THE_LINE)
@@ -56,7 +56,7 @@ class _Areas:
         for at, which, close in zip(*(each[near].tolist() for each in (site, area, on_edge)), strict=True):
             found[at][self.keys[which]] = close
         return [
-            Reading(frozenset(zones if list(zones.values()) == [False] else ()), frozenset(zones))
+            PolygonZone(frozenset(zones if list(zones.values()) == [False] else ()), frozenset(zones))
             for zones in found
         ]
 
@@ -85,16 +85,16 @@ class ZoneMap:
         """Whether the polygons give this part of a zone at all, or whether one of them has this value."""
         return part in self._parts and (value is None or value in self._parts[part].keys)
 
-    def at(self, part: str, places: list[Any]) -> list[Reading]:
+    def at(self, part: str, places: list[Any]) -> list[PolygonZone]:
         """The reading at each of these points in WGS 84. It is empty for a point that is None."""
         if not self.has(part) or not places:
-            return [Reading()] * len(places)
+            return [PolygonZone()] * len(places)
         return self._read(part, self._projection.to_feet(np.array(places, object)))
 
-    def beside(self, part: str, line: Any, side: str) -> Reading:
+    def beside(self, part: str, line: Any, side: str) -> PolygonZone:
         """The reading along the left or right side of a line in WGS 84."""
         if not self.has(part) or line is None:
-            return Reading()
+            return PolygonZone()
         line = self._projection.to_feet(np.array([line], object))[0]
         margin = min(END_MARGIN, line.length / 2)
         along = np.linspace(margin, line.length - margin, min(int(line.length / SPACING) + 3, MOST_SAMPLES))
@@ -110,8 +110,8 @@ class ZoneMap:
         )
         reading = together(samples)
         # A zone line between the road and the strip leaves open which of the two zones the side is in.
-        return reading if reading.firm & middle.near else Reading(near=reading.near | middle.near)
+        return reading if reading.firm & middle.near else PolygonZone(near=reading.near | middle.near)
 
-    def _read(self, part: str, sites: Shapes) -> list[Reading]:
+    def _read(self, part: str, sites: Shapes) -> list[PolygonZone]:
         with self._lock:
             return self._parts[part].read(sites)

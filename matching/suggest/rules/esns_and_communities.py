@@ -10,10 +10,10 @@ from matching.suggest.corrections.titles import segment_of
 from matching.suggest.corrections.trial import is_related, reading_of
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.streets import Street
-from matching.suggest.evidence.zone_map import Reading, together
+from matching.suggest.evidence.zone_map import PolygonZone, together
 from matching.suggest.rules.zone_changes import combined, move_zone, rezone
 from matching.suggest.rules.zone_evidence import (
-    Verdict,
+    ZoneVerdict,
     agreement,
     by_esn,
     by_polygons,
@@ -95,7 +95,7 @@ class Disputes:
             for anchor in self._members:
                 if self._belongs(row, anchor):
                     self._attach(row, anchor)
-        self._verdicts: dict[Span, dict[str, Verdict]] = {}
+        self._verdicts: dict[Span, dict[str, ZoneVerdict]] = {}
         self._settled: dict[Span, Correction | None] = {}
 
     def _attach(self, record: Span, anchor: Span) -> None:
@@ -125,20 +125,20 @@ class Disputes:
     def corrections(self, record: Span) -> list[Correction]:
         return list(filter(None, dict.fromkeys(map(self._correction, self._anchors[record]))))
 
-    def doubt(self, record: Span, other: Span) -> Verdict:
+    def doubt(self, record: Span, other: Span) -> ZoneVerdict:
         """Why the evidence does not say which of two records is right."""
         if not is_related(record, other):
-            return Verdict(None, TWO_PLACES)
+            return ZoneVerdict(None, TWO_PLACES)
         anchors = self.anchors(record, other)
         for anchor in anchors:
             for verdict in self._verdicts_of(anchor).values():
                 if verdict.value is None or verdict.crosses:
                     return verdict
         if not anchors:
-            return Verdict(None, BOTH_PLACES)
+            return ZoneVerdict(None, BOTH_PLACES)
         if any(self._numbers_in_doubt(each, anchor) for each in (record, other) for anchor in anchors):
-            return Verdict(None, NUMBERS_IN_DOUBT)
-        return Verdict(
+            return ZoneVerdict(None, NUMBERS_IN_DOUBT)
+        return ZoneVerdict(
             None, "An address on this side is too near the zone line, or across it, to follow the rest."
         )
 
@@ -182,7 +182,7 @@ class Disputes:
         divided = any(each.dataset == "msag" and not each.in_zone(record) for each in members)
         return divided and "points" not in having
 
-    def _can_move(self, record: Span, anchor: Span, verdicts: dict[str, Verdict]) -> bool:
+    def _can_move(self, record: Span, anchor: Span, verdicts: dict[str, ZoneVerdict]) -> bool:
         """An address follows its side unless its own point says otherwise."""
         if self._numbers_in_doubt(record, anchor):
             return False
@@ -195,7 +195,7 @@ class Disputes:
                 return False
         return True
 
-    def _verdicts_of(self, anchor: Span) -> dict[str, Verdict]:
+    def _verdicts_of(self, anchor: Span) -> dict[str, ZoneVerdict]:
         """A verdict on each part of the zone that the members disagree about."""
         if anchor not in self._verdicts:
             claims = {
@@ -206,16 +206,16 @@ class Disputes:
             }
         return self._verdicts[anchor]
 
-    def _verdict(self, anchor: Span, part: str, claims: set[str]) -> Verdict:
+    def _verdict(self, anchor: Span, part: str, claims: set[str]) -> ZoneVerdict:
         street, members = self._street, self._members[anchor]
         if any(getattr(point, part) in claims - {getattr(anchor, part)} for point in self._far_points):
-            return Verdict(
+            return ZoneVerdict(
                 None, "The street has address points far from its centerlines, so this may be two streets."
             )
         houses = together(reading_of(street, each, part) for each in members if each.dataset == "points")
         # A house near the back of its lot may be near another zone, and that says nothing about the side.
         reading = (
-            together([reading_of(street, anchor, part), Reading(houses.firm, houses.firm)])
+            together([reading_of(street, anchor, part), PolygonZone(houses.firm, houses.firm)])
             if anchor.side
             else houses
         )
@@ -225,13 +225,13 @@ class Disputes:
             settled = own in reading.firm and claims & reading.near == {own}
             why = f"The side runs through {zones}"
             why += ", and not the other zone." if settled else ", so no one value is right for all of it."
-            return Verdict(own if settled else None, why, crosses=True)
+            return ZoneVerdict(own if settled else None, why, crosses=True)
         if reading.near:
             return by_polygons(
                 self._streets, part, reading, claims, "The side" if anchor.side else "The address"
             )
         if not anchor.side and "centerlines" in self._streets.loaded:
-            return Verdict(None, NO_SIDE)
+            return ZoneVerdict(None, NO_SIDE)
         if part == "community" and (verdict := by_esn(street, claims, anchor.esn)).value:
             return verdict
         return self._without_polygons(anchor, part, claims)
@@ -244,7 +244,7 @@ class Disputes:
         nearest = [(point, street.frontage.nearest(point)) for point in homeless]
         return [point for point, stances in nearest if stances and stances[0].feet > ANOTHER_PLACE]
 
-    def _without_polygons(self, anchor: Span, part: str, claims: set[str]) -> Verdict:
+    def _without_polygons(self, anchor: Span, part: str, claims: set[str]) -> ZoneVerdict:
         """Only a side or an MSAG row that stands against all the other datasets is surely wrong."""
         street, members = self._street, self._members[anchor]
         said: dict[str, set[str]] = defaultdict(set)
@@ -258,16 +258,16 @@ class Disputes:
                 and len(agreeing) == 3
                 and neighbors_agree(street, anchor, part, value)
             ):
-                return Verdict(value, agreement(self._streets, part, value, agreeing))
+                return ZoneVerdict(value, agreement(self._streets, part, value, agreeing))
             if against == ["msag"] and agreeing:
                 # The ALI takes its zone from the MSAG, so telephones that differ from their row are telling.
                 rows = [member for member in members if member.dataset == "msag"]
                 phones = [phone for phone in street.of("ali") if any(map(phone.shares_a_number, rows))]
                 if {getattr(phone, part) for phone in phones if is_related(phone, anchor)} == {value}:
-                    return Verdict(value, agreement(self._streets, part, value, {*agreeing, "ali"}))
+                    return ZoneVerdict(value, agreement(self._streets, part, value, {*agreeing, "ali"}))
         sides = "; ".join(
             f"{zone_words(self._streets, part, value) if value else 'a blank'} in "
             + listed_datasets([name for name, values in said.items() if value in values])
             for value in sorted(claims)
         )
-        return Verdict(None, f"No zone polygon shows which is right: {sides}.")
+        return ZoneVerdict(None, f"No zone polygon shows which is right: {sides}.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import MOVE, SWAP, Correction, changed
-from matching.suggest.evidence.point_positions import Stance, feature_of
+from matching.suggest.evidence.point_positions import PointPosition, feature_of
 from matching.suggest.evidence.streets import Street
 
 ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
@@ -24,7 +24,7 @@ def misplaced(street: Street, point: Span) -> Iterator[Correction]:
 def _swap(street: Street, side: Span) -> Correction | None:
     """Exchange the ranges of a segment whose points are across the road from their numbers."""
     pair = (side, street.opposite(side))
-    hands: list[tuple[Span, Span, Stance]] = [
+    hands: list[tuple[Span, Span, PointPosition]] = [
         (point, each, stances[0])
         for each in pair
         for point in street.of("points")

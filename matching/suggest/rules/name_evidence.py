@@ -19,7 +19,7 @@ MOST = 0.8
 AUTHORITY = "Only the addressing authority can say which spelling is right."
 
 
-class Pairing:
+class NameEvidence:
     """The evidence on whether a street, in one community, is really another street with a similar name."""
 
     def __init__(self, street: Street, records: list[Span], other: Street, like: Likeness) -> None:

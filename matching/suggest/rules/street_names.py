@@ -9,7 +9,7 @@ from matching.suggest.corrections.correction import RENAME, Correction, Revision
 from matching.suggest.evidence.failure_wording import listed_datasets, the
 from matching.suggest.evidence.street_candidates import namesakes, odd_names, similar_names
 from matching.suggest.evidence.streets import Street
-from matching.suggest.rules.name_evidence import SEVERAL, Pairing
+from matching.suggest.rules.name_evidence import SEVERAL, NameEvidence
 
 KEPT = 3
 CLEAR_LEAD = 0.6  # in slips of one letter
@@ -27,17 +27,17 @@ class Spelling:
         ]
         self.records = records
         self.pairings = [
-            Pairing(street, records, streets[key], like)
+            NameEvidence(street, records, streets[key], like)
             for key, like in similar_names(streets, records[0].name, place.community).items()
             if key != street.key and streets[key].datasets  # it may be renamed by now
         ]
-        self._ranked: dict[Span, list[Pairing]] = {}
+        self._ranked: dict[Span, list[NameEvidence]] = {}
 
     @classmethod
     def of(cls, street: Street, place: Span) -> "Spelling":
         return street.once((Spelling, place.community), lambda: cls(street, place))
 
-    def ranked(self, record: Span) -> list[Pairing]:
+    def ranked(self, record: Span) -> list[NameEvidence]:
         """The likeliest streets for one record, best first."""
         if len(self.pairings) < 2:
             return self.pairings
@@ -45,7 +45,7 @@ class Spelling:
             self._ranked[record] = sorted(self.pairings, key=lambda each: -each.score(record))[:KEPT]
         return self._ranked[record]
 
-    def _doubt(self, record: Span, pairing: Pairing) -> str:
+    def _doubt(self, record: Span, pairing: NameEvidence) -> str:
         if pairing.apart or pairing.doubt:
             return pairing.apart or pairing.doubt
         if pairing.is_far(record):
@@ -59,7 +59,7 @@ class Spelling:
 
     @cached_property
     def _sure(self) -> dict[Span, Correction]:
-        groups: dict[Pairing, list[Span]] = defaultdict(list)
+        groups: dict[NameEvidence, list[Span]] = defaultdict(list)
         for record in self.records:
             for pairing in [each for each in self.ranked(record) if not each.apart][:1]:
                 if not self._doubt(record, pairing):
@@ -72,7 +72,7 @@ class Spelling:
                 found |= dict.fromkeys(records, self._correction(pairing, records, ()))
         return found
 
-    def _correction(self, pairing: Pairing, records: list[Span], doubts: tuple[str, ...]) -> Correction:
+    def _correction(self, pairing: NameEvidence, records: list[Span], doubts: tuple[str, ...]) -> Correction:
         revisions = pairing.revisions(records)
         return Correction(RENAME, revisions, pairing.reasons, doubts, (pairing.street.key, pairing.other.key))
 
@@ -83,7 +83,7 @@ class Spelling:
         """The confident corrections that would give these records another street's name."""
         return [each for each in dict.fromkeys(self._sure.values()) if each.variant[1] == other.key]  # type: ignore[index]
 
-    def unsure(self, pairing: Pairing, record: Span) -> Correction:
+    def unsure(self, pairing: NameEvidence, record: Span) -> Correction:
         doubt = self._doubt(record, pairing) or "Not all of the street's records fit that name."
 
         def work_out() -> Correction:
@@ -100,10 +100,10 @@ class Spelling:
         return pairing.street.once((pairing, doubt), work_out)
 
 
-def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, Pairing]]:
+def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, NameEvidence]]:
     """Other names in the target that may stand for this street, where fewer datasets use them."""
 
-    def work_out() -> Iterator[tuple[Spelling, Pairing]]:
+    def work_out() -> Iterator[tuple[Spelling, NameEvidence]]:
         keys = list(street.once(odd_names, lambda: odd_names(street.streets, record.name)))
         if street.lacks(target, record):
             pairings = Spelling.of(street, record).pairings
@@ -148,7 +148,7 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
     return found + [correction for _, correction in backward.values()]
 
 
-def likeliest(street: Street, record: Span, target: str) -> list[Pairing]:
+def likeliest(street: Street, record: Span, target: str) -> list[NameEvidence]:
     """The similar names of a street that the target lacks, best first."""
     return Spelling.of(street, record).ranked(record) if street.lacks(target, record) else []
 
@@ -173,7 +173,7 @@ def undecided_name(street: Street, record: Span, target: str) -> list[Correction
     return []
 
 
-def _question(pairing: Pairing, target: str) -> Correction:
+def _question(pairing: NameEvidence, target: str) -> Correction:
     ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
     doubts = [f"{theirs} includes these numbers, so decide on the name before you add anything under it."]
     if pairing.is_drawn_elsewhere:

@@ -9,10 +9,10 @@ from matching.core.spans import PARTS, Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.streets import Street, Streets
-from matching.suggest.evidence.zone_map import Reading
+from matching.suggest.evidence.zone_map import PolygonZone
 
 
-class Verdict(NamedTuple):
+class ZoneVerdict(NamedTuple):
     """The right community or ESN with the evidence for it, or else what evidence is missing."""
 
     value: str | None
@@ -44,24 +44,26 @@ def may_be_misnumbered(street: Street, phone: Span) -> bool:
     return any(side.in_zone(phone) for side in street.of("centerlines"))
 
 
-def by_polygons(streets: Streets, part: str, reading: Reading, claims: set[str], subject: str) -> Verdict:
+def by_polygons(
+    streets: Streets, part: str, reading: PolygonZone, claims: set[str], subject: str
+) -> ZoneVerdict:
     """`claims` are the values that the datasets give."""
     zones = " and ".join(zone_words(streets, part, value) for value in sorted(reading.firm or reading.near))
     possible = claims & reading.near
     if not possible or (reading.firm and not reading.firm <= claims):
-        return Verdict(None, f"{subject} lies in the polygon of {zones}, which no dataset gives it.")
+        return ZoneVerdict(None, f"{subject} lies in the polygon of {zones}, which no dataset gives it.")
     value = min(possible)
     # Near a line the polygons can still rule out a zone that is drawn somewhere else.
     ruled_out = all(not claim or streets.zone_map.has(part, claim) for claim in claims)
     if len(possible) > 1 or not (reading.firm == {value} or (not reading.firm and ruled_out)):
-        return Verdict(None, f"{subject} is too near a zone line for the polygons to decide.")
+        return ZoneVerdict(None, f"{subject} is too near a zone line for the polygons to decide.")
     if part == "community" and not any(value in _communities(streets, name) for name in LEGACY_DATASETS):
-        return Verdict(
+        return ZoneVerdict(
             None, f"Neither the MSAG nor the ALI uses {zones}, so it may be another name for one place."
         )
     if reading.firm:
-        return Verdict(value, f"{subject} lies in the polygon of {zones}.")
-    return Verdict(
+        return ZoneVerdict(value, f"{subject} lies in the polygon of {zones}.")
+    return ZoneVerdict(
         value, f"{subject} is at the edge of {zone_words(streets, part, value)}, and far from the other zone."
     )
 
@@ -80,7 +82,7 @@ def _communities(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]
     return found.memo["communities"]  # type: ignore[no-any-return]
 
 
-def by_esn(street: Street, claims: set[str], esn: str | None) -> Verdict:
+def by_esn(street: Street, claims: set[str], esn: str | None) -> ZoneVerdict:
     """The one community that this ESN has on every other street, in the centerlines and in the MSAG."""
     elsewhere = [
         {
@@ -91,8 +93,8 @@ def by_esn(street: Street, claims: set[str], esn: str | None) -> Verdict:
         for name in ("centerlines", "msag")
     ]
     if not esn or len(elsewhere[0]) != 1 or not elsewhere[0] <= claims or not elsewhere[1] <= elsewhere[0]:
-        return Verdict(None, "")
+        return ZoneVerdict(None, "")
     (value,) = elsewhere[0]
-    return Verdict(
+    return ZoneVerdict(
         value, f"ESN {esn} is in {zone_words(street.streets, 'community', value)} on every other street."
     )

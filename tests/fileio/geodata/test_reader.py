@@ -42,7 +42,7 @@ def test_a_table_of_points_gets_geometry_and_has_the_rows_of_its_survey(tmp_path
     path = make(tmp_path)
     data, found = read(path)
     points = data.layers["points"]
-    survey = read_database(path, load_standard("nena"), Mapping(), today=date(2026, 1, 1)).survey
+    survey = read_database(path, load_standard("nena"), Mapping(), today=date(2026, 1, 1)).gis
     assert list(points.fids) == list(survey.layers["points"].fids) == [2, 4]
     assert points.values["Add_Number"].to_pylist() == ["007", "9"]
     assert (wkts(points), points.crs) == ([SPOT, None], "EPSG:4326")
@@ -135,7 +135,7 @@ def test_tables_beside_shapefiles_keep_their_types_and_may_be_empty(tmp_path):
         aliases = features(values.slice(0, rows), None, "StreetNameAliasTable")
         copy = Copy(tmp_path / str(rows), geodata(features(POINT, name="points"), aliases))
         assert copy.data.layers[aliases.name].values.to_pydict() == aliases.values.to_pydict()
-        survey = read_database(copy.path, load_standard("nena2"), Mapping(), today=date(2026, 1, 1)).survey
+        survey = read_database(copy.path, load_standard("nena2"), Mapping(), today=date(2026, 1, 1)).gis
         assert len(survey.layers["road_aliases"]) == rows
 
 

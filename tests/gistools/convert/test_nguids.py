@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.convert.run import Conversion, convert
-from gistools.convert.source import Source
+from gistools.convert.source import SourceLayer
 from gistools.standards import load_standard
 from tests.fileio.readers.support import layer
 from tests.gistools.convert.support import AGENCY, Converted, points, roads
@@ -109,7 +109,7 @@ def test_no_valid_one_changes_and_no_new_one_repeats(name, ids):
     standard = load_standard(name)
     spec = standard.layers["centerlines"]
     features = Features("roads", pa.table({"ID": ids}), np.arange(len(ids)))
-    source = Source(spec, features, {spec.field_for("id").name: "ID"})
+    source = SourceLayer(spec, features, {spec.field_for("id").name: "ID"})
     done = convert(
         Conversion(standard, [source], agency="example.org", prefixes={"centerlines": ["RCL"]}), Journal()
     )

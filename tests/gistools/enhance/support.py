@@ -10,7 +10,7 @@ import shapely
 from fileio.geodata.model import Features, Geodata
 from gistools import standards
 from gistools.database.field_types import arrow_field, as_text, fit
-from gistools.database.model import Survey, place
+from gistools.database.model import GisDatabase, place
 from gistools.enhance.database import Request
 from gistools.enhance.run import enhance
 from gistools.enhance.steps import STEPS
@@ -49,14 +49,14 @@ class County:
         for role in dict.fromkeys(role for role, _ in features):
             spec = self.standard.layers[role]
             layers.append(_layer(spec, _in_schema(spec, [row for each, row in features if each == role])))
-        self.survey = Survey(self.standard, place(layers), TODAY)
+        self.gis = GisDatabase(self.standard, place(layers), TODAY)
 
     def enhanced(self, *steps, corrections=(), **asked):
         """A county as it would be read from the result, with the `changes` and `findings` that made it."""
-        geodata = Geodata({layer.name: stored(layer) for layer in self.survey.layers.values()})
-        done = enhance(self.survey, geodata, Request(steps or tuple(STEPS), **asked), corrections)
+        geodata = Geodata({layer.name: stored(layer) for layer in self.gis.layers.values()})
+        done = enhance(self.gis, geodata, Request(steps or tuple(STEPS), **asked), corrections)
         features = []
-        for role, layer in self.survey.layers.items():
+        for role, layer in self.gis.layers.items():
             written, meant = done.geodata.layers[layer.name], {b: a for a, b in layer.meanings.items()}
             rows = pd.DataFrame({meant[name]: as_text(written.values[name]) for name in layer.fields})
             shapes = [None] * len(rows)
@@ -89,6 +89,6 @@ class County:
         return sorted(self.findings["nguid"] + " " + self.findings["finding"])
 
     def faults(self, *checks):
-        survey = replace(self.survey, standard=load_standard(self.name))
+        survey = replace(self.gis, standard=load_standard(self.name))
         layers = {role: layer for role, layer in survey.layers.items() if role in survey.standard.layers}
         return list(validate(replace(survey, layers=layers), only=checks or AGREEING).findings["message"])

@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from gistools.enhance.corrections import Correction
+from gistools.enhance.corrections import GisRequest
 from tests.gistools.enhance.support import County
 from tests.gistools.validate.support import GROUND, area, point, road
 from tests.support.builder import TODAY
@@ -18,7 +18,7 @@ def at(x, y):
 
 def request(action="change", fields=RENAME, nguid=OAK, label="12 OAK STREET", role="points", **more):
     old, new = ({name: pair[end] for name, pair in fields.items()} for end in (0, 1))
-    return Correction(role, nguid, action, label, old, new, **more)
+    return GisRequest(role, nguid, action, label, old, new, **more)
 
 
 def corrected(*corrections, features=(HOUSE,), steps=("corrections",), **asked):

@@ -11,7 +11,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gistools.enhance.name_fields import Form
+from gistools.enhance.name_fields import NameFields
 from gistools.enhance.sheet import Sheet
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.street_names import streets_of
@@ -31,7 +31,7 @@ names = st.lists(st.sampled_from(WORDS), min_size=1, max_size=6).map(" ".join)
 
 
 def keys(county):
-    return list(map(street_key, listed(streets_of(county.survey.layers["points"].table))))
+    return list(map(street_key, listed(streets_of(county.gis.layers["points"].table))))
 
 
 def some_name(random):
@@ -41,9 +41,9 @@ def some_name(random):
 @cache
 def forms(standard):
     county = County(site(), standard=standard)
-    layer = county.survey.layers["points"]
+    layer = county.gis.layers["points"]
     sheet = Sheet(county.standard, layer, stored(layer), overwrite=False)
-    return [Form.ng911(sheet), *([Form.legacy(sheet)] if sheet.target("street") else [])]
+    return [NameFields.ng911(sheet), *([NameFields.legacy(sheet)] if sheet.target("street") else [])]
 
 
 @given(names, st.sampled_from(["", "split"]))

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gistools.database.model import Layer, Survey, place
+from gistools.database.model import GisDatabase, GisLayer, place
 from gistools.database.standard import LayerSpec, Rule
 from gistools.standards import load_standard
 from gistools.validate.run import validate
@@ -56,7 +56,7 @@ def _layer(spec, rows):
     headers = list(dict.fromkeys(header for row in rows for header in row))
     fields = pd.DataFrame({name: pd.Categorical([row.get(name, "") for row in rows]) for name in headers})
     meant = {name: meaning for meaning, name in names.items()}
-    layer = Layer(
+    layer = GisLayer(
         spec,
         spec.name,
         fields,
@@ -80,7 +80,7 @@ def survey(*features, standard="nena", **tolerances):
         spec = specs.setdefault(role, LayerSpec(role, role, "polygon", False, ()))
         layers.append(_layer(spec, [row for each, row in features if each == role]))
     chosen = replace(chosen, layers=specs, tolerances={**chosen.tolerances, **tolerances})
-    return Survey(chosen, place(layers), TODAY)
+    return GisDatabase(chosen, place(layers), TODAY)
 
 
 def run(check, *features, standard="nena", options=None, **tolerances):

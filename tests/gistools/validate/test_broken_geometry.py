@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gistools.validate.checks import CHECKS
-from gistools.validate.fishbones import survey_fishbones
+from gistools.validate.fishbones import database_fishbones
 from gistools.validate.run import validate
 from tests.gistools.validate.support import area, point, road, survey
 
@@ -68,7 +68,7 @@ def in_every_layer(shape):
 
 def check_all(standard, *features):
     drawn = survey(*features, standard=standard)
-    survey_fishbones(drawn)
+    database_fishbones(drawn)
     findings = validate(drawn, only=GEOMETRIC).findings
     return set(findings["feature"][findings["check"] == "geometry-invalid"])
 

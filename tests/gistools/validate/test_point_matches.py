@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from gistools.validate.fishbones import fishbones, survey_fishbones
+from gistools.validate.fishbones import database_fishbones, fishbones
 from matching.core.tables import Tables
 from tests.gistools.validate.support import GROUND, found, point, road, survey
 
@@ -49,7 +49,7 @@ def ends(bones):
 def test_a_fishbone_runs_from_the_point_to_where_its_number_falls():
     backwards = road("Elm", (99, 1), line=[(0, 900), (490, 900)])
     houses = point("121 Main", at=(90, 40)), point("21 Elm", at=(400, 940)), FAULTS["point-range"]
-    bones = survey_fishbones(survey(*ROADS, backwards, *houses))
+    bones = database_fishbones(survey(*ROADS, backwards, *houses))
     assert ends(bones) == [[90, 40], [100, 0], [400, 940], [390, 900]]
     assert bones[["point", "centerline", "side"]].to_numpy().tolist() == [
         ["P1", "C1", "L"],
@@ -59,7 +59,7 @@ def test_a_fishbone_runs_from_the_point_to_where_its_number_falls():
 
 def test_a_tie_goes_to_the_nearer_segment():
     twin = road("Main", (101, 199), line=[(0, 900), (490, 900)])
-    assert list(survey_fishbones(survey(*ROADS, twin, point("121 Main", at=(90, 940))))["centerline"]) == [
+    assert list(database_fishbones(survey(*ROADS, twin, point("121 Main", at=(90, 940))))["centerline"]) == [
         "C4"
     ]
 
@@ -71,7 +71,7 @@ HOUSES = (*SWAPPED, *FLATS, *ROUND_THE_CORNER, point("251 Main", at=(740, 800)))
 
 
 def test_long_and_crossing_fishbones_are_marked_but_not_flats_or_corner_lots():
-    bones = survey_fishbones(survey(*ROADS, *HOUSES))
+    bones = database_fishbones(survey(*ROADS, *HOUSES))
     assert list(bones["point"][bones["crossing"]]) == ["P1", "P2"]
     assert list(bones["point"][bones["long"]]) == ["P7"]
 
@@ -83,7 +83,7 @@ def test_a_map_gets_the_same_fishbones_for_a_box_or_a_street():
         for role, layer in drawn.layers.items()
     }
     prepared = replace(drawn.prepared, tables=Tables(**tables))
-    assert ends(fishbones(prepared)) == ends(survey_fishbones(drawn))
+    assert ends(fishbones(prepared)) == ends(database_fishbones(drawn))
     box = GROUND.to_wgs84(shapely.box(0, 0, 100, 100)).item().bounds
     assert fishbones(prepared, box=box)[["point", "crossing"]].to_numpy().tolist() == [["P2", True]]
     assert list(fishbones(prepared, street="OAK")["point"]) == ["P6"]

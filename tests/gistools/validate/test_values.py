@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gistools.validate.repeats import repeats
-from gistools.validate.run import Honoured, validate
+from gistools.validate.run import AppliedException, validate
 from tests.gistools.validate.support import area, found, point, road, run, survey
 
 NENA_ID = "urn:emergency:uid:gis:{}:7:example.org"
@@ -234,7 +234,7 @@ def test_an_exception_code_excuses_its_check_only_and_is_counted():
     validation = run("address-duplicate", *points, standard="iowa")
     assert validation.findings["feature"].tolist() == ["P3", "P4"]
     assert validation.honoured == [
-        Honoured("address-duplicate", "SiteStructureAddressPoints", "GC_Exception 402", 1)
+        AppliedException("address-duplicate", "SiteStructureAddressPoints", "GC_Exception 402", 1)
     ]
 
 
@@ -242,7 +242,10 @@ def test_a_feature_not_submitted_is_left_out_and_counted():
     validation = run(
         "address-duplicate", point(submit="N"), point(submit="Y"), point("5 Elm"), standard="oklahoma"
     )
-    assert (validation.ready, validation.honoured) == (True, [Honoured("", "ADDRESS_POINT", "SUBMIT N", 1)])
+    assert (validation.ready, validation.honoured) == (
+        True,
+        [AppliedException("", "ADDRESS_POINT", "SUBMIT N", 1)],
+    )
 
 
 def test_a_segment_twice_is_an_error_and_a_divided_road_a_notice():

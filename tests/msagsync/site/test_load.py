@@ -8,7 +8,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from msagsync.cli import main
-from msagsync.console.loader import print_standing
+from msagsync.console.loader import print_run_rates
 from sync.accounts.access import is_demo, jurisdictions_for
 from sync.models import Dataset, Jurisdiction, Member
 from tests.fileio.readers.support import ALI, MSAG, save
@@ -157,5 +157,5 @@ def test_with_no_eligible_record_the_verdict_says_so(county, capsys):
     run = loading.load(
         county, builder.road("MAIN ST", (1, 9)), builder.tn("1 MAIN ST", class_of_service="WPH2")
     )
-    assert not print_standing(run)
+    assert not print_run_rates(run)
     assert "Not passed: no record is eligible in ALI to centerlines." in capsys.readouterr().out
