@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from fileio.errors import InputError
+from matching.core.messages import Notice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,7 +56,7 @@ def decode_loosely(data: bytes) -> str:
     )
 
 
-def to_utf8(data: bytes, file: str, encoding: str = "", record: int = 0) -> tuple[bytes, list[str]]:
+def to_utf8(data: bytes, file: str, encoding: str = "", record: int = 0) -> tuple[bytes, list[Notice]]:
     """Text as UTF-8 with no byte-order mark, and a notice if its encoding was assumed.
 
     `record` is the length of each, in a file of fixed width.
@@ -85,7 +86,10 @@ def to_utf8(data: bytes, file: str, encoding: str = "", record: int = 0) -> tupl
             place = f"Record {error.start // record + 1}" if record and not ends else f"Line {ends + 1}"
             data = decode_loosely(data).encode("utf-8")
             notices.append(
-                f"{place} is not UTF-8, so Windows-1252 was assumed. If accents look wrong, "
-                "name the encoding in the mapping file, such as: encoding = cp850"
+                Notice(
+                    "encoding_assumed",
+                    f"{place} is not UTF-8, so Windows-1252 was assumed. If accents look wrong, "
+                    "name the encoding in the mapping file, such as: encoding = cp850",
+                )
             )
     return data.replace(b"\x00", b""), notices

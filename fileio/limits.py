@@ -9,7 +9,9 @@ MB, GB = 10**6, 10**9
 
 
 class LimitError(InputError):
-    """Input that is past a limit."""
+    """Input is past a limit."""
+
+    code = "limit_exceeded"
 
 
 @dataclass(frozen=True)

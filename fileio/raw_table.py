@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from fileio import limits
 from fileio.cell_repairs import NULL
 from fileio.text import one_line
+from matching.core.messages import Notice, stored_notices
 
 _SAMPLE = 300
 GLANCE = 200  # characters of a header or value by which it is recognized
@@ -34,7 +35,7 @@ class RawTable:
     layer: str = ""
     sha256: str = ""
     dropped: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     # Of columns dropped for their values, `zones.marks` by which to tell a town. Never stored.
     marks: dict[str, list[int]] = field(default_factory=dict, repr=False, compare=False)
 
@@ -42,7 +43,7 @@ class RawTable:
         # Names come from the file system and from the file, and go into the store and messages.
         object.__setattr__(self, "file", one_line(self.file))
         object.__setattr__(self, "layer", one_line(self.layer))
-        object.__setattr__(self, "notices", tuple(map(one_line, self.notices)))
+        object.__setattr__(self, "notices", tuple(notice.cleaned(one_line) for notice in self.notices))
 
     def within_limits(self) -> "RawTable":
         for header in self.readable:
@@ -74,7 +75,7 @@ class RawTable:
         columns = {header: self.column(header)[:count].to_pylist() for header in self.readable}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
-    def noting(self, *notices: str) -> "RawTable":
+    def noting(self, *notices: Notice) -> "RawTable":
         return replace(self, notices=(*self.notices, *notices))
 
     def without(self, headers: Sequence[str]) -> "RawTable":
@@ -84,11 +85,15 @@ class RawTable:
     def as_dict(self) -> dict[str, Any]:
         names = [part.name for part in fields(self) if part.name not in ("cells", "marks")]
         plain = {name: getattr(self, name) for name in names}
+        # Only an upload's tables are stored, so each notice is kept as the upload page words it.
+        plain["notices"] = [notice.on_page for notice in self.notices]
+        plain["notice_codes"] = [notice.code for notice in self.notices]
         return {name: list(value) if isinstance(value, tuple) else value for name, value in plain.items()}
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any], cells: pa.Table) -> "RawTable":
         parts: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in plain.items()}
+        parts["notices"] = stored_notices(parts["notices"], parts.pop("notice_codes", None))
         return cls(cells=cells, **parts)
 
 

@@ -12,6 +12,7 @@ from matching.compare.placement import judge_placement
 from matching.compare.rates import causes_to_fix, count_rates, shortfall
 from matching.core.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
 from matching.core.datasets import Dataset, Prepared, prepare
+from matching.core.messages import Notice
 from matching.core.results import Rates, Report, Result
 from matching.core.settings import Settings
 from matching.core.tables import Tables, has_geometry
@@ -21,10 +22,14 @@ from matching.suggest.failure_places import place_failures
 from matching.suggest.record_list import list_records, with_notes
 from matching.suggest.suggester import ExplainedFailures, Suggester
 
-NO_PLACEMENT = (
-    "The points or the centerlines have no geometry, so no point was checked for its block or side."
+NO_PLACEMENT = Notice(
+    "no_placement",
+    "The points or the centerlines have no geometry, so no point was checked for its block or side.",
 )
-NO_GATE = "The verdict rests on the comparisons that were run, which are not those that it usually rests on."
+NO_GATE = Notice(
+    "other_comparisons_required",
+    "The verdict rests on the comparisons that were run, which are not those that it usually rests on.",
+)
 
 
 class _Judged(NamedTuple):
@@ -137,7 +142,7 @@ def _result(
         gating=gating,
         passed=bool(rates.eligible) and not short,
         short=short,
-        causes_to_fix=causes_to_fix([cause.records for cause in causes], short) if rates.eligible else None,
+        causes_to_cure=causes_to_fix([cause.records for cause in causes], short) if rates.eligible else None,
         places=place_failures(source, failures, [each.meant for each in advice], prepared.datasets, tables)
         if on_map
         else pd.DataFrame(columns=["geometry", "placed"]),

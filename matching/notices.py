@@ -10,6 +10,7 @@ from matching.core.columns import derive, filled, first_filled, ints, texts
 from matching.core.comparisons import RANGE_DATASETS, RECORD_NAMES
 from matching.core.datasets import ZONE, Dataset, Prepared
 from matching.core.identity import as_key
+from matching.core.messages import Notice
 from matching.core.records import other_names
 from matching.core.settings import NO_FIXED_ADDRESS, Settings
 from matching.standardize.street_parser import street_key
@@ -21,48 +22,65 @@ FIXED_CLASSES = (*"012345679CDEK", "RESD", "BUSN", "PBXR", "PBXB", "CNTX", "COIN
 MOST_NAMED = 8
 
 
-def zone_notices(source: Dataset, target: Dataset) -> Iterator[str]:
+def zone_notices(source: Dataset, target: Dataset) -> Iterator[Notice]:
     for dataset in (source, target):
         for part in ZONE:
             if part not in dataset.zone:
                 name = PART_NAMES[part]
-                yield f"There is no {name} in {the(dataset.name)}, so it is left out of the zone there."
+                yield Notice(
+                    "no_zone_part",
+                    f"There is no {name} in {the(dataset.name)}, so it is left out of the zone there.",
+                )
 
 
-def community_notices(source: Dataset, target: Dataset) -> Iterator[str]:
+def community_notices(source: Dataset, target: Dataset) -> Iterator[Notice]:
     if "community_key" in source.zone_shared_with(target):
         unknown = ~target.has(source.records, ("community_key",)) & ~filled(texts(source.records, "excluded"))
         if unknown.any():
             yield (
-                f"Communities in {the(source.name)} that are nowhere in {the(target.name)}: "
-                f"{_counted(texts(source.records, 'community')[unknown])}. "
-                "Each is spelled another way, or is a neighbour's and can be excluded."
+                Notice(
+                    "unknown_communities",
+                    f"Communities in {the(source.name)} that are nowhere in {the(target.name)}: "
+                    f"{_counted(texts(source.records, 'community')[unknown])}. "
+                    "Each is spelled another way, or is a neighbour's and can be excluded.",
+                )
             )
 
 
-def ali_notices(ali: Dataset, settings: Settings) -> Iterator[str]:
+def ali_notices(ali: Dataset, settings: Settings) -> Iterator[Notice]:
     numbers = ali.records["tn"] if "tn" in ali.records else pd.Series(dtype="str")
     numbers = numbers[numbers != ""]
     if numbers.empty:
-        yield "The ALI has no telephone numbers, so each of its rows counts as one."
+        yield Notice(
+            "no_telephone_numbers", "The ALI has no telephone numbers, so each of its rows counts as one."
+        )
     elif repeats := _repeats(numbers):
-        yield f"{repeats:,} ALI rows repeat an earlier row's telephone number. Each row is counted."
+        yield Notice(
+            "repeated_numbers",
+            f"{repeats:,} ALI rows repeat an earlier row's telephone number. Each row is counted.",
+        )
     classes = texts(ali.records, "class_of_service")
     known = ("", *FIXED_CLASSES, *NO_FIXED_ADDRESS, *(code.upper() for code in settings.excluded_classes))
     unknown = ~classes.categories.str.upper().isin(known)[classes.codes]
     if unknown.any():
-        yield f"Unknown classes of service, counted as fixed addresses: {_counted(classes[unknown])}."
+        yield Notice(
+            "unknown_classes",
+            f"Unknown classes of service, counted as fixed addresses: {_counted(classes[unknown])}.",
+        )
 
 
-def data_notices(prepared: Prepared) -> Iterator[str]:
+def data_notices(prepared: Prepared) -> Iterator[Notice]:
     """Faults that can sway a rate without failing a record of their own."""
     datasets, settings = prepared.datasets, prepared.settings
     for name in RANGE_DATASETS:
         if name in datasets and (unreadable := filled(texts(datasets[name].records, "invalid"))).any():
             first = datasets[name].records.loc[unreadable].iloc[0]
             yield (
-                f"Unusable {RECORD_NAMES[name]}, which hold no number: {unreadable.sum():,}. "
-                f"The first is row {first['row']}: {first['invalid']}"
+                Notice(
+                    "unusable_ranges",
+                    f"Unusable {RECORD_NAMES[name]}, which hold no number: {unreadable.sum():,}. "
+                    f"The first is row {first['row']}: {first['invalid']}",
+                )
             )
     if prepared.tables.centerlines is not None:
         yield from _unfinished_sides(datasets["centerlines"].records)
@@ -73,19 +91,24 @@ def data_notices(prepared: Prepared) -> Iterator[str]:
             if not any(
                 each.with_keys(f"{field}_key", [as_key(field, text)]).any() for each in datasets.values()
             ):
-                yield f"No record has the excluded {PART_NAMES[f'{field}_key']} {text}."
+                yield Notice(
+                    "exclusion_unused", f"No record has the excluded {PART_NAMES[f'{field}_key']} {text}."
+                )
 
 
-def _unfinished_sides(sides: pd.DataFrame) -> Iterator[str]:
+def _unfinished_sides(sides: pd.DataFrame) -> Iterator[Notice]:
     to_zero = (ints(sides, "upper") > 0) & (texts(sides, "high") == "0")
     if to_zero.any():
         yield (
-            f"Centerline sides that run down to 0, and so hold every lower number: {to_zero.sum():,}. "
-            f"The first is row {ints(sides, 'row')[to_zero][0]}. An unfinished edit makes false matches."
+            Notice(
+                "ranges_to_zero",
+                f"Centerline sides that run down to 0, and so hold every lower number: {to_zero.sum():,}. "
+                f"The first is row {ints(sides, 'row')[to_zero][0]}. An unfinished edit makes false matches.",
+            )
         )
 
 
-def _other_names(sides: pd.DataFrame, table: pd.DataFrame) -> Iterator[str]:
+def _other_names(sides: pd.DataFrame, table: pd.DataFrame) -> Iterator[Notice]:
     keys = texts(sides, "street_key")[::2]
     differs = filled(
         derive(
@@ -96,8 +119,11 @@ def _other_names(sides: pd.DataFrame, table: pd.DataFrame) -> Iterator[str]:
     )
     if differs.any():
         yield (
-            f"Centerlines whose NG9-1-1 or full name is not the street that they are matched as: "
-            f"{differs.sum():,}. The first is row {ints(table, 'row')[differs][0]}."
+            Notice(
+                "names_disagree",
+                f"Centerlines whose NG9-1-1 or full name is not the street that they are matched as: "
+                f"{differs.sum():,}. The first is row {ints(table, 'row')[differs][0]}.",
+            )
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fileio.columns.mapping_file import Section, find_column, nearest, split_list
 from fileio.columns.synonyms import GIS_DATASETS, NG911_PART, READABLE, is_standard
 from fileio.errors import InputError
+from matching.core.messages import Notice
 
 Sample = dict[str, list[str]]
 
@@ -40,7 +41,7 @@ class ColumnChoices:
         kept = map(find, split_list(section.keep, headers))
         self.columns = self.given | {f"extra:{header}": header for header in kept}
         self.questions: list[Question] = []
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self.is_gis = dataset in GIS_DATASETS
         self.is_standard = self.is_gis and is_standard(headers)
 

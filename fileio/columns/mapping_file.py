@@ -22,10 +22,6 @@ _PAIR = re.compile(r"([^=:]+)[=:](.*)")
 _COMMENT = re.compile(r"\s+(;|#\s+\S).*")
 
 
-class ChoiceError(InputError):
-    """The file may be sound: a layer, sheet or header row has to be chosen, or chosen again."""
-
-
 @dataclass(frozen=True)
 class Section:
     """What the user says about one dataset. A column is a header, or a position from 1."""

@@ -3,7 +3,7 @@
 from fileio.columns.mapping_file import Section
 from fileio.columns.recognize import Recognition, has_required, plain_columns
 from fileio.columns.synonyms import SUBSCRIBER, is_standard, key
-from fileio.errors import InputError
+from fileio.errors import UnknownColumns, WrongDataset
 from fileio.raw_table import RawTable
 
 TITLES = {
@@ -49,13 +49,15 @@ def ask_open_questions(raw: RawTable, found: Recognition, section: Section) -> N
     lines = [f"{field} = COLUMN" for field in found.missing]
     other = _other_dataset(raw, found, section)
     if other and other != raw.dataset:
-        way_out = (
-            f" If it is {TITLES[raw.dataset]}, name its columns in a mapping file:\n\n[{raw.dataset}]\n"
-            + "\n".join(lines)
-        )
-        raise InputError(
-            f"{raw.place} looks like {TITLES[other]}, not {TITLES[raw.dataset]}. "
-            f"Give it with --{other}.{way_out if lines else ''}"
+        problem = f"{raw.place} looks like {TITLES[other]}, not {TITLES[raw.dataset]}."
+        if not lines:
+            raise WrongDataset(problem, other)
+        unless = f"If it is {TITLES[raw.dataset]},"
+        raise WrongDataset(
+            problem,
+            other,
+            f"{unless} name its columns in a mapping file:\n\n[{raw.dataset}]\n" + "\n".join(lines),
+            f"{unless} choose its columns.",
         )
     if not found.missing and not found.questions:
         return
@@ -71,7 +73,9 @@ def ask_open_questions(raw: RawTable, found: Recognition, section: Section) -> N
         written = f'"{question.header}"' if set(question.header) & set(",;#") else question.header
         lines.append(f"# Keep one of these {len(question.fields) + 1} lines:")
         lines += [f"{field} = {written}" for field in (*question.fields, "ignore")]
-    raise InputError(
-        f"{raw.place}: {'; '.join(faults)}. Put these lines in a text file, and give it with --mapping:\n\n"
-        f"[{raw.dataset}]\n" + "\n".join(lines)
+    raise UnknownColumns(
+        f"{raw.place}: {'; '.join(faults)}.",
+        f"Put these lines in a text file, and give it with --mapping:\n\n[{raw.dataset}]\n"
+        + "\n".join(lines),
+        page_fix="",
     )

@@ -12,6 +12,7 @@ from fileio.columns.reconcile import NAME_FIELDS
 from fileio.columns.samples import BETRAYS, FITS, distinct, lack_directions, typed_names
 from fileio.columns.synonyms import CONTEXTUAL, LOOKS_LIKE, OTHER, PLACES, READABLE, field_of, is_field, key
 from fileio.columns.zones import ZONE_COLUMNS, Zones, marks, overlaps
+from matching.core.messages import Notice
 from matching.core.tables import LEGACY_PARTS
 from matching.standardize.vocabulary import TYPES
 
@@ -37,7 +38,7 @@ class Recognition:
     unused: tuple[str, ...]
     questions: tuple[Question, ...] = ()
     missing: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def recognize(

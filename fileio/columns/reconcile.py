@@ -5,6 +5,7 @@ import re
 from fileio.columns.draft import ColumnChoices
 from fileio.columns.samples import FITS, lack_directions, typed_names
 from fileio.columns.synonyms import CITIES, NG911_PART, READABLE, key
+from matching.core.messages import Notice
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 
 NAME_FIELDS = ("street", "st_name", "full_name")
@@ -62,7 +63,10 @@ def drop_lesser_names(draft: ColumnChoices) -> None:
         and not typed_names(draft.values("street"))
     ):
         draft.notices.append(
-            "The legacy name fields lack a part that the NG9-1-1 fields have, so were not used."
+            Notice(
+                "legacy_names_unused",
+                "The legacy name fields lack a part that the NG9-1-1 fields have, so were not used.",
+            )
         )
         draft.drop(*LEGACY_PARTS)
     for name, kind, parts in (
@@ -85,7 +89,9 @@ def reconcile_zones(draft: ColumnChoices) -> None:
     if draft.is_standard or ("community" in columns and "community" not in cities):
         draft.drop(*cities)
     draft.notices += [
-        f'"{columns[field]}" was taken as the MSAG community.' for field in cities if field in columns
+        Notice("city_as_community", f'"{columns[field]}" was taken as the MSAG community.')
+        for field in cities
+        if field in columns
     ]
     for field in ("community", "esn") if draft.dataset == "centerlines" else ():
         if header := columns.pop(field, None):

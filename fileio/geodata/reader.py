@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from fileio.columns.mapping_file import ChoiceError, Mapping
+from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import GIS_DATASETS, LIKELY_LAYERS, key
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError
 from fileio.geodata.catalog import NOT_KEPT, Catalog, Entry, read_catalog
 from fileio.geodata.findings import Losses
 from fileio.geodata.journal import Journal

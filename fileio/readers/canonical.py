@@ -1,7 +1,8 @@
 """A raw table and its recognition become the table that the engine takes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,11 @@ from fileio.columns.questions import ask_open_questions
 from fileio.columns.recognize import Recognition
 from fileio.columns.synonyms import GIS_LAYERS, STATUS_FLAGS, key
 from fileio.columns.towns import find_towns
-from fileio.errors import InputError
+from fileio.errors import BadMapping, InputError
 from fileio.raw_table import RawTable, row_list
 from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.zone_polygons import usable_zones
+from matching.core.messages import Notice, stored_notices
 from matching.core.tables import ALT_NAMES, FIELDS
 from matching.standardize.vocabulary import DIRECTIONS, TYPES
 
@@ -39,7 +41,16 @@ class Source:
     columns: dict[str, str]
     unused: list[str]
     dropped: list[str]
-    notices: list[str]
+    notices: list[Notice]
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"notice_codes": [notice.code for notice in self.notices]}
+
+    @classmethod
+    def from_dict(cls, plain: dict[str, Any]) -> "Source":
+        parts = dict(plain)
+        parts["notices"] = stored_notices(parts["notices"], parts.pop("notice_codes", None))
+        return cls(**parts)
 
 
 def to_table(
@@ -48,9 +59,11 @@ def to_table(
     """The canonical table. A recognition with questions or missing fields is an InputError."""
     ask_open_questions(raw, found, mapping.section(raw.dataset))
     if gone := [header for header in found.columns.values() if header not in raw.readable]:
-        raise InputError(
+        raise BadMapping(
             f'{raw.place}: the column "{gone[0]}" was left out when the file was opened, as it may hold '
-            "subscribers' names. If it does not, open the file again with this mapping."
+            "subscribers' names.",
+            "If it does not, open the file again with this mapping.",
+            "If it does not, give the file again.",
         )
     raw = _without_empty_ends(raw, found)
     if not raw.cells.num_rows:
@@ -113,7 +126,9 @@ def _without_empty_ends(raw: RawTable, found: Recognition) -> RawTable:
         return raw
     skipped = row_list([cells["row"][end].as_py() for end in ends])
     raw = replace(raw, cells=cells[int(0 in ends) : cells.num_rows - (cells.num_rows - 1 in ends)])
-    return raw.noting(f"Skipped {skipped}: a filler or a total, with no street and no number.")
+    return raw.noting(
+        Notice("rows_skipped", f"Skipped {skipped}: a filler or a total, with no street and no number.")
+    )
 
 
 def _without_long_values(raw: RawTable, found: Recognition) -> RawTable:
@@ -153,7 +168,7 @@ def _category(column: pa.ChunkedArray) -> pd.Categorical:
 
 
 def _cleaned(
-    column: pa.ChunkedArray, field: str, header: str, rows: np.ndarray, notices: list[str]
+    column: pa.ChunkedArray, field: str, header: str, rows: np.ndarray, notices: list[Notice]
 ) -> pd.Categorical:
     """Clean each distinct value once."""
     values, codes = _encoded(column)
@@ -168,12 +183,18 @@ def _cleaned(
     changed = pc.not_equal(given, values).to_numpy(zero_copy_only=False)
     if changed.any():
         where = row_list(rows[changed[codes]].tolist())
-        notices.append(f'Repaired numbers that a spreadsheet had changed in "{header}": {where}.')
+        notices.append(
+            Notice(
+                "numbers_repaired", f'Repaired numbers that a spreadsheet had changed in "{header}": {where}.'
+            )
+        )
     if field in ("effective", "expire"):
         values = cell_repairs.iso_dates(values)
         if (unread := ~np.asarray(pc.match_substring_regex(values, r"^(\d{4}-\d\d-\d\d)?$"))).any():
             where = row_list(rows[unread[codes]].tolist())
-            notices.append(f'"{header}" is not a date in {where}. Write dates as 2025-01-31.')
+            notices.append(
+                Notice("bad_dates", f'"{header}" is not a date in {where}. Write dates as 2025-01-31.')
+            )
     elif field == "status":
         words = _NEBRASKA_STATUS if key(header).startswith("addstatus") else STATUS_FLAGS.get(key(header), {})
         values = pa.array([words.get(code.upper(), code) for code in values.to_pylist()], pa.string())
@@ -189,7 +210,7 @@ def _ids(raw: RawTable, found: Recognition) -> pa.ChunkedArray:
     return pc.if_else(blank, fallback.cast(pa.string()), ids) if pc.any(blank).as_py() else ids
 
 
-def _telephone_numbers(raw: RawTable, found: Recognition, notices: list[str]) -> pa.Array:
+def _telephone_numbers(raw: RawTable, found: Recognition, notices: list[Notice]) -> pa.Array:
     parts = {
         field: raw.column(header).combine_chunks()
         for field, header in found.columns.items()
@@ -215,8 +236,12 @@ def _telephone_numbers(raw: RawTable, found: Recognition, notices: list[str]) ->
         lost = raw.cells["row"].filter(pc.match_substring_regex(numbers, cell_repairs.SCIENTIFIC)).to_pylist()
         if lost:
             notices.append(
-                f"A spreadsheet rounded the telephone number, as in 5.552E+09, and its digits are lost: "
-                f"{row_list(lost)}. The address is still checked. Export that column as text to keep them."
+                Notice(
+                    "telephone_rounded",
+                    f"A spreadsheet rounded the telephone number, as in 5.552E+09, and its digits are lost: "
+                    f"{row_list(lost)}. The address is still checked. "
+                    "Export that column as text to keep them.",
+                )
             )
     return numbers
 
@@ -240,7 +265,7 @@ def _same(first: str, second: str, spellings: dict[str, str]) -> bool:
     return len({spellings.get(word, word) for word in words}) == 1
 
 
-def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list[str]) -> None:
+def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list[Notice]) -> None:
     """Where the name column is a full name, a type or direction beside it must not be added again."""
     for name, part, repeats in (
         ("street", "street_type", _repeats_type),
@@ -261,11 +286,14 @@ def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list
         column = frame[part] if "" in frame[part].cat.categories else frame[part].cat.add_categories("")
         frame[part] = column.mask(frame.index.isin(again), "").cat.remove_unused_categories()
         notices.append(
-            f'"{found.columns[name]}" already holds "{found.columns[part]}", which was not added again.'
+            Notice(
+                "name_part_repeated",
+                f'"{found.columns[name]}" already holds "{found.columns[part]}", which was not added again.',
+            )
         )
 
 
-def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[str]) -> None:
+def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[Notice]) -> None:
     if "problem" in frame and len(frame) > 1 and (frame["problem"] != "").all():
         raise InputError(
             f"{raw.place}: no row can be read, from row {frame['row'][0]} on. {frame['problem'][0]} "
@@ -283,6 +311,8 @@ def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[str]) -> No
             frame["problem"] = pd.Categorical(np.where(rows, problem, before))
     if "problem" in frame:
         if bad := frame["row"][frame["problem"] != ""].tolist():
-            notices.append(f"Could not be read, and counted as invalid: {row_list(bad)}.")
+            notices.append(
+                Notice("unreadable_rows", f"Could not be read, and counted as invalid: {row_list(bad)}.")
+            )
         else:
             del frame["problem"]

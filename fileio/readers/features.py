@@ -23,6 +23,7 @@ from fileio.readers.formats import refuse_cut
 from fileio.readers.geometry import plain_to_wgs84, to_wgs84
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
 from fileio.readers.wkb import is_flat, plain_shapes
+from matching.core.messages import Notice
 
 _SAMPLE = 1000
 
@@ -61,7 +62,7 @@ def read_layer(
         raise damaged(layer.file)
     if wkb is None:
         return raw
-    notices: list[str] = []
+    notices: list[Notice] = []
     placed = _placed(layer, wkb, section.crs or layer.crs, raw, notices)
     if placed is not None:
         raw = replace(raw, cells=raw.cells.append_column("geometry", placed))
@@ -149,7 +150,7 @@ def valid_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column
 
 
-def _placed(layer: Layer, wkb: pa.ChunkedArray, crs: str, raw: RawTable, notices: list[str]) -> Any:
+def _placed(layer: Layer, wkb: pa.ChunkedArray, crs: str, raw: RawTable, notices: list[Notice]) -> Any:
     # Before any is parsed. A vertex takes at most 32 bytes, and is counted exactly later.
     limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
     if plain := plain_shapes(wkb):

@@ -23,6 +23,7 @@ from fileio.readers.layers import Layer, list_layers
 from fileio.readers.tables import open_table
 from fileio.readers.zone_polygons import choose_zones
 from fileio.text import one_line
+from matching.core.messages import Notice
 from matching.core.tables import Tables
 
 
@@ -84,7 +85,7 @@ def open_boundary(layer: Layer, dataset: str, own: Section, mapping: Mapping) ->
     return opened(lent.crs) if lent.crs and not own.crs and "geometry" not in raw.cells.column_names else raw
 
 
-def read_zones(path: Path, mapping: Mapping, notices: list[str]) -> tuple[pd.DataFrame, Source] | None:
+def read_zones(path: Path, mapping: Mapping, notices: list[Notice]) -> tuple[pd.DataFrame, Source] | None:
     """The ESN polygons of GIS data, and nothing else of it."""
     with list_layers(path) as layers:
         raw = _open_zones([layers], mapping, {}, notices)
@@ -161,7 +162,7 @@ def open_gis(files: Files, mapping: Mapping, *, every_field: bool = False) -> di
 
 
 def _open_zones(
-    files: Sequence[Sequence[Layer]], mapping: Mapping, hashes: dict[Path, str], notices: list[str]
+    files: Sequence[Sequence[Layer]], mapping: Mapping, hashes: dict[Path, str], notices: list[Notice]
 ) -> RawTable | None:
     """The ESN polygons. A layer that cannot be used is a notice, unless the mapping asks for it."""
     import shapely
@@ -176,12 +177,16 @@ def _open_zones(
     try:
         raw = open_boundary(layer, "zones", section, mapping)
         if "geometry" not in raw.cells.column_names:
-            notices.append(" ".join([start, *(raw.notices or ["It has no geometry."])]))
+            why = " ".join(notice.problem for notice in raw.notices) or "It has no geometry."
+            fix = " ".join(notice.fix for notice in raw.notices if notice.fix)
+            notices.append(Notice("zones_not_used", f"{start} {why}", fix))
             return None
         if not is_asked_for:
             to_table(raw, recognize_table(raw, mapping), mapping)  # so that it cannot be refused later
     except (InputError, shapely.errors.ShapelyError) as error:
-        notices.append(one_line(f"{start} {' '.join(str(error).split())}"))
+        said = error.message if isinstance(error, InputError) else Notice("", str(error))
+        notice = Notice("zones_not_used", f"{start} {said.problem}", said.fix, said.page_fix)
+        notices.append(notice.cleaned(lambda text: one_line(" ".join(text.split()))))
         return None
     return replace(raw, sha256=hashes.get(layer.origin) or content_hash(layer.origin))
 
@@ -212,10 +217,14 @@ def _chosen_layers(files: Files, listed: dict[Path, list[Layer]], mapping: Mappi
     return {dataset: chosen[dataset] for dataset in GIS_DATASETS if dataset in chosen}
 
 
-def _absent_layers(files: Files, layers: dict[str, Layer]) -> list[str]:
+def _absent_layers(files: Files, layers: dict[str, Layer]) -> list[Notice]:
     return [
-        f"No layer of {files.gis.name} with features was taken as {TITLES[dataset]}. "
-        f"If it has one, name it under [{dataset}] in a mapping file: layer = NAME"
+        Notice(
+            "layer_not_found",
+            f"No layer of {files.gis.name} with features was taken as {TITLES[dataset]}.",
+            f"If it has one, name it under [{dataset}] in a mapping file: layer = NAME",
+            "If it has one, choose its layer.",
+        )
         for dataset in ("centerlines", "points")
         if files.gis and dataset not in layers
     ]

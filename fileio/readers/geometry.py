@@ -14,12 +14,15 @@ from fileio.raw_table import RawTable, row_list
 from fileio.readers.gdal_restrictions import names_a_file
 from fileio.readers.wkb import PlainShapes
 from matching.core.columns import Flags, Ints
+from matching.core.messages import Notice
 
+# The codes of the notices that other readers act on.
+ALL_BROKEN, SOME_BROKEN, WRONG_CRS, NO_CRS = "no_usable_geometry", "broken_geometry", "wrong_crs", "no_crs"
 _MARGIN = 3  # degrees that data may lie outside its coordinate system's area
 _MOST_COLLECTIONS = 100  # in one shape: GEOS overflows its stack on some thousands, one inside another
 
 
-def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, notices: list[str]) -> Any:
+def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Any:
     """A layer's own geometry, else that of a table's coordinate columns, else None."""
     if "geometry" in raw.cells.column_names:
         return raw.cells["geometry"].to_numpy()
@@ -49,7 +52,7 @@ def _coordinates(texts: "pd.Series[str]") -> np.ndarray:
     return pd.to_numeric(texts, errors="coerce").to_numpy(float)
 
 
-def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[str]) -> Any:
+def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[Notice]) -> Any:
     """WKB, null where a shape is broken. None, with a notice, where the coordinates cannot be placed."""
     import shapely
 
@@ -66,7 +69,9 @@ def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[str]) -> A
     return shapely.to_wkb(np.where(usable, shapes, None), output_dimension=2)
 
 
-def plain_to_wgs84(shapes: PlainShapes, declared: str, raw: RawTable, notices: list[str]) -> pa.Array | None:
+def plain_to_wgs84(
+    shapes: PlainShapes, declared: str, raw: RawTable, notices: list[Notice]
+) -> pa.Array | None:
     """What `to_wgs84` gives, in a tenth of the time."""
     _check_vertices(shapes.vertices, raw)
     if (found := _locate(shapes.bounds(), declared, raw, notices)) is None:
@@ -85,13 +90,13 @@ def _check_vertices(vertices: Ints, raw: RawTable) -> None:
 
 
 def _locate(
-    bounds: np.ndarray, declared: str, raw: RawTable, notices: list[str]
+    bounds: np.ndarray, declared: str, raw: RawTable, notices: list[Notice]
 ) -> tuple[Flags, Callable[[np.ndarray], np.ndarray] | None] | None:
     """Which shapes have a place, and what moves coordinates to WGS 84 unless they are there already."""
     # 0, 0 is what a table holds for a point that was never placed.
     usable = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
     if not usable.any():
-        notices.append("No feature has a usable geometry, so none can be put on a map.")
+        notices.append(Notice(ALL_BROKEN, "No feature has a usable geometry, so none can be put on a map."))
         return None
     sample = np.flatnonzero(usable)[:: len(usable) // 20_000 + 1]
     x, y = np.median(bounds[sample, :2], axis=0)
@@ -103,12 +108,21 @@ def _locate(
             else "have no coordinate system"
         )
         notices.append(
-            f"The coordinates (near {x:.0f}, {y:.0f}) {fault}, so the geometry was not used. Name the true "
-            f"system under [{raw.dataset}] in a mapping file, such as: crs = EPSG:2267"
+            Notice(
+                WRONG_CRS if declared else NO_CRS,
+                f"The coordinates (near {x:.0f}, {y:.0f}) {fault}, so the geometry was not used.",
+                f"Name the true system under [{raw.dataset}] in a mapping file, such as: crs = EPSG:2267",
+                "Choose the true system, such as EPSG:2267.",
+            )
         )
         return None
     if not declared:
-        notices.append("No coordinate system is declared, so longitude and latitude in WGS 84 were assumed.")
+        notices.append(
+            Notice(
+                "crs_assumed",
+                "No coordinate system is declared, so longitude and latitude in WGS 84 were assumed.",
+            )
+        )
     if crs.equals("EPSG:4326", ignore_axis_order=True):
         return usable, None
     return usable, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
@@ -118,10 +132,15 @@ def _off_the_globe(xy: np.ndarray) -> Ints:
     return np.flatnonzero(~((np.abs(xy[:, 0]) <= 180) & (np.abs(xy[:, 1]) <= 90)))
 
 
-def _broken(usable: Flags, raw: RawTable) -> list[str]:
+def _broken(usable: Flags, raw: RawTable) -> list[Notice]:
     if usable.all():
         return []
-    return [f"The geometry is missing or broken in {row_list(raw.cells['row'].filter(~usable).to_pylist())}."]
+    return [
+        Notice(
+            SOME_BROKEN,
+            f"The geometry is missing or broken in {row_list(raw.cells['row'].filter(~usable).to_pylist())}.",
+        )
+    ]
 
 
 def placing(crs: Any, x: float, y: float) -> Any:

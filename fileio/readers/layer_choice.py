@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fileio.columns.mapping_file import ChoiceError, Mapping, nearest
+from fileio.columns.mapping_file import Mapping, nearest
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import has_required
 from fileio.columns.synonyms import (
@@ -12,7 +12,7 @@ from fileio.columns.synonyms import (
     key,
     usual_meanings,
 )
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError, WrongDataset
 from fileio.readers.layers import Layer
 from fileio.readers.tables import open_table
 
@@ -42,8 +42,9 @@ def _only(likely: list[Layer], dataset: str) -> Layer:
     if len(likely) > 1:
         lines = "\n".join(f"layer = {label}" for label in layer_labels(likely))
         raise ChoiceError(
-            f"{likely[0].file}: several layers could be the {TITLES[dataset]}. Put one of these lines in a "
-            f"mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}"
+            f"{likely[0].file}: several layers could be the {TITLES[dataset]}.",
+            f"Put one of these lines in a mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}",
+            page_fix="",
         )
     return likely[0]
 
@@ -118,7 +119,7 @@ def choose_required(file: str, layers: list[Layer], dataset: str, mapping: Mappi
         return layer
     other = _OTHER[dataset]
     if len(layers) == 1 and layers[0].shape == _SHAPES[other]:
-        raise InputError(f"{file} holds {_SHAPES[other]}s, not {TITLES[dataset]}. Give it with --{other}.")
+        raise WrongDataset(f"{file} holds {_SHAPES[other]}s, not {TITLES[dataset]}.", other)
     usable = [layer for layer in layers if layer.shape not in (_SHAPES[other], "polygon")]
     if len(usable) == 1:
         return usable[0]
@@ -128,8 +129,9 @@ def choose_required(file: str, layers: list[Layer], dataset: str, mapping: Mappi
 def _no_layer(file: str, layers: list[Layer], dataset: str, what: str) -> InputError:
     names = ", ".join(layer.name for layer in layers)
     return ChoiceError(
-        f"{file}: no layer looks like {what}. Its layers are: {names}. "
-        f"Give other data, or name the layer in a mapping file:\n\n[{dataset}]\nlayer = NAME"
+        f"{file}: no layer looks like {what}. Its layers are: {names}.",
+        f"Give other data, or name the layer in a mapping file:\n\n[{dataset}]\nlayer = NAME",
+        "Give other data, or choose the layer.",
     )
 
 

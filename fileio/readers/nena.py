@@ -8,8 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio import limits
-from fileio.errors import InputError
+from fileio.errors import InputError, WrongDataset
 from fileio.raw_table import RawTable, make_cells
+from matching.core.messages import Notice
 
 RECORD_LENGTHS = {"ali": 512, "msag": 200}
 
@@ -89,7 +90,7 @@ def open_nena(data: bytes, file: str, dataset: str) -> RawTable:
             "characters long. It is cut short or in another layout: ask the provider for a new copy."
         )
     if found != dataset:
-        raise InputError(f"{file} is a NENA 2.1 {found.upper()} file. Give it with --{found}.")
+        raise WrongDataset(f"{file} is a NENA 2.1 {found.upper()} file.", found)
     length, layout = RECORD_LENGTHS[dataset], RECORD_LAYOUTS[dataset]
     limits.ROWS.check(max(data.count(b"\n"), data.count(b"\r"), len(data) // length), file)
     lines = _lines(data, length)
@@ -98,7 +99,12 @@ def open_nena(data: bytes, file: str, dataset: str) -> RawTable:
     if _HEADER.match(lines[numbers[0] - 1]) or _TRAILER.match(lines[numbers[-1] - 1]):
         numbers = _counted(lines, numbers, file)
     else:
-        notices.append("The file has no UHL header or UTL trailer, so nothing shows whether it is whole.")
+        notices.append(
+            Notice(
+                "no_nena_trailer",
+                "The file has no UHL header or UTL trailer, so nothing shows whether it is whole.",
+            )
+        )
 
     records = [_aligned(lines[number - 1], length) for number in numbers]
     problems = ["" if record else f"The record is not {length} characters ending in *." for record in records]

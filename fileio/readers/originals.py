@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -22,6 +22,7 @@ from fileio.readers.subscriber_names import is_stray_ali, stray_names
 from fileio.readers.tables import open_every_table
 from fileio.readers.workbooks import sheet_names
 from fileio.text import one_line
+from matching.core.messages import Notice
 
 # Indexes, styles and metadata, which hold no records.
 _COMPANION = re.compile(
@@ -35,10 +36,10 @@ class Original:
     withheld: list[str] = field(default_factory=list)
     has_every_layer: bool = True
 
-    @property
-    def notices(self) -> list[str]:
-        names = ", ".join(self.withheld)
-        return [f"No copy is kept of what may hold subscribers' names: {names}."] if names else []
+
+def withheld_notice(names: Sequence[str]) -> list[Notice]:
+    problem = f"No copy is kept of what may hold subscribers' names: {', '.join(names)}."
+    return [Notice("files_withheld", problem)] if names else []
 
 
 @contextmanager

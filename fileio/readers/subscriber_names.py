@@ -11,6 +11,7 @@ from fileio.columns.synonyms import OTHER, PERSONAL, READABLE, SUBSCRIBER, field
 from fileio.columns.zones import marks
 from fileio.errors import InputError
 from fileio.raw_table import RawTable
+from matching.core.messages import Notice
 
 
 def is_name_header(dataset: str, header: str) -> bool:
@@ -41,8 +42,12 @@ def drop_names(raw: RawTable, section: Section) -> RawTable:
         names += suspects
         raw = replace(raw, marks={header: marks("community", sample[header]) for header in suspects})
         raw = raw.noting(
-            f"Left out because the values may be people's names: {', '.join(suspects)}. "
-            "To use such a column, name it in a mapping file."
+            Notice(
+                "possible_names",
+                f"Left out because the values may be people's names: {', '.join(suspects)}.",
+                "To use such a column, name it in a mapping file.",
+                "To use such a column, choose its field and give the file again.",
+            )
         )
     return raw.without(names)
 

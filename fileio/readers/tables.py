@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fileio.columns.mapping_file import ChoiceError, Mapping, Section
+from fileio.columns.mapping_file import Mapping, Section
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.samples import FITS, share
 from fileio.columns.synonyms import key
 from fileio.encodings import read_bytes, to_utf8
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError, WrongDataset
 from fileio.raw_table import RawTable, row_list
 from fileio.readers.delimited import open_delimited
 from fileio.readers.features import open_dbf
@@ -22,6 +22,7 @@ from fileio.readers.header_row import is_remark
 from fileio.readers.nena import has_nena_header, nena_dataset, open_nena, record_length
 from fileio.readers.subscriber_names import drop_names
 from fileio.readers.workbooks import open_sheets
+from matching.core.messages import Notice
 
 # The AT&T export goes by position from 1.
 _ATT = {
@@ -75,12 +76,14 @@ def open_every_table(path: Path, dataset: str, section: Section) -> list[RawTabl
         case "zip":
             raise InputError(
                 f"{path.name} is a zip file. If it holds the {dataset.upper()}, unzip it and give the file "
-                "inside. If it holds GIS data, give it with --gis."
+                "inside.",
+                "If it holds GIS data, give it with --gis.",
+                "If it holds GIS data, give it as the GIS.",
             )
         case "folder":
             raise InputError(f"{path.name or path} is a folder. Give the {dataset.upper()} file itself.")
         case _:
-            raise InputError(f"{path.name} is GIS data, not an {dataset.upper()}. Give it with --gis.")
+            raise WrongDataset(f"{path.name} is GIS data, not an {dataset.upper()}.", "gis")
 
 
 def _without_fillers(raw: RawTable) -> RawTable:
@@ -112,7 +115,13 @@ def _without_fillers(raw: RawTable) -> RawTable:
     keep = np.ones(raw.cells.num_rows, dtype=bool)
     keep[list(skipped)] = False
     raw = replace(raw, cells=raw.cells.filter(keep))
-    return raw.noting(f"Skipped {row_list(told)}: a filler, a repeated header or a total.") if told else raw
+    return (
+        raw.noting(
+            Notice("rows_skipped", f"Skipped {row_list(told)}: a filler, a repeated header or a total.")
+        )
+        if told
+        else raw
+    )
 
 
 def _by_position(raw: RawTable, section: Section) -> RawTable:
@@ -128,7 +137,9 @@ def _by_position(raw: RawTable, section: Section) -> RawTable:
         f"{_ATT[position]} (column {position})" if position in _ATT else header
         for position, header in enumerate(raw.headers, 1)
     )
-    return replace(raw, headers=headers).noting("Columns were read by position, as in an AT&T export.")
+    return replace(raw, headers=headers).noting(
+        Notice("columns_by_position", "Columns were read by position, as in an AT&T export.")
+    )
 
 
 def _one_table(sheets: list[RawTable], section: Section) -> RawTable:
@@ -146,18 +157,28 @@ def _one_table(sheets: list[RawTable], section: Section) -> RawTable:
     if any(sorted(_keys(sheet)) != sorted(_keys(first)) for sheet in fitting):
         lines = "\n".join(f"sheet = {sheet.layer}" for sheet in fitting)
         raise ChoiceError(
-            f"{first.file} has several sheets that could be the one to read, with different columns. "
-            f"Put one of these lines in a mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}"
+            f"{first.file} has several sheets that could be the one to read, with different columns.",
+            f"Put one of these lines in a mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}",
+            page_fix="",
         )
     names = [sheet.layer for sheet in chosen]
     if len(names) > 1 and not (section.sheet or section.layer):
         _refuse_old_sheets(first, names)
-    notices = [f'The sheet "{sheet.layer}" was not read.' for sheet in sheets if sheet.layer not in names]
+    notices = [
+        Notice("sheet_not_read", f'The sheet "{sheet.layer}" was not read.')
+        for sheet in sheets
+        if sheet.layer not in names
+    ]
     if len(chosen) == 1:
         return first.noting(*notices)
     cells = pa.concat_tables([_in_order_of(first, sheet) for sheet in chosen])
-    notices += [f"{sheet.layer}: {notice}" for sheet in chosen for notice in sheet.notices]
-    notices.append(f"The sheets {', '.join(names)} have the same columns and were read as one table.")
+    notices += [notice.about(sheet.layer) for sheet in chosen for notice in sheet.notices]
+    notices.append(
+        Notice(
+            "sheets_joined",
+            f"The sheets {', '.join(names)} have the same columns and were read as one table.",
+        )
+    )
     return replace(first, cells=cells, layer=", ".join(names), notices=tuple(notices))
 
 
@@ -179,8 +200,10 @@ def _refuse_old_sheets(first: RawTable, names: list[str]) -> None:
         )
         raise ChoiceError(
             f'{first.file} has sheets with the same columns, and "{old[0]}" may hold rows that are not in '
-            "force. Say which sheets to read. Put one of these lines in a mapping file, and give it with "
-            f"--mapping:\n\n[{first.dataset}]\n{lines}"
+            "force. Say which sheets to read.",
+            "Put one of these lines in a mapping file, and give it with "
+            f"--mapping:\n\n[{first.dataset}]\n{lines}",
+            page_fix="",
         )
 
 

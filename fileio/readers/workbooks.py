@@ -11,12 +11,13 @@ from time import monotonic
 from typing import Any
 
 from fileio import limits
-from fileio.columns.mapping_file import ChoiceError, Section, nearest
+from fileio.columns.mapping_file import Section, nearest
 from fileio.columns.synonyms import key
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError
 from fileio.raw_table import RawTable, labels
 from fileio.readers.header_row import HEAD, Row, filled, find_header, square
 from fileio.text import one_line
+from matching.core.messages import Notice
 
 _READER = Path(__file__).with_name("workbook_process.py")
 _CELL_BYTES = 32  # of memory, however blank the cell
@@ -29,12 +30,16 @@ _FAULTS = {
 
 def open_sheets(path: Path, dataset: str, section: Section) -> list[RawTable]:
     """A table for each sheet that has cells, or for those that the mapping names."""
-    skipped: list[str] = []
+    skipped: list[Notice] = []
 
     def choose(sheets: dict[str, bool]) -> list[str]:
         hidden = [name for name, is_visible in sheets.items() if not is_visible]
         names = _wanted(list(sheets), hidden, section, path.name)
-        skipped.extend(f'The hidden sheet "{name}" was not read.' for name in hidden if name not in names)
+        skipped.extend(
+            Notice("sheet_not_read", f'The hidden sheet "{name}" was not read.')
+            for name in hidden
+            if name not in names
+        )
         return list(dict.fromkeys(names))
 
     grids = _grids(path, choose)

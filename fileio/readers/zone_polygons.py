@@ -17,6 +17,7 @@ from fileio.raw_table import row_list
 from fileio.readers.layer_choice import layer_labels, likely_boundaries, named_layer
 from fileio.readers.layers import Layer
 from fileio.readers.tables import may_be_outdated, name_words
+from matching.core.messages import Notice
 from matching.standardize.zones import esn_key
 
 _ZONE_WORDS = re.compile(
@@ -26,7 +27,7 @@ _DRAWINGS = re.compile(r"\b(anno\w*|labels?|buffers?|masks?|gaps?|overlaps?|sliv
 _ONE_ESN = re.compile(r"(?i)(?=.*[1-9])[a-z0-9]{1,10}")
 
 
-def choose_zones(files: Sequence[Sequence[Layer]], section: Section) -> tuple[Layer | None, list[str]]:
+def choose_zones(files: Sequence[Sequence[Layer]], section: Section) -> tuple[Layer | None, list[Notice]]:
     """The layer of the first file that has one, or else notices about any that could be it."""
     layers = [layer for held in files for layer in held if layer.source]
     if section.layer.lower() == "none" or not layers:
@@ -46,8 +47,12 @@ def choose_zones(files: Sequence[Sequence[Layer]], section: Section) -> tuple[La
             return None, [_not_sure(own)]
     possible = [layer for layer in with_esn if layer in named or layer.shape == "polygon"]
     notices = [
-        f"{layer.name} was not used as the ESN zones, because no field of it is named ESN. "
-        "If it has them, name the layer and its field under [zones] in a mapping file."
+        Notice(
+            "zones_not_used",
+            f"{layer.name} was not used as the ESN zones, because no field of it is named ESN.",
+            "If it has them, name the layer and its field under [zones] in a mapping file.",
+            "If it has them, choose the layer, then its field.",
+        )
         for layer in named
         if layer not in with_esn and not _is_doubtful(layer)
     ]
@@ -63,15 +68,17 @@ def _is_doubtful(layer: Layer) -> bool:
     return may_be_outdated(re.sub(r"\d", " ", layer.name)) or bool(_DRAWINGS.search(name_words(layer.name)))
 
 
-def _not_sure(layers: Sequence[Layer]) -> str:
-    return (
+def _not_sure(layers: Sequence[Layer]) -> Notice:
+    return Notice(
+        "zones_not_used",
         "No layer was taken as the ESN zones, because it is not clear that "
-        f"{' or '.join(layer_labels(layers))} has the current ones. "
-        "If it does, name it under [zones] in a mapping file: layer = NAME"
+        f"{' or '.join(layer_labels(layers))} has the current ones.",
+        "If it does, name it under [zones] in a mapping file: layer = NAME",
+        "If it does, choose its layer.",
     )
 
 
-def usable_zones(table: pd.DataFrame, place: str, notices: list[str]) -> pd.DataFrame:
+def usable_zones(table: pd.DataFrame, place: str, notices: list[Notice]) -> pd.DataFrame:
     """The features that are valid polygons with one ESN each. If there are none, that is an InputError."""
     import shapely
 
@@ -85,14 +92,15 @@ def usable_zones(table: pd.DataFrame, place: str, notices: list[str]) -> pd.Data
     usable = is_polygon & ~shapely.is_empty(shapes) & has_esn
     if not usable.any():
         raise InputError(
-            f"{place} has no polygon with an ESN. Name another layer or field under [zones] in a mapping "
-            "file, or give the layer as none."
+            f"{place} has no polygon with an ESN.",
+            "Name another layer or field under [zones] in a mapping file, or give the layer as none.",
+            "Choose another layer or field, or give the layer as none.",
         )
-    for words, rows in (
-        ("Repaired polygons whose outline crosses or touches itself", invalid & usable),
-        ("Left out what is not a polygon with one ESN", ~usable),
+    for code, words, rows in (
+        ("zones_repaired", "Repaired polygons whose outline crosses or touches itself", invalid & usable),
+        ("zones_left_out", "Left out what is not a polygon with one ESN", ~usable),
     ):
         if rows.any():
-            notices.append(f"{words}: {row_list(table['row'][rows].tolist())}.")
+            notices.append(Notice(code, f"{words}: {row_list(table['row'][rows].tolist())}."))
     table = table.drop(columns="problem", errors="ignore").assign(geometry=shapely.to_wkb(shapes))
     return table.take(np.flatnonzero(usable)).reset_index(drop=True)

@@ -10,6 +10,7 @@ from typing import Any
 from fileio.readers import Source
 from fileio.reports.causes import cause_rows
 from fileio.reports.wording import dataset_title
+from matching.core.messages import Notice
 from matching.core.results import FORMULA, Report, Result
 
 LARGEST_CAUSES = 10
@@ -25,18 +26,19 @@ def summary(report: Report, sources: Sequence[Source], today: date) -> dict[str,
         "date": today.isoformat(),
         "version": version("msagsync"),
         "settings": asdict(report.settings),
-        "inputs": [asdict(source) for source in sources],
+        "inputs": [source.as_dict() for source in sources],
         "notices": notices(report, sources),
+        "notice_codes": [notice.code for notice in notices(report, sources)],
     }
 
 
-def notices(report: Report, sources: Sequence[Source]) -> list[str]:
+def notices(report: Report, sources: Sequence[Source]) -> list[Notice]:
     """What the readers and the engine want a person to know, each once."""
     return list(dict.fromkeys([*reading_notices(sources), *report.notices]))
 
 
-def reading_notices(sources: Sequence[Source]) -> list[str]:
-    return [f"{dataset_title(source.dataset)}: {notice}" for source in sources for notice in source.notices]
+def reading_notices(sources: Sequence[Source]) -> list[Notice]:
+    return [notice.about(dataset_title(source.dataset)) for source in sources for notice in source.notices]
 
 
 def _comparison(result: Result, strict: bool) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from fileio.readers.canonical import to_table
 from fileio.readers.files import recognize_table
 from gistools.database.standard import LayerSpec
 from matching.core.columns import filled, texts
+from matching.core.messages import Notice
 from matching.core.tables import FIELDS, LEGACY_PARTS, NG911_PARTS
 
 # Names under which `check` finds a field that a standard has no place for.
@@ -40,7 +41,7 @@ WHOLES = ("id", "full_name", "address")
 
 def read_addresses(
     raw: RawTable, spec: LayerSpec, mapping: Mapping, named: Table[str, str], said: Table[str, str]
-) -> tuple[dict[str, str], pd.DataFrame | None, list[str]]:
+) -> tuple[dict[str, str], pd.DataFrame | None, list[Notice]]:
     """Each canonical column's header, the table, and notices.
 
     `named` are the standard's fields that the layer has by name, and `said` those that the user mapped.

@@ -11,6 +11,7 @@ from gistools.database.field_types import arrow_field, fit
 from gistools.database.standard import Field, Standard
 from gistools.validate.checks.values import within_domain
 from matching.core.columns import constant
+from matching.core.messages import Notice
 
 
 def agency_fields(standard: Standard) -> dict[str, str]:
@@ -38,9 +39,9 @@ def constants_of(
     return constants
 
 
-def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]) -> list[str]:
+def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]) -> list[Notice]:
     """Notices, not refusals: a state's list of agencies may be newer than ours."""
-    notices: dict[tuple[str, str], str] = {}
+    notices: dict[tuple[str, str], Notice] = {}
     for role, spec in standard.layers.items():
         for field in spec.fields:
             value, domain = constants.get((role, field.name)), field.domain
@@ -52,8 +53,11 @@ def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]
                 such = f", which has values such as {', '.join(close[:3])}" * bool(close)
                 notices.setdefault(
                     (value, domain.name),
-                    f'validate will find fault with "{value}" in {field.name}: '
-                    f"it is not in the domain {domain.name}{such}.",
+                    Notice(
+                        "outside_domain",
+                        f'validate will find fault with "{value}" in {field.name}: '
+                        f"it is not in the domain {domain.name}{such}.",
+                    ),
                 )
     return list(notices.values())
 

@@ -17,6 +17,7 @@ from gistools.convert.source import SourceLayer
 from gistools.database.field_types import arrow_field, as_text, fit
 from gistools.database.roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
+from matching.core.messages import Notice
 from matching.core.tables import FIELDS, LEGACY_PARTS
 
 _ALSO_ELSEWHERE = ("community", "esn", "unit", "id")  # a CITY is the MSAG community and the municipality
@@ -52,7 +53,7 @@ def mapped_header(wanted: str, headers: Sequence[str], place: str, role: str) ->
 
 def pair(
     raw: RawTable, features: Features, spec: LayerSpec, mapping: Mapping, *, cut: bool
-) -> tuple[SourceLayer, list[str]]:
+) -> tuple[SourceLayer, list[Notice]]:
     """Also gives notices. `features` has its fields under the raw table's headers."""
     headers = features.values.column_names
     said = mapped_fields(spec, mapping.fields.get(spec.role, {}), headers, raw.place)

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from fileio.columns.mapping_file import ChoiceError, Mapping, Section, find_column, nearest
+from fileio.columns.mapping_file import Mapping, Section, find_column, nearest
 from fileio.columns.recognize import plain_columns
 from fileio.columns.synonyms import GIS_DATASETS, key
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError
 from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
@@ -21,7 +21,7 @@ from fileio.geodata.reader import WGS84
 from fileio.raw_table import RawTable, labels
 from fileio.readers.declared import is_shapefile
 from fileio.readers.files import recognize_table
-from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.geometry import NO_CRS, WRONG_CRS, geometry_from_columns
 from fileio.readers.layers import Layer, list_layers
 from fileio.readers.tables import open_table
 from fileio.schema import Domain
@@ -33,6 +33,7 @@ from gistools.convert.zone_fields import with_services
 from gistools.database.reader import open_role
 from gistools.database.roles import choose_layers
 from gistools.database.standard import LayerSpec, Standard
+from matching.core.messages import Notice
 
 _TO_ROADS = ("rcl_match", "centerline_id")
 
@@ -44,7 +45,7 @@ def read_sources(
     named: Table[str, str],
     journal: Journal,
     progress: Callable[[str], None] = lambda _: None,
-) -> tuple[Conversion, list[str]]:
+) -> tuple[Conversion, list[Notice]]:
     """The conversion, with the layers of these files, and notices. `named` gives the layer for a role."""
     standard, sources, notices = conversion.standard, {}, []
     _refuse_unknown_roles(standard, mapping)
@@ -60,13 +61,13 @@ def read_sources(
         for role, layer in chosen.items():
             progress(f"Recognizing {layer.name}")
             sources[role], said = _source(layer, given.layers[layer.name], standard.layers[role], mapping)
-            notices += [f"{layer.name}: {notice}" for notice in said]
+            notices += [notice.about(layer.name) for notice in said]
     if "esz" in sources:
         present = [role for role, source in sources.items() if len(source.features)]
         sources["esz"] = with_services(sources["esz"], standard, mapping, present)
     drawn = {*sources, *(sources["esz"].services if "esz" in sources else ())}
     notices += [
-        f"No layer was taken as {role}, so [{role}.fields] was not used."
+        Notice("mapping_unused", f"No layer was taken as {role}, so [{role}.fields] was not used.")
         for role in mapping.fields
         if role not in drawn
     ]
@@ -166,7 +167,7 @@ def _joined(first: Geodata, second: Geodata) -> Geodata:
 
 def _source(
     layer: Layer, features: Features, spec: LayerSpec, mapping: Mapping
-) -> tuple[SourceLayer, list[str]]:
+) -> tuple[SourceLayer, list[Notice]]:
     if spec.shape != "none" and layer.shape not in (spec.shape, "unknown", "none"):
         raise InputError(
             f"{layer.file}: {layer.name} holds {layer.shape}s, but {spec.name} must hold {spec.shape}s. "
@@ -174,10 +175,8 @@ def _source(
         )
     raw = open_role(layer, spec, mapping)
     notices = list(raw.notices) if layer.source else _table_notices(raw, features, mapping)
-    if unplaced := [notice for notice in notices if "the geometry was not used" in notice]:
-        raise InputError(
-            f"{raw.place}: {unplaced[0].replace('the geometry was not used', 'it cannot be converted')}"
-        )
+    if unplaced := next((notice for notice in notices if notice.code in (WRONG_CRS, NO_CRS)), None):
+        raise InputError(f"{raw.place} cannot be converted. {unplaced}")
     values = features.values.rename_columns(labels(features.values.column_names))
     features = replace(features, values=values, crs=features.crs or WGS84)
     if spec.role == "esz":
@@ -187,8 +186,8 @@ def _source(
     return source, notices + said
 
 
-def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[str]:
-    notices: list[str] = []
+def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[Notice]:
+    notices: list[Notice] = []
     if features.geometry is not None and len(features):
         columns = recognize_table(raw, mapping).columns
         geometry_from_columns(raw, columns, mapping.section(raw.dataset).crs, notices)

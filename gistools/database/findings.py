@@ -19,13 +19,16 @@ class Found:
     role: str
     # Features by position; -1 for a finding with no feature. None: one finding, on the layer.
     rows: Ints | None
-    subject: Words  # short and stable, and the same for findings that one fix would cure
+    # A name or a value, the same for findings that one correction would fix. Items and exceptions are known
+    # by it, so it is never reworded.
+    subject: Words
     message: Words
     others: Ints | None = None  # the other feature of each, or -1
     other_role: str = ""  # if not the same
     mutual: bool = False  # give each pair of two features once: the other gets a line too, in the same words
     where: Shapes | None = None  # in feet. By default, and where None, the feature's own geometry
     case: str = ""  # one of the check's `cases`
+    details: str = ""  # values, never a sentence, that tell apart findings on a layer with one subject
 
 
 @dataclass(frozen=True)

@@ -21,13 +21,14 @@ from fileio.readers.canonical import to_table
 from fileio.readers.declared import Catalog, catalog_of, columns_of, is_shapefile
 from fileio.readers.files import open_boundary, open_layer, recognize_table
 from fileio.readers.formats import content_hash
-from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.geometry import ALL_BROKEN, WRONG_CRS, geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
 from gistools.database.finding_wording import coordinates
 from gistools.database.model import GisDatabase, GisLayer, place
 from gistools.database.roles import choose_layers, standard_headers
 from gistools.database.standard import LayerSpec, Standard
 from matching.core.columns import Flags, Ints, encode
+from matching.core.messages import Notice
 from matching.core.projection import Shapes
 from matching.core.tables import FIELDS
 
@@ -40,7 +41,7 @@ class DatabaseReading:
     file: str
     sha256: str
     unused: list[str]  # layers that have no role in the standard
-    notices: list[str]
+    notices: list[Notice]
     paths: Table[str, Path]  # by role, what each layer was read from
     mapping: Mapping
 
@@ -55,7 +56,7 @@ def read_database(
     progress: Callable[[str], None] = lambda _: None,
 ) -> DatabaseReading:
     """`named` gives the layer for a role, where its name does not show it."""
-    notices: list[str] = []
+    notices: list[Notice] = []
     with list_layers(path) as listed, ThreadPoolExecutor(2) as pool:
         chosen = choose_layers(listed, standard, mapping, named or {})
         jobs = [pool.submit(_read, layer, standard.layers[role], mapping) for role, layer in chosen.items()]
@@ -64,7 +65,7 @@ def read_database(
             progress(f"Reading {layer.name}")
             read, said = job.result()
             layers.append(read)
-            notices += [f"{layer.name}: {notice}" for notice in said]
+            notices += [notice.about(layer.name) for notice in said]
         catalog = catalog_of(next(iter(chosen.values())))
     notices += _misplaced(layers, standard, catalog)
     whole = GisDatabase(standard, place(layers), today, catalog.domains if catalog else None)
@@ -74,7 +75,7 @@ def read_database(
     return DatabaseReading(whole, path.name, content_hash(origin), unused, notices, paths, mapping)
 
 
-def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, list[str]]:
+def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, list[Notice]]:
     raw = open_role(layer, spec, mapping)
     headers = standard_headers(spec, raw.readable, cut=is_shapefile(layer))
     own = {each.meaning: headers[each.name] for each in spec.fields if each.meaning and each.name in headers}
@@ -105,7 +106,7 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, li
         unplaced=" ".join(said) if shapes is None else "",
         astray={} if shapes is None else _astray(layer, raw, recognized, fids, shapely.is_missing(shapes)),
         crs=crs,
-        contradicts_crs=any("contradict" in notice for notice in said),
+        contradicts_crs=any(notice.code == WRONG_CRS for notice in said),
     )
     return read, said
 
@@ -151,13 +152,13 @@ def _addresses(
         return found.columns, None, str(error)
 
 
-def _shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[str]) -> Shapes | None:
+def _shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Shapes | None:
     if not raw.cells.num_rows:
         return np.empty(0, object)
     wkb = geometry_from_columns(raw, columns, crs, notices)
     if wkb is not None:
         return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
-    all_broken = any("usable geometry" in notice for notice in notices)
+    all_broken = any(notice.code == ALL_BROKEN for notice in notices)
     return np.full(raw.cells.num_rows, None) if all_broken else None
 
 
@@ -187,7 +188,7 @@ def _as_stored(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints,
     return np.asarray(shapely.points(x.to_numpy(float), y.to_numpy(float)))
 
 
-def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | None) -> list[str]:
+def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | None) -> list[Notice]:
     """Exporting cures these, so they are not findings."""
     if not standard.feature_dataset:
         return []
@@ -200,5 +201,8 @@ def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | No
     ]
     where = f"in a file geodatabase's feature dataset named {standard.feature_dataset}"
     return [
-        f"When submitted, these layers must have these names and lie {where}: {', '.join(wrong)}."
+        Notice(
+            "layers_misplaced",
+            f"When submitted, these layers must have these names and lie {where}: {', '.join(wrong)}.",
+        )
     ] * bool(wrong)

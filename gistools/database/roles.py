@@ -3,8 +3,9 @@
 from collections.abc import Mapping as Table
 from collections.abc import Sequence
 
-from fileio.columns.mapping_file import ChoiceError, Mapping, nearest
+from fileio.columns.mapping_file import Mapping, nearest
 from fileio.columns.synonyms import GIS_DATASETS, key
+from fileio.errors import ChoiceError
 from fileio.geodata.names import short_names
 from fileio.readers.layer_choice import (
     choose_from_gis,

@@ -6,7 +6,7 @@ from fileio.columns.mapping_file import Mapping, named_columns
 from fileio.columns.questions import is_ali
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.synonyms import is_standard
-from fileio.errors import InputError
+from fileio.errors import InputError, WrongDataset
 from fileio.raw_table import RawTable
 from fileio.readers.formats import SHAPEFILE_PARTS, format_of, shapefile_parts
 from fileio.readers.subscriber_names import is_stray_ali
@@ -66,7 +66,7 @@ def kind_of(path: Path, mapping: Mapping) -> str:
         if kinds := {_kind_of_table(raw, mapping) for raw in tables} - {""}:
             return kinds.pop() if len(kinds) == 1 else ""  # a workbook may hold several things
     if len(errors) == len(datasets):
-        raise next((error for error in errors if "Give it with --" not in str(error)), errors[0])
+        raise next((error for error in errors if not isinstance(error, WrongDataset)), errors[0])
     return ""
 
 

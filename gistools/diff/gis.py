@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fileio.columns.mapping_file import ChoiceError
 from fileio.columns.synonyms import GIS_DATASETS, key
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError
 from fileio.readers import Layer, Mapping, Section, choose_layer, list_layers
 from fileio.readers.formats import format_of
 from fileio.readers.layer_choice import choose_from_gis
@@ -21,6 +20,7 @@ from gistools.diff.options import Options, titles
 from gistools.diff.reader import Read, open_whole, read_version
 from gistools.diff.results import Compared, Differences, as_lines
 from gistools.standards import NAMES, load_standard
+from matching.core.messages import Notice
 
 Roles = dict[Layer, str]
 _SHAPES = ("point", "line", "polygon")
@@ -50,7 +50,12 @@ def diff_gis(
         elif others := [layer.name for side in alone for layer in side]:
             if not pairs:
                 raise _no_partner(sides, names)
-            notices.append(f"One file is a single layer, so these were not compared: {', '.join(others)}.")
+            notices.append(
+                Notice(
+                    "layers_not_compared",
+                    f"One file is a single layer, so these were not compared: {', '.join(others)}.",
+                )
+            )
     return Differences("gis", *names, compared, notices, options.tolerance)
 
 
@@ -176,15 +181,27 @@ def _compare(
     compared = compare_layers(old.version, new.version, fields, options.tolerance)
     notices = []
     for name, each, other in zip(names, (old, new), (new, old), strict=True):
-        notices += [f"In {name}: {notice}" for notice in each.notices]
+        notices += [notice.about(f"In {name}") for notice in each.notices]
         if each.version.shapes is None and other.version.shapes is not None and len(other.version):
-            notices.append(f"It has no usable geometry in {name}, so places were not compared.")
+            notices.append(
+                Notice(
+                    "places_not_compared",
+                    f"It has no usable geometry in {name}, so places were not compared.",
+                )
+            )
     if key(pair[0].name) != key(pair[1].name) and not any(_is_one_layer(each.origin) for each in pair):
-        notices.append(f"It was compared with {pair[0].name}.")
+        notices.append(Notice("layer_renamed", f"It was compared with {pair[0].name}."))
     if renamed := [f"{each.old} with {each.new}" for each in fields if key(each.old) != key(each.new)]:
-        notices.append(f"Fields of different names were compared: {', '.join(renamed)}.")
+        notices.append(
+            Notice("fields_renamed", f"Fields of different names were compared: {', '.join(renamed)}.")
+        )
     if withheld:
-        notices.append(f"Not compared, as they may hold subscribers' names: {', '.join(withheld)}.")
+        notices.append(
+            Notice(
+                "names_not_compared",
+                f"Not compared, as they may hold subscribers' names: {', '.join(withheld)}.",
+            )
+        )
     return replace(compared, notices=[*notices, *compared.notices])
 
 

@@ -10,6 +10,7 @@ from gistools.diff.rows import list_differences
 from gistools.diff.shapes import Places
 from gistools.diff.versions import NUMBERS, STREET, Field, Version, together
 from matching.core.columns import Flags, Ints
+from matching.core.messages import Notice
 
 NGUID, OTHER_ID = "nguid", "other_id"  # the meanings of fields that may name a feature
 TOLERANCE = 1.0  # feet
@@ -37,17 +38,19 @@ def compare_layers(old: Version, new: Version, fields: Sequence[Field], toleranc
     )
 
 
-def _about_ids(key: Field | None, old_count: int, has_shapes: bool) -> list[str]:
+def _about_ids(key: Field | None, old_count: int, has_shapes: bool) -> list[Notice]:
     means = "place and values" if has_shapes else "values"
     caveat = f"paired by {means}. Where that leaves doubt, a change is listed as one removed and one added."
     if key is None:
-        return [f"No id field serves both versions, so features were {caveat}"]
+        return [Notice("no_ids", f"No id field serves both versions, so features were {caveat}")]
     faults = []
     for side, codes in (("old", key.codes[:old_count]), ("new", key.codes[old_count:])):
         counts = np.bincount(codes)
         for fault, count in (("blank", counts[0]), ("repeated", counts[1:][counts[1:] > 1].sum())):
             faults += [f"{fault} in {count:,} {side} feature{'s' * int(count > 1)}"] * bool(count)
-    return [f"{key.new} is {' and '.join(faults)}, which were {caveat}"] * bool(faults)
+    return [Notice("unusable_ids", f"{key.new} is {' and '.join(faults)}, which were {caveat}")] * bool(
+        faults
+    )
 
 
 def _agreement(field: Field, pairs: Pairs) -> Flags:

@@ -9,6 +9,7 @@ from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from fileio.text import one_line
 from gistools.diff.layers import TOLERANCE
+from matching.core.messages import Notice
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,12 @@ class Options:
         unwanted = set(map(key, self.ignore))
         return {name for name in names if key(name) in unwanted}
 
-    def about_ignored(self, names: Collection[str]) -> list[str]:
+    def about_ignored(self, names: Collection[str]) -> list[Notice]:
         """A notice of the fields that are ignored, each of which must be among these."""
         for name in self.ignore:
             if key(name) not in map(key, names):
                 raise InputError(f'Neither version has a field "{name}" to ignore. {nearest(name, names)}')
-        return [f"Ignored, as asked: {', '.join(self.ignore)}."] * bool(self.ignore)
+        return [Notice("fields_ignored", f"Ignored, as asked: {', '.join(self.ignore)}.")] * bool(self.ignore)
 
 
 def _without_others(section: Section, own: Sequence[str], others: Sequence[str]) -> Section:

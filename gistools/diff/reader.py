@@ -16,18 +16,18 @@ from fileio.columns.synonyms import SUBSCRIBER, field_of, is_standard, key, usua
 from fileio.raw_table import labels, make_cells
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
 from fileio.readers.declared import is_shapefile
-from fileio.readers.geometry import geometry_from_columns
+from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, damaged
 from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names
 from gistools.database.field_types import as_text
 from gistools.diff.values import Stored
 from gistools.diff.versions import Version
 from matching.core.columns import encode, filled
+from matching.core.messages import Notice
 from matching.core.projection import Shapes
 
 _NAME = re.compile(r"(dsplay|display|district|agency|zone|esz|psap)?na?me?|label|district")
 _UNNAMED = re.compile(r"column \d+")
-_NO_GEOMETRY = ("No feature has a usable geometry", "The geometry is missing or broken")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Read:
     columns: dict[str, Stored]
     mapped: dict[str, str]  # the meanings that the user gave
     coordinates: list[str]  # a table's columns that are its geometry
-    notices: list[str]
+    notices: list[Notice]
 
 
 def open_whole(layer: Layer, dataset: str, section: Section) -> Opened:
@@ -108,19 +108,19 @@ def read_version(opened: Opened, section: Section, without: Collection[str]) -> 
         columns,
         {name: find_column(wanted, raw.headers) or wanted for name, wanted in section.columns.items()},
         [found[name] for name in used if name in found and shapes is not None and not layer.source],
-        [notice for notice in notices if not notice.startswith(_NO_GEOMETRY)],
+        [notice for notice in notices if notice.code not in (ALL_BROKEN, SOME_BROKEN)],
     )
 
 
 def _shapes(
-    layer: Layer, raw: RawTable, found: dict[str, str], crs: str, notices: list[str]
+    layer: Layer, raw: RawTable, found: dict[str, str], crs: str, notices: list[Notice]
 ) -> Shapes | None:
     if not raw.cells.num_rows:
         return np.empty(0, object)
     wkb = geometry_from_columns(raw, found, crs, notices)
     if wkb is not None:
         return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
-    return np.full(raw.cells.num_rows, None) if any(_NO_GEOMETRY[0] in each for each in notices) else None
+    return np.full(raw.cells.num_rows, None) if any(each.code == ALL_BROKEN for each in notices) else None
 
 
 def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Stored]:

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from matching.core.messages import Notice
+
 # What a line of differences may say. The first five are about a whole layer or field.
 CHANGES = {
     "layer_added": "Layer added",
@@ -53,7 +55,7 @@ class Compared:
     added: pd.DataFrame = field(default_factory=pd.DataFrame)  # whole records, indexed by row
     removed: pd.DataFrame = field(default_factory=pd.DataFrame)
     id_field: str = ""
-    notices: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
 
     def count(self, *changes: str) -> int:
         """How many records have any of these changes."""
@@ -70,7 +72,7 @@ class Differences:
     old: str  # what to call each version
     new: str
     layers: Sequence[Compared]
-    notices: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
     tolerance: float | None = None  # feet
 
     @cached_property
@@ -82,7 +84,10 @@ class Differences:
         return self.lines.empty
 
     @property
-    def all_notices(self) -> list[str]:
-        label = "{}: " if self.kind == "gis" else ""
-        own = (label.format(layer.name) + notice for layer in self.layers for notice in layer.notices)
+    def all_notices(self) -> list[Notice]:
+        own = (
+            notice.about(layer.name) if self.kind == "gis" else notice
+            for layer in self.layers
+            for notice in layer.notices
+        )
         return list(dict.fromkeys([*self.notices, *own]))

@@ -13,6 +13,7 @@ from gistools.diff.results import Compared, as_lines
 from gistools.diff.shapes import Places
 from gistools.diff.versions import Field, Version
 from matching.core.columns import Ints, derive
+from matching.core.messages import Notice
 
 
 def list_differences(
@@ -24,7 +25,7 @@ def list_differences(
     key: Field | None = None,
     places: Places | None = None,
     reissued: Sequence[Field] = (),
-    notices: Sequence[str] = (),
+    notices: Sequence[Notice] = (),
 ) -> Compared:
     """`key` is the field that names a record. Of `reissued` fields, no value is listed."""
     removed, added = pairing.left

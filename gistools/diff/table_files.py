@@ -9,7 +9,7 @@ import pandas as pd
 
 from fileio.columns.mapping_file import find_column, split_list
 from fileio.columns.synonyms import key
-from fileio.errors import InputError
+from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
 from fileio.readers.subscriber_names import stray_names
 from gistools.diff.options import Options, titles
@@ -17,6 +17,7 @@ from gistools.diff.results import Differences
 from gistools.diff.tables import EXTRA, FIELDS, compare_tables
 from gistools.diff.values import Stored, comparable
 from matching.core.columns import texts
+from matching.core.messages import Notice
 
 _ROW_NUMBER = re.compile(r"|num|id|o(bject)?id|fid|(row|rec(ord)?|line|seq(uence)?)(num|id)?|column\d+")
 
@@ -75,8 +76,8 @@ def _canonical(raws: Sequence[RawTable], sections: Sequence[Section]) -> list[tu
         ]
     try:
         return list(map(to_table, raws, found, mappings))
-    except InputError as error:
-        raise InputError(re.sub(r" Give it with --\w+\.", "", str(error))) from None
+    except WrongDataset as error:  # its fix names an option of `check`
+        raise InputError(error.message.problem, error.otherwise) from None
 
 
 def _spare(raw: RawTable, unused: Sequence[str], mapping: Mapping) -> dict[str, str]:
@@ -89,11 +90,15 @@ def _spare(raw: RawTable, unused: Sequence[str], mapping: Mapping) -> dict[str, 
     }
 
 
-def _notices(kind: str, sources: Sequence[Source]) -> list[str]:
-    notices = [f"{source.file}: {notice}" for source in sources for notice in source.notices]
+def _notices(kind: str, sources: Sequence[Source]) -> list[Notice]:
+    notices = [notice.about(source.file) for source in sources for notice in source.notices]
     if unused := list(dict.fromkeys(header for source in sources for header in source.unused)):
         cure = " To compare a column that holds no names, `keep` it in a mapping file." * (kind == "ali")
-        notices.append(f"Not compared: {', '.join(unused)}.{cure}")
+        notices.append(Notice("columns_not_compared", f"Not compared: {', '.join(unused)}.{cure}"))
     if any(source.dropped for source in sources):
-        notices.append("Subscribers' names are never read, so a change of name is not listed.")
+        notices.append(
+            Notice(
+                "names_not_compared", "Subscribers' names are never read, so a change of name is not listed."
+            )
+        )
     return notices

@@ -28,6 +28,7 @@ from matching.core.columns import (
     texts,
 )
 from matching.core.comparisons import DATASET_NAMES
+from matching.core.messages import Notice
 from matching.core.tables import CLASS_CODES, LEGACY_PARTS
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
@@ -147,10 +148,15 @@ class _Rest:
         return whole
 
 
-def _pair_numbers(rest: _Rest) -> list[str]:
+def _pair_numbers(rest: _Rest) -> list[Notice]:
     pairing = rest.pairing
     if not rest.has("tn"):
-        return ["With no telephone numbers to pair them by, a changed row is one removed and one added."]
+        return [
+            Notice(
+                "no_telephone_numbers",
+                "With no telephone numbers to pair them by, a changed row is one removed and one added.",
+            )
+        ]
     # Not a blank, nor what a spreadsheet has rounded to 5.552E+09.
     tn = rest.key("tn", lambda text: text * (text.isdigit() and bool(text.strip("0"))))
     number, street = rest.key("number"), rest.key("street", street_key)
@@ -161,18 +167,24 @@ def _pair_numbers(rest: _Rest) -> list[str]:
         whole = matches(columns["tn"], r"^\d*[1-9]\d*$")
         if repeated := int((np.bincount(columns["tn"].codes[whole], minlength=1) > 1).sum()):
             notices.append(
-                f"Telephone numbers that repeat in the {side} file: {repeated:,}. "
-                "Their rows were paired only where that leaves no doubt."
+                Notice(
+                    "repeated_numbers",
+                    f"Telephone numbers that repeat in the {side} file: {repeated:,}. "
+                    "Their rows were paired only where that leaves no doubt.",
+                )
             )
         if not whole.all():
             notices.append(
-                f"Rows of the {side} file with no whole telephone number: {(~whole).sum():,}. "
-                "A change in one is listed as one removed and one added."
+                Notice(
+                    "no_telephone_numbers",
+                    f"Rows of the {side} file with no whole telephone number: {(~whole).sum():,}. "
+                    "A change in one is listed as one removed and one added.",
+                )
             )
     return notices
 
 
-def _pair_ranges(rest: _Rest) -> list[str]:
+def _pair_ranges(rest: _Rest) -> list[Notice]:
     pairing = rest.pairing
     street, parity = rest.key("street", street_key), rest.key("parity")
     community, esn = rest.key("community", community_key), rest.key("esn", esn_key)

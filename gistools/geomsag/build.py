@@ -14,6 +14,7 @@ from gistools.geomsag.sides import Sides
 from matching.core.columns import filled, texts
 from matching.core.datasets import ZONE, Dataset, prepare
 from matching.core.exclusions import NO
+from matching.core.messages import Notice
 from matching.core.settings import Settings
 from matching.core.tables import Tables
 
@@ -38,7 +39,7 @@ class GeoMsag:
     skipped: pd.DataFrame
     changes: Changes | None  # with the provider's MSAG
     stranded: pd.DataFrame | None  # with the ALI
-    notices: list[str]
+    notices: list[Notice]
 
 
 def needs_points(tables: Tables) -> bool:
@@ -66,15 +67,22 @@ def make_geomsag(
     progress("Merging ranges")
     rows = msag_rows(sides, zone, sides.runs(zone))
     notices = [
-        f"The centerlines have no {ZONE_NAMES[part]}, so the rows have none, and no provider can load them."
+        Notice(
+            "no_zone_part",
+            f"The centerlines have no {ZONE_NAMES[part]}, so the rows have none, "
+            "and no provider can load them.",
+        )
         for part in ZONE
         if part not in zone
     ]
     conflicts = find_conflicts(sides)
     if (conflicts["conflict"] == TWO_ESNS).any():
         notices.append(
-            "The map gives some addresses two ESNs, so their calls have no one route. "
-            "Mend the conflicts before you send anything."
+            Notice(
+                "esn_conflicts",
+                "The map gives some addresses two ESNs, so their calls have no one route. "
+                "Mend the conflicts before you send anything.",
+            )
         )
     changes = stranded = None
     if tables.msag is not None:
@@ -107,21 +115,27 @@ def _require_zone(sides: Sides, provider: Dataset) -> None:
         )
 
 
-def _hazards(changes: Changes) -> Iterator[str]:
+def _hazards(changes: Changes) -> Iterator[Notice]:
     if changes.doubtful:
         yield (
-            f"Of the deletes, {changes.doubtful:,} may be due only to a side with a fault. "
-            "Mend the skipped sides before you send the changes."
+            Notice(
+                "doubtful_deletes",
+                f"Of the deletes, {changes.doubtful:,} may be due only to a side with a fault. "
+                "Mend the skipped sides before you send the changes.",
+            )
         )
     if changes.unjudged:
         yield (
-            f"The whole MSAG lacks {changes.unjudged:,} of the provider's rows that were not judged, such as "
-            "any for wireless and VoIP calls. Send the changes, which keep them, or add them from the "
-            "list of what was skipped."
+            Notice(
+                "rows_left_out",
+                f"The whole MSAG lacks {changes.unjudged:,} of the provider's rows that were not judged, "
+                "such as any for wireless and VoIP calls. Send the changes, which keep them, or add them "
+                "from the list of what was skipped.",
+            )
         )
 
 
-def _unmapped_communities(sides: Sides, provider: Dataset) -> list[str]:
+def _unmapped_communities(sides: Sides, provider: Dataset) -> list[Notice]:
     records = provider.records
     theirs = spellings(records[(records["excluded"] == "") & (records["invalid"] == "")], "community")
     ours = spellings(sides.dataset.records[sides.used], "community")
@@ -129,6 +143,9 @@ def _unmapped_communities(sides: Sides, provider: Dataset) -> list[str]:
         return []
     more = f" and {len(names) - NAMED:,} more" * (len(names) > NAMED)
     return [
-        f"The map holds no number in {', '.join(names[:NAMED])}{more}, so every MSAG row there would be "
-        "deleted. Exclude a community that is a neighbor's."
+        Notice(
+            "community_not_in_gis",
+            f"The map holds no number in {', '.join(names[:NAMED])}{more}, so every MSAG row there would be "
+            "deleted. Exclude a community that is a neighbor's.",
+        )
     ]

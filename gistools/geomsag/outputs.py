@@ -20,6 +20,7 @@ from fileio.writers.xlsx_stream import xlsx_chunks
 from gistools.geomsag.build import GeoMsag
 from gistools.geomsag.changes import Changes
 from gistools.geomsag.conflicts import TWO_ESNS
+from matching.core.messages import Notice
 from matching.overlay.edits import DELETE, INSERT
 from matching.standardize.words import plain
 
@@ -130,7 +131,7 @@ def figures(made: GeoMsag) -> list[str]:
     return lines
 
 
-def column_notices(sources: Sequence[Source]) -> list[str]:
+def column_notices(sources: Sequence[Source]) -> list[Notice]:
     flags = [
         header
         for source in sources
@@ -138,5 +139,8 @@ def column_notices(sources: Sequence[Source]) -> list[str]:
         for header in source.unused
         if key(header).startswith("geomsag")
     ]
-    said = f"{' and '.join(flags)} had no effect: a side gives a row whenever the comparisons count it."
+    said = Notice(
+        "fields_unused",
+        f"{' and '.join(flags)} had no effect: a side gives a row whenever the comparisons count it.",
+    )
     return [said] if flags else []

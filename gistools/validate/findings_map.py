@@ -11,12 +11,15 @@ import pyarrow as pa
 import shapely
 
 from fileio.writers.geopackage import write_layer
-from gistools.validate.run import TEXT_COLUMNS
+from gistools.validate.run import INTERNAL_COLUMNS, TEXT_COLUMNS
 
 # Every file has every layer and field, so a map project made one month opens the next.
 # A GeoPackage keeps the name `fid` for itself.
 FINDING = pa.schema(
-    [*((name, pa.string()) for name in TEXT_COLUMNS if name != "role"), ("source_fid", pa.int64())]
+    [
+        *((name, pa.string()) for name in TEXT_COLUMNS if name not in INTERNAL_COLUMNS),
+        ("source_fid", pa.int64()),
+    ]
 )
 FISHBONE = pa.schema(
     [

@@ -21,9 +21,10 @@ from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CannotRun
 from gistools.validate.findings_map import write_findings_map
 from gistools.validate.fishbones import COLUMNS, database_fishbones
-from gistools.validate.run import Validation, to_submit
+from gistools.validate.run import INTERNAL_COLUMNS, Validation, to_submit
 from gistools.validate.summary import counts, tolerances_used, verdict
 from gistools.validate.workbook import write_findings_workbook
+from matching.core.messages import Notice
 
 FINDINGS = "findings.csv"
 FILES = (FINDINGS, FINDINGS_MAP, WORKBOOK, SUMMARY)
@@ -55,7 +56,10 @@ def write_findings(
         fishbones = database_fishbones(database.gis.shared(to_submit))
     except CannotRun as reason:
         fishbones = pd.DataFrame(columns=list(COLUMNS))
-        database = replace(database, notices=[*database.notices, f"No fishbones were drawn. {reason}"])
+        database = replace(
+            database,
+            notices=[*database.notices, Notice("no_fishbones", f"No fishbones were drawn. {reason}")],
+        )
     text = json.dumps({**summary(validation, database), "files": FILES}, indent=2)
     writers: dict[str, Callable[[BinaryIO], object]] = {
         FINDINGS: lambda file: write_csv(file, findings_table(validation.findings)),
@@ -77,7 +81,9 @@ def findings_table(findings: pd.DataFrame) -> pd.DataFrame:
     spots = shapely.point_on_surface(findings["geometry"].to_numpy())
     xy = np.round(shapely.bounds(spots)[:, :2], 7)
     fids = findings["fid"].astype("Int64").mask(findings["fid"] < 0)
-    return findings.drop(columns=["geometry", "role"]).assign(fid=fids, longitude=xy[:, 0], latitude=xy[:, 1])
+    return findings.drop(columns=["geometry", *INTERNAL_COLUMNS]).assign(
+        fid=fids, longitude=xy[:, 0], latitude=xy[:, 1]
+    )
 
 
 def summary(validation: Validation, database: DatabaseReading) -> dict[str, Any]:
@@ -98,6 +104,7 @@ def summary(validation: Validation, database: DatabaseReading) -> dict[str, Any]
         "layers": {role: {"name": layer.name, "features": len(layer)} for role, layer in layers.items()},
         "unused_layers": database.unused,
         "notices": database.notices,
+        "notice_codes": [notice.code for notice in database.notices],
         "date": database.gis.today.isoformat(),
         "version": version("msagsync"),
     }

@@ -15,9 +15,11 @@ from gistools.validate.checks import CHECKS
 from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
 from matching.core.projection import Shapes
 
+INTERNAL_COLUMNS = ("role", "details")  # in no file that a user gets
 TEXT_COLUMNS = (
     *("check", "severity", "code", "layer", "feature", "message", "subject"),
-    *("other_layer", "other_feature", "role"),
+    *("other_layer", "other_feature"),
+    *INTERNAL_COLUMNS,
 )
 
 
@@ -137,6 +139,7 @@ def _lines(
         "other_layer": spread(["", "" if other is None else other.name], (others >= 0).astype(np.int8)),
         "other_feature": _ids(other, others),
         "role": found.role,
+        "details": found.details,
     }
     lines = pd.DataFrame({column: _column(value, len(rows)) for column, value in words.items()})
     lines["fid"] = -1 if layer is None else np.append(layer.fids, -1)[rows]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from matching.core.comparisons import Comparison
+from matching.core.messages import Notice
 from matching.core.settings import Settings
 
 FORMULA = "Rate = matched ÷ (records − excluded), cut to two decimals and never rounded up."
@@ -87,4 +88,4 @@ class Report:
     settings: Settings
     results: dict[str, Result]
     passed: bool
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]

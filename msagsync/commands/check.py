@@ -13,6 +13,7 @@ from fileio.errors import InputError
 from fileio.reports.outputs import FORMATS, GEOPACKAGE, Output
 from fileio.reports.summary import notices
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES
+from matching.core.messages import Notice
 from matching.core.results import Report
 from msagsync.console import options, printouts, terminal
 
@@ -119,5 +120,8 @@ def _noting_empty_map(report: Report) -> Report:
     results = report.results.values()
     if any(len(result.places) for result in results) or not any(result.causes for result in results):
         return report
-    notice = f"{GEOPACKAGE} is empty: the files have no geometry by which to place any of the failures."
+    notice = Notice(
+        "no_places",
+        f"{GEOPACKAGE} is empty: the files have no geometry by which to place any of the failures.",
+    )
     return replace(report, notices=(*report.notices, notice))

@@ -14,6 +14,7 @@ from gistools.convert.run import Conversion, convert
 from gistools.convert.source import SourceLayer
 from gistools.convert.verify_addresses import prove
 from gistools.standards import choose_standard
+from matching.core.messages import Notice
 from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     conversion = Conversion(
         standard, constants=constants, agency=agency, agency_fields=agency_fields(standard)
     )
-    journal, notices = Journal(), list[str]()
+    journal, notices = Journal(), list[Notice]()
     with terminal.progress() as progress:
         if args.gis:
             conversion, notices = read_sources(

@@ -19,6 +19,7 @@ from gistools.enhance.run import enhance
 from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import with_zone_layers
 from gistools.standards import choose_standard
+from matching.core.messages import Notice
 from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 FILES = {
@@ -118,12 +119,16 @@ def _chosen_steps(args: argparse.Namespace) -> list[str]:
     return steps
 
 
-def _spares(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def _spares(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
     tables, notices = {}, []
     for layer in (gis.layers[role] for role in ADDRESSED if role in gis.layers):
         try:
             if (table := extra_addresses(layer, mapping)) is not None:
                 tables[layer.role] = table
         except InputError as error:
-            notices.append(f"Names and numbers were not taken from your own fields. {error}")
+            notices.append(
+                Notice(
+                    "extra_fields_unread", f"Names and numbers were not taken from your own fields. {error}"
+                )
+            )
     return tables, notices

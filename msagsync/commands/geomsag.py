@@ -1,14 +1,13 @@
 """`msagsync geomsag`: the MSAG that the centerlines imply, with no database."""
 
 import argparse
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
-from fileio.errors import InputError
+from fileio.errors import InputError, WrongDataset
 from fileio.readers import Files, Reading, read_files, read_mapping
 from fileio.reports.summary import reading_notices
 from fileio.writers.folder import check_folder
@@ -22,7 +21,7 @@ FILES = {
     "points": "the address points, if GIS lacks them: a side marked not valid holds only their numbers",
     "mapping": options.FILES["mapping"],
 }
-AS_GIS = "it as GIS, the first argument"
+AS_GIS = "Give it as GIS, the first argument."  # where `check` has an option
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,8 +56,10 @@ def run(args: argparse.Namespace) -> int:
     with terminal.progress() as progress:
         try:
             reading = _read(args, progress)
-        except InputError as error:  # the readers name the options of `check`
-            raise InputError(re.sub("it with --(gis|centerlines)", AS_GIS, str(error))) from None
+        except WrongDataset as error:
+            if error.dataset not in ("gis", "centerlines"):
+                raise
+            raise InputError(error.message.problem, f"{AS_GIS} {error.otherwise}".strip()) from None
     printouts.print_sources(reading.sources)
     # Files that were found in a folder are inputs too.
     check_folder(folder, names, [args.gis / source.file for source in reading.sources])

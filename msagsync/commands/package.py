@@ -5,6 +5,7 @@ from dataclasses import fields
 
 from gistools.package import Contact, write_package
 from gistools.package.build import check_zip
+from matching.core.messages import Notice
 from msagsync.console import gis_input, gis_output, options, printouts, terminal
 
 CONTACT = {
@@ -54,7 +55,12 @@ def run(args: argparse.Namespace) -> int:
         return 1
     if lacking := ", ".join(f"--{name}" for name in contact.lacking):
         printouts.print_notices(
-            [f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.']
+            [
+                Notice(
+                    "no_contact",
+                    f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.',
+                )
+            ]
         )
     terminal.say(f"Wrote {args.out}: the geodatabase, its metadata, the report and checksums.")
     return 0

@@ -51,6 +51,8 @@ class Choice:
 
 
 class AlreadyDecided(InputError):
+    code = "already_decided"
+
     def __init__(self, item: Item, decision: Decision) -> None:
         when = timezone.localtime(decision.created_at).strftime("%Y-%m-%d %H:%M")
         super().__init__(

@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from gistools.database.standard import CRITICAL, WARNING
 from gistools.validate.checks import CHECKS
-from review.decisions.finding_rows import Findings, findings_of
+from review.decisions.finding_rows import Findings, findings_in, findings_of
 from review.decisions.finding_statuses import NO_STREET, active_exceptions, update_finding_statuses
+from review.decisions.finding_upgrade import upgrade_exceptions
 from review.decisions.history import change_decisions
 from review.models import Decision, Event, Item, Settled
 from review.models.item import GIS
@@ -24,6 +25,10 @@ PLACE = ("street", "community", "esn")
 
 
 def after_validation(jurisdiction: Jurisdiction) -> None:
+    latest = jurisdiction.validations.all()[:2]
+    exceptions = jurisdiction.decisions.filter(on_findings=True)
+    if len(latest) == 2 and not latest[1].pruned_at and exceptions.exists():
+        upgrade_exceptions(exceptions, findings_in(latest[1]), findings_in(latest[0]))
     if run := latest_run(jurisdiction):
         _fill(run, run, latest_validation(jurisdiction))
 

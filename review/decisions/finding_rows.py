@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fileio.errors import InputError
+from fileio.errors import InputError, OutOfDate
 from matching.core.columns import Ints
 from review.models import Decision, Item
 from review.models.item import GIS
@@ -31,9 +31,8 @@ def has_nguid(feature: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    table: (
-        pd.DataFrame
-    )  # of sync.runs.finding_rows, with `item` (its key) and `id` (what an exception covers)
+    # The columns of sync.runs.finding_rows, with `item` (its key) and `id` (what an exception covers).
+    table: pd.DataFrame
     rows: dict[Any, Any]  # by item
 
     def rows_of(self, item: Item) -> Ints:
@@ -56,28 +55,42 @@ class Findings:
         return list(found.values())
 
 
+def place_of(shape: object) -> str:
+    return shape.hex() if isinstance(shape, bytes) else ""
+
+
+def finding_id(check: str, role: str, feature: str, subject: str, details: str, place: str) -> str:
+    """A number in the file may be another feature's next month, so without an NGUID all else must agree."""
+    return digest(check, role, feature if has_nguid(feature) else [subject, details, place])
+
+
 def findings_of(run: Run) -> Findings:
     if run.validation is None:
-        raise InputError("These findings have been replaced. Reload the queue.")
-    return _load(run.validation, run.validation.key)
+        raise OutOfDate("These findings have been replaced. Reload the queue.")
+    return findings_in(run.validation)
+
+
+def findings_in(validation: Validation) -> Findings:
+    return _load(validation, validation.key)
 
 
 @lru_cache(maxsize=4)
 def _load(validation: Validation, key: object) -> Findings:
     table = file_store.load_table(validation.path_of(LINES))
-    columns = ("check", "role", "subject", "feature", "message", "geometry")
+    # Release 1 stored no details. Its stored messages stand in for them until `finding_upgrade` runs.
+    columns = ("check", "role", "feature", "subject", "details" if "details" in table else "message")
     keys: dict[tuple[str, str, str], str] = {}
     items, ids = [], []
-    for check, role, subject, feature, message, shape in zip(
-        *(table[name].tolist() for name in columns), strict=True
+    for check, role, feature, subject, details, shape in zip(
+        *(table[name].tolist() for name in (*columns, "geometry")), strict=True
     ):
         # A layer goes by its role, which outlasts its renaming.
         if (check, role, subject) not in keys:
             keys[check, role, subject] = digest(GIS, check, role, subject, size=10)
         items.append(keys[check, role, subject])
-        # A number in the file may be another feature's next month, so without an NGUID all else must agree.
-        place = shape.hex() if isinstance(shape, bytes) and not has_nguid(feature) else ""
-        ids.append(digest(check, role, feature if has_nguid(feature) else [subject, message, place]))
+        ids.append(
+            finding_id(check, role, feature, subject, details, "" if has_nguid(feature) else place_of(shape))
+        )
     table = table.assign(item=pd.Categorical(items), id=pd.Series(ids, dtype=object))
     return Findings(table, dict(table.groupby("item", observed=True).indices))
 

@@ -8,5 +8,7 @@ from fileio.errors import InputError
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
-    """An InputError from any endpoint is a 400 with its message as `detail`."""
-    return exception_handler(ParseError(str(error)) if isinstance(error, InputError) else error, context)
+    """An InputError from any endpoint is a 400 with its message as `detail`, and its `code`."""
+    if isinstance(error, InputError):
+        error = ParseError({"detail": str(error), "code": error.code})
+    return exception_handler(error, context)

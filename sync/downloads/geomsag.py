@@ -11,6 +11,7 @@ from django.utils import timezone
 from fileio.errors import InputError
 from gistools.geomsag.build import CannotCompare, CannotMake, GeoMsag, make_geomsag, needs_points
 from gistools.geomsag.outputs import column_notices, figures, write_geomsag
+from matching.core.messages import Notice
 from matching.core.settings import Settings
 from matching.core.tables import Tables
 from sync.downloads.store import Made, keep, zip_folder
@@ -66,6 +67,6 @@ def _as_far_as_possible(tables: Tables, settings: Settings, progress: Progress) 
         return make(tables)
     except CannotCompare as reason:
         made = make(replace(tables, msag=None))
-        return replace(made, notices=[*made.notices, str(reason)])
+        return replace(made, notices=[*made.notices, Notice("msag_not_compared", str(reason))])
     except CannotMake as reason:
         raise InputError(str(reason)) from None

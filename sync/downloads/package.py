@@ -14,6 +14,7 @@ from gistools.database.standard import CRITICAL
 from gistools.package import Contact, write_package
 from gistools.validate.run import Validation
 from gistools.validate.summary import counts, verdict
+from matching.core.messages import Notice
 from sync.accounts.jurisdictions import GIS_KINDS
 from sync.downloads.store import Made, keep
 from sync.jobs import Progress, enqueue
@@ -92,9 +93,18 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
     notices = [*package.database.notices, *withheld_notices(_gis(jurisdiction), "packaged")]
     if count := len(package.journal.findings):
         lost = counted(count, "thing")
-        notices.append(f"Packaging left out or could not keep {lost}: see packaging/findings.csv in the zip.")
+        notices.append(
+            Notice(
+                "package_findings",
+                f"Packaging left out or could not keep {lost}: see packaging/findings.csv in the zip.",
+            )
+        )
     if contact.lacking:
-        notices.append(f'The metadata says "Unknown" for the contact\'s {", ".join(contact.lacking)}.')
+        notices.append(
+            Notice(
+                "no_contact", f'The metadata says "Unknown" for the contact\'s {", ".join(contact.lacking)}.'
+            )
+        )
     title = f"Submission package: {package.validation.standard.title}"
     return Made(title, path, _gis(jurisdiction), [verdict(package.validation)], notices)
 

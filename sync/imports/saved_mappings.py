@@ -16,6 +16,7 @@ from fileio.limits import LimitError
 from fileio.readers import Files, Mapping, RawTable, Section
 from fileio.readers.files import lacks_zone, refuse_unused_zones
 from fileio.readers.header_row import header_score
+from matching.core.messages import Notice
 from matching.core.tables import Tables
 from sync.models import Jurisdiction
 from sync.runs.datasets import latest_datasets, load_table, oldest_first, remembered_mapping
@@ -24,7 +25,6 @@ from sync.runs.datasets import latest_datasets, load_table, oldest_first, rememb
 SLOTS = {"msag": ("msag",), "ali": ("ali",), "gis": ("gis", "centerlines", "points")}
 DATASETS = {"msag": ("msag",), "ali": ("ali",), "gis": GIS_LAYERS}
 
-MISFIT = "The remembered mapping no longer fits this file ({}), so that part was recognized afresh."
 _POSITION = re.compile(r"(?i)(.*\bcolumn )?\d+\)?")
 
 Opened = dict[str, RawTable]
@@ -79,7 +79,7 @@ def open_group(
             break
     for name in set(remembered) & set(tables):
         if tried.get(name) != remembered[name]:
-            tables[name] = tables[name].noting(MISFIT.format("its layer, sheet or layout has changed"))
+            tables[name] = tables[name].noting(_no_longer_fits("its layer, sheet or layout has changed"))
     return without_absent_columns(tables, mapping, remembered)
 
 
@@ -105,6 +105,11 @@ def _has_moved(raw: RawTable, section: Section, memory: SavedMapping) -> bool:
     return by_position and len(raw.headers) != memory.widths.get(raw.dataset)
 
 
+def _no_longer_fits(why: str) -> Notice:
+    problem = f"The remembered mapping no longer fits this file ({why}), so that part was recognized afresh."
+    return Notice("mapping_outdated", problem)
+
+
 def without_absent_columns(
     tables: Opened, mapping: Mapping, datasets: Collection[str]
 ) -> tuple[Opened, Mapping]:
@@ -118,7 +123,7 @@ def without_absent_columns(
             columns = {field: wanted for field, wanted in section.columns.items() if wanted not in gone}
             kept = tuple(wanted for wanted in keep if wanted not in gone)
             sections[name] = replace(section, columns=columns, keep=kept)
-            tables[name] = tables[name].noting(MISFIT.format(f"it has no column {', '.join(gone)}"))
+            tables[name] = tables[name].noting(_no_longer_fits(f"it has no column {', '.join(gone)}"))
     return tables, Mapping(sections)
 
 

@@ -1,15 +1,14 @@
 """An upload's MSAG, ALI or GIS as it is stored until confirmed: raw tables and files with no names."""
 
-import re
 import shutil
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 from uuid import uuid4
 
 from fileio import readers
 from fileio.columns.questions import TITLES, is_ali
 from fileio.columns.zones import Zones, merged, zones_of
-from fileio.errors import InputError
+from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable
 from fileio.readers.files import lacks_zone
 from fileio.readers.formats import format_of
@@ -23,27 +22,12 @@ from sync.storage import file_store
 
 PREVIEW_ROWS = 5
 
-# The readers' cures speak of options and of a mapping file. Here there are slots and a form.
-_REWORDED = (
-    (r"(?s)\s*Put (one of )?these lines .*", ""),
-    (r"(?s)Give other data, or name the layer .*", "Give other data, or choose the layer."),
-    (r"(?s), name its columns in a mapping file:.*", ", choose its columns."),
-    (r"(?s), name it under \[\w+\] in a mapping file: .*", ", choose its layer."),
-    (r"name the layer and its field under \[zones\] in a mapping file", "choose the layer, then its field"),
-    (r"Name another layer or field under \[zones\] in a mapping file", "Choose another layer or field"),
-    (r"name it in a mapping file", "choose its field and give the file again"),
-    (r"([Gg]ive it) with --(gis|msag|ali)", lambda found: f"{found[1]} as the {found[2].upper()}"),
-    (r"([Gg]ive it) with --", r"\1 as the "),
-    (r"open the file again with this mapping", "give the file again"),
-    (r"mapping file", "mapping"),
-)
-
 
 class StagedFile(TypedDict):
     name: str
     kept: dict[str, str]  # each part's name, and its path in storage
     can_reopen: bool
-    notices: list[str]
+    withheld: NotRequired[list[str]]  # files that may have names in them; release 1 did not store this
     sheets: list[str]
     layers: list[str]
 
@@ -54,16 +38,10 @@ class Stage(TypedDict):
     problem: str  # why it has no tables
 
 
-def reworded(message: str) -> str:
-    for pattern, replacement in _REWORDED:
-        message = re.sub(pattern, replacement, message)
-    return message
-
-
 def stage_file(folder: str, slot: str, path: Path, mapping: Mapping) -> StagedFile:
     """Describe a file that the readers could open, and keep what has no names in it."""
     sheets = sheet_names(path) if format_of(path) == "workbook" else []
-    staged = StagedFile(name=path.name, kept={}, can_reopen=False, notices=[], sheets=sheets, layers=[])
+    staged = StagedFile(name=path.name, kept={}, can_reopen=False, sheets=sheets, layers=[])
     if slot == "ali":
         return staged
     with readers.list_layers(path) as layers:
@@ -76,7 +54,7 @@ def stage_file(folder: str, slot: str, path: Path, mapping: Mapping) -> StagedFi
     with vetted(path, mapping) as original:
         saved = file_store.save_files(f"{folder}/{uuid4().hex[:8]}", original.files)
         staged["kept"] = dict(zip(original.files, saved, strict=True))
-        staged["can_reopen"], staged["notices"] = original.has_every_layer, original.notices
+        staged["can_reopen"], staged["withheld"] = original.has_every_layer, list(original.withheld)
     return staged
 
 
@@ -99,9 +77,8 @@ def without_strays(tables: Opened, mapping: Mapping) -> Opened:
         if dataset != "ali":
             # Among points, ten digits may be a parcel's number: there the headers must say so too.
             if is_stray_ali(raw, mapping) and (dataset != "points" or is_ali(raw.headers)):
-                raise InputError(
-                    f"{raw.file} looks like an ALI, not {TITLES[dataset]}, and was not kept. "
-                    "Give it as the ALI."
+                raise WrongDataset(
+                    f"{raw.file} looks like an ALI, not {TITLES[dataset]}, and was not kept.", "ali"
                 )
             raw = raw.without(stray_names(raw, mapping))
         cleared[dataset] = raw
@@ -145,7 +122,7 @@ def examine(
         rows, notices, warnings = source.rows, source.notices, warnings_for(jurisdiction, source, table)
         zones = Zones() if raw.dataset == "zones" else zones_of([table])
     except InputError as error:
-        problem = reworded(str(error))
+        problem = error.message.on_page
     return {
         "raw": raw.as_dict(),
         "rows": rows,
@@ -153,7 +130,7 @@ def examine(
         "unused": [header for header in found.unused if header not in raw.dropped],
         "questions": [{"header": each.header, "fields": list(each.fields)} for each in found.questions],
         "missing": list(found.missing),
-        "notices": list(map(reworded, notices)),
+        "notices": [notice.on_page for notice in notices],
         "warnings": warnings,
         "problem": problem,
         "zones": zones,

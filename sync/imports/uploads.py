@@ -13,9 +13,9 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 
-from fileio.columns.mapping_file import ChoiceError
-from fileio.errors import InputError
+from fileio.errors import ChoiceError, InputError
 from fileio.readers import Mapping, Section
+from fileio.readers.originals import withheld_notice
 from fileio.system_errors import explain
 from sync.imports import saved_mappings, staging
 from sync.imports.saved_mappings import DATASETS, SLOTS, Opened
@@ -90,7 +90,8 @@ def _change(upload: Upload, sent: Sent, changes: Mapping, forgiving: bool) -> No
             upload.stages, upload.mapping = staged, mapping.as_dict()
             upload.save(update_fields=["stages", "mapping"])
         except InputError as error:
-            raise InputError(explain(error, staging.reworded(str(error)))) from None
+            error.args = (explain(error, error.message.on_page),)  # the same error, in the page's words
+            raise
         finally:
             _delete_unused_files(upload)
 
@@ -132,14 +133,14 @@ def _open(
         tables, mapping = saved_mappings.open_group(group, paths, mapping, memory, every_field=True)
         stage["problem"] = ""
     except ChoiceError as error:
-        stage["problem"] = staging.reworded(str(error))
+        stage["problem"] = error.message.on_page
     tables, mapping = saved_mappings.without_absent_columns(tables, mapping, tables if forgiving else ())
     tables = staging.without_strays(tables, mapping)
     stage["files"] |= {slot: staging.stage_file(upload.folder, slot, sent[slot], mapping) for slot in sent}
     stage["tables"], told = {}, set()
     for dataset, raw in tables.items():
         if (slot := saved_mappings.slot_of(dataset, paths)) not in told and slot in stage["files"]:
-            raw = raw.noting(*stage["files"][slot]["notices"])
+            raw = raw.noting(*withheld_notice(stage["files"][slot].get("withheld", [])))
             told.add(slot)
         examined = staging.examine(upload.jurisdiction, raw, mapping, staged)
         stage["tables"][dataset] = staging.stage_table(upload.folder, raw) | examined

@@ -73,6 +73,7 @@ class Dataset(Prunable):
     sources = OrderedJSONField()  # fileio.readers.Source, for its table and any aliases or ESN zones
     mapping = OrderedJSONField()  # fileio.readers.Mapping, as it was read
     originals = OrderedJSONField(default=list)  # storage paths of the upload, byte for byte; none for an ALI
+    withheld = OrderedJSONField(default=list)  # files left out of `originals`, as they may have names in them
 
     objects = PublishedManager["Dataset"]()
     with_drafts: ClassVar[models.Manager["Dataset"]] = models.Manager()

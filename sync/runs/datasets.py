@@ -3,7 +3,6 @@
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
@@ -19,7 +18,8 @@ from django.utils import timezone
 
 from fileio import readers
 from fileio.errors import InputError
-from fileio.readers.originals import vetted
+from fileio.readers.originals import vetted, withheld_notice
+from matching.core.messages import Notice
 from matching.core.tables import Tables
 from sync.models import Dataset, Download, Job, Jurisdiction, Run, Validation
 from sync.models.dataset import Stored
@@ -86,7 +86,7 @@ def _store(
             file=sources[0].file,
             sha256=sources[0].sha256,
             rows=sources[0].rows,
-            sources=[asdict(source) for source in sources],
+            sources=[source.as_dict() for source in sources],
             mapping={name: part for name, part in sections.items() if name in names},
             created_by=user,
         )
@@ -101,12 +101,14 @@ def _store(
             if path not in kept:
                 kept[path] = _keep_original(draft, path, mapping)
             draft.originals = kept[path]
-            draft.save(update_fields=["originals", "sources"])
+            draft.save(update_fields=["originals", "sources", "withheld"])
 
 
 def _keep_original(dataset: Dataset, path: Path, mapping: readers.Mapping) -> list[str]:
     with vetted(path, mapping) as original:
-        dataset.sources[0]["notices"] += original.notices
+        dataset.withheld = list(original.withheld)
+        dataset.sources[0]["notices"] += (notices := withheld_notice(original.withheld))
+        dataset.sources[0]["notice_codes"] += [notice.code for notice in notices]
         return file_store.save_files(f"{dataset.folder}/{ORIGINAL}", original.files)
 
 
@@ -150,14 +152,10 @@ def fetch_original(dataset: Dataset, folder: Path, failure: str) -> Path:
     return tops[0] if len(tops) == 1 else folder
 
 
-def withheld_notices(datasets: Iterable[Dataset], done: str) -> list[str]:
-    """Of the files that were left out of these datasets' originals."""
-    return [
-        f"{notice} That could not be {done}."
-        for each in datasets
-        for notice in each.sources[0]["notices"]
-        if notice.startswith("No copy is kept")
-    ]
+def withheld_notices(datasets: Iterable[Dataset], done: str) -> list[Notice]:
+    """Say which files were left out of these datasets' originals, and so could not be used."""
+    notices = (notice for each in datasets for notice in withheld_notice(each.withheld))
+    return [Notice(notice.code, f"{notice} That could not be {done}.") for notice in notices]
 
 
 def publish(draft: Dataset) -> None:
@@ -205,7 +203,7 @@ def load_tables(datasets: Iterable[Dataset]) -> Tables:
 
 def sources_of(datasets: Iterable[Dataset]) -> list[readers.Source]:
     ordered = sorted(datasets, key=lambda dataset: Dataset.Kind.values.index(dataset.kind))
-    return [readers.Source(**source) for dataset in ordered for source in _own_sources(dataset)]
+    return [readers.Source.from_dict(source) for dataset in ordered for source in _own_sources(dataset)]
 
 
 def _own_sources(dataset: Dataset) -> list[dict[str, Any]]:

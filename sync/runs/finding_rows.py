@@ -1,5 +1,8 @@
 """A validation's findings as the review queue needs them: each with what its feature says."""
 
+import json
+from hashlib import blake2s
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,7 +10,7 @@ import shapely
 
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.validate.run import TEXT_COLUMNS
-from matching.core.columns import Texts
+from matching.core.columns import Ints, Texts, listed
 from matching.core.records import street_names
 
 LINES = "lines.parquet"
@@ -17,7 +20,8 @@ OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_excepti
 def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
     said = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
     shared_id = np.zeros(len(findings), bool)
-    fids = findings["fid"].to_numpy()
+    fids, details = findings["fid"].to_numpy(), findings["details"].to_numpy(object, copy=True)
+    placeless = findings["geometry"].isna().to_numpy()
     for role, layer in gis.layers.items():
         own = np.flatnonzero((findings["role"] == role).to_numpy() & (fids >= 0))
         order = np.argsort(layer.fids)
@@ -25,7 +29,8 @@ def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
         for name, values in said.items():
             values[own] = np.asarray(_says(layer, name)[rows], object)
         shared_id[own] = pd.Series(layer.ids.codes).duplicated(keep=False).to_numpy()[rows]
-    columns = {name: findings[name].to_numpy(object) for name in TEXT_COLUMNS} | said
+        details[own[placeless[own]]] = _contents(layer, rows[placeless[own]])
+    columns = {name: findings[name].to_numpy(object) for name in TEXT_COLUMNS} | said | {"details": details}
     return pa.table(
         {name: pa.array(values, pa.string()) for name, values in columns.items()}
         | {
@@ -33,6 +38,15 @@ def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
             "geometry": pa.array(shapely.to_wkb(findings["geometry"].to_numpy(object)), pa.binary()),
         }
     )
+
+
+def _contents(layer: GisLayer, rows: Ints) -> list[str]:
+    """A hash of each feature's values, by which one that has neither an NGUID nor a place is known again."""
+    columns = (listed(layer.text(meaning)[rows]) for meaning in sorted(layer.meanings.keys() - {"updated"}))
+    hashes = [
+        blake2s(json.dumps(row).encode(), digest_size=8).hexdigest() for row in zip(*columns, strict=True)
+    ]
+    return hashes or [""] * len(rows)
 
 
 def _says(layer: GisLayer, name: str) -> Texts:

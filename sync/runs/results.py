@@ -14,6 +14,7 @@ from matching.core.columns import Flags, listed, texts
 from matching.core.comparisons import COMPARISONS, FAILURES
 from matching.core.datasets import Prepared, prepare
 from matching.core.identity import SAYS, identities
+from matching.core.messages import stored_notices
 from matching.core.results import Cause, Rates, Report, Result, Suggestion
 from sync.models import Dataset, Failure, Run
 from sync.models.jurisdiction import settings_from_json
@@ -139,7 +140,10 @@ def load_report(run: Run) -> Report:
             **{key: figures[key] for key in ("gating", "passed", "short", "causes_to_cure")},
         )
     return Report(
-        settings_from_json(run.settings), results, run.summary["passed"], tuple(run.summary["notices"])
+        settings_from_json(run.settings),
+        results,
+        run.summary["passed"],
+        tuple(stored_notices(run.summary["notices"], run.summary.get("notice_codes"))),
     )
 
 

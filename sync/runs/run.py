@@ -78,6 +78,7 @@ def _draft_run(
         report = check_prepared(results.prepared(run), None, progress)
         run.summary = summary(report, [*sources_of(datasets), *zones.sources], run.date)
         run.summary["notices"] += zones.notices
+        run.summary["notice_codes"] += [notice.code for notice in zones.notices]
         earlier = latest_run(jurisdiction)
         for name, result in report.results.items():
             progress(f"Storing {result.comparison.title}")

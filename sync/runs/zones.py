@@ -12,6 +12,7 @@ import pandas as pd
 
 from fileio import readers
 from fileio.readers.files import read_zones
+from matching.core.messages import Notice
 from sync.accounts.jurisdictions import GIS_KINDS
 from sync.models import Dataset, Run
 from sync.runs.datasets import ZONES_FILE, fetch_original, mapping_of, oldest_first
@@ -26,13 +27,13 @@ class ZoneInputs:
     """What a run's summary says about its zones."""
 
     sources: tuple[readers.Source, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def save_zones(run: Run, datasets: Iterable[Dataset]) -> ZoneInputs:
     """Give a draft run the zones of the newest GIS dataset that has any."""
     gis = oldest_first(each for each in datasets if each.kind in GIS_KINDS)
-    notices: list[str] = []
+    notices: list[Notice] = []
     searched: list[list[str]] = []
     for dataset in reversed(gis):
         if mapping_of([dataset]).section("zones").layer.lower() == "none":
@@ -57,12 +58,12 @@ def load_zones(run: Run) -> pd.DataFrame | None:
 def _imported(dataset: Dataset) -> tuple[pd.DataFrame, readers.Source] | None:
     for source in dataset.sources:
         if source["dataset"] == "zones":
-            return file_store.load_table(dataset.path_of(ZONES_FILE)), readers.Source(**source)
+            return file_store.load_table(dataset.path_of(ZONES_FILE)), readers.Source.from_dict(source)
     return None
 
 
 def _from_original(
-    dataset: Dataset, mapping: readers.Mapping, notices: list[str]
+    dataset: Dataset, mapping: readers.Mapping, notices: list[Notice]
 ) -> tuple[pd.DataFrame, readers.Source] | None:
     """Release 1 did not read zones, but it kept the files."""
     try:
@@ -72,7 +73,10 @@ def _from_original(
     except Exception:  # the run can do without them, and the next one tries again
         logger.exception("The ESN zones of %s could not be read", dataset)
         notices.append(
-            f"No ESN zones were used, because the kept copy of {dataset.file} could not be read. "
-            "If it has them, import the GIS again."
+            Notice(
+                "zones_not_used",
+                f"No ESN zones were used, because the kept copy of {dataset.file} could not be read. "
+                "If it has them, import the GIS again.",
+            )
         )
         return None

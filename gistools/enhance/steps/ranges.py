@@ -19,6 +19,7 @@ from matching.core.columns import (
     constant,
     derive,
     filled,
+    ints,
     matches,
     replaced,
     spread,
@@ -38,7 +39,8 @@ def fill_parity(draft: EnhancedDatabase, sheet: Sheet) -> None:
     records = ranged_sides(gis).records
     # Matching takes 0 to 99 to hold both, and a parity must not narrow that.
     lanes = np.where((seen != NEITHER) & (start % 2 != stop % 2), BOTH, seen)
-    unreadable = filled(derive(lambda why: why * ("range" in why), texts(records, "invalid")))
+    # Two ends that make no range, as when their prefixes differ.
+    unreadable = (ints(records, "upper") < 0) & (np.minimum(start, stop) >= 0) & (start + stop > 0)
     for end, name in ((start, "low"), (stop, "high")):
         unreadable |= (end < 0) & ((seen != NEITHER) | matches(texts(records, name), "^[^-]"))
     wanted = wrong | ~filled(derive(lambda text: text * (text.upper() in PARITIES), texts(records, "parity")))

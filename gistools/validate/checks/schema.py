@@ -26,7 +26,13 @@ def layer_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
         if spec.required and layer is None:
             yield Found(role, None, spec.name, f"The required layer {spec.name} is absent.")
         elif spec.required and layer is not None and not len(layer):
-            yield Found(role, None, spec.name, f"The required layer {layer.name} has no features to submit.")
+            yield Found(
+                role,
+                None,
+                spec.name,
+                f"The required layer {layer.name} has no features to submit.",
+                details="empty",
+            )
 
 
 def field_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -60,7 +66,13 @@ def field_format(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
             width = min(field.width, column.widest or field.width)
             if not right_kind or (field.kind == "text" and width and column.width not in (0, width)):
                 actual, wanted = _described(column.kind, column.width), _described(field.kind, field.width)
-                yield Found(layer.role, None, field.name, f"{header} is {actual}, and should be {wanted}.")
+                yield Found(
+                    layer.role,
+                    None,
+                    field.name,
+                    f"{header} is {actual}, and should be {wanted}.",
+                    details=f"{column.kind} {column.width}",
+                )
             elif column.kind != field.kind or not column.width:
                 yield from _unfit_values(layer, field, header, column)
 
@@ -106,15 +118,30 @@ def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterat
         wanted = domain.values.get(code)
         if wanted is None and code not in domain.tolerated:
             yield Found(
-                "", None, name, f"The domain {name} has the code “{code}”, which the standard's lacks."
+                "",
+                None,
+                name,
+                f"The domain {name} has the code “{code}”, which the standard's lacks.",
+                details=f"+{code}",
             )
         elif wanted is not None and wanted.split() != description.split():
             yield Found(
-                "", None, name, f"In {name}, “{code}” is described as “{description}”, not “{wanted}”."
+                "",
+                None,
+                name,
+                f"In {name}, “{code}” is described as “{description}”, not “{wanted}”.",
+                details=f"{code}={description}",
             )
     if lacking := [code for code in domain.values if code not in values]:
         listed = ", ".join(lacking[:10]) + (f" and {len(lacking) - 10} more" if len(lacking) > 10 else "")
-        yield Found("", None, name, f"The domain {name} lacks the codes {listed}.", case="incomplete")
+        yield Found(
+            "",
+            None,
+            name,
+            f"The domain {name} lacks the codes {listed}.",
+            case="incomplete",
+            details=" ".join(f"-{code}" for code in lacking),
+        )
 
 
 def crs(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -132,7 +159,13 @@ def crs(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
             fault = f"declares {declared.name}, but its coordinates are in another system"
         else:
             continue
-        yield Found(layer.role, None, layer.name, f"{layer.name} {fault}. The standard's is {wanted}.")
+        yield Found(
+            layer.role,
+            None,
+            layer.name,
+            f"{layer.name} {fault}. The standard's is {wanted}.",
+            details=f"{declared and declared.name} {layer.contradicts_crs}",
+        )
 
 
 def _flat(text: str) -> pyproj.CRS | None:
