@@ -1,12 +1,17 @@
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+from docs.generate import NOTICE
 from msagsync.cli import COMMANDS
 
 CHECKOUT = Path(__file__).parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
+GENERATED = [page for page in PAGES if page.read_text("utf-8").startswith(NOTICE)]
+WRITTEN = [page for page in PAGES if page not in GENERATED]
 
 
 def links(page):
@@ -28,6 +33,17 @@ def test_the_readme_leads_to_every_page():
     assert set(PAGES[1:]) <= {CHECKOUT / name for name, _ in links(PAGES[0])}
 
 
-def test_the_manual_shows_every_command():
-    manual = "".join(page.read_text("utf-8") for page in PAGES)
+def test_the_written_manual_shows_every_command():
+    manual = "".join(page.read_text("utf-8") for page in WRITTEN)
     assert [name for name in COMMANDS if not re.search(f"(msagsync |`){name}\\b", manual)] == []
+
+
+def test_the_written_manual_stays_short():
+    words = [word for page in WRITTEN for word in page.read_text("utf-8").split() if re.search(r"\w", word)]
+    assert len(words) < 15_000
+
+
+def test_the_generated_pages_are_current(tmp_path):
+    subprocess.run([sys.executable, "-m", "docs.generate", tmp_path], cwd=CHECKOUT, check=True)
+    fresh = {page.name: page.read_text("utf-8") for page in tmp_path.iterdir()}
+    assert {page.name: page.read_text("utf-8") for page in GENERATED} == fresh, "run: python -m docs.generate"

@@ -123,10 +123,8 @@ def test_options_that_cannot_be_used_are_refused_with_the_cure(options, said, tm
 def test_the_help_and_the_manual_describe_every_step(capsys):
     with pytest.raises(SystemExit):
         main(["enhance", "--help"])
-    manual = (Path(__file__).parents[3] / "docs" / "enhance.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "reference" / "commands.md").read_text("utf-8")
     shown = " ".join(capsys.readouterr().out.split())
     for name, step in STEPS.items():
         assert f"{name} {step.does}" in shown
-        assert f"| `{name}` | {step.does} |" in manual.replace("`--corrections`", "--corrections").replace(
-            "`--msag`", "--msag"
-        )
+        assert f"| {name} | {step.does} |" in manual.replace("`", "")

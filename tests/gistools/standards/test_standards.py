@@ -1,18 +1,17 @@
 """Standards as files: ours, and a user's own."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 from fileio.errors import InputError
 from gistools.standards import NAMES, choose_standard, load_standard
 from gistools.validate.checks import CHECKS
-from tests.gistools.validate import listing
 from tests.gistools.validate.conforming_database import Database, Outcome
 
-PAGE = listing.PAGE.read_text("utf-8")
-OWN_PAGE = listing.PAGE.with_name("standards.md").read_text("utf-8")
-EXAMPLE = re.search(r"```toml\n(.*?)```", OWN_PAGE, re.DOTALL)[1]
+PAGE = (Path(__file__).parents[3] / "docs" / "reference" / "standards.md").read_text("utf-8")
+EXAMPLE = re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1]
 
 
 @pytest.fixture
@@ -24,11 +23,9 @@ def own(tmp_path):
     return read
 
 
-def test_the_docs_list_the_checks_as_they_are():
-    assert listing.renewed(PAGE) == PAGE, "run: python -m tests.gistools.validate.listing"
-    assert all(
-        f"`{option}`" in OWN_PAGE for check in CHECKS.values() for option in (*check.options, *check.cases)
-    )
+def test_the_manual_names_every_option_and_case_of_a_check():
+    names = [name for check in CHECKS.values() for name in (*check.options, *check.cases)]
+    assert [name for name in names if f"`{name}`" not in PAGE] == []
 
 
 def test_every_check_is_in_some_standard():

@@ -1,4 +1,4 @@
-"""The deployment in docs/operating.md, run as it is written there but for paths and ports."""
+"""The deployment in docs/site.md, run as it is written there but for paths and ports."""
 
 import re
 import shutil
@@ -29,7 +29,7 @@ CLIENT = "127.0.0.7"  # not the proxy's own address
 
 
 def documented(file, changes):
-    manual = (CHECKOUT / "docs" / "operating.md").read_text(encoding="utf-8")
+    manual = (CHECKOUT / "docs" / "site.md").read_text(encoding="utf-8")
     text = re.search(rf"`{re.escape(file)}`:\n\n```\w*\n(.*?)```", manual, re.DOTALL)[1]
     for old, new in changes.items():
         text = text.replace(old, str(new))

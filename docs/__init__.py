@@ -1,0 +1,1 @@
+"""The manual. `docs.generate` writes the pages that come from the code."""
