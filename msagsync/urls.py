@@ -1,23 +1,13 @@
-"""Root URLs. Each module of a `views` or `api` package brings its own `urlpatterns`."""
+"""The root of the site's addresses. Each app lists its own in urls.py and api/urls.py."""
 
-from importlib import import_module
-from pkgutil import iter_modules
+from django.urls import include, path
 
-from django.urls import URLPattern, URLResolver, include, path
-
-
-def collect(*packages: str) -> list[URLPattern | URLResolver]:
-    return [
-        route
-        for package in packages
-        for module in iter_modules(import_module(package).__path__, f"{package}.")
-        for route in getattr(import_module(module.name), "urlpatterns", [])
-    ]
-
+endpoints = [path("", include("sync.api.urls")), path("", include("review.api.urls"))]
 
 urlpatterns = [
-    path("api/v1/", include((collect("sync.api", "review.api"), "api"))),
-    *collect("sync.views", "review.views"),
+    path("api/v1/", include((endpoints, "api"))),
+    path("", include("sync.urls")),
+    path("", include("review.urls")),
 ]
 
 handler404 = "sync.views.site.not_found"

@@ -1,1 +1,1 @@
-"""REST endpoints. A module's `urlpatterns` go under /api/v1/, in the namespace `api`."""
+"""The REST endpoints. urls.py gives their addresses."""

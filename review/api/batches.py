@@ -2,7 +2,6 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -94,9 +93,3 @@ class BatchUndo(JurisdictionView):
         why = read_body(request, WhySerializer).get("reason", "")
         undone = undo(self.jurisdiction, signed_in(request), ids, why)
         return Response({"undone": sorted(decision.pk for decision in undone)})
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/batches/", Batches.as_view(), name="batches"),
-    path("jurisdictions/<slug:slug>/batches/<uuid:batch_id>/undo/", BatchUndo.as_view(), name="batch-undo"),
-]

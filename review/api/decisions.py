@@ -2,7 +2,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
 from rest_framework.request import Request
@@ -100,15 +99,3 @@ class DecisionReject(DecisionVerb):
     """Reject a proposed alias or exception, which opens its records again. For coordinators."""
 
     verb, write_role = staticmethod(reject), Role.COORDINATOR
-
-
-DECISIONS = "jurisdictions/<slug:slug>/decisions"
-ONE = f"{DECISIONS}/<int:decision_id>"
-urlpatterns = [
-    path(f"{DECISIONS}/", DecisionList.as_view(), name="decisions"),
-    path(f"{DECISIONS}/preview/", DecisionPreview.as_view(), name="decision-preview"),
-    path(f"{ONE}/", DecisionDetail.as_view(), name="decision"),
-    path(f"{ONE}/undo/", DecisionUndo.as_view(), name="decision-undo"),
-    path(f"{ONE}/approve/", DecisionApprove.as_view(), name="decision-approve"),
-    path(f"{ONE}/reject/", DecisionReject.as_view(), name="decision-reject"),
-]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
 from rest_framework.exceptions import NotFound
@@ -130,13 +129,3 @@ class EventList(JurisdictionView, generics.ListAPIView[Event]):
 
     def filter_queryset(self, queryset: Any) -> Any:
         return events_of(self.jurisdiction, self.request.query_params)
-
-
-ITEMS = "jurisdictions/<slug:slug>/items"
-urlpatterns = [
-    path(f"{ITEMS}/", ItemList.as_view(), name="items"),
-    path(f"{ITEMS}/<slug:key>/", ItemDetail.as_view(), name="item"),
-    path(f"{ITEMS}/<slug:key>/assign/", ItemAssign.as_view(), name="item-assign"),
-    path(f"{ITEMS}/<slug:key>/comments/", ItemComments.as_view(), name="item-comments"),
-    path("jurisdictions/<slug:slug>/history/", EventList.as_view(), name="history"),
-]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.exceptions import NotFound
@@ -102,9 +101,3 @@ class RatesHistory(JurisdictionView, generics.ListAPIView[Run]):
 
     def paginate_queryset(self, queryset: Any) -> list[Any]:
         return rates_of_runs(super().paginate_queryset(queryset) or [])
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/rates/", LatestRates.as_view(), name="rates"),
-    path("jurisdictions/<slug:slug>/rates/history/", RatesHistory.as_view(), name="rates-history"),
-]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import FileResponse, StreamingHttpResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
@@ -128,14 +127,3 @@ class Copy(DownloadView):
     )
     def get(self, request: Request, copy_name: str, extension: str, **kwargs: Any) -> StreamingHttpResponse:
         return download_copy(self.jurisdiction, copy_name, extension)
-
-
-HERE = "jurisdictions/<slug:slug>/"
-urlpatterns = [
-    path(f"{HERE}requests/", Requests.as_view(), name="requests"),
-    path(f"{HERE}requests/corrections/", RequestedCorrections.as_view(), name="requested-corrections"),
-    path(f"{HERE}exports/", ExportList.as_view(), name="exports"),
-    path(f"{HERE}exports/<int:export_number>/", ExportDetail.as_view(), name="export"),
-    path(f"{HERE}exports/<int:export_number>/file/", ExportFile.as_view(), name="export-file"),
-    path(f"{HERE}copies/<slug:copy_name>.<slug:extension>", Copy.as_view(), name="copy"),
-]

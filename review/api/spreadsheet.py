@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import FileResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -102,11 +101,3 @@ class SheetApply(JurisdictionView):
         return Response(
             _described(apply_sheet(self.jurisdiction, signed_in(request), ticket), saved=True), 201
         )
-
-
-SHEET = "jurisdictions/<slug:slug>/spreadsheet/"
-urlpatterns = [
-    path(SHEET, SheetDownload.as_view(), name="spreadsheet"),
-    path(f"{SHEET}preview/", SheetPreview.as_view(), name="spreadsheet-preview"),
-    path(f"{SHEET}apply/", SheetApply.as_view(), name="spreadsheet-apply"),
-]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import FileResponse, HttpResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -49,11 +48,3 @@ class ValidationExceptions(DownloadView):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
     def get(self, request: Request, **kwargs: Any) -> HttpResponse:
         return download_exceptions(self.jurisdiction)
-
-
-ONE = "jurisdictions/<slug:slug>/validation"
-urlpatterns = [
-    path(f"{ONE}/", ValidationDetail.as_view(), name="validation"),
-    path(f"{ONE}/exceptions.csv", ValidationExceptions.as_view(), name="validation-exceptions"),
-    path(f"{ONE}/files/<str:file_name>", ValidationFile.as_view(), name="validation-download"),
-]

@@ -1,1 +1,1 @@
-"""Pages. A module's `urlpatterns` are found by msagsync.urls."""
+"""The pages. review/urls.py gives their addresses."""

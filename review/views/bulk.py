@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
@@ -132,6 +132,3 @@ def _preview(
         "skipped": list(skipped.items()),
         "skipped_count": sum(map(len, skipped.values())),
     }
-
-
-urlpatterns = [path("j/<slug:slug>/queue/bulk/", bulk, name="bulk")]

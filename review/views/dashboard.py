@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.reports import wording
@@ -113,10 +112,3 @@ def _chosen_figures(now: RunRates, name: str) -> ComparisonRates:
         raise Http404("This run has no such comparison.")
     failing = [figures for figures in now.gating if not figures.passed]
     return now.comparisons.get(name) or (failing or now.gating)[0]
-
-
-urlpatterns = [
-    path("", home, name="home"),
-    path("j/<slug:slug>/", dashboard, name="dashboard"),
-    path("j/<slug:slug>/report/", report, name="report"),
-]

@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
@@ -136,14 +136,3 @@ def _act(request: HttpRequest, jurisdiction: Jurisdiction, verb: str, ids: list[
     wanted = request.POST.get("next") or request.GET.get("next", "")
     safe = wanted.isprintable() and wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
     return HttpResponseRedirect(wanted if safe else reverse("decisions", args=[jurisdiction.slug]))
-
-
-DECISIONS = "j/<slug:slug>/decisions"
-urlpatterns = [
-    path(f"{DECISIONS}/", decisions, name="decisions"),
-    path(f"{DECISIONS}/review/", review_decisions, name="decisions-review"),
-    path(f"{DECISIONS}/<int:decision_id>/", decision, name="decision"),
-    path(f"{DECISIONS}/<int:decision_id>/undo/", undo_decision, name="decision-undo"),
-    path(f"{DECISIONS}/batches/<uuid:batch_id>/", review_batch, name="batch-review"),
-    path("j/<slug:slug>/history/", history, name="history"),
-]

@@ -9,7 +9,6 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -215,10 +214,3 @@ def item_marks(request: HttpRequest, slug: str, key: str) -> JsonResponse:
         box = shapely.total_bounds(lines_of(lines, np.array(features))) if features else np.array([np.nan])
         marks |= {"bbox": box.tolist()} if np.isfinite(box).all() else {}
     return JsonResponse(marks, content_type="application/geo+json")
-
-
-urlpatterns = [
-    path("j/<slug:slug>/queue/items/<slug:key>/marks.geojson", item_marks, name="item-marks"),
-    path("j/<slug:slug>/queue/items/<slug:key>/", item_screen, name="item"),
-    path("j/<slug:slug>/queue/items/<slug:key>/evidence/", item_evidence, name="item-evidence"),
-]

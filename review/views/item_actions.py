@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -142,14 +141,3 @@ def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         else:
             history.assign(jurisdiction, user, [key], None)
     return redirect(QueuePosition(request, jurisdiction, item.run).url(key) + "#history")
-
-
-urlpatterns = [
-    path(f"j/<slug:slug>/queue/items/<slug:key>/{name}/", view, name=f"item-{name}")
-    for name, view in {
-        "preview": item_preview,
-        "decide": item_decide,
-        "move": item_move,
-        "note": item_note,
-    }.items()
-]

@@ -2,7 +2,6 @@
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, JsonResponse
-from django.urls import path
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
@@ -56,10 +55,3 @@ def map_fishbones(request: HttpRequest, slug: str) -> JsonResponse:
     """Takes `run` and `bbox`."""
     run = chosen_run(request, get_jurisdiction(request.user, slug))
     return _respond(fishbones_in(run, _box(request)) if run else maps.collection([]))
-
-
-urlpatterns = [
-    path("j/<slug:slug>/map/fishbones.geojson", map_fishbones, name="map-fishbones"),
-    path("j/<slug:slug>/map/streets.geojson", map_streets, name="map-streets"),
-    path("j/<slug:slug>/map/failures.geojson", map_failures, name="map-failures"),
-]

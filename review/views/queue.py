@@ -4,7 +4,6 @@ from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
@@ -122,6 +121,3 @@ def _menus(filters: dict[str, str], counted: dict[str, list[Any]], username: str
         for name, options in counted.items()
         if options
     ]
-
-
-urlpatterns = [path("j/<slug:slug>/queue/", queue, name="queue")]

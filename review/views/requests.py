@@ -1,6 +1,6 @@
 from django.http import FileResponse, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from matching.core.comparisons import DATASET_NAMES
@@ -79,12 +79,3 @@ def export_file(request: HttpRequest, slug: str, export_number: int) -> FileResp
 @require_safe
 def copy(request: HttpRequest, slug: str, copy_name: str, extension: str) -> StreamingHttpResponse:
     return download_copy(get_jurisdiction(request.user, slug), copy_name, extension)
-
-
-REQUESTS = "j/<slug:slug>/requests/"
-urlpatterns = [
-    path(REQUESTS, requests_page, name="requests"),
-    path(f"{REQUESTS}export/", export, name="export"),
-    path(f"{REQUESTS}exports/<int:export_number>/", export_file, name="export-file"),
-    path(f"{REQUESTS}copies/<slug:copy_name>.<slug:extension>", copy, name="copy"),
-]

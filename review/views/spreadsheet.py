@@ -2,7 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.errors import InputError
@@ -64,11 +64,3 @@ def apply(request: HttpRequest, slug: str) -> HttpResponse:
         request.session[last_batch_key(jurisdiction.slug)] = made  # the queue offers to undo it
         return redirect(_url(request, jurisdiction, "queue"))
     return redirect(_url(request, jurisdiction, "spreadsheet"))
-
-
-SHEET = "j/<slug:slug>/queue/spreadsheet/"
-urlpatterns = [
-    path(SHEET, spreadsheet, name="spreadsheet"),
-    path(f"{SHEET}queue.xlsx", download, name="spreadsheet-download"),
-    path(f"{SHEET}apply/", apply, name="spreadsheet-apply"),
-]

@@ -2,7 +2,6 @@
 
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from review.change_requests.exceptions import download_exceptions, exception_rows
@@ -33,10 +32,3 @@ def exceptions(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def exceptions_file(request: HttpRequest, slug: str) -> HttpResponse:
     return download_exceptions(get_jurisdiction(request.user, slug))
-
-
-urlpatterns = [
-    path("j/<slug:slug>/validation/exceptions/", exceptions, name="validation-exceptions"),
-    path("j/<slug:slug>/validation/exceptions.csv", exceptions_file, name="validation-exceptions-file"),
-    path("j/<slug:slug>/validation/files/<str:file_name>", validation_file, name="validation-download"),
-]

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.parsers import JSONParser
@@ -155,9 +154,3 @@ class Match(JurisdictionView):
             for answer in match_addresses(prepared(run), addresses)
         ]
         return Response(MatchedBatchSerializer({"run": run.number, "results": results}).data)
-
-
-urlpatterns = [
-    path("standardize/", Standardize.as_view(), name="standardize"),
-    path("jurisdictions/<slug:slug>/match/", Match.as_view(), name="match"),
-]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import FileResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -71,11 +70,3 @@ class DatasetOriginal(DatasetView):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, **kwargs: Any) -> FileResponse:
         return original_response(self.get_object())
-
-
-DATASETS = "jurisdictions/<slug:slug>/datasets/"
-urlpatterns = [
-    path(DATASETS, DatasetList.as_view(), name="datasets"),
-    path(f"{DATASETS}<int:dataset_id>/", DatasetDetail.as_view(), name="dataset"),
-    path(f"{DATASETS}<int:dataset_id>/original/", DatasetOriginal.as_view(), name="dataset-original"),
-]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import FileResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
@@ -131,14 +130,3 @@ class MakePackage(JurisdictionView):
         form = ContactSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         return _queued(start_package(self.jurisdiction, signed_in(request), form.validated_data))
-
-
-ALL = "jurisdictions/<slug:slug>/downloads/"
-urlpatterns = [
-    path(ALL, DownloadList.as_view(), name="downloads"),
-    path(f"{ALL}geomsag/", MakeGeomsag.as_view(), name="make-geomsag"),
-    path(f"{ALL}difference/", MakeDifference.as_view(), name="make-difference"),
-    path(f"{ALL}package/", MakePackage.as_view(), name="make-package"),
-    path(f"{ALL}<int:download_number>/", DownloadDetail.as_view(), name="download"),
-    path(f"{ALL}<int:download_number>/file/", DownloadFile.as_view(), name="download-file"),
-]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.request import Request
@@ -79,9 +78,3 @@ class Prune(JurisdictionView):
         form.is_valid(raise_exception=True)
         job = start_pruning(self.jurisdiction, signed_in(request), form.validated_data["before"])
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/disk/", Disk.as_view(), name="disk"),
-    path("jurisdictions/<slug:slug>/prune/", Prune.as_view(), name="prune"),
-]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -48,10 +47,3 @@ class JobRetry(JobView):
         job = self.get_object()
         retry(job)
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/jobs/", JobList.as_view(), name="jobs"),
-    path("jurisdictions/<slug:slug>/jobs/<int:job_id>/", JobDetail.as_view(), name="job"),
-    path("jurisdictions/<slug:slug>/jobs/<int:job_id>/retry/", JobRetry.as_view(), name="job-retry"),
-]

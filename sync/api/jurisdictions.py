@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.urls import path
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -122,9 +121,3 @@ class JurisdictionDetail(JurisdictionView, generics.RetrieveUpdateAPIView[Jurisd
 
     def get_object(self) -> Jurisdiction:
         return self.jurisdiction
-
-
-urlpatterns = [
-    path("jurisdictions/", JurisdictionList.as_view(), name="jurisdictions"),
-    path("jurisdictions/<slug:slug>/", JurisdictionDetail.as_view(), name="jurisdiction"),
-]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -74,6 +73,3 @@ class Lookup(JurisdictionView):
         query = read_query(LookupQuery, request.query_params)
         run = get_run(self.jurisdiction, query.pop("run", None))
         return Response(LookupSerializer(look_up(run, **query)).data)
-
-
-urlpatterns = [path("jurisdictions/<slug:slug>/lookup/", Lookup.as_view(), name="lookup")]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import HttpResponseBase
-from django.urls import path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -103,10 +102,3 @@ class ResultDownload(DownloadView):
     )
     def get(self, request: Request, slug: str, comparison: str, extension: str) -> HttpResponseBase:
         return download_lines(get_lines(self.jurisdiction, comparison, request.query_params), extension)
-
-
-RESULTS = "jurisdictions/<slug:slug>/results/<slug:comparison>"
-urlpatterns = [
-    path(f"{RESULTS}/", ResultList.as_view(), name="results"),
-    path(f"{RESULTS}.<slug:extension>", ResultDownload.as_view(), name="results-download"),
-]

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import HttpResponseBase
-from django.urls import path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -86,11 +85,3 @@ class RunDownload(DownloadView):
     )
     def get(self, request: Request, slug: str, run_number: int, file_name: str) -> HttpResponseBase:
         return download_run_file(get_run(self.jurisdiction, run_number), file_name)
-
-
-RUNS = "jurisdictions/<slug:slug>/runs/"
-urlpatterns = [
-    path(RUNS, RunList.as_view(), name="runs"),
-    path(f"{RUNS}<int:run_number>/", RunDetail.as_view(), name="run"),
-    path(f"{RUNS}<int:run_number>/<str:file_name>", RunDownload.as_view(), name="run-download"),
-]

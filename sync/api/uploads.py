@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers, status
 from rest_framework.parsers import JSONParser, MultiPartParser
@@ -160,11 +159,3 @@ class UploadConfirm(UploadView):
     def post(self, request: Request, **kwargs: Any) -> Response:
         job = confirm_upload(self.get_object(), signed_in(request))
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-UPLOADS = "jurisdictions/<slug:slug>/uploads/"
-urlpatterns = [
-    path(UPLOADS, UploadList.as_view(), name="uploads"),
-    path(f"{UPLOADS}<int:upload_id>/", UploadDetail.as_view(), name="upload"),
-    path(f"{UPLOADS}<int:upload_id>/confirm/", UploadConfirm.as_view(), name="upload-confirm"),
-]

@@ -4,11 +4,10 @@ from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import SetPasswordForm
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LoginView
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -78,13 +77,3 @@ def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
     revoke(own)
     messages.success(request, f"Revoked “{token}”.")
     return redirect("tokens")
-
-
-urlpatterns = [
-    path("sign-in/", SignIn.as_view(), name="sign-in"),
-    path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("account/password/", change_password, name="change-password"),
-    path("account/password/<str:code>/", set_password, name="set-password"),
-    path("account/tokens/", tokens, name="tokens"),
-    path("account/tokens/<int:token_id>/revoke/", revoke_token, name="token-revoke"),
-]

@@ -4,7 +4,6 @@ from django import forms
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 
 from sync.accounts.access import get_jurisdiction, signed_in
 from sync.models import Failure, Role
@@ -47,6 +46,3 @@ def disk(request: HttpRequest, slug: str) -> HttpResponse:
         ),
     }
     return render(request, "jurisdictions/disk.html", context)
-
-
-urlpatterns = [path("j/<slug:slug>/disk/", disk, name="disk")]

@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
@@ -121,13 +120,3 @@ def make_package(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def download_file(request: HttpRequest, slug: str, download_number: int) -> FileResponse:
     return file_response(require_download(get_jurisdiction(request.user, slug), download_number))
-
-
-ALL = "j/<slug:slug>/downloads/"
-urlpatterns = [
-    path(ALL, downloads, name="downloads"),
-    path(f"{ALL}geomsag/", make_geomsag, name="make-geomsag"),
-    path(f"{ALL}difference/", make_difference, name="make-difference"),
-    path(f"{ALL}package/", make_package, name="make-package"),
-    path(f"{ALL}<int:download_number>/file/", download_file, name="download-file"),
-]

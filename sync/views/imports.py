@@ -1,7 +1,6 @@
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
@@ -106,12 +105,3 @@ def original_response(dataset: Dataset) -> FileResponse:
 @require_safe
 def original(request: HttpRequest, slug: str, dataset_id: int) -> FileResponse:
     return original_response(_get_dataset(request, slug, dataset_id))
-
-
-urlpatterns = [
-    path("j/<slug:slug>/imports/", imports, name="imports"),
-    path("j/<slug:slug>/imports/uploads/<int:upload_id>/", upload_page, name="upload"),
-    path("j/<slug:slug>/imports/uploads/<int:upload_id>/discard/", discard, name="upload-discard"),
-    path("j/<slug:slug>/imports/datasets/<int:dataset_id>/", dataset_page, name="dataset"),
-    path("j/<slug:slug>/imports/datasets/<int:dataset_id>/original/", original, name="dataset-original"),
-]

@@ -1,6 +1,5 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
@@ -56,11 +55,3 @@ def retry_job(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
     with refusal_as_message(request):
         retry(job)
     return redirect(job)
-
-
-urlpatterns = [
-    path("j/<slug:slug>/jobs/", job_list, name="jobs"),
-    path("j/<slug:slug>/jobs/<int:job_id>/", job_page, name="job"),
-    path("j/<slug:slug>/jobs/<int:job_id>/progress/", job_progress, name="job-progress"),
-    path("j/<slug:slug>/jobs/<int:job_id>/retry/", retry_job, name="job-retry"),
-]

@@ -1,7 +1,6 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 
 from fileio.errors import InputError
 from sync.accounts.access import get_jurisdiction, require_administrator, signed_in
@@ -35,9 +34,3 @@ def edit_settings(request: HttpRequest, slug: str) -> HttpResponse:
             messages.warning(request, offer)
         return redirect("settings", slug)
     return render(request, "jurisdictions/settings.html", {"jurisdiction": jurisdiction, "form": form})
-
-
-urlpatterns = [
-    path("jurisdictions/new/", new_jurisdiction, name="new-jurisdiction"),
-    path("j/<slug:slug>/settings/", edit_settings, name="settings"),
-]

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
@@ -24,6 +23,3 @@ def lookup_page(request: HttpRequest, slug: str) -> HttpResponse:
         run = get_run(jurisdiction, query.pop("run", None))
         context |= {"run": run, "answer": look_up(run, **query)}
     return render(request, "lookup/page.html", context)
-
-
-urlpatterns = [path("j/<slug:slug>/lookup/", lookup_page, name="lookup")]

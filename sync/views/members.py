@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -104,11 +104,3 @@ def password_link(request: HttpRequest, slug: str, member_id: int) -> HttpRespon
             "so an administrator must reset this password."
         )
     return _show_link(request, member.jurisdiction, member.user)
-
-
-urlpatterns = [
-    path("j/<slug:slug>/members/", members, name="members"),
-    path("j/<slug:slug>/members/<int:member_id>/role/", change_role, name="member-role"),
-    path("j/<slug:slug>/members/<int:member_id>/remove/", remove, name="member-remove"),
-    path("j/<slug:slug>/members/<int:member_id>/password-link/", password_link, name="member-password-link"),
-]

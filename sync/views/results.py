@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
@@ -86,12 +85,3 @@ def results_download(request: HttpRequest, slug: str, comparison: str, extension
 @require_safe
 def run_download(request: HttpRequest, slug: str, run_number: int, file_name: str) -> HttpResponseBase:
     return download_run_file(get_run(get_jurisdiction(request.user, slug), run_number), file_name)
-
-
-urlpatterns = [
-    path("j/<slug:slug>/results/<slug:comparison>/", results_page, name="results"),
-    path(
-        "j/<slug:slug>/results/<slug:comparison>.<slug:extension>", results_download, name="results-download"
-    ),
-    path("j/<slug:slug>/runs/<int:run_number>/<str:file_name>", run_download, name="run-download"),
-]

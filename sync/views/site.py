@@ -3,7 +3,6 @@ from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.templatetags.static import static
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -32,9 +31,3 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": "No such endpoint. /api/v1/docs/ lists them."}, status=404)
     return render(request, "404.html", status=404)
-
-
-urlpatterns = [
-    path("health/", health, name="health"),
-    path("favicon.ico", favicon, name="favicon"),
-]
