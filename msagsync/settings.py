@@ -105,7 +105,7 @@ MIDDLEWARE = [
     "sync.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "sync.error_pages.PrunedMiddleware",
+    "sync.views.error_pages.PrunedMiddleware",
 ]
 
 DATABASES = {"default": environment.database(HOME)}

@@ -11,4 +11,4 @@ urlpatterns = [
 ]
 
 handler404 = "sync.views.site.not_found"
-handler500 = "sync.error_pages.server_error"
+handler500 = "sync.views.error_pages.server_error"

@@ -25,7 +25,7 @@ from review.decisions.bulk import (
 from review.decisions.history import assign
 from review.models import Item
 from review.queue.filters import items_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.runs.run import latest_run
 

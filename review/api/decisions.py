@@ -19,7 +19,7 @@ from review.decisions.build import AlreadyDecided
 from review.decisions.preview import preview
 from review.models import Decision
 from review.queue.history_filters import DecisionFilters, decisions_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.models import Role
 

@@ -18,7 +18,7 @@ from review.models import Event, Item, Settled
 from review.queue.facets import facets
 from review.queue.filters import ItemFilters, filters_in, items_of
 from review.queue.history_filters import EventFilters, events_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.pagination import Pagination
 from sync.runs.run import latest_run

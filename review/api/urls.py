@@ -2,7 +2,7 @@
 
 from django.urls import include, path
 
-from review.api import batches, decisions, items, rates, requests, spreadsheet, validation
+from review.api import batches, change_requests, decisions, items, rates, spreadsheet, validation
 
 in_a_jurisdiction = [
     path("rates/", rates.LatestRates.as_view(), name="rates"),
@@ -25,12 +25,14 @@ in_a_jurisdiction = [
     path("spreadsheet/", spreadsheet.SheetDownload.as_view(), name="spreadsheet"),
     path("spreadsheet/preview/", spreadsheet.SheetPreview.as_view(), name="spreadsheet-preview"),
     path("spreadsheet/apply/", spreadsheet.SheetApply.as_view(), name="spreadsheet-apply"),
-    path("requests/", requests.Requests.as_view(), name="requests"),
-    path("requests/corrections/", requests.RequestedCorrections.as_view(), name="requested-corrections"),
-    path("exports/", requests.ExportList.as_view(), name="exports"),
-    path("exports/<int:export_number>/", requests.ExportDetail.as_view(), name="export"),
-    path("exports/<int:export_number>/file/", requests.ExportFile.as_view(), name="export-file"),
-    path("copies/<slug:copy_name>.<slug:extension>", requests.Copy.as_view(), name="copy"),
+    path("requests/", change_requests.Requests.as_view(), name="requests"),
+    path(
+        "requests/corrections/", change_requests.RequestedCorrections.as_view(), name="requested-corrections"
+    ),
+    path("exports/", change_requests.ExportList.as_view(), name="exports"),
+    path("exports/<int:export_number>/", change_requests.ExportDetail.as_view(), name="export"),
+    path("exports/<int:export_number>/file/", change_requests.ExportFile.as_view(), name="export-file"),
+    path("copies/<slug:copy_name>.<slug:extension>", change_requests.Copy.as_view(), name="copy"),
     path("validation/", validation.ValidationDetail.as_view(), name="validation"),
     path(
         "validation/exceptions.csv", validation.ValidationExceptions.as_view(), name="validation-exceptions"

@@ -1,6 +1,6 @@
 """Make, approve and undo decisions. The pages, the API and the spreadsheet all come through here.
 
-`jurisdiction` is one from sync.accounts.access, which knows the user's role.
+`jurisdiction` is one from sync.accounts.permissions, which knows the user's role.
 """
 
 from collections.abc import Sequence

@@ -13,7 +13,7 @@ from review.decisions.batches import MOST_IN_A_BATCH, Batch, Skipped, decide_man
 from review.decisions.build import AlreadyDecided, Choice, make_draft
 from review.decisions.run_cache import measured
 from review.models import Decision, Item
-from sync.accounts.access import jurisdictions_for
+from sync.accounts.permissions import jurisdictions_for
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
 

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from fileio.errors import InputError
 from review.models import Decision, Event, Item
-from sync.accounts.access import jurisdictions_for
 from sync.accounts.jurisdictions import hold
+from sync.accounts.permissions import jurisdictions_for
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
 

@@ -11,7 +11,7 @@ from django.urls import reverse
 from fileio.errors import InputError
 from review.models import Decision, Item, Settled
 from review.queue.filters import EVERYTHING, PAGE_SIZE, filters_in, items_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.models import Jurisdiction, Run
 
 UNDO_DEPTH = 30

@@ -28,10 +28,10 @@ from review.decisions.history import assign
 from review.models import Decision, Item
 from review.queue.filters import queue_items
 from review.views.queue import last_batch_key
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assignee",)}
 

@@ -12,8 +12,8 @@ from review.dashboard.overview import overview
 from review.dashboard.trend import RUNS_SHOWN, movement, trend
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
-from review.views.run_choice import chosen_run
-from sync.accounts.access import get_jurisdiction, jurisdictions_for
+from review.views.query_string import chosen_run
+from sync.accounts.permissions import get_jurisdiction, jurisdictions_for
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_from_json
 from sync.runs.datasets import latest_datasets

@@ -20,10 +20,10 @@ from review.decisions.effects import edits_of
 from review.models import Decision, Event, Item
 from review.queue.history_filters import decisions_of, events_of
 from review.views.refusals import refusal
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 from sync.views.pagination import page_of
 
 VERBS = {"approve": (approve, "Approved"), "reject": (reject, "Rejected"), "undo": (undo, "Undid")}

@@ -26,7 +26,7 @@ from review.item_screen.number_line import number_line
 from review.item_screen.panels import Question, side_by_side
 from review.models import Decision, Item, Settled
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.models import Jurisdiction, Role, Run
 from sync.runs.run import latest_run
 

@@ -22,10 +22,10 @@ from review.item_screen.forms import NothingTyped, read_choice
 from review.item_screen.navigation import QueuePosition, remember
 from review.models import Decision
 from review.views.item import get_item
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 MOVES = {"undo": actions.undo, "approve": actions.approve, "reject": actions.reject}
 

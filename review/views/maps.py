@@ -7,8 +7,8 @@ from django.views.decorators.http import require_safe
 
 from review.dashboard import maps
 from review.dashboard.fishbones import fishbones_in
-from review.views.run_choice import chosen_run
-from sync.accounts.access import get_jurisdiction
+from review.views.query_string import chosen_run
+from sync.accounts.permissions import get_jurisdiction
 
 
 def _box(request: HttpRequest) -> maps.Box | None:

@@ -14,7 +14,7 @@ from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, 
 from review.queue.threshold_line import ThresholdLine, remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
 from review.views.refusals import refusal
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Run
 from sync.runs.run import latest_run
 from sync.views.pagination import page_of

@@ -10,9 +10,9 @@ from review.queue.filters import filters_in, queue_items
 from review.spreadsheet.apply import apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
 from review.views.queue import last_batch_key
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
-from sync.views.form_posts import form_page, refusal_as_message
+from sync.views.base import form_page, refusal_as_message
 
 
 def _url(request: HttpRequest, jurisdiction: Jurisdiction, name: str) -> str:
@@ -26,10 +26,12 @@ def spreadsheet(request: HttpRequest, slug: str) -> HttpResponse:
     context: dict[str, object] = {"jurisdiction": jurisdiction, "filters": filters_in(request.GET)}
     with refusal_as_message(request):
         if uploading:
-            return render(request, "spreadsheet/preview.html", context | _preview(request, jurisdiction))
+            return render(
+                request, "review/spreadsheet/preview.html", context | _preview(request, jurisdiction)
+            )
     with refusal_as_message(request):
         context["count"] = queue_items(jurisdiction, request.GET, signed_in(request)).count()
-    return render(request, "spreadsheet/spreadsheet.html", context)
+    return render(request, "review/spreadsheet/spreadsheet.html", context)
 
 
 def _preview(request: HttpRequest, jurisdiction: Jurisdiction) -> dict[str, object]:

@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from review.change_requests.exceptions import download_exceptions, exception_rows
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from sync.runs.validations import download_validation_file, latest_validation
 from sync.views.pagination import page_of

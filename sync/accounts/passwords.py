@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils.crypto import get_random_string
 
 from sync.accounts import throttle
-from sync.accounts.access import is_demo, jurisdictions_for
+from sync.accounts.permissions import is_demo, jurisdictions_for
 from sync.accounts.tokens import revoke
 from sync.models import Member, Role
 

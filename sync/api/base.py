@@ -4,7 +4,7 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.models import Jurisdiction, Role
 
 

@@ -10,7 +10,6 @@ from rest_framework.response import Response
 
 from gistools.standards import NAMES, load_standard
 from matching.core.comparisons import COMPARISONS
-from sync.accounts.access import jurisdictions_for, require_administrator, signed_in
 from sync.accounts.jurisdictions import (
     HIGHEST_THRESHOLD,
     LOWEST_THRESHOLD,
@@ -18,6 +17,7 @@ from sync.accounts.jurisdictions import (
     change_jurisdiction,
     create_jurisdiction,
 )
+from sync.accounts.permissions import jurisdictions_for, require_administrator, signed_in
 from sync.api.base import JurisdictionView
 from sync.models import Jurisdiction, Role
 from sync.models.jurisdiction import default_settings

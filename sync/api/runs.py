@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fileio.errors import InputError
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.downloads import DownloadView, file_responses
 from sync.api.jobs import JobSerializer

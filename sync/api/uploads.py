@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from fileio.errors import InputError
 from fileio.readers import Mapping
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import TableReadSerializer, texts
 from sync.api.jobs import JobSerializer

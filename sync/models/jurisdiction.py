@@ -38,7 +38,7 @@ class Jurisdiction(models.Model):
     standard = models.CharField(max_length=30, blank=True, default="", db_default="")  # of gistools.standards
     created_at = models.DateTimeField(auto_now_add=True)
 
-    role: str  # that of the person who asked, on those that come from sync.accounts.access
+    role: str  # that of the person who asked, on those that come from sync.accounts.permissions
 
     class Meta:
         ordering = ["name", "slug"]

@@ -6,7 +6,7 @@ from django import template
 from django.contrib.auth.models import User
 from django.urls import NoReverseMatch, reverse
 
-from sync.accounts.access import is_demo
+from sync.accounts.permissions import is_demo
 from sync.models import Jurisdiction, Role
 
 register = template.Library()

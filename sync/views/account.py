@@ -12,10 +12,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from sync.accounts import passwords
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.accounts.tokens import issue_token, revoke
 from sync.forms.people import ChangePasswordForm, SignInForm, TokenForm
-from sync.views.form_posts import form_page, posted
+from sync.views.base import form_page, posted
 
 
 class SignIn(LoginView):

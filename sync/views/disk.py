@@ -5,10 +5,10 @@ from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Failure, Role
 from sync.runs.prune import disk_of, start_pruning
-from sync.views.form_posts import form_page, posted, refusal_as_message
+from sync.views.base import form_page, posted, refusal_as_message
 
 
 class PruneForm(forms.Form):

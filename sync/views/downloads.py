@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fileio.errors import InputError
 from gistools.package import Contact
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.downloads.difference import start_difference
 from sync.downloads.geomsag import FORMATS, geomsag_refusal, start_geomsag
 from sync.downloads.package import (
@@ -24,7 +24,7 @@ from sync.downloads.store import file_response, require_download
 from sync.models import Dataset, Job, Jurisdiction, Role
 from sync.models.download import DOWNLOADS_LAST
 from sync.runs.datasets import latest_datasets
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 JOB_KINDS = ("geomsag", "difference", "package")
 

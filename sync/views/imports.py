@@ -5,13 +5,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.readers import Mapping
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.downloads.difference import made_difference, version_before
 from sync.forms.uploads import FilesForm, TableForm, corrections, table_forms
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
 from sync.models import Dataset, Job, Role, Upload
 from sync.runs.datasets import open_original
-from sync.views.form_posts import form_page, posted, refusal_as_message
+from sync.views.base import form_page, posted, refusal_as_message
 from sync.views.pagination import page_of
 
 

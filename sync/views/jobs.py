@@ -5,10 +5,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
 from sync.models import Job, Role
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 from sync.views.pagination import page_of
 
 

@@ -3,11 +3,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from fileio.errors import InputError
-from sync.accounts.access import get_jurisdiction, require_administrator, signed_in
 from sync.accounts.jurisdictions import change_jurisdiction, create_jurisdiction
+from sync.accounts.permissions import get_jurisdiction, require_administrator, signed_in
 from sync.forms.jurisdictions import NewJurisdictionForm, SettingsForm
 from sync.models import Role
-from sync.views.form_posts import form_page, posted
+from sync.views.base import form_page, posted
 
 
 @form_page

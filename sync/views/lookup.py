@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.lookup import LookupQuery, look_up
 from sync.runs.result_filters import read_query
 from sync.runs.result_rows import get_run

@@ -10,10 +10,10 @@ from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
 from sync.accounts import passwords, people
-from sync.accounts.access import get_jurisdiction, is_demo, jurisdictions_for, signed_in
+from sync.accounts.permissions import get_jurisdiction, is_demo, jurisdictions_for, signed_in
 from sync.forms.people import NewMemberForm, RoleForm
 from sync.models import Jurisdiction, Member, Role
-from sync.views.form_posts import form_page, posted, refusal_as_message
+from sync.views.base import form_page, posted, refusal_as_message
 
 
 def _managed(request: HttpRequest, slug: str) -> Jurisdiction:

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
 from matching.core.comparisons import COMPARISONS, FAILURES, OUTCOMES
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.downloads.run_files import download_lines, download_run_file
 from sync.models import Jurisdiction
 from sync.runs.result_filters import LineFilters

@@ -15,7 +15,7 @@ from review.change_requests.export import export_requests
 from review.change_requests.status import waiting
 from review.decisions.actions import decide, undo
 from review.decisions.build import Choice
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from tests.support.builder import FEET, msag, point, road, tn
 from tests.support.change_requests import (
     correct,

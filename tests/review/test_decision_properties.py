@@ -12,7 +12,7 @@ from review.decisions.effects import aliases_of
 from review.decisions.statuses import active_decisions, neighborhood, record_reach, settle
 from review.models import Reach
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load

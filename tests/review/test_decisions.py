@@ -14,7 +14,7 @@ from review.decisions.coverage import address_id
 from review.decisions.preview import preview
 from review.models import Decision, Event
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load

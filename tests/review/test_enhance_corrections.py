@@ -6,7 +6,7 @@ import shapely
 from fileio.writers.geopackage import write_layer
 from review.change_requests.export import export_requests
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from tests.gistools.enhance.test_command import enhance, listed
 from tests.review.test_projected_rate import accept_suggestions, check, given, type_corrections  # noqa: F401
 from tests.support import change_requests

@@ -7,7 +7,7 @@ from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.models import Decision
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from tests.review.test_harm import two_items
 from tests.support.builder import msag, road, tn
 from tests.support.datasets import load, load_demo

@@ -13,7 +13,7 @@ from msagsync.console.loader import print_run_rates
 from review.decisions.actions import decide, undo
 from review.decisions.build import Choice
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.review.test_dashboard import words
 from tests.support.builder import msag, point, road, tn

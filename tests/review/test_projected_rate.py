@@ -16,7 +16,7 @@ from review.decisions.batches import decide_many
 from review.decisions.build import Choice
 from review.decisions.run_cache import measured
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from tests.support import change_requests
 from tests.support.datasets import DEMO, load_files
 

@@ -16,7 +16,7 @@ from review.queue.facets import facets
 from review.queue.filters import queue_items
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from tests.review.test_dashboard import change_settings, words
 from tests.review.test_item_browser import OPEN, press
 from tests.support.builder import road, tn

@@ -15,7 +15,7 @@ from django.core.files.storage import default_storage
 from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.models import Export
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 
 LAYERS = {"RoadCenterLine": "centerline_requests", "SiteStructureAddressPoint": "point_requests"}

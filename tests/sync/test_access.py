@@ -3,7 +3,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
-from sync.accounts.access import get_jurisdiction, jurisdictions_for
+from sync.accounts.permissions import get_jurisdiction, jurisdictions_for
 from sync.models import Member, Role
 
 

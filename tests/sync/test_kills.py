@@ -15,7 +15,7 @@ from fileio.readers import Mapping
 from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.rates.run_rates import rates_of
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.accounts.tokens import issue_token
 from sync.imports.uploads import confirm_upload, start_upload
 from sync.jobs import retry, run_and_wait

@@ -5,7 +5,7 @@ from django.test import Client
 
 from msagsync.commands import demo
 from sync.accounts import passwords
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.models import Member
 
 MEMBERS = "/j/county/members/"

@@ -4,7 +4,7 @@ from django.core.files.storage import default_storage
 from fileio.errors import InputError, Pruned
 from review.decisions.actions import decide
 from review.decisions.build import Choice
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.runs.datasets import open_original

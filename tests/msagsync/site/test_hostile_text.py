@@ -15,7 +15,7 @@ from django.urls import reverse
 from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.decisions.history import comment
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.fileio.readers.support import ALI, MSAG, save, workbook
 from tests.msagsync.site.test_every_route import PARAMETERS, ROUTES

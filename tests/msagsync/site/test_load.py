@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 
 from msagsync.cli import main
 from msagsync.console.loader import print_run_rates
-from sync.accounts.access import is_demo, jurisdictions_for
+from sync.accounts.permissions import is_demo, jurisdictions_for
 from sync.models import Dataset, Jurisdiction, Member
 from tests.fileio.readers.support import ALI, MSAG, save
 from tests.support import builder, servers

@@ -8,10 +8,10 @@ from review.change_requests import status
 from review.change_requests.corrected_copies import COPIES, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Role
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 from sync.views.pagination import page_of
 
 # Each stage's label and meaning, in the order in which they need attention.
@@ -52,7 +52,7 @@ def requests_page(request: HttpRequest, slug: str) -> HttpResponse:
         "scopes": Export.Scope.choices,
         "copies": [(name, title) for name, (kind, title, _) in COPIES.items() if kind in kinds],
     }
-    return render(request, "requests/requests.html", context)
+    return render(request, "review/change_requests.html", context)
 
 
 def _datasets(decision: Decision) -> str:

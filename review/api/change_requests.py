@@ -11,7 +11,7 @@ from review.change_requests import status
 from review.change_requests.corrected_copies import COPIES, FORMATS, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import texts
 from sync.api.downloads import DownloadView, file_responses
