@@ -95,8 +95,8 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "sync.request_limits.RateMiddleware",
-    "sync.request_limits.LimitsMiddleware",
+    "sync.middleware.RateMiddleware",
+    "sync.middleware.LimitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -105,7 +105,7 @@ MIDDLEWARE = [
     "sync.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "sync.views.error_pages.PrunedMiddleware",
+    "sync.middleware.PrunedMiddleware",
 ]
 
 DATABASES = {"default": environment.database(HOME)}

@@ -10,5 +10,5 @@ urlpatterns = [
     path("", include("review.urls")),
 ]
 
-handler404 = "sync.views.site.not_found"
+handler404 = "sync.views.error_pages.not_found"
 handler500 = "sync.views.error_pages.server_error"

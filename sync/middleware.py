@@ -1,8 +1,122 @@
+"""Middleware that refuses a request: past a limit, not plain text, not signed in, or for pruned records."""
+
+import json
+import time
+from collections import Counter
 from collections.abc import Callable
+from itertools import chain
+from threading import Lock
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse
+from django.contrib.auth.models import User
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
+
+from fileio import limits
+from fileio.errors import InputError, Pruned
+from fileio.text import one_line
+from sync.views.error_pages import notice
+
+REQUEST = "The request"
+DJANGO_LIMITS: dict[type[Exception], limits.Limit] = {
+    RequestDataTooBig: limits.BODY_BYTES,
+    TooManyFieldsSent: limits.FORM_FIELDS,
+    TooManyFilesSent: limits.UPLOAD_FILES,
+}
+NOT_TEXT = "The request holds a NUL character or half of a surrogate pair. Send plain text in UTF-8."
+
+View = Callable[[HttpRequest], HttpResponse]
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def _refusal(request: HttpRequest, status: int, error: InputError) -> HttpResponse:
+    if _is_api(request):
+        return JsonResponse({"detail": str(error)}, status=status)
+    page = render_to_string("notice.html", {"title": "Request refused", "message": str(error)})
+    return HttpResponse(page, status=status)
+
+
+class RateMiddleware:
+    """Counts each account's requests, and each address's that have no account. In this process only."""
+
+    def __init__(self, get_response: View) -> None:
+        self.get_response, self.lock, self.start = get_response, Lock(), time.monotonic()
+        self.counts: Counter[str] = Counter()
+        self.accounts: dict[int, str] = {}  # by credentials that were good: a made-up token earns nothing
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        sent = hash((request.headers.get("Authorization"), request.COOKIES.get(settings.SESSION_COOKIE_NAME)))
+        with self.lock:
+            if (now := time.monotonic()) >= self.start + 60:
+                self.start, self.counts, self.accounts = now, Counter(), {}
+            client = self.accounts.get(sent) or request.META.get("REMOTE_ADDR", "")
+            self.counts[client] += 1
+            is_past, wait = self.counts[client] > limits.REQUESTS.most, int(self.start + 61 - now)
+        if is_past:
+            response = _refusal(request, 429, limits.REQUESTS.refusal("This client"))
+            response["Retry-After"] = str(wait)
+            return response
+        response = self.get_response(request)
+        # Not one who has just signed in, nor one who is yet to be loaded: the database may be away.
+        for user in (vars(request).get("_cached_user"), vars(request).get("user")):
+            if type(user) is User and (request.method == "GET" or _is_api(request)):
+                self.accounts[sent] = f"account {user.pk}"
+        return response
+
+
+class LimitsMiddleware:
+    def __init__(self, get_response: View) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        try:
+            _check(request)
+        except tuple(DJANGO_LIMITS) as error:
+            return _refusal(request, 413, DJANGO_LIMITS[type(error)].refusal(REQUEST))
+        except InputError as error:
+            return _refusal(request, 413 if isinstance(error, limits.LimitError) else 400, error)
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        limit = DJANGO_LIMITS.get(type(error))
+        return _refusal(request, 413, limit.refusal(REQUEST)) if limit else None
+
+
+def _check(request: HttpRequest) -> None:
+    kind, length = (request.content_type or "").lower(), request.META.get("CONTENT_LENGTH") or "0"
+    if not str(length).isdecimal():
+        raise InputError("The request's Content-Length is not a number.")
+    is_upload = kind == "multipart/form-data"
+    (limits.FILE_BYTES if is_upload else limits.BODY_BYTES).check(float(length), REQUEST)
+    if (request.encoding or "utf-8").lower() not in ("utf-8", "utf8", "us-ascii", "iso-8859-1"):
+        raise InputError("The request names a character set that is not read here. Send UTF-8.")
+    # The API reads an upload only once it knows who sent it.
+    forms = [request.GET] if is_upload and _is_api(request) else [request.GET, request.POST]
+    for name, values in chain([("path", [request.path])], *(form.lists() for form in forms)):
+        if "\0" in name or any("\0" in str(value) for value in values):
+            raise InputError(f"{one_line(name[:100])}: {NOT_TEXT}")
+    if kind.endswith(("/json", "/*")):
+        check_json(request.body)
+
+
+def check_json(data: bytes) -> None:
+    if limits.json_depth(data) > limits.JSON_DEPTH.most:
+        raise InputError(str(limits.JSON_DEPTH.refusal(REQUEST)))  # a 400: it is not too large
+    if b"\\u" not in data:
+        return
+    try:
+        plain = json.dumps(json.loads(data), ensure_ascii=False)
+    except ValueError:
+        return  # the API's parser says where it is broken
+    if "\\u0000" in plain.replace("\\\\", "") or plain.encode(errors="replace").decode() != plain:
+        raise InputError(NOT_TEXT)
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
@@ -12,3 +126,12 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         if getattr(request, "htmx", False):  # or the sign-in page would be swapped into a corner of this one
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return super().handle_no_permission(request, view_func)
+
+
+class PrunedMiddleware(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return (
+            notice(request, 410, "These records were pruned", str(error))
+            if isinstance(error, Pruned)
+            else None
+        )

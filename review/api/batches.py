@@ -12,17 +12,8 @@ from review.api.request_bodies import OrderSerializer, WhySerializer, read_body
 from review.api.responses import BatchSerializer, BatchUndoneSerializer, entry_fields
 from review.decisions.actions import batch_ids, undo
 from review.decisions.batch_summary import summarize_batch
-from review.decisions.batches import Batch
-from review.decisions.bulk import (
-    Action,
-    Order,
-    check_run,
-    decide_in_bulk,
-    keys_to_assign,
-    named_items,
-    person_named,
-)
-from review.decisions.history import assign
+from review.decisions.bulk import Action, Batch, Order, check_run, decide_in_bulk, keys_to_assign, named_items
+from review.decisions.history import assign, person_named
 from review.models import Item
 from review.queue.filters import items_of
 from sync.accounts.permissions import signed_in

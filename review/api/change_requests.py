@@ -12,9 +12,8 @@ from review.change_requests.corrected_copies import COPIES, FORMATS, download_co
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
 from sync.accounts.permissions import signed_in
-from sync.api.base import JurisdictionView
+from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.datasets import texts
-from sync.api.downloads import DownloadView, file_responses
 
 
 class WaitingSerializer(serializers.Serializer[status.Waiting]):

@@ -9,9 +9,8 @@ from rest_framework.response import Response
 from fileio.errors import InputError
 from review.api.request_bodies import AssignmentSerializer, CommentSerializer, read_body
 from review.api.responses import EventSerializer, ItemDetailSerializer, ItemSerializer
-from review.decisions.bulk import person_named
 from review.decisions.coverage import address_id
-from review.decisions.history import assign, comment, find_items
+from review.decisions.history import assign, comment, find_items, person_named
 from review.decisions.run_cache import measured
 from review.item_screen.findings import explaining, features_of
 from review.models import Event, Item, Settled

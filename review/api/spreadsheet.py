@@ -16,8 +16,7 @@ from review.spreadsheet.apply import Outcome, apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
 from review.spreadsheet.parse import SheetRow
 from sync.accounts.permissions import signed_in
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView
+from sync.api.base import DownloadView, JurisdictionView
 from sync.downloads.run_files import XLSX
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from matching.core.comparisons import Comparison
-from review.decisions.batches import Batch, Skipped
+from review.decisions.bulk import Batch, Skipped
 from review.decisions.edit_summary import Edited, edits_by_dataset
 from review.decisions.effects import edits_of
 from review.decisions.run_cache import measured

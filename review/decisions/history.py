@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.db import models, transaction
 
 from fileio.errors import InputError
 from review.models import Decision, Event, Item
@@ -93,3 +93,20 @@ def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee
         for item in items
     )
     Item.objects.filter(pk__in=[item.pk for item in items]).update(assignee=assignee)
+
+
+def assignees(jurisdiction: Jurisdiction, user: User) -> models.QuerySet[User]:
+    """Those to offer. An administrator may take work without being a member."""
+    members = jurisdiction.members.filter(role__in=Role.EDITOR.and_above()).values("user")
+    offered = models.Q(pk__in=members) | models.Q(pk=user.pk)
+    return User.objects.filter(offered, is_active=True).order_by("username")
+
+
+def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
+    """An assignee. The refusal does not say whether the account exists."""
+    if name is None:
+        return None
+    person = User.objects.filter(username=name.lower()).first()
+    if person is None or not jurisdictions_for(person, Role.EDITOR).filter(pk=jurisdiction.pk).exists():
+        raise InputError(f"assignee: {name} is no editor or coordinator of {jurisdiction}.")
+    return person

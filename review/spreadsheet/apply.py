@@ -19,8 +19,8 @@ from django.db import transaction
 from fileio.errors import InputError
 from review.decisions.actions import warm
 from review.decisions.batch_summary import BatchSummary, LeftOut, summarize_batch
-from review.decisions.batches import Batch, decide_many
 from review.decisions.build import Choice
+from review.decisions.bulk import Batch, decide_many
 from review.decisions.statuses import in_pieces
 from review.models import Item
 from review.spreadsheet.columns import ID, ID_START, ITEM

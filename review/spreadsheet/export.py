@@ -26,7 +26,7 @@ from fileio.writers.xlsx import (
     new_workbook,
     put,
 )
-from review.decisions.batches import MOST_IN_A_BATCH
+from review.decisions.bulk import MOST_IN_A_BATCH
 from review.models import Decision, Item
 from review.queue.filters import COMPARISON_TITLES, queue_items
 from review.spreadsheet import columns

@@ -15,16 +15,8 @@ from django.views.decorators.http import require_POST
 from fileio.errors import InputError
 from fileio.reports.wording import counted
 from review.decisions.batch_summary import summarize_batch
-from review.decisions.bulk import (
-    Action,
-    Order,
-    assignees,
-    check_run,
-    decide_in_bulk,
-    keys_to_assign,
-    named_items,
-)
-from review.decisions.history import assign
+from review.decisions.bulk import Action, Order, check_run, decide_in_bulk, keys_to_assign, named_items
+from review.decisions.history import assign, assignees
 from review.models import Decision, Item
 from review.queue.filters import queue_items
 from review.views.queue import last_batch_key

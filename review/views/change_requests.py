@@ -11,8 +11,7 @@ from review.models import Decision, Export
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Role
 from sync.runs.run import latest_run
-from sync.views.base import refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import page_of, refusal_as_message
 
 # Each stage's label and meaning, in the order in which they need attention.
 STAGES = {

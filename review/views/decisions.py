@@ -19,12 +19,11 @@ from review.decisions.actions import approve, batch_ids, reject, undo
 from review.decisions.effects import edits_of
 from review.models import Decision, Event, Item
 from review.queue.history_filters import decisions_of, events_of
-from review.views.refusals import refusal
+from review.views.query_string import refusal
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction, Role
 from sync.runs.run import latest_run
-from sync.views.base import refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import page_of, refusal_as_message
 
 VERBS = {"approve": (approve, "Approved"), "reject": (reject, "Rejected"), "undo": (undo, "Undid")}
 ID = re.compile(r"[0-9]{1,18}")

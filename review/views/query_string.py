@@ -1,7 +1,9 @@
 """The run that a page's query string asks for."""
 
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
 
+from fileio.errors import InputError
 from sync.models import Jurisdiction, Run
 from sync.runs.result_rows import get_run
 from sync.runs.run import latest_run
@@ -17,3 +19,11 @@ def chosen_run(request: HttpRequest, jurisdiction: Jurisdiction) -> Run | None:
     if not number.isdecimal() or len(number) > LONGEST_NUMBER:
         raise Http404("No such run.")
     return get_run(jurisdiction, int(number))
+
+
+def refusal(
+    request: HttpRequest, jurisdiction: Jurisdiction, heading: str, error: InputError
+) -> HttpResponse:
+    """The page for a filter that cannot be used."""
+    context = {"jurisdiction": jurisdiction, "heading": heading, "why": str(error)}
+    return render(request, "review/refused.html", context, status=400)

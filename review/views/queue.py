@@ -13,11 +13,11 @@ from review.queue.facets import facets
 from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, items_of
 from review.queue.threshold_line import ThresholdLine, remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
-from review.views.refusals import refusal
+from review.views.query_string import refusal
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Run
 from sync.runs.run import latest_run
-from sync.views.pagination import page_of
+from sync.views.base import page_of
 
 MOST_OPTIONS = 200
 LABELS = {"esn": "ESN", "confident": "Suggestion"}

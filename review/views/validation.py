@@ -8,7 +8,7 @@ from review.change_requests.exceptions import download_exceptions, exception_row
 from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from sync.runs.validations import download_validation_file, latest_validation
-from sync.views.pagination import page_of
+from sync.views.base import page_of
 
 
 @require_safe

@@ -8,9 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sync.accounts.permissions import signed_in
-from sync.api.base import JurisdictionView
+from sync.api.base import DownloadView, JurisdictionView
 from sync.api.datasets import texts
-from sync.api.downloads import DownloadView
 from sync.api.jobs import JobSerializer
 from sync.downloads.difference import start_difference
 from sync.downloads.geomsag import FORMATS, start_geomsag

@@ -8,8 +8,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from matching.core.comparisons import COMPARISONS, OUTCOMES
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView, file_responses
+from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.pagination import Pagination
 from sync.downloads.run_files import LINE_FORMATS, download_lines
 from sync.runs.result_filters import LineFilters

@@ -8,8 +8,7 @@ from rest_framework.response import Response
 
 from fileio.errors import InputError
 from sync.accounts.permissions import signed_in
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView, file_responses
+from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.jobs import JobSerializer
 from sync.api.jurisdictions import SettingsSerializer
 from sync.downloads.run_files import RUN_FILES, download_run_file

@@ -16,8 +16,8 @@ from sync.forms.uploads import SLOT_WORDS
 from sync.imports import staging
 from sync.imports.saved_mappings import SLOTS
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
+from sync.middleware import check_json
 from sync.models import Role, Upload
-from sync.request_limits import check_json
 
 
 class UploadQuestionSerializer(serializers.Serializer[Any]):

@@ -1,17 +1,16 @@
-"""Plain answers, as a page or as JSON, for pruned records and for the machine's troubles."""
+"""Error responses, as a page or as JSON: an unknown address, pruned records or a system error."""
 
 import sys
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
 from django.template.loader import render_to_string
-from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
-from fileio.errors import Pruned
 from fileio.system_errors import system_problem_in
 
 
-def _notice(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+def notice(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
     if request.path.startswith("/api/") or request.path.endswith(".geojson"):
         return JsonResponse({"detail": message}, status=status)
     # In trouble the page names nobody, since that would take the database.
@@ -21,17 +20,14 @@ def _notice(request: HttpRequest, status: int, title: str, message: str) -> Http
     return HttpResponse(page, status=status)
 
 
-class PrunedMiddleware(MiddlewareMixin):
-    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return (
-            _notice(request, 410, "These records were pruned", str(error))
-            if isinstance(error, Pruned)
-            else None
-        )
-
-
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django's handler500, which unlike middleware also meets the errors of sessions and sign-in."""
     if trouble := system_problem_in(sys.exception()):
-        return _notice(request, trouble.status, trouble.title, trouble.message)
+        return notice(request, trouble.status, trouble.title, trouble.message)
     return defaults.server_error(request)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": "No such endpoint. /api/v1/docs/ lists them."}, status=404)
+    return render(request, "404.html", status=404)

@@ -11,8 +11,7 @@ from sync.forms.uploads import FilesForm, TableForm, corrections, table_forms
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
 from sync.models import Dataset, Job, Role, Upload
 from sync.runs.datasets import open_original
-from sync.views.base import form_page, posted, refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import form_page, page_of, posted, refusal_as_message
 
 
 def _sent(request: HttpRequest) -> Sent:

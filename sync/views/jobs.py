@@ -8,8 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
 from sync.models import Job, Role
-from sync.views.base import refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import page_of, refusal_as_message
 
 
 def _get_job(request: HttpRequest, slug: str, job_id: int, role: Role = Role.VIEWER) -> Job:

@@ -13,7 +13,7 @@ from sync.runs.result_filters import LineFilters
 from sync.runs.result_rows import Lines, get_lines, get_run
 from sync.runs.results import comparison_names
 from sync.runs.run import latest_run
-from sync.views.pagination import page_of
+from sync.views.base import page_of
 
 # Filters whose values mean something in one comparison only.
 OWN_FILTERS = ("cause", "reason", "page")

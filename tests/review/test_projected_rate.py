@@ -12,8 +12,8 @@ from matching.overlay import Edit
 from review.change_requests.corrected_copies import download_copy
 from review.change_requests.export import export_requests
 from review.decisions.actions import decide
-from review.decisions.batches import decide_many
 from review.decisions.build import Choice
+from review.decisions.bulk import decide_many
 from review.decisions.run_cache import measured
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
