@@ -28,6 +28,7 @@ class Batches(JurisdictionView):
     """
 
     serializer_class = OrderSerializer
+    write_action = "decide"
 
     @extend_schema(request=OrderSerializer, responses={200: BatchSerializer, 201: BatchSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -76,6 +77,7 @@ class BatchUndo(JurisdictionView):
     """Undo those of a batch's decisions that still stand."""
 
     serializer_class = WhySerializer
+    write_action = "undo"
 
     @extend_schema(request=WhySerializer, responses=BatchUndoneSerializer)
     def post(self, request: Request, batch_id: UUID, **kwargs: Any) -> Response:

@@ -97,6 +97,8 @@ class ExportView(JurisdictionView):
 class ExportList(ExportView, generics.ListCreateAPIView[Export]):
     """Past exports, newest first. A POST makes one, and marks its corrections sent."""
 
+    write_action = "export_requests"
+
     def perform_create(self, serializer: serializers.BaseSerializer[Export]) -> None:
         scope = serializer.validated_data["scope"]
         serializer.instance = export_requests(self.jurisdiction, signed_in(self.request), scope)

@@ -21,10 +21,11 @@ from review.models import Decision
 from review.queue.history_filters import DecisionFilters, decisions_of
 from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
-from sync.models import Role
 
 
 class DecidingView(JurisdictionView):
+    write_action = "decide"
+
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, AlreadyDecided):
             conflict = {"detail": str(exc), "item": exc.item.key, "decision": exc.decision}
@@ -86,16 +87,16 @@ class DecisionVerb(JurisdictionView):
 class DecisionUndo(DecisionVerb):
     """Undo a decision, however old. It stays in the history."""
 
-    verb = staticmethod(undo)
+    verb, write_action = staticmethod(undo), "undo"
 
 
 class DecisionApprove(DecisionVerb):
     """Approve a proposed alias or exception. For coordinators."""
 
-    verb, write_role = staticmethod(approve), Role.COORDINATOR
+    verb, write_action = staticmethod(approve), "approve"
 
 
 class DecisionReject(DecisionVerb):
     """Reject a proposed alias or exception, which opens its records again. For coordinators."""
 
-    verb, write_role = staticmethod(reject), Role.COORDINATOR
+    verb, write_action = staticmethod(reject), "approve"

@@ -100,6 +100,7 @@ class ItemAssign(ItemView):
     """Assign an item to an editor or coordinator. It stays theirs in later runs."""
 
     serializer_class = AssignmentSerializer
+    write_action = "decide"
 
     @extend_schema(request=AssignmentSerializer, responses=ItemSerializer)
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -112,6 +113,7 @@ class ItemComments(ItemView):
     """Add a comment to an item's history."""
 
     serializer_class = CommentSerializer
+    write_action = "comment"
 
     @extend_schema(request=CommentSerializer, responses={201: EventSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:

@@ -84,6 +84,7 @@ class SheetPreview(JurisdictionView):
     """What a filled-in sheet would decide, and each row that it would skip. Nothing changes."""
 
     parser_classes = (MultiPartParser,)
+    write_action = "decide"
 
     @extend_schema(request=SheetUploadSerializer, responses=SheetOutcomeSerializer)
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -93,6 +94,8 @@ class SheetPreview(JurisdictionView):
 
 class SheetApply(JurisdictionView):
     """Make a preview's decisions as one batch: all of them, or if any would now differ, none."""
+
+    write_action = "decide"
 
     @extend_schema(request=SheetTicketSerializer, responses={201: SheetOutcomeSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
@@ -22,6 +21,7 @@ from review.decisions.statuses import record_reach, settle, update_statuses, wid
 from review.decisions.suggestions import refresh_suggestions
 from review.models import Decision, Event
 from sync.accounts.jurisdictions import hold
+from sync.accounts.permissions import allows, require_approver
 from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
 
@@ -138,8 +138,9 @@ def _save(jurisdiction: Jurisdiction, user: User, decisions: list[Decision], bat
     for decision in decisions:
         decision.jurisdiction, decision.created_by, decision.batch = jurisdiction, user, batch
         if decision.kind != Decision.Kind.CORRECTION:
-            decision.state = State.ACTIVE if jurisdiction.can_coordinate else State.PROPOSED
-            decision.approved_by = user if jurisdiction.can_coordinate else None
+            approves = allows(jurisdiction, "approve")
+            decision.state = State.ACTIVE if approves else State.PROPOSED
+            decision.approved_by = user if approves else None
     Decision.objects.bulk_create(decisions)
     for decision in decisions:
         action = Action.DECIDED if decision.state == State.ACTIVE else Action.PROPOSED
@@ -154,19 +155,19 @@ def _save(jurisdiction: Jurisdiction, user: User, decisions: list[Decision], bat
 
 
 def approve(jurisdiction: Jurisdiction, user: User, ids: Sequence[int], why: str = "") -> list[Decision]:
-    _require_coordinator(jurisdiction)
+    require_approver(jurisdiction)
     return _move(
         jurisdiction, user, ids, why, [State.PROPOSED], Action.APPROVED, state=State.ACTIVE, approved_by=user
     )
 
 
 def reject(jurisdiction: Jurisdiction, user: User, ids: Sequence[int], why: str = "") -> list[Decision]:
-    _require_coordinator(jurisdiction)
+    require_approver(jurisdiction)
     return _move(jurisdiction, user, ids, why, [State.PROPOSED], Action.REJECTED, state=State.REJECTED)
 
 
 def undo(jurisdiction: Jurisdiction, user: User, ids: Sequence[int], why: str = "") -> list[Decision]:
-    """Those of them that still stand. It is an error if none does."""
+    """Undo those of these decisions that are proposed or active. It is an error if none is."""
     return _move(
         jurisdiction, user, ids, why, [State.PROPOSED, State.ACTIVE], Action.UNDONE, state=State.UNDONE
     )
@@ -185,11 +186,6 @@ def expire_exceptions() -> None:
         _move(
             jurisdiction, None, ids, "", [State.PROPOSED, State.ACTIVE], Action.EXPIRED, state=State.EXPIRED
         )
-
-
-def _require_coordinator(jurisdiction: Jurisdiction) -> None:
-    if not jurisdiction.can_coordinate:
-        raise PermissionDenied("Only a coordinator approves or rejects.")
 
 
 def _move(

@@ -9,8 +9,8 @@ from django.db import models, transaction
 from fileio.errors import InputError
 from review.models import Decision, Event, Item
 from sync.accounts.jurisdictions import hold
-from sync.accounts.permissions import jurisdictions_for
-from sync.models import Jurisdiction, Role
+from sync.accounts.permissions import members_who_may, user_may
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 
 
@@ -72,7 +72,7 @@ def comment(jurisdiction: Jurisdiction, user: User, key: str, text: str) -> Even
 @transaction.atomic
 def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee: User | None) -> None:
     hold(jurisdiction)
-    if assignee and not jurisdictions_for(assignee, Role.EDITOR).filter(pk=jurisdiction.pk).exists():
+    if assignee and not user_may(assignee, jurisdiction, "decide"):
         raise InputError(f"Items can be assigned only to an editor or coordinator of {jurisdiction}.")
     items = [
         item for item in find_items(jurisdiction, keys) if item.assignee_id != (assignee and assignee.pk)
@@ -97,7 +97,7 @@ def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee
 
 def assignees(jurisdiction: Jurisdiction, user: User) -> models.QuerySet[User]:
     """Those to offer. An administrator may take work without being a member."""
-    members = jurisdiction.members.filter(role__in=Role.EDITOR.and_above()).values("user")
+    members = members_who_may(jurisdiction, "decide").values("user")
     offered = models.Q(pk__in=members) | models.Q(pk=user.pk)
     return User.objects.filter(offered, is_active=True).order_by("username")
 
@@ -107,6 +107,6 @@ def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
     if name is None:
         return None
     person = User.objects.filter(username=name.lower()).first()
-    if person is None or not jurisdictions_for(person, Role.EDITOR).filter(pk=jurisdiction.pk).exists():
+    if person is None or not user_may(person, jurisdiction, "decide"):
         raise InputError(f"assignee: {name} is no editor or coordinator of {jurisdiction}.")
     return person

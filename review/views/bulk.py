@@ -21,7 +21,7 @@ from review.models import Decision, Item
 from review.queue.filters import queue_items
 from review.views.queue import last_batch_key
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 from sync.views.base import refusal_as_message
 
@@ -44,7 +44,7 @@ class Details(forms.Form):
 @require_POST
 def bulk(request: HttpRequest, slug: str) -> HttpResponse:
     """The query string is the queue's."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     back = f"{reverse('queue', args=[jurisdiction.slug])}?{request.GET.urlencode()}"
     with refusal_as_message(request):
         if request.POST.get("action") not in Action.values:

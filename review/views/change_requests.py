@@ -9,7 +9,6 @@ from review.change_requests.corrected_copies import COPIES, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Role
 from sync.runs.run import latest_run
 from sync.views.base import page_of, refusal_as_message
 
@@ -61,7 +60,7 @@ def _datasets(decision: Decision) -> str:
 
 @require_POST
 def export(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "export_requests")
     url = reverse("requests", args=[jurisdiction.slug])
     with refusal_as_message(request):
         made = export_requests(jurisdiction, signed_in(request), request.POST.get("scope", Export.Scope.NEW))

@@ -13,7 +13,7 @@ from review.dashboard.trend import RUNS_SHOWN, movement, trend
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
 from review.views.query_string import chosen_run
-from sync.accounts.permissions import get_jurisdiction, jurisdictions_for
+from sync.accounts.permissions import get_jurisdiction, jurisdictions_for, may_create_jurisdictions
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_from_json
 from sync.runs.datasets import latest_datasets
@@ -24,7 +24,8 @@ from sync.runs.validations import latest_validation
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     columns, rows = overview(jurisdictions_for(request.user))
-    return render(request, "review/home.html", {"columns": columns, "rows": rows})
+    context = {"columns": columns, "rows": rows, "may_create": may_create_jurisdictions(request.user)}
+    return render(request, "review/home.html", context)
 
 
 @require_safe

@@ -21,7 +21,7 @@ from review.models import Decision, Event, Item
 from review.queue.history_filters import decisions_of, events_of
 from review.views.query_string import refusal
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 from sync.views.base import page_of, refusal_as_message
 
@@ -104,20 +104,20 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
 @require_POST
 def review_decisions(request: HttpRequest, slug: str) -> HttpResponse:
     """Approve, reject or undo those that are ticked."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     ids = [int(text) for text in request.POST.getlist("decisions") if ID.fullmatch(text)]
     return _act(request, jurisdiction, request.POST.get("verb", ""), ids)
 
 
 @require_POST
 def undo_decision(request: HttpRequest, slug: str, decision_id: int) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     return _act(request, jurisdiction, "undo", [get_object_or_404(jurisdiction.decisions, pk=decision_id).pk])
 
 
 @require_POST
 def review_batch(request: HttpRequest, slug: str, batch_id: UUID) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     if not (ids := batch_ids(jurisdiction, batch_id)):
         raise Http404("No such batch.")
     return _act(request, jurisdiction, request.POST.get("verb", ""), ids)

@@ -26,8 +26,8 @@ from review.item_screen.number_line import number_line
 from review.item_screen.panels import Question, side_by_side
 from review.models import Decision, Item, Settled
 from review.rates.run_rates import rates_of
-from sync.accounts.permissions import get_jurisdiction
-from sync.models import Jurisdiction, Role, Run
+from sync.accounts.permissions import allows, get_jurisdiction, members_who_may
+from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
 
 MOST_ADDRESSES, MOST_EVENTS = 300, 50
@@ -65,13 +65,13 @@ def item_screen(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     if item is None:
         return render(request, "review/item/gone.html", context | {"title": _last_title(jurisdiction, key)})
     context |= {"next_url": place.after(item), "back_url": place.before(item), "to_do": place.to_do.count()}
-    if jurisdiction.can_edit:
+    if allows(jurisdiction, "decide"):
         context |= _controls(request, jurisdiction, item)
     if item.is_finding:
         return render(request, "review/findings/item.html", context | _about_finding(item))
     addresses = failing_addresses(measured(item.run), item, settled)
     context |= _about(item, addresses) | _evidence(item, still_open(addresses) or addresses, 0, "")
-    if jurisdiction.can_edit:
+    if allows(jurisdiction, "decide"):
         context |= _correcting(item, addresses)
     return render(request, "review/item/screen.html", context)
 
@@ -118,7 +118,7 @@ def _about(item: Item, addresses: list[Address]) -> dict[str, Any]:
 
 
 def _controls(request: HttpRequest, jurisdiction: Jurisdiction, item: Item) -> dict[str, Any]:
-    editors = jurisdiction.members.filter(role__in=Role.EDITOR.and_above()).values("user")
+    editors = members_who_may(jurisdiction, "decide").values("user")
     people = User.objects.filter(Q(pk__in=editors) | Q(pk__in=[request.user.pk, item.assignee_id]))
     return {
         "can_decide": item.status == Item.Status.OPEN,
@@ -196,7 +196,10 @@ def item_evidence(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     context = _evidence(
         item, ticked or still_open(addresses) or addresses, suggestion, request.GET.get("shown", "")
     )
-    context |= {"jurisdiction": jurisdiction, "can_decide": jurisdiction.can_edit and bool(item.open_records)}
+    context |= {
+        "jurisdiction": jurisdiction,
+        "can_decide": allows(jurisdiction, "decide") and bool(item.open_records),
+    }
     return render(request, "review/item/evidence.html", context)
 
 

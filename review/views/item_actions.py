@@ -23,7 +23,7 @@ from review.item_screen.navigation import QueuePosition, remember
 from review.models import Decision
 from review.views.item import get_item
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 from sync.views.base import refusal_as_message
 
@@ -75,7 +75,7 @@ def item_preview(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 
 @require_POST
 def item_decide(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     if not jurisdiction.runs.filter(items__key=key).exists():
         get_item(jurisdiction, key)
     try:
@@ -112,7 +112,7 @@ def _onward(request: HttpRequest, jurisdiction: Jurisdiction, key: str) -> str:
 @require_POST
 def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Undo, approve or reject one of the decisions that the screen shows."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     move = next((name for name in MOVES if name in request.POST), "undo")
     given = request.POST.get(move, "")
     decision = get_object_or_404(jurisdiction.decisions, pk=given[:18] if given.isdecimal() else 0)
@@ -129,7 +129,7 @@ def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 @require_POST
 def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Takes `comment` or `assignee`."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide" if "assignee" in request.POST else "comment")
     item, user = get_item(jurisdiction, key), signed_in(request)
     with refusal_as_message(request):
         if "assignee" not in request.POST:

@@ -11,7 +11,7 @@ from review.spreadsheet.apply import apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
 from review.views.queue import last_batch_key
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction
 from sync.views.base import form_page, refusal_as_message
 
 
@@ -22,7 +22,7 @@ def _url(request: HttpRequest, jurisdiction: Jurisdiction, name: str) -> str:
 @form_page
 def spreadsheet(request: HttpRequest, slug: str) -> HttpResponse:
     uploading = request.method == "POST"
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR if uploading else Role.VIEWER)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide" if uploading else "view")
     context: dict[str, object] = {"jurisdiction": jurisdiction, "filters": filters_in(request.GET)}
     with refusal_as_message(request):
         if uploading:
@@ -58,7 +58,7 @@ def download(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 @require_POST
 def apply(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     with refusal_as_message(request):
         batch = apply_sheet(jurisdiction, signed_in(request), request.POST.get("ticket", "")).batch
         states = {decision.state for decision in batch.decisions}

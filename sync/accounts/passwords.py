@@ -4,32 +4,14 @@ from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.crypto import get_random_string
 
 from sync.accounts import throttle
-from sync.accounts.permissions import is_demo, jurisdictions_for
+from sync.accounts.permissions import may_reset
 from sync.accounts.tokens import revoke
-from sync.models import Member, Role
 
 LINK_DAYS = 3
 UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
-
-
-def resettable_by(actor: User) -> QuerySet[User]:
-    """Whoever resets a password can sign in with it, so that must open nothing new to them."""
-    if actor.is_superuser and actor.is_active:
-        return User.objects.all()
-    if is_demo(actor):
-        return User.objects.none()
-    coordinated = jurisdictions_for(actor, Role.COORDINATOR).values("pk")
-    inside = Member.objects.filter(jurisdiction__in=coordinated).values("user")
-    outside = Member.objects.exclude(jurisdiction__in=coordinated).values("user")
-    return User.objects.filter(pk__in=inside, is_superuser=False).exclude(pk__in=outside)
-
-
-def may_reset(actor: User, user: User) -> bool:
-    return resettable_by(actor).filter(pk=user.pk).exists()
 
 
 def make_link_code(actor: User, user: User) -> str:

@@ -1,39 +1,31 @@
-"""Who may see and do what. Pages and the API get every jurisdiction from here."""
+"""Who may do what. Pages, endpoints and templates all ask here, and compare no roles themselves."""
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet, Value
 from django.http import Http404, HttpRequest
 
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction, Member, Role
+
+# Each action in a jurisdiction, and the least role that it needs there.
+LEAST_ROLE = {
+    "view": Role.VIEWER,  # read pages, download files, look up and match addresses
+    "import": Role.EDITOR,  # upload files, and see the uploads that are not yet confirmed
+    "start_jobs": Role.EDITOR,  # start a run, make a download, retry a failed job
+    "decide": Role.EDITOR,  # decide, assign or be assigned items: singly, in bulk or by spreadsheet
+    "comment": Role.EDITOR,
+    "undo": Role.EDITOR,  # any decision, whoever made or approved it
+    "export_requests": Role.EDITOR,
+    "write": Role.EDITOR,  # any other API request that is not a read
+    "approve": Role.COORDINATOR,  # or reject, an alias or exception; one's own then need no approval
+    "manage_members": Role.COORDINATOR,  # but see `refusal` and `resettable_by`
+    "change_settings": Role.COORDINATOR,
+    "manage_disk": Role.COORDINATOR,  # see what takes space, and prune it
+}
+ADMINISTRATOR_ROLE = Role.COORDINATOR  # in every jurisdiction, without being a member
 
 # As an account's last name, which no page sets, this marks the sign-in that `msagsync demo` prints.
 DEMO_MARK = "Demo account"
-
-
-def is_demo(user: User | AnonymousUser) -> bool:
-    """It coordinates the made-up county, and must have no hold on any other account."""
-    return isinstance(user, User) and user.last_name == DEMO_MARK
-
-
-def jurisdictions_for(user: User | AnonymousUser, role: Role = Role.VIEWER) -> QuerySet[Jurisdiction]:
-    """Those in which the user has at least this role, each with the user's own as `role`."""
-    if not isinstance(user, User) or not user.is_active:
-        return Jurisdiction.objects.none()
-    if user.is_superuser:
-        return Jurisdiction.objects.annotate(**{"role": Value(Role.COORDINATOR.value)})
-    theirs = Jurisdiction.objects.filter(members__user=user, members__role__in=role.and_above())
-    return theirs.annotate(**{"role": F("members__role")})
-
-
-def get_jurisdiction(user: User | AnonymousUser, slug: str, role: Role = Role.VIEWER) -> Jurisdiction:
-    """404 for an outsider, who may not learn that it exists; 403 for a member with a lesser role."""
-    jurisdiction = jurisdictions_for(user).filter(slug=slug.lower()).first()
-    if jurisdiction is None:
-        raise Http404("No such jurisdiction, or you are not a member of it.")
-    if not jurisdiction.allows(role):
-        raise PermissionDenied(f"This needs the {role} role in {jurisdiction}; yours is {jurisdiction.role}.")
-    return jurisdiction
 
 
 def signed_in(request: HttpRequest) -> User:
@@ -42,6 +34,79 @@ def signed_in(request: HttpRequest) -> User:
     return request.user
 
 
+def jurisdictions_for(user: User | AnonymousUser, action: str = "view") -> QuerySet[Jurisdiction]:
+    """The jurisdictions in which the user's role allows the action, each with that role as `role`."""
+    if not isinstance(user, User) or not user.is_active:
+        return Jurisdiction.objects.none()
+    if user.is_superuser:
+        return Jurisdiction.objects.annotate(**{"role": Value(ADMINISTRATOR_ROLE.value)})
+    theirs = Jurisdiction.objects.filter(members__user=user, members__role__in=LEAST_ROLE[action].and_above())
+    return theirs.annotate(**{"role": F("members__role")})
+
+
+def get_jurisdiction(user: User | AnonymousUser, slug: str, action: str = "view") -> Jurisdiction:
+    """404 for an outsider, who may not learn that it exists; 403 for a member who may not do the action."""
+    jurisdiction = jurisdictions_for(user).filter(slug=slug.lower()).first()
+    if jurisdiction is None:
+        raise Http404("No such jurisdiction, or you are not a member of it.")
+    if why := refusal(user, jurisdiction, action):
+        raise PermissionDenied(why)
+    return jurisdiction
+
+
+def allows(jurisdiction: Jurisdiction, action: str) -> bool:
+    """Whether the role that the jurisdiction was fetched with allows the action. It makes no query."""
+    return jurisdiction.role in LEAST_ROLE[action].and_above()
+
+
+def user_may(user: User | AnonymousUser, jurisdiction: Jurisdiction, action: str) -> bool:
+    """Whether any user's role allows the action, as the database has it at this moment."""
+    return jurisdictions_for(user, action).filter(pk=jurisdiction.pk).exists()
+
+
+def members_who_may(jurisdiction: Jurisdiction, action: str) -> QuerySet[Member]:
+    return jurisdiction.members.filter(role__in=LEAST_ROLE[action].and_above())
+
+
+def refusal(user: User | AnonymousUser, jurisdiction: Jurisdiction, action: str) -> str:
+    """Why the user who fetched the jurisdiction may not do the action, or "" if they may."""
+    if not allows(jurisdiction, action):
+        return f"This needs the {LEAST_ROLE[action]} role in {jurisdiction}; yours is {jurisdiction.role}."
+    if action == "manage_members" and is_demo(user):
+        return "The demo's account cannot manage members. Make your own with msagsync adduser."
+    return ""
+
+
+def require_approver(jurisdiction: Jurisdiction) -> None:
+    if not allows(jurisdiction, "approve"):
+        raise PermissionDenied("Only a coordinator approves or rejects.")
+
+
+def is_demo(user: User | AnonymousUser) -> bool:
+    """The demo's account coordinates the made-up county, and must have no hold on any other account."""
+    return isinstance(user, User) and user.last_name == DEMO_MARK
+
+
+def may_create_jurisdictions(user: User | AnonymousUser) -> bool:
+    return user.is_superuser
+
+
 def require_administrator(user: User | AnonymousUser) -> None:
-    if not user.is_superuser:
+    if not may_create_jurisdictions(user):
         raise PermissionDenied("Only an administrator may do this.")
+
+
+def resettable_by(actor: User) -> QuerySet[User]:
+    """Whoever resets a password can sign in with it, so that must open nothing new to them."""
+    if actor.is_superuser and actor.is_active:
+        return User.objects.all()
+    if is_demo(actor):
+        return User.objects.none()
+    coordinated = jurisdictions_for(actor, "manage_members").values("pk")
+    inside = Member.objects.filter(jurisdiction__in=coordinated).values("user")
+    outside = Member.objects.exclude(jurisdiction__in=coordinated).values("user")
+    return User.objects.filter(pk__in=inside, is_superuser=False).exclude(pk__in=outside)
+
+
+def may_reset(actor: User, user: User) -> bool:
+    return resettable_by(actor).filter(pk=user.pk).exists()

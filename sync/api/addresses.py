@@ -19,7 +19,6 @@ from matching.standardize.addresses import split_address
 from matching.standardize.streets import LegacyStreet
 from sync.api.base import JurisdictionView
 from sync.api.results import VerdictSerializer
-from sync.models import Role
 from sync.runs.result_filters import RunChoice, read_query
 from sync.runs.result_rows import get_run
 from sync.runs.results import prepared
@@ -143,7 +142,7 @@ class Match(JurisdictionView):
 
     parser_classes = (JSONParser,)
     serializer_class = BatchSerializer
-    write_role = Role.VIEWER
+    write_action = "view"
 
     @extend_schema(parameters=[RunChoice], request=BatchSerializer, responses=MatchedBatchSerializer)
     def post(self, request: Request, slug: str) -> Response:

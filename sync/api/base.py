@@ -9,7 +9,7 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from sync.accounts.permissions import get_jurisdiction
-from sync.models import Jurisdiction, Role
+from sync.models import Jurisdiction
 
 
 class JurisdictionView(GenericAPIView[Any]):
@@ -19,15 +19,15 @@ class JurisdictionView(GenericAPIView[Any]):
     narrowed to the jurisdiction's own rows.
     """
 
-    read_role = Role.VIEWER
-    write_role = Role.EDITOR
+    read_action = "view"  # both are keys of sync.accounts.permissions.LEAST_ROLE
+    write_action = "write"
     jurisdiction_field = "jurisdiction"  # the way from the queryset's model, such as "run__jurisdiction"
     jurisdiction: Jurisdiction
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        role = self.read_role if request.method in SAFE_METHODS else self.write_role
-        self.jurisdiction = get_jurisdiction(request.user, kwargs["slug"], role)
+        action = self.read_action if request.method in SAFE_METHODS else self.write_action
+        self.jurisdiction = get_jurisdiction(request.user, kwargs["slug"], action)
 
     def get_queryset(self) -> Any:
         rows = super().get_queryset()

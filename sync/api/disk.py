@@ -8,7 +8,6 @@ from rest_framework.response import Response
 from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.jobs import JobSerializer
-from sync.models import Role
 from sync.models.dataset import Stored
 from sync.runs.prune import disk_of, start_pruning
 
@@ -57,7 +56,7 @@ class Disk(JurisdictionView):
     """The disk that each run, dataset, validation and download takes. Needs the coordinator role."""
 
     serializer_class = DiskSerializer
-    read_role = write_role = Role.COORDINATOR
+    read_action = write_action = "manage_disk"
 
     def get(self, request: Request, slug: str) -> Response:
         return Response(DiskSerializer(self.jurisdiction).data)
@@ -70,7 +69,7 @@ class Prune(JurisdictionView):
     """
 
     serializer_class = PruneSerializer
-    write_role = Role.COORDINATOR
+    write_action = "manage_disk"
 
     @extend_schema(request=PruneSerializer, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:

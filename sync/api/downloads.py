@@ -92,6 +92,7 @@ class MakeGeomsag(JurisdictionView):
     """
 
     serializer_class = GeomsagSerializer
+    write_action = "start_jobs"
 
     @extend_schema(responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
@@ -107,6 +108,7 @@ class MakeDifference(JurisdictionView):
     """
 
     serializer_class = DifferenceSerializer
+    write_action = "start_jobs"
 
     @extend_schema(responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
@@ -123,6 +125,7 @@ class MakePackage(JurisdictionView):
     """
 
     serializer_class = ContactSerializer
+    write_action = "start_jobs"
 
     @extend_schema(responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:

@@ -42,6 +42,8 @@ class JobDetail(JobView, generics.RetrieveAPIView[Job]):
 class JobRetry(JobView):
     """Queue a failed job again. Needs the editor role."""
 
+    write_action = "start_jobs"
+
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
         job = self.get_object()

@@ -17,7 +17,7 @@ from sync.accounts.jurisdictions import (
     change_jurisdiction,
     create_jurisdiction,
 )
-from sync.accounts.permissions import jurisdictions_for, require_administrator, signed_in
+from sync.accounts.permissions import ADMINISTRATOR_ROLE, jurisdictions_for, require_administrator, signed_in
 from sync.api.base import JurisdictionView
 from sync.models import Jurisdiction, Role
 from sync.models.jurisdiction import default_settings
@@ -82,7 +82,7 @@ class JurisdictionSerializer(serializers.Serializer[Jurisdiction]):
     @transaction.atomic
     def create(self, validated_data: dict[str, Any]) -> Jurisdiction:
         jurisdiction = create_jurisdiction(validated_data["slug"], validated_data["name"])
-        jurisdiction.role = Role.COORDINATOR
+        jurisdiction.role = ADMINISTRATOR_ROLE
         return self.update(jurisdiction, validated_data)
 
     def update(self, instance: Jurisdiction, validated_data: dict[str, Any]) -> Jurisdiction:
@@ -116,7 +116,7 @@ class JurisdictionDetail(JurisdictionView, generics.RetrieveUpdateAPIView[Jurisd
     """A jurisdiction with its settings. A coordinator's PATCH changes only the settings that it names."""
 
     serializer_class = JurisdictionSerializer
-    write_role = Role.COORDINATOR
+    write_action = "change_settings"
     http_method_names = ["get", "patch", "head", "options"]
 
     def get_object(self) -> Jurisdiction:

@@ -55,6 +55,7 @@ class RunList(JurisdictionView, generics.ListAPIView[Run]):
 
     queryset = Run.objects.select_related("created_by").prefetch_related("datasets")
     serializer_class = RunSerializer
+    write_action = "start_jobs"
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:

@@ -17,7 +17,7 @@ from sync.imports import staging
 from sync.imports.saved_mappings import SLOTS
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
 from sync.middleware import check_json
-from sync.models import Role, Upload
+from sync.models import Upload
 
 
 class UploadQuestionSerializer(serializers.Serializer[Any]):
@@ -112,7 +112,7 @@ class UploadView(JurisdictionView):
     queryset = Upload.objects.select_related("created_by", "job__created_by").exclude(stages={})
     serializer_class = UploadSerializer
     parser_classes = (MultiPartParser, JSONParser)
-    read_role = Role.EDITOR
+    read_action = write_action = "import"
     lookup_field = "id"
     lookup_url_kwarg = "upload_id"
 

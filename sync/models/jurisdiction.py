@@ -6,7 +6,6 @@ from django.urls import reverse
 
 from matching.core.settings import Settings
 from sync.models.ordered_json import OrderedJSONField
-from sync.models.role import Role
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
@@ -52,14 +51,3 @@ class Jurisdiction(models.Model):
     @property
     def matching_settings(self) -> Settings:
         return settings_from_json(self.settings)
-
-    def allows(self, role: Role) -> bool:
-        return self.role in role.and_above()
-
-    @property
-    def can_edit(self) -> bool:
-        return self.allows(Role.EDITOR)
-
-    @property
-    def can_coordinate(self) -> bool:
-        return self.allows(Role.COORDINATOR)

@@ -2,7 +2,18 @@ from django.conf import settings
 from django.db import models
 
 from sync.models.jurisdiction import Jurisdiction
-from sync.models.role import Role
+
+
+class Role(models.TextChoices):
+    """Each role may do all that the one before it may."""
+
+    VIEWER = "viewer"
+    EDITOR = "editor"
+    COORDINATOR = "coordinator"
+
+    def and_above(self) -> list["Role"]:
+        roles = list(Role)
+        return roles[roles.index(self) :]
 
 
 class Member(models.Model):

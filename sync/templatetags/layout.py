@@ -4,27 +4,28 @@ from dataclasses import dataclass
 
 from django import template
 from django.contrib.auth.models import User
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
-from sync.accounts.permissions import is_demo
-from sync.models import Jurisdiction, Role
+from sync.accounts.permissions import allows, refusal
+from sync.models import Jurisdiction
 
 register = template.Library()
+register.filter(allows)  # {% if jurisdiction|allows:"decide" %}
 
-# Label, URL name (taking the slug) and the role that sees it. A tab appears once its route exists.
+# Label, URL name (taking the slug) and the action that its page needs.
 TABS = (
-    ("Dashboard", "dashboard", Role.VIEWER),
-    ("Queue", "queue", Role.VIEWER),
-    ("Decisions", "decisions", Role.VIEWER),
-    ("Requests", "requests", Role.VIEWER),
-    ("History", "history", Role.VIEWER),
-    ("Look-up", "lookup", Role.VIEWER),
-    ("Imports", "imports", Role.VIEWER),
-    ("Downloads", "downloads", Role.VIEWER),
-    ("Jobs", "jobs", Role.VIEWER),
-    ("Members", "members", Role.COORDINATOR),
-    ("Settings", "settings", Role.COORDINATOR),
-    ("Disk", "disk", Role.COORDINATOR),
+    ("Dashboard", "dashboard", "view"),
+    ("Queue", "queue", "view"),
+    ("Decisions", "decisions", "view"),
+    ("Requests", "requests", "view"),
+    ("History", "history", "view"),
+    ("Look-up", "lookup", "view"),
+    ("Imports", "imports", "view"),
+    ("Downloads", "downloads", "view"),
+    ("Jobs", "jobs", "view"),
+    ("Members", "members", "manage_members"),
+    ("Settings", "settings", "change_settings"),
+    ("Disk", "disk", "manage_disk"),
 )
 
 # A badge's tone gives its colour and its mark (see site.css). Any other status is neutral.
@@ -41,14 +42,11 @@ class Tab:
 @register.simple_tag
 def jurisdiction_tabs(jurisdiction: Jurisdiction, path: str, user: User) -> list[Tab]:
     """The current tab is the one whose URL is the longest start of the path."""
-    tabs = []
-    for label, name, role in TABS:
-        try:
-            url = reverse(name, args=[jurisdiction.slug])
-        except NoReverseMatch:
-            continue
-        if jurisdiction.allows(role) and not (name == "members" and is_demo(user)):
-            tabs.append(Tab(label, url))
+    tabs = [
+        Tab(label, reverse(name, args=[jurisdiction.slug]))
+        for label, name, action in TABS
+        if not refusal(user, jurisdiction, action)
+    ]
     if holding := [tab for tab in tabs if path.startswith(tab.url)]:
         max(holding, key=lambda tab: len(tab.url)).current = True
     return tabs

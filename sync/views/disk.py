@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.models import Failure, Role
+from sync.models import Failure
 from sync.runs.prune import disk_of, start_pruning
 from sync.views.base import form_page, posted, refusal_as_message
 
@@ -18,7 +18,7 @@ class PruneForm(forms.Form):
 
 @form_page
 def disk(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.COORDINATOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "manage_disk")
     runs = list(jurisdiction.runs.defer("summary"))
     form = PruneForm(posted(request))
     choices = [

@@ -21,7 +21,7 @@ from sync.downloads.package import (
     start_package,
 )
 from sync.downloads.store import file_response, require_download
-from sync.models import Dataset, Job, Jurisdiction, Role
+from sync.models import Dataset, Job, Jurisdiction
 from sync.models.download import DOWNLOADS_LAST
 from sync.runs.datasets import latest_datasets
 from sync.views.base import refusal_as_message
@@ -90,7 +90,7 @@ def _is_outdated(kind: str, datasets: list[Dataset], latest: dict[str, Dataset])
 
 @require_POST
 def make_geomsag(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "start_jobs")
     with refusal_as_message(request):
         return redirect(start_geomsag(jurisdiction, signed_in(request), request.POST.get("format", "")))
     return redirect("downloads", slug)
@@ -98,7 +98,7 @@ def make_geomsag(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def make_difference(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction, form = get_jurisdiction(request.user, slug, Role.EDITOR), DifferenceForm(request.POST)
+    jurisdiction, form = get_jurisdiction(request.user, slug, "start_jobs"), DifferenceForm(request.POST)
     with refusal_as_message(request):
         if not form.is_valid():
             raise InputError("Choose the import to compare.")
@@ -109,7 +109,7 @@ def make_difference(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def make_package(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction, contact = get_jurisdiction(request.user, slug, Role.EDITOR), ContactForm(request.POST)
+    jurisdiction, contact = get_jurisdiction(request.user, slug, "start_jobs"), ContactForm(request.POST)
     if not contact.is_valid():
         return _page(request, jurisdiction, contact)
     with refusal_as_message(request):

@@ -5,11 +5,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.readers import Mapping
-from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.accounts.permissions import allows, get_jurisdiction, signed_in
 from sync.downloads.difference import made_difference, version_before
 from sync.forms.uploads import FilesForm, TableForm, corrections, table_forms
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
-from sync.models import Dataset, Job, Role, Upload
+from sync.models import Dataset, Job, Upload
 from sync.runs.datasets import open_original
 from sync.views.base import form_page, page_of, posted, refusal_as_message
 
@@ -23,7 +23,7 @@ def _sent(request: HttpRequest) -> Sent:
 @form_page
 def imports(request: HttpRequest, slug: str) -> HttpResponse:
     is_post = request.method == "POST"
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR if is_post else Role.VIEWER)
+    jurisdiction = get_jurisdiction(request.user, slug, "import" if is_post else "view")
     if is_post:
         with refusal_as_message(request):
             return redirect(start_upload(jurisdiction, signed_in(request), _sent(request), Mapping()))
@@ -32,14 +32,14 @@ def imports(request: HttpRequest, slug: str) -> HttpResponse:
     context = {
         "jurisdiction": jurisdiction,
         "files": FilesForm(),
-        "uploads": waiting.select_related("created_by", "job") if jurisdiction.can_edit else (),
+        "uploads": waiting.select_related("created_by", "job") if allows(jurisdiction, "import") else (),
         "page": page_of(request, jurisdiction.datasets.select_related("created_by"), 24),
     }
     return render(request, "imports/imports.html", context)
 
 
 def _get_upload(request: HttpRequest, slug: str, upload_id: int) -> Upload:
-    return get_object_or_404(get_jurisdiction(request.user, slug, Role.EDITOR).uploads, pk=upload_id)
+    return get_object_or_404(get_jurisdiction(request.user, slug, "import").uploads, pk=upload_id)
 
 
 @form_page

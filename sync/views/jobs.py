@@ -7,12 +7,12 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
-from sync.models import Job, Role
+from sync.models import Job
 from sync.views.base import page_of, refusal_as_message
 
 
-def _get_job(request: HttpRequest, slug: str, job_id: int, role: Role = Role.VIEWER) -> Job:
-    return get_object_or_404(get_jurisdiction(request.user, slug, role).jobs, pk=job_id)
+def _get_job(request: HttpRequest, slug: str, job_id: int, action: str = "view") -> Job:
+    return get_object_or_404(get_jurisdiction(request.user, slug, action).jobs, pk=job_id)
 
 
 def _result_url(job: Job) -> str:
@@ -50,7 +50,7 @@ def job_progress(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
 
 @require_POST
 def retry_job(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
-    job = _get_job(request, slug, job_id, Role.EDITOR)
+    job = _get_job(request, slug, job_id, "start_jobs")
     with refusal_as_message(request):
         retry(job)
     return redirect(job)

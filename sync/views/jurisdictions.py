@@ -6,7 +6,6 @@ from fileio.errors import InputError
 from sync.accounts.jurisdictions import change_jurisdiction, create_jurisdiction
 from sync.accounts.permissions import get_jurisdiction, require_administrator, signed_in
 from sync.forms.jurisdictions import NewJurisdictionForm, SettingsForm
-from sync.models import Role
 from sync.views.base import form_page, posted
 
 
@@ -24,7 +23,7 @@ def new_jurisdiction(request: HttpRequest) -> HttpResponse:
 
 @form_page
 def edit_settings(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.COORDINATOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "change_settings")
     form = SettingsForm(jurisdiction, posted(request))
     if form.is_valid():
         given = {name: form.cleaned_data[name] for name in ("name", "standard")}

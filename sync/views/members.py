@@ -10,28 +10,25 @@ from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
 from sync.accounts import passwords, people
-from sync.accounts.permissions import get_jurisdiction, is_demo, jurisdictions_for, signed_in
+from sync.accounts.permissions import (
+    get_jurisdiction,
+    may_reset,
+    resettable_by,
+    signed_in,
+    user_may,
+)
 from sync.forms.people import NewMemberForm, RoleForm
 from sync.models import Jurisdiction, Member, Role
 from sync.views.base import form_page, posted, refusal_as_message
 
 
-def _managed(request: HttpRequest, slug: str) -> Jurisdiction:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.COORDINATOR)
-    if is_demo(request.user):
-        raise PermissionDenied(
-            "The demo's account cannot manage members. Make your own with msagsync adduser."
-        )
-    return jurisdiction
-
-
 def _get_member(request: HttpRequest, slug: str, member_id: int) -> Member:
-    return get_object_or_404(_managed(request, slug).members, pk=member_id)
+    return get_object_or_404(get_jurisdiction(request.user, slug, "manage_members").members, pk=member_id)
 
 
 def _back(request: HttpRequest, jurisdiction: Jurisdiction) -> HttpResponse:
     """To the members page, unless one has just given up the right to see it."""
-    if jurisdictions_for(request.user, Role.COORDINATOR).filter(pk=jurisdiction.pk).exists():
+    if user_may(request.user, jurisdiction, "manage_members"):
         return redirect("members", jurisdiction.slug)
     return redirect("home")
 
@@ -55,7 +52,7 @@ def _add(jurisdiction: Jurisdiction, name: str, role: Role) -> tuple[User, bool]
 @form_page
 @never_cache
 def members(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = _managed(request, slug)
+    jurisdiction = get_jurisdiction(request.user, slug, "manage_members")
     form = NewMemberForm(posted(request))
     if form.is_valid():
         try:
@@ -68,7 +65,7 @@ def members(request: HttpRequest, slug: str) -> HttpResponse:
             messages.success(request, f"Added {person}, who has an account already and keeps its password.")
             return redirect("members", slug)
     listed = jurisdiction.members.select_related("user").order_by("user__username")
-    resettable = passwords.resettable_by(signed_in(request)).filter(memberships__jurisdiction=jurisdiction)
+    resettable = resettable_by(signed_in(request)).filter(memberships__jurisdiction=jurisdiction)
     context = {"members": listed, "resettable": set(resettable), "roles": Role.choices, "form": form}
     return render(request, "people/members.html", {"jurisdiction": jurisdiction, **context})
 
@@ -98,7 +95,7 @@ def remove(request: HttpRequest, slug: str, member_id: int) -> HttpResponse:
 @never_cache
 def password_link(request: HttpRequest, slug: str, member_id: int) -> HttpResponse:
     member = _get_member(request, slug, member_id)
-    if not passwords.may_reset(signed_in(request), member.user):
+    if not may_reset(signed_in(request), member.user):
         raise PermissionDenied(
             f"{member.user} has access beyond the jurisdictions that you coordinate, "
             "so an administrator must reset this password."

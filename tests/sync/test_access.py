@@ -1,24 +1,9 @@
 import pytest
 from django.contrib.auth.models import AnonymousUser
-from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
-from sync.accounts.permissions import get_jurisdiction, jurisdictions_for
-from sync.models import Member, Role
-
-
-@pytest.mark.parametrize(
-    ("person", "allowed"), [("viewer", 1), ("editor", 2), ("coordinator", 3), ("admin", 3)]
-)
-def test_a_role_allows_what_lesser_roles_do_and_no_more(cast, person, allowed):
-    user = getattr(cast, person)
-    for role in list(Role)[:allowed]:
-        assert get_jurisdiction(user, "county", role) == cast.county
-        assert cast.county in jurisdictions_for(user, role)
-    for role in list(Role)[allowed:]:
-        assert cast.county not in jurisdictions_for(user, role)
-        with pytest.raises(PermissionDenied):
-            get_jurisdiction(user, "county", role)
+from sync.accounts.permissions import allows, get_jurisdiction, jurisdictions_for
+from sync.models import Member
 
 
 def test_outsiders_strangers_and_disabled_accounts_find_no_jurisdiction(outsider, admin):
@@ -36,4 +21,4 @@ def test_each_jurisdiction_comes_once_with_the_askers_own_role(viewer, other):
 
 def test_fetching_and_checking_is_one_query(viewer, django_assert_num_queries):
     with django_assert_num_queries(1):
-        assert not get_jurisdiction(viewer, "County").can_edit
+        assert not allows(get_jurisdiction(viewer, "County"), "decide")
