@@ -1,3 +1,5 @@
+"""The Django app that holds the site's static files and starts Celery."""
+
 from importlib import import_module
 
 from django.apps import AppConfig

@@ -1,3 +1,5 @@
+"""The Celery task that runs a jurisdiction's waiting jobs."""
+
 from celery import shared_task
 from django.db import close_old_connections
 

@@ -1,3 +1,5 @@
+"""Endpoints that act on many items at once, and undo such a batch."""
+
 from typing import Any
 from uuid import UUID
 

@@ -1,3 +1,5 @@
+"""Endpoints for pending corrections, their exports and the corrected copies."""
+
 from typing import Any
 
 from django.http import FileResponse, StreamingHttpResponse

@@ -1,3 +1,5 @@
+"""Endpoints that list, preview, make, undo, approve and reject decisions."""
+
 from collections.abc import Callable
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Endpoints for the queue's items, their assignees and comments, and the history."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

@@ -1,3 +1,5 @@
+"""Endpoints for a run's rates, and for the rates of every run."""
+
 from typing import Any
 
 from drf_spectacular.utils import OpenApiResponse, extend_schema

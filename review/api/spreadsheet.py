@@ -1,3 +1,5 @@
+"""Endpoints that download the queue as a workbook, and preview and apply a filled-in one."""
+
 from typing import Any
 
 from django.http import FileResponse

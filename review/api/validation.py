@@ -1,3 +1,5 @@
+"""Endpoints for the latest validation, its files and its exceptions."""
+
 from typing import Any
 
 from django.http import FileResponse, HttpResponse

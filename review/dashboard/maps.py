@@ -20,7 +20,7 @@ from matching.core.tables import GIS_NAMES
 from matching.standardize.street_parser import street_key
 from sync.models import Dataset, Run
 from sync.runs.datasets import load_table
-from sync.runs.results import lines_file
+from sync.runs.results import results_file
 from sync.storage import file_store
 
 Box = tuple[float, ...]  # west, south, east, north
@@ -122,7 +122,9 @@ def _marks(run: Run, key: object, comparison: str) -> pd.DataFrame:
         [(*(place.coords if place else (np.nan, np.nan)), *rest) for place, *rest in groups],
         columns=["x", "y", "cause", "outcome", "records", "position"],
     )
-    lines = file_store.load_table(lines_file(run, comparison), ["position", *ADDRESS], [("cause", "!=", "")])
+    lines = file_store.load_table(
+        results_file(run, comparison), ["position", *ADDRESS], [("cause", "!=", "")]
+    )
     said = pd.DataFrame({name: listed(texts(lines, name)) for name in ADDRESS}, lines["position"].to_numpy())
     return marks.astype({"x": float, "y": float, "records": int, "position": int}).join(said, on="position")
 

@@ -1,4 +1,4 @@
-"""Write history, and the two things people do to an item besides deciding it."""
+"""The history of items, and what people do to an item besides deciding it: comment and assign."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

@@ -46,7 +46,7 @@ def measured(run: Run) -> Measured:
 def _measured(run: Run, key: object) -> Measured:
     outcomes, causes = {}, {}
     for name in results.comparison_names(run):
-        lines = file_store.load_table(results.lines_file(run, name), ["outcome", "cause"])
+        lines = file_store.load_table(results.results_file(run, name), ["outcome", "cause"])
         outcomes[name] = texts(lines, "outcome").set_categories(NAMES).codes
         causes[name] = texts(lines, "cause")
     return Measured(results.prepared(run), outcomes, causes)

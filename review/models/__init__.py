@@ -1,4 +1,4 @@
-"""Import each model here, so that Django finds it."""
+"""The review app's models. Import each one here, so that Django finds it."""
 
 from review.models.decision import Decision as Decision
 from review.models.effects import Reach as Reach

@@ -1,3 +1,5 @@
+"""A decision: a correction, an alias or an exception."""
+
 from typing import Any
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""An event in the history, which is never changed or removed."""
+
 from typing import Any, ClassVar, NoReturn
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""An export: one zip of change requests."""
+
 from uuid import uuid4
 
 from django.conf import settings

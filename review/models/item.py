@@ -1,3 +1,5 @@
+"""An item in a run's queue: a cause or a finding."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models.functions import Cast, Coalesce, NullIf

@@ -134,7 +134,7 @@ def _holding_telephone(run: Run, text: str) -> list[str]:
     for name in run.comparisons:
         if name in OF_THE_ALI:
             lines = file_store.load_table(
-                results.lines_file(run, name), ["tn", "cause"], filters=[("cause", "!=", "")]
+                results.results_file(run, name), ["tn", "cause"], filters=[("cause", "!=", "")]
             )
             keys |= set(lines["cause"][lines["tn"].astype("str").str.endswith(digits)])
     return sorted(keys)

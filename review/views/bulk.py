@@ -1,4 +1,4 @@
-"""Act on many items. The first POST previews; the second names the items previewed, and applies."""
+"""The page that acts on many items. The first POST previews; the second applies what was previewed."""
 
 from collections import defaultdict
 from typing import Any

@@ -1,3 +1,5 @@
+"""The Requests page, its exports and the corrected copies."""
+
 from django.http import FileResponse, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse

@@ -1,3 +1,5 @@
+"""The home page, a jurisdiction's dashboard and its printable report."""
+
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse

@@ -1,3 +1,5 @@
+"""The Decisions and History pages, and the forms that undo, approve or reject."""
+
 import re
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The run that a page's query string asks for."""
+"""The run that a page's query string asks for, and the page that refuses a bad filter."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render

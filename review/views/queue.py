@@ -1,3 +1,5 @@
+"""The Queue page."""
+
 from math import ceil
 from typing import Any
 from urllib.parse import urlencode

@@ -1,4 +1,4 @@
-"""The query string of each of these is the queue's."""
+"""The pages that download, preview and apply the queue's workbook. Each takes the queue's query string."""
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render

@@ -1,3 +1,5 @@
+"""Authentication by API token. It cannot be in base.py, since DRF loads it before its own views."""
+
 from django.contrib.auth.models import User
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed

@@ -1,3 +1,5 @@
+"""The base classes of the endpoints under a jurisdiction."""
+
 from collections.abc import Iterable
 from typing import Any
 

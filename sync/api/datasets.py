@@ -1,3 +1,5 @@
+"""Endpoints for imported datasets and their original files."""
+
 from typing import Any
 
 from django.http import FileResponse

@@ -1,3 +1,5 @@
+"""Endpoints that show the disk space in use, and prune old runs."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

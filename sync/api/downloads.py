@@ -1,3 +1,5 @@
+"""Endpoints that make, list and send downloads: the MSAG from the map, differences and packages."""
+
 from typing import Any
 
 from django.http import FileResponse

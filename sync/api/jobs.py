@@ -1,3 +1,5 @@
+"""Endpoints that list, show and retry jobs."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

@@ -1,3 +1,5 @@
+"""Endpoints that list and create jurisdictions, and change their settings."""
+
 import math
 from collections.abc import Mapping
 from typing import Any

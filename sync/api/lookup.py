@@ -1,3 +1,5 @@
+"""The endpoint that looks up an address or a telephone number."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

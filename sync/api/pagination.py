@@ -1,3 +1,5 @@
+"""The API's page sizes. They cannot be in base.py, since DRF loads them before its own views."""
+
 from rest_framework.pagination import PageNumberPagination
 
 

@@ -1,3 +1,5 @@
+"""Endpoints for a comparison's result rows, as pages of JSON or as a file."""
+
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -10,9 +12,9 @@ from rest_framework.utils.urls import replace_query_param
 from matching.core.comparisons import COMPARISONS, OUTCOMES
 from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.pagination import Pagination
-from sync.downloads.run_files import LINE_FORMATS, download_lines
-from sync.runs.result_filters import LineFilters
-from sync.runs.result_rows import get_lines
+from sync.downloads.run_files import RESULT_FORMATS, download_results
+from sync.runs.result_filters import ResultFilters
+from sync.runs.result_rows import get_result_rows
 
 COMPARISON = OpenApiParameter("comparison", str, "path", enum=list(COMPARISONS))
 
@@ -78,12 +80,14 @@ class ResultList(JurisdictionView):
     filter_backends = ()
 
     @extend_schema(
-        operation_id="results_list", parameters=[COMPARISON, LineFilters], responses=LineSerializer(many=True)
+        operation_id="results_list",
+        parameters=[COMPARISON, ResultFilters],
+        responses=LineSerializer(many=True),
     )
     def get(self, request: Request, slug: str, comparison: str) -> Response:
-        lines, pages = get_lines(self.jurisdiction, comparison, request.query_params), PagesOfOneRun()
-        pages.run_number = lines.run.number
-        page = pages.paginate_queryset(lines, request)  # type: ignore[arg-type, var-annotated]
+        rows, pages = get_result_rows(self.jurisdiction, comparison, request.query_params), PagesOfOneRun()
+        pages.run_number = rows.run.number
+        page = pages.paginate_queryset(rows, request)  # type: ignore[arg-type, var-annotated]
         return pages.get_paginated_response(LineSerializer(page, many=True).data)
 
 
@@ -94,10 +98,12 @@ class ResultDownload(DownloadView):
         operation_id="results_download",
         parameters=[
             COMPARISON,
-            OpenApiParameter("extension", str, "path", enum=[*LINE_FORMATS]),
-            LineFilters,
+            OpenApiParameter("extension", str, "path", enum=[*RESULT_FORMATS]),
+            ResultFilters,
         ],
-        responses=file_responses(LINE_FORMATS.values()),
+        responses=file_responses(RESULT_FORMATS.values()),
     )
     def get(self, request: Request, slug: str, comparison: str, extension: str) -> HttpResponseBase:
-        return download_lines(get_lines(self.jurisdiction, comparison, request.query_params), extension)
+        return download_results(
+            get_result_rows(self.jurisdiction, comparison, request.query_params), extension
+        )

@@ -1,3 +1,5 @@
+"""Endpoints that list, start and show runs, and send their files."""
+
 from typing import Any
 
 from django.http import HttpResponseBase

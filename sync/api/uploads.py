@@ -1,3 +1,5 @@
+"""Endpoints that upload files, correct how they are read, and confirm the import."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field

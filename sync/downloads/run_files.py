@@ -18,15 +18,15 @@ from fileio.writers.geojson import geojson_stream
 from fileio.writers.xlsx_stream import xlsx_stream
 from matching.core.comparisons import COMPARISONS
 from sync.models import Run
-from sync.runs.result_rows import Lines
+from sync.runs.result_rows import ResultRows
 from sync.runs.results import load_report
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def _xlsx(lines: Lines) -> Iterator[bytes]:
-    headers = [LINE.get(name, name) for name in lines.schema.names]
-    return xlsx_stream(COMPARISONS[lines.comparison].title, headers, lines.pieces(), len(lines))
+def _xlsx(rows: ResultRows) -> Iterator[bytes]:
+    headers = [LINE.get(name, name) for name in rows.schema.names]
+    return xlsx_stream(COMPARISONS[rows.comparison].title, headers, rows.pieces(), len(rows))
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:
@@ -35,10 +35,10 @@ def _workbook(file: BinaryIO, run: Run) -> None:
 
 
 # Each has its content type and its writer.
-LINE_FORMATS: dict[str, tuple[str, Callable[[Lines], Iterator[bytes]]]] = {
-    "csv": ("text/csv; charset=utf-8", lambda lines: csv_stream(lines.schema.names, lines.pieces())),
+RESULT_FORMATS: dict[str, tuple[str, Callable[[ResultRows], Iterator[bytes]]]] = {
+    "csv": ("text/csv; charset=utf-8", lambda rows: csv_stream(rows.schema.names, rows.pieces())),
     "xlsx": (XLSX, _xlsx),
-    "geojson": ("application/geo+json", lambda lines: geojson_stream(lines.pieces(["placed", "geometry"]))),
+    "geojson": ("application/geo+json", lambda rows: geojson_stream(rows.pieces(["placed", "geometry"]))),
 }
 RUN_FILES: dict[str, tuple[str, Callable[[BinaryIO, Run], None]]] = {
     WORKBOOK: (XLSX, _workbook),
@@ -53,12 +53,12 @@ def _file_name(run: Run, name: str) -> str:
     return f"{run.jurisdiction.slug}-run{run.number}-{name}"
 
 
-def download_lines(lines: Lines, extension: str) -> StreamingHttpResponse:
-    if extension not in LINE_FORMATS:
-        raise Http404(f"No such format. Choose from {', '.join(LINE_FORMATS)}.")
-    content_type, stream = LINE_FORMATS[extension]
-    disposition = content_disposition_header(True, _file_name(lines.run, f"{lines.comparison}.{extension}"))
-    return StreamingHttpResponse(stream(lines), content_type, headers={"Content-Disposition": disposition})
+def download_results(rows: ResultRows, extension: str) -> StreamingHttpResponse:
+    if extension not in RESULT_FORMATS:
+        raise Http404(f"No such format. Choose from {', '.join(RESULT_FORMATS)}.")
+    content_type, stream = RESULT_FORMATS[extension]
+    disposition = content_disposition_header(True, _file_name(rows.run, f"{rows.comparison}.{extension}"))
+    return StreamingHttpResponse(stream(rows), content_type, headers={"Content-Disposition": disposition})
 
 
 def download_run_file(run: Run, name: str) -> FileResponse:

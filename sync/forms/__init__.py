@@ -1,0 +1,1 @@
+"""The pages' forms, and how they are rendered."""

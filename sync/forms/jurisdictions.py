@@ -1,3 +1,5 @@
+"""The forms for a new jurisdiction and for its settings."""
+
 import re
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The forms for sign-in, passwords, members and API tokens."""
+
 from typing import Any
 
 from django import forms

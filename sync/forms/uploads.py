@@ -1,4 +1,4 @@
-"""Choosing files, and correcting how they are read."""
+"""The forms that choose files and correct how they are read."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Import each model here, so that Django finds it."""
+"""The sync app's models. Import each one here, so that Django finds it."""
 
 from sync.models.dataset import Dataset as Dataset
 from sync.models.dataset import Failure as Failure

@@ -1,3 +1,5 @@
+"""Imported datasets, the runs that compare them, and each run's failures."""
+
 from typing import Any, ClassVar, TypeVar
 from uuid import uuid4
 

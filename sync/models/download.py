@@ -1,3 +1,5 @@
+"""A download: a zip that a job made, kept for a limited time."""
+
 from datetime import datetime, timedelta
 from typing import ClassVar
 

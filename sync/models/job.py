@@ -1,3 +1,5 @@
+"""A job: long work that runs in the background."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse

@@ -1,3 +1,5 @@
+"""A jurisdiction, and its matching settings as they are stored."""
+
 from dataclasses import asdict, fields
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Roles, members, API tokens and failed sign-ins."""
+
 from django.conf import settings
 from django.db import models
 

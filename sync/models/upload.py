@@ -1,3 +1,5 @@
+"""An upload: files that have been sent and wait to be imported."""
+
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4

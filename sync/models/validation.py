@@ -1,3 +1,5 @@
+"""A validation: one check of a jurisdiction's GIS against its standard."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,4 +1,4 @@
-"""The filters on a run's lines: one definition for the page, the JSON and the downloads."""
+"""The filters on a run's result rows: one definition for the page, the JSON and the downloads."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -44,7 +44,7 @@ class RunChoice(serializers.Serializer[Any]):
     )
 
 
-class LineFilters(RunChoice):
+class ResultFilters(RunChoice):
     outcome = _choice(
         [*OUTCOME_GROUPS, *OUTCOMES], "`failed` is any failure, and `eligible` is all but `excluded`."
     )
@@ -80,7 +80,7 @@ def read_query(definition: type[serializers.Serializer[Any]], query: QueryDict) 
 
 
 class Condition(NamedTuple):
-    """`test` takes these columns, and gives a flag for each line."""
+    """`test` takes these columns, and gives a flag for each row."""
 
     columns: tuple[str, ...]
     test: Callable[..., pa.Array]

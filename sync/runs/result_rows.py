@@ -1,4 +1,4 @@
-"""The lines of a run that some filters select, read a row group at a time."""
+"""The rows of a run that some filters select, read a row group at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, reduce
@@ -13,22 +13,22 @@ from django.http import Http404, QueryDict
 from matching.core.columns import Ints
 from sync.models import Jurisdiction, Run
 from sync.runs import results
-from sync.runs.result_filters import LineFilters, conditions, read_query
+from sync.runs.result_filters import ResultFilters, conditions, read_query
 from sync.runs.run import latest_run
 from sync.storage import file_store
 
-PIECE = 8_192  # lines that a download holds at once
+PIECE = 8_192  # rows that a download holds at once
 
 
-class Lines:
-    """Sliced, it gives lines as dicts, which is all that a paginator needs."""
+class ResultRows:
+    """Sliced, it gives rows as dicts, which is all that a paginator needs."""
 
     def __init__(self, run: Run, comparison: str, filters: Mapping[str, Any]) -> None:
         self.run, self.comparison, self.filters = run, comparison, filters
         self._conditions = conditions(filters)
         fixed = filters.get("change") == "fixed"
         self._is_empty = fixed and run.comparisons[comparison]["fixed"] is None
-        self._file = (results.fixed_file if fixed and not self._is_empty else results.lines_file)(
+        self._file = (results.fixed_file if fixed and not self._is_empty else results.results_file)(
             run, comparison
         )
 
@@ -44,23 +44,25 @@ class Lines:
 
     def __getitem__(self, page: slice) -> list[dict[str, Any]]:
         start, stop, _ = page.indices(len(self))
-        lines: list[dict[str, Any]] = []
+        rows: list[dict[str, Any]] = []
         with file_store.open_table(self._file) as file:
             for group, count in enumerate(self._counts):
                 if max(start, 0) < min(stop, count):
-                    rows = self._selected(file, group)[max(start, 0) : stop]
-                    lines += file.read_row_group(group, [*self.schema.names, "is_new"]).take(rows).to_pylist()
+                    places = self._selected(file, group)[max(start, 0) : stop]
+                    rows += (
+                        file.read_row_group(group, [*self.schema.names, "is_new"]).take(places).to_pylist()
+                    )
                 start, stop = start - count, stop - count
-        return lines
+        return rows
 
     def pieces(self, extra: Sequence[str] = ()) -> Iterator[pa.Table]:
         """All of them in order, with these of the stored extra columns."""
         with file_store.open_table(self._file) as file:
             for group in range(file.num_row_groups):
-                if len(rows := self._selected(file, group)):
+                if len(places := self._selected(file, group)):
                     table = file.read_row_group(group, [*self.schema.names, *extra])
-                    for start in range(0, len(rows), PIECE):
-                        yield _plain(table.take(rows[start : start + PIECE]))
+                    for start in range(0, len(places), PIECE):
+                        yield _plain(table.take(places[start : start + PIECE]))
 
     @cached_property
     def _counts(self) -> list[int]:
@@ -82,13 +84,13 @@ class Lines:
 
 
 def lines_at(run: Run, comparison: str, positions: Ints, columns: Sequence[str]) -> Iterator[pa.Table]:
-    """The lines of the records at these places in their dataset."""
-    with file_store.open_table(results.lines_file(run, comparison)) as file:
+    """The rows of the records at these places in their dataset."""
+    with file_store.open_table(results.results_file(run, comparison)) as file:
         start = 0
         for group in range(file.num_row_groups):
             end = start + file.metadata.row_group(group).num_rows
-            if len(rows := positions[(start <= positions) & (positions < end)]):
-                yield _plain(file.read_row_group(group, columns).take(rows - start))
+            if len(places := positions[(start <= positions) & (positions < end)]):
+                yield _plain(file.read_row_group(group, columns).take(places - start))
             start = end
 
 
@@ -109,10 +111,10 @@ def get_run(jurisdiction: Jurisdiction, number: int | None = None) -> Run:
     return run
 
 
-def get_lines(jurisdiction: Jurisdiction, comparison: str, query: QueryDict) -> Lines:
+def get_result_rows(jurisdiction: Jurisdiction, comparison: str, query: QueryDict) -> ResultRows:
     """InputError for a bad filter, and Http404 for a run or comparison that is not there."""
-    filters = read_query(LineFilters, query)
+    filters = read_query(ResultFilters, query)
     run = get_run(jurisdiction, filters.get("run"))
     if comparison not in run.comparisons:
         raise Http404(f"{run} has no such comparison. It has {', '.join(results.comparison_names(run))}.")
-    return Lines(run, comparison, filters)
+    return ResultRows(run, comparison, filters)

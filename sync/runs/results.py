@@ -1,4 +1,4 @@
-"""A run's results, as stored: a table of lines and a list of causes for each comparison."""
+"""A run's results, as stored: a table of result rows and a list of causes for each comparison."""
 
 from dataclasses import fields, replace
 from functools import lru_cache
@@ -30,74 +30,74 @@ RUNS_KEPT_READY = 4
 _preparing: WeakValueDictionary[object, Lock] = WeakValueDictionary()
 
 
-def lines_file(run: Run, comparison: str) -> str:
+def results_file(run: Run, comparison: str) -> str:
     return run.path_of(f"{comparison}.parquet")
 
 
 def fixed_file(run: Run, comparison: str) -> str:
-    """The earlier run's failing lines that fail no more. There is none where `fixed` is null."""
+    """The earlier run's failures that fail no more. There is none where `fixed` is null."""
     return run.path_of(f"{comparison}.fixed.parquet")
 
 
-def failing_lines(run: Run, comparison: str) -> pd.DataFrame:
-    return file_store.load_table(lines_file(run, comparison), filters=[("cause", "!=", "")])
+def load_failures(run: Run, comparison: str) -> pd.DataFrame:
+    return file_store.load_table(results_file(run, comparison), filters=[("cause", "!=", "")])
 
 
 def save_result(run: Run, result: Result, earlier: Run | None) -> dict[str, int | None]:
     """Store one comparison of a draft run. Gives what it adds to the summary."""
-    name, lines = result.comparison.name, result.records
-    failed = lines["outcome"].isin(FAILURES).to_numpy()
-    is_new, fixed = np.zeros(len(lines), bool), None
+    name, rows = result.comparison.name, result.records
+    failed = rows["outcome"].isin(FAILURES).to_numpy()
+    is_new, fixed = np.zeros(len(rows), bool), None
     if earlier and name in earlier.comparisons:
-        before = failing_lines(earlier, name)
-        is_new[failed], gone = _changes(before, lines[failed])
+        before = load_failures(earlier, name)
+        is_new[failed], gone = _changes(before, rows[failed])
         file_store.save_table(fixed_file(run, name), before[gone])
         fixed = int(gone.sum())
-    geometry, placed = np.full(len(lines), None), np.full(len(lines), -1)
+    geometry, placed = np.full(len(rows), None), np.full(len(rows), -1)
     where = texts(result.places, "placed")
     geometry[result.places.index], placed[result.places.index] = result.places["geometry"], where.codes
-    lines = lines.assign(
-        position=np.arange(len(lines)),
+    rows = rows.assign(
+        position=np.arange(len(rows)),
         is_new=is_new,
         geometry=geometry,
         placed=pd.Categorical.from_codes(placed + 1, pd.Index(["", *where.categories], dtype="str")),
     )
-    file_store.save_table(lines_file(run, name), lines)
+    file_store.save_table(results_file(run, name), rows)
     file_store.save_json(
         f"{run.folder}/{name}.causes.json.gz", [cause_as_dict(cause) for cause in result.causes]
     )
-    _save_failures(run, name, lines[failed])
-    exact = int((lines["level"] == "exact").sum())
+    _save_failures(run, name, rows[failed])
+    exact = int((rows["level"] == "exact").sum())
     return {"exact": exact, "new": None if fixed is None else int(is_new.sum()), "fixed": fixed}
 
 
 def _changes(before: pd.DataFrame, now: pd.DataFrame) -> tuple[Flags, Flags]:
     """Which failures are new, and which earlier ones are gone. A number is itself wherever it moves."""
 
-    def names(lines: pd.DataFrame) -> "pd.Series[Any]":
-        numbers = lines["tn"].astype("str") if "tn" in lines else pd.Series("", lines.index, dtype="str")
+    def names(rows: pd.DataFrame) -> "pd.Series[Any]":
+        numbers = rows["tn"].astype("str") if "tn" in rows else pd.Series("", rows.index, dtype="str")
         unnamed = (numbers == "").to_numpy()
         named = numbers.to_numpy(object, copy=True)
-        named[unnamed] = listed(identities(lines.filter(SAYS)[unnamed]))
+        named[unnamed] = listed(identities(rows.filter(SAYS)[unnamed]))
         return pd.Series(named, dtype=object)
 
     old, new = names(before), names(now)
     return ~new.isin(old).to_numpy(), ~old.isin(new).to_numpy()
 
 
-def _save_failures(run: Run, comparison: str, lines: pd.DataFrame) -> None:
+def _save_failures(run: Run, comparison: str, rows: pd.DataFrame) -> None:
     copied = ("cause", "outcome", "community", "esn", "carrier")
-    places = shapely.centroid(shapely.from_wkb(lines["geometry"].to_numpy(object)))
-    rows = zip(
-        [run.pk] * len(lines),
-        [comparison] * len(lines),
-        lines["position"].tolist(),
-        lines["is_new"].tolist(),
+    places = shapely.centroid(shapely.from_wkb(rows["geometry"].to_numpy(object)))
+    values = zip(
+        [run.pk] * len(rows),
+        [comparison] * len(rows),
+        rows["position"].tolist(),
+        rows["is_new"].tolist(),
         geometry_values(places),
-        *(listed(texts(lines, name)) for name in copied),
+        *(listed(texts(rows, name)) for name in copied),
         strict=True,
     )
-    insert_rows(Failure, ("run", "comparison", "position", "is_new", "place", *copied), rows)
+    insert_rows(Failure, ("run", "comparison", "position", "is_new", "place", *copied), values)
 
 
 def _as_dict(value: Cause | Suggestion) -> dict[str, Any]:
@@ -129,13 +129,13 @@ def load_report(run: Run) -> Report:
     """The report that the engine gave, whole."""
     results = {}
     for name in comparison_names(run):
-        figures, lines = run.comparisons[name], file_store.load_table(lines_file(run, name))
+        figures, rows = run.comparisons[name], file_store.load_table(results_file(run, name))
         results[name] = Result(
             comparison=COMPARISONS[name],
-            records=lines.drop(columns=EXTRA_COLUMNS),
+            records=rows.drop(columns=EXTRA_COLUMNS),
             rates=Rates(**{field.name: figures[field.name] for field in fields(Rates)}),
             causes=load_causes(run, name),
-            places=lines.loc[lines["geometry"].notna(), ["geometry", "placed"]],
+            places=rows.loc[rows["geometry"].notna(), ["geometry", "placed"]],
             **{key: figures[key] for key in ("gating", "passed", "short", "causes_to_cure")},
         )
     return Report(

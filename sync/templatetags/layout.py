@@ -1,4 +1,4 @@
-"""Tags that every template has, with no `load`."""
+"""The tabs, the badges and the `allows` filter, which every template has with no `load`."""
 
 from dataclasses import dataclass
 

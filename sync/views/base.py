@@ -1,4 +1,4 @@
-"""What the views that take forms have in common."""
+"""What the pages have in common: posted forms, refusals shown as messages, and pagination."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,3 +1,5 @@
+"""The Disk page, which shows the space in use and prunes old runs."""
+
 from itertools import pairwise
 
 from django import forms

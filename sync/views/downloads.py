@@ -1,3 +1,5 @@
+"""The Downloads page, and the forms that make each kind of download."""
+
 from itertools import groupby
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The Imports page, and the pages of an upload and of an imported dataset."""
+
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render

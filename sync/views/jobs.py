@@ -1,3 +1,5 @@
+"""The Jobs page, and one job's page with its progress."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme

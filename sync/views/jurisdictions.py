@@ -1,3 +1,5 @@
+"""The pages that create a jurisdiction and change its settings."""
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render

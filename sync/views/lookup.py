@@ -1,3 +1,5 @@
+"""The Look-up page."""
+
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse

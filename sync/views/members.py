@@ -1,3 +1,5 @@
+"""The Members page, and the forms that change a role, remove a member or reset a password."""
+
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied

@@ -1,3 +1,5 @@
+"""The page of a comparison's result rows, and the downloads of a run."""
+
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -7,10 +9,10 @@ from django.views.decorators.http import require_safe
 from fileio.errors import InputError
 from matching.core.comparisons import COMPARISONS, FAILURES, OUTCOMES
 from sync.accounts.permissions import get_jurisdiction
-from sync.downloads.run_files import download_lines, download_run_file
+from sync.downloads.run_files import download_results, download_run_file
 from sync.models import Jurisdiction
-from sync.runs.result_filters import LineFilters
-from sync.runs.result_rows import Lines, get_lines, get_run
+from sync.runs.result_filters import ResultFilters
+from sync.runs.result_rows import ResultRows, get_result_rows, get_run
 from sync.runs.results import comparison_names
 from sync.runs.run import latest_run
 from sync.views.base import page_of
@@ -26,22 +28,22 @@ def _without(request: HttpRequest, *names: str) -> str:
     return f"?{query.urlencode()}"
 
 
-def _active_filters(request: HttpRequest, lines: Lines) -> list[dict[str, Any]]:
-    fields = LineFilters().fields
+def _active_filters(request: HttpRequest, rows: ResultRows) -> list[dict[str, Any]]:
+    fields = ResultFilters().fields
     return [
         {"name": name, "label": fields[name].label, "value": value, "remove": _without(request, name, "page")}
-        for name, value in lines.filters.items()
+        for name, value in rows.filters.items()
     ]
 
 
-def _outcome_choices(lines: Lines) -> list[tuple[str, str]]:
-    counts = lines.run.comparisons[lines.comparison]["outcomes"]
+def _outcome_choices(rows: ResultRows) -> list[tuple[str, str]]:
+    counts = rows.run.comparisons[rows.comparison]["outcomes"]
     failed = sum(counts.get(outcome, 0) for outcome in FAILURES)
     groups = [("failed", f"Any failure ({failed:,})"), ("eligible", "All but excluded")]
     return groups + [
         (outcome, f"{outcome.capitalize()} ({counts.get(outcome, 0):,})")
         for outcome in OUTCOMES
-        if counts.get(outcome) or outcome == lines.filters.get("outcome")
+        if counts.get(outcome) or outcome == rows.filters.get("outcome")
     ]
 
 
@@ -54,21 +56,21 @@ def _refusal(request: HttpRequest, jurisdiction: Jurisdiction, comparison: str, 
 def results_page(request: HttpRequest, slug: str, comparison: str) -> HttpResponse:
     jurisdiction = get_jurisdiction(request.user, slug)
     try:
-        lines = get_lines(jurisdiction, comparison, request.GET)
+        rows = get_result_rows(jurisdiction, comparison, request.GET)
     except InputError as error:
         return _refusal(request, jurisdiction, comparison, str(error))
     context = {
         "jurisdiction": jurisdiction,
-        "run": lines.run,
-        "is_latest": lines.run == latest_run(jurisdiction),
+        "run": rows.run,
+        "is_latest": rows.run == latest_run(jurisdiction),
         "comparison": COMPARISONS[comparison],
-        "comparisons": [COMPARISONS[name] for name in comparison_names(lines.run)],
+        "comparisons": [COMPARISONS[name] for name in comparison_names(rows.run)],
         "shared_query": _without(request, *OWN_FILTERS),
-        "filters": lines.filters,
-        "active": _active_filters(request, lines),
-        "outcomes": _outcome_choices(lines),
-        "columns": lines.schema.names,
-        "page": page_of(request, lines),
+        "filters": rows.filters,
+        "active": _active_filters(request, rows),
+        "outcomes": _outcome_choices(rows),
+        "columns": rows.schema.names,
+        "page": page_of(request, rows),
     }
     return render(request, "results/list.html", context)
 
@@ -77,7 +79,7 @@ def results_page(request: HttpRequest, slug: str, comparison: str) -> HttpRespon
 def results_download(request: HttpRequest, slug: str, comparison: str, extension: str) -> HttpResponseBase:
     jurisdiction = get_jurisdiction(request.user, slug)
     try:
-        return download_lines(get_lines(jurisdiction, comparison, request.GET), extension)
+        return download_results(get_result_rows(jurisdiction, comparison, request.GET), extension)
     except InputError as error:
         return _refusal(request, jurisdiction, comparison, str(error))
 

@@ -1,3 +1,5 @@
+"""The health check and the favicon, which need no sign-in."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
