@@ -1,8 +1,9 @@
+"""Endpoints that act on many items at once, and undo such a batch."""
+
 from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
@@ -13,20 +14,11 @@ from review.api.request_bodies import OrderSerializer, WhySerializer, read_body
 from review.api.responses import BatchSerializer, BatchUndoneSerializer, entry_fields
 from review.decisions.actions import batch_ids, undo
 from review.decisions.batch_summary import summarize_batch
-from review.decisions.batches import Batch
-from review.decisions.bulk import (
-    Action,
-    Order,
-    check_run,
-    decide_in_bulk,
-    keys_to_assign,
-    named_items,
-    person_named,
-)
-from review.decisions.history import assign
+from review.decisions.bulk import Action, Batch, Order, check_run, decide_in_bulk, keys_to_assign, named_items
+from review.decisions.history import assign, person_named
 from review.models import Item
 from review.queue.filters import items_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.runs.run import latest_run
 
@@ -38,6 +30,7 @@ class Batches(JurisdictionView):
     """
 
     serializer_class = OrderSerializer
+    write_action = "decide"
 
     @extend_schema(request=OrderSerializer, responses={200: BatchSerializer, 201: BatchSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -86,6 +79,7 @@ class BatchUndo(JurisdictionView):
     """Undo those of a batch's decisions that still stand."""
 
     serializer_class = WhySerializer
+    write_action = "undo"
 
     @extend_schema(request=WhySerializer, responses=BatchUndoneSerializer)
     def post(self, request: Request, batch_id: UUID, **kwargs: Any) -> Response:
@@ -94,9 +88,3 @@ class BatchUndo(JurisdictionView):
         why = read_body(request, WhySerializer).get("reason", "")
         undone = undo(self.jurisdiction, signed_in(request), ids, why)
         return Response({"undone": sorted(decision.pk for decision in undone)})
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/batches/", Batches.as_view(), name="batches"),
-    path("jurisdictions/<slug:slug>/batches/<uuid:batch_id>/undo/", BatchUndo.as_view(), name="batch-undo"),
-]

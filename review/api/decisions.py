@@ -1,8 +1,9 @@
+"""Endpoints that list, preview, make, undo, approve and reject decisions."""
+
 from collections.abc import Callable
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
 from rest_framework.request import Request
@@ -20,12 +21,13 @@ from review.decisions.build import AlreadyDecided
 from review.decisions.preview import preview
 from review.models import Decision
 from review.queue.history_filters import DecisionFilters, decisions_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
-from sync.models import Role
 
 
 class DecidingView(JurisdictionView):
+    write_action = "decide"
+
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, AlreadyDecided):
             conflict = {"detail": str(exc), "item": exc.item.key, "decision": exc.decision}
@@ -87,28 +89,16 @@ class DecisionVerb(JurisdictionView):
 class DecisionUndo(DecisionVerb):
     """Undo a decision, however old. It stays in the history."""
 
-    verb = staticmethod(undo)
+    verb, write_action = staticmethod(undo), "undo"
 
 
 class DecisionApprove(DecisionVerb):
     """Approve a proposed alias or exception. For coordinators."""
 
-    verb, write_role = staticmethod(approve), Role.COORDINATOR
+    verb, write_action = staticmethod(approve), "approve"
 
 
 class DecisionReject(DecisionVerb):
     """Reject a proposed alias or exception, which opens its records again. For coordinators."""
 
-    verb, write_role = staticmethod(reject), Role.COORDINATOR
-
-
-DECISIONS = "jurisdictions/<slug:slug>/decisions"
-ONE = f"{DECISIONS}/<int:decision_id>"
-urlpatterns = [
-    path(f"{DECISIONS}/", DecisionList.as_view(), name="decisions"),
-    path(f"{DECISIONS}/preview/", DecisionPreview.as_view(), name="decision-preview"),
-    path(f"{ONE}/", DecisionDetail.as_view(), name="decision"),
-    path(f"{ONE}/undo/", DecisionUndo.as_view(), name="decision-undo"),
-    path(f"{ONE}/approve/", DecisionApprove.as_view(), name="decision-approve"),
-    path(f"{ONE}/reject/", DecisionReject.as_view(), name="decision-reject"),
-]
+    verb, write_action = staticmethod(reject), "approve"

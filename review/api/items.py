@@ -1,6 +1,7 @@
+"""Endpoints for the queue's items, their assignees and comments, and the history."""
+
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
 from rest_framework.exceptions import NotFound
@@ -10,16 +11,15 @@ from rest_framework.response import Response
 from fileio.errors import InputError
 from review.api.request_bodies import AssignmentSerializer, CommentSerializer, read_body
 from review.api.responses import EventSerializer, ItemDetailSerializer, ItemSerializer
-from review.decisions.bulk import person_named
 from review.decisions.coverage import address_id
-from review.decisions.history import assign, comment, find_items
+from review.decisions.history import assign, comment, find_items, person_named
 from review.decisions.run_cache import measured
 from review.item_screen.findings import explaining, features_of
 from review.models import Event, Item, Settled
 from review.queue.facets import facets
 from review.queue.filters import ItemFilters, filters_in, items_of
 from review.queue.history_filters import EventFilters, events_of
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.pagination import Pagination
 from sync.runs.run import latest_run
@@ -102,6 +102,7 @@ class ItemAssign(ItemView):
     """Assign an item to an editor or coordinator. It stays theirs in later runs."""
 
     serializer_class = AssignmentSerializer
+    write_action = "decide"
 
     @extend_schema(request=AssignmentSerializer, responses=ItemSerializer)
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -114,6 +115,7 @@ class ItemComments(ItemView):
     """Add a comment to an item's history."""
 
     serializer_class = CommentSerializer
+    write_action = "comment"
 
     @extend_schema(request=CommentSerializer, responses={201: EventSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -130,13 +132,3 @@ class EventList(JurisdictionView, generics.ListAPIView[Event]):
 
     def filter_queryset(self, queryset: Any) -> Any:
         return events_of(self.jurisdiction, self.request.query_params)
-
-
-ITEMS = "jurisdictions/<slug:slug>/items"
-urlpatterns = [
-    path(f"{ITEMS}/", ItemList.as_view(), name="items"),
-    path(f"{ITEMS}/<slug:key>/", ItemDetail.as_view(), name="item"),
-    path(f"{ITEMS}/<slug:key>/assign/", ItemAssign.as_view(), name="item-assign"),
-    path(f"{ITEMS}/<slug:key>/comments/", ItemComments.as_view(), name="item-comments"),
-    path("jurisdictions/<slug:slug>/history/", EventList.as_view(), name="history"),
-]

@@ -1,7 +1,8 @@
+"""Endpoints that download the queue as a workbook, and preview and apply a filled-in one."""
+
 from typing import Any
 
 from django.http import FileResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -16,9 +17,8 @@ from review.queue.filters import ItemFilters
 from review.spreadsheet.apply import Outcome, apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
 from review.spreadsheet.parse import SheetRow
-from sync.accounts.access import signed_in
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView
+from sync.accounts.permissions import signed_in
+from sync.api.base import DownloadView, JurisdictionView
 from sync.downloads.run_files import XLSX
 
 
@@ -86,6 +86,7 @@ class SheetPreview(JurisdictionView):
     """What a filled-in sheet would decide, and each row that it would skip. Nothing changes."""
 
     parser_classes = (MultiPartParser,)
+    write_action = "decide"
 
     @extend_schema(request=SheetUploadSerializer, responses=SheetOutcomeSerializer)
     def post(self, request: Request, **kwargs: Any) -> Response:
@@ -96,17 +97,11 @@ class SheetPreview(JurisdictionView):
 class SheetApply(JurisdictionView):
     """Make a preview's decisions as one batch: all of them, or if any would now differ, none."""
 
+    write_action = "decide"
+
     @extend_schema(request=SheetTicketSerializer, responses={201: SheetOutcomeSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
         ticket = read_body(request, SheetTicketSerializer)["ticket"]
         return Response(
             _described(apply_sheet(self.jurisdiction, signed_in(request), ticket), saved=True), 201
         )
-
-
-SHEET = "jurisdictions/<slug:slug>/spreadsheet/"
-urlpatterns = [
-    path(SHEET, SheetDownload.as_view(), name="spreadsheet"),
-    path(f"{SHEET}preview/", SheetPreview.as_view(), name="spreadsheet-preview"),
-    path(f"{SHEET}apply/", SheetApply.as_view(), name="spreadsheet-apply"),
-]

@@ -1,7 +1,8 @@
+"""Endpoints for the latest validation, its files and its exceptions."""
+
 from typing import Any
 
 from django.http import FileResponse, HttpResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,8 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from review.change_requests.exceptions import download_exceptions
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView
+from sync.api.base import DownloadView, JurisdictionView
 from sync.models import Validation
 from sync.runs.validations import download_validation_file, require_validation
 
@@ -49,11 +49,3 @@ class ValidationExceptions(DownloadView):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
     def get(self, request: Request, **kwargs: Any) -> HttpResponse:
         return download_exceptions(self.jurisdiction)
-
-
-ONE = "jurisdictions/<slug:slug>/validation"
-urlpatterns = [
-    path(f"{ONE}/", ValidationDetail.as_view(), name="validation"),
-    path(f"{ONE}/exceptions.csv", ValidationExceptions.as_view(), name="validation-exceptions"),
-    path(f"{ONE}/files/<str:file_name>", ValidationFile.as_view(), name="validation-download"),
-]

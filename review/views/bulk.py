@@ -1,4 +1,4 @@
-"""Act on many items. The first POST previews; the second names the items previewed, and applies."""
+"""The page that acts on many items. The first POST previews; the second applies what was previewed."""
 
 from collections import defaultdict
 from typing import Any
@@ -9,29 +9,21 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
 from fileio.reports.wording import counted
 from review.decisions.batch_summary import summarize_batch
-from review.decisions.bulk import (
-    Action,
-    Order,
-    assignees,
-    check_run,
-    decide_in_bulk,
-    keys_to_assign,
-    named_items,
-)
-from review.decisions.history import assign
+from review.decisions.bulk import Action, Order, check_run, decide_in_bulk, keys_to_assign, named_items
+from review.decisions.history import assign, assignees
 from review.models import Decision, Item
 from review.queue.filters import queue_items
 from review.views.queue import last_batch_key
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assignee",)}
 
@@ -52,7 +44,7 @@ class Details(forms.Form):
 @require_POST
 def bulk(request: HttpRequest, slug: str) -> HttpResponse:
     """The query string is the queue's."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     back = f"{reverse('queue', args=[jurisdiction.slug])}?{request.GET.urlencode()}"
     with refusal_as_message(request):
         if request.POST.get("action") not in Action.values:
@@ -132,6 +124,3 @@ def _preview(
         "skipped": list(skipped.items()),
         "skipped_count": sum(map(len, skipped.values())),
     }
-
-
-urlpatterns = [path("j/<slug:slug>/queue/bulk/", bulk, name="bulk")]

@@ -1,8 +1,9 @@
+"""The home page, a jurisdiction's dashboard and its printable report."""
+
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.reports import wording
@@ -13,8 +14,8 @@ from review.dashboard.overview import overview
 from review.dashboard.trend import RUNS_SHOWN, movement, trend
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
-from review.views.run_choice import chosen_run
-from sync.accounts.access import get_jurisdiction, jurisdictions_for
+from review.views.query_string import chosen_run
+from sync.accounts.permissions import get_jurisdiction, jurisdictions_for, may_create_jurisdictions
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_from_json
 from sync.runs.datasets import latest_datasets
@@ -25,7 +26,8 @@ from sync.runs.validations import latest_validation
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     columns, rows = overview(jurisdictions_for(request.user))
-    return render(request, "review/home.html", {"columns": columns, "rows": rows})
+    context = {"columns": columns, "rows": rows, "may_create": may_create_jurisdictions(request.user)}
+    return render(request, "review/home.html", context)
 
 
 @require_safe
@@ -113,10 +115,3 @@ def _chosen_figures(now: RunRates, name: str) -> ComparisonRates:
         raise Http404("This run has no such comparison.")
     failing = [figures for figures in now.gating if not figures.passed]
     return now.comparisons.get(name) or (failing or now.gating)[0]
-
-
-urlpatterns = [
-    path("", home, name="home"),
-    path("j/<slug:slug>/", dashboard, name="dashboard"),
-    path("j/<slug:slug>/report/", report, name="report"),
-]

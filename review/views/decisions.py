@@ -1,3 +1,5 @@
+"""The Decisions and History pages, and the forms that undo, approve or reject."""
+
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
@@ -19,12 +21,11 @@ from review.decisions.actions import approve, batch_ids, reject, undo
 from review.decisions.effects import edits_of
 from review.models import Decision, Event, Item
 from review.queue.history_filters import decisions_of, events_of
-from review.views.refusals import refusal
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from review.views.query_string import refusal
+from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import page_of, refusal_as_message
 
 VERBS = {"approve": (approve, "Approved"), "reject": (reject, "Rejected"), "undo": (undo, "Undid")}
 ID = re.compile(r"[0-9]{1,18}")
@@ -105,20 +106,20 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
 @require_POST
 def review_decisions(request: HttpRequest, slug: str) -> HttpResponse:
     """Approve, reject or undo those that are ticked."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     ids = [int(text) for text in request.POST.getlist("decisions") if ID.fullmatch(text)]
     return _act(request, jurisdiction, request.POST.get("verb", ""), ids)
 
 
 @require_POST
 def undo_decision(request: HttpRequest, slug: str, decision_id: int) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     return _act(request, jurisdiction, "undo", [get_object_or_404(jurisdiction.decisions, pk=decision_id).pk])
 
 
 @require_POST
 def review_batch(request: HttpRequest, slug: str, batch_id: UUID) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     if not (ids := batch_ids(jurisdiction, batch_id)):
         raise Http404("No such batch.")
     return _act(request, jurisdiction, request.POST.get("verb", ""), ids)
@@ -136,14 +137,3 @@ def _act(request: HttpRequest, jurisdiction: Jurisdiction, verb: str, ids: list[
     wanted = request.POST.get("next") or request.GET.get("next", "")
     safe = wanted.isprintable() and wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
     return HttpResponseRedirect(wanted if safe else reverse("decisions", args=[jurisdiction.slug]))
-
-
-DECISIONS = "j/<slug:slug>/decisions"
-urlpatterns = [
-    path(f"{DECISIONS}/", decisions, name="decisions"),
-    path(f"{DECISIONS}/review/", review_decisions, name="decisions-review"),
-    path(f"{DECISIONS}/<int:decision_id>/", decision, name="decision"),
-    path(f"{DECISIONS}/<int:decision_id>/undo/", undo_decision, name="decision-undo"),
-    path(f"{DECISIONS}/batches/<uuid:batch_id>/", review_batch, name="batch-review"),
-    path("j/<slug:slug>/history/", history, name="history"),
-]

@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -23,10 +22,10 @@ from review.item_screen.forms import NothingTyped, read_choice
 from review.item_screen.navigation import QueuePosition, remember
 from review.models import Decision
 from review.views.item import get_item
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
+from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.models import Jurisdiction
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 MOVES = {"undo": actions.undo, "approve": actions.approve, "reject": actions.reject}
 
@@ -76,7 +75,7 @@ def item_preview(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 
 @require_POST
 def item_decide(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     if not jurisdiction.runs.filter(items__key=key).exists():
         get_item(jurisdiction, key)
     try:
@@ -113,7 +112,7 @@ def _onward(request: HttpRequest, jurisdiction: Jurisdiction, key: str) -> str:
 @require_POST
 def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Undo, approve or reject one of the decisions that the screen shows."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "undo")
     move = next((name for name in MOVES if name in request.POST), "undo")
     given = request.POST.get(move, "")
     decision = get_object_or_404(jurisdiction.decisions, pk=given[:18] if given.isdecimal() else 0)
@@ -130,7 +129,7 @@ def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 @require_POST
 def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     """Takes `comment` or `assignee`."""
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide" if "assignee" in request.POST else "comment")
     item, user = get_item(jurisdiction, key), signed_in(request)
     with refusal_as_message(request):
         if "assignee" not in request.POST:
@@ -142,14 +141,3 @@ def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         else:
             history.assign(jurisdiction, user, [key], None)
     return redirect(QueuePosition(request, jurisdiction, item.run).url(key) + "#history")
-
-
-urlpatterns = [
-    path(f"j/<slug:slug>/queue/items/<slug:key>/{name}/", view, name=f"item-{name}")
-    for name, view in {
-        "preview": item_preview,
-        "decide": item_decide,
-        "move": item_move,
-        "note": item_note,
-    }.items()
-]

@@ -2,14 +2,13 @@
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, JsonResponse
-from django.urls import path
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from review.dashboard import maps
 from review.dashboard.fishbones import fishbones_in
-from review.views.run_choice import chosen_run
-from sync.accounts.access import get_jurisdiction
+from review.views.query_string import chosen_run
+from sync.accounts.permissions import get_jurisdiction
 
 
 def _box(request: HttpRequest) -> maps.Box | None:
@@ -56,10 +55,3 @@ def map_fishbones(request: HttpRequest, slug: str) -> JsonResponse:
     """Takes `run` and `bbox`."""
     run = chosen_run(request, get_jurisdiction(request.user, slug))
     return _respond(fishbones_in(run, _box(request)) if run else maps.collection([]))
-
-
-urlpatterns = [
-    path("j/<slug:slug>/map/fishbones.geojson", map_fishbones, name="map-fishbones"),
-    path("j/<slug:slug>/map/streets.geojson", map_streets, name="map-streets"),
-    path("j/<slug:slug>/map/failures.geojson", map_failures, name="map-failures"),
-]

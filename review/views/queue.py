@@ -1,10 +1,11 @@
+"""The Queue page."""
+
 from math import ceil
 from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
@@ -14,11 +15,11 @@ from review.queue.facets import facets
 from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, items_of
 from review.queue.threshold_line import ThresholdLine, remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
-from review.views.refusals import refusal
-from sync.accounts.access import get_jurisdiction, signed_in
+from review.views.query_string import refusal
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Run
 from sync.runs.run import latest_run
-from sync.views.pagination import page_of
+from sync.views.base import page_of
 
 MOST_OPTIONS = 200
 LABELS = {"esn": "ESN", "confident": "Suggestion"}
@@ -122,6 +123,3 @@ def _menus(filters: dict[str, str], counted: dict[str, list[Any]], username: str
         for name, options in counted.items()
         if options
     ]
-
-
-urlpatterns = [path("j/<slug:slug>/queue/", queue, name="queue")]

@@ -1,8 +1,8 @@
-"""The query string of each of these is the queue's."""
+"""The pages that download, preview and apply the queue's workbook. Each takes the queue's query string."""
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.errors import InputError
@@ -10,9 +10,9 @@ from review.queue.filters import filters_in, queue_items
 from review.spreadsheet.apply import apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
 from review.views.queue import last_batch_key
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Jurisdiction, Role
-from sync.views.form_posts import form_page, refusal_as_message
+from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.models import Jurisdiction
+from sync.views.base import form_page, refusal_as_message
 
 
 def _url(request: HttpRequest, jurisdiction: Jurisdiction, name: str) -> str:
@@ -22,14 +22,16 @@ def _url(request: HttpRequest, jurisdiction: Jurisdiction, name: str) -> str:
 @form_page
 def spreadsheet(request: HttpRequest, slug: str) -> HttpResponse:
     uploading = request.method == "POST"
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR if uploading else Role.VIEWER)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide" if uploading else "view")
     context: dict[str, object] = {"jurisdiction": jurisdiction, "filters": filters_in(request.GET)}
     with refusal_as_message(request):
         if uploading:
-            return render(request, "spreadsheet/preview.html", context | _preview(request, jurisdiction))
+            return render(
+                request, "review/spreadsheet/preview.html", context | _preview(request, jurisdiction)
+            )
     with refusal_as_message(request):
         context["count"] = queue_items(jurisdiction, request.GET, signed_in(request)).count()
-    return render(request, "spreadsheet/spreadsheet.html", context)
+    return render(request, "review/spreadsheet/spreadsheet.html", context)
 
 
 def _preview(request: HttpRequest, jurisdiction: Jurisdiction) -> dict[str, object]:
@@ -56,7 +58,7 @@ def download(request: HttpRequest, slug: str) -> HttpResponseBase:
 
 @require_POST
 def apply(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "decide")
     with refusal_as_message(request):
         batch = apply_sheet(jurisdiction, signed_in(request), request.POST.get("ticket", "")).batch
         states = {decision.state for decision in batch.decisions}
@@ -64,11 +66,3 @@ def apply(request: HttpRequest, slug: str) -> HttpResponse:
         request.session[last_batch_key(jurisdiction.slug)] = made  # the queue offers to undo it
         return redirect(_url(request, jurisdiction, "queue"))
     return redirect(_url(request, jurisdiction, "spreadsheet"))
-
-
-SHEET = "j/<slug:slug>/queue/spreadsheet/"
-urlpatterns = [
-    path(SHEET, spreadsheet, name="spreadsheet"),
-    path(f"{SHEET}queue.xlsx", download, name="spreadsheet-download"),
-    path(f"{SHEET}apply/", apply, name="spreadsheet-apply"),
-]

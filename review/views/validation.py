@@ -2,14 +2,13 @@
 
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from review.change_requests.exceptions import download_exceptions, exception_rows
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.run import latest_run
 from sync.runs.validations import download_validation_file, latest_validation
-from sync.views.pagination import page_of
+from sync.views.base import page_of
 
 
 @require_safe
@@ -33,10 +32,3 @@ def exceptions(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def exceptions_file(request: HttpRequest, slug: str) -> HttpResponse:
     return download_exceptions(get_jurisdiction(request.user, slug))
-
-
-urlpatterns = [
-    path("j/<slug:slug>/validation/exceptions/", exceptions, name="validation-exceptions"),
-    path("j/<slug:slug>/validation/exceptions.csv", exceptions_file, name="validation-exceptions-file"),
-    path("j/<slug:slug>/validation/files/<str:file_name>", validation_file, name="validation-download"),
-]

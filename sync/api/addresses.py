@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.parsers import JSONParser
@@ -20,7 +19,6 @@ from matching.standardize.addresses import split_address
 from matching.standardize.streets import LegacyStreet
 from sync.api.base import JurisdictionView
 from sync.api.results import VerdictSerializer
-from sync.models import Role
 from sync.runs.result_filters import RunChoice, read_query
 from sync.runs.result_rows import get_run
 from sync.runs.results import prepared
@@ -144,7 +142,7 @@ class Match(JurisdictionView):
 
     parser_classes = (JSONParser,)
     serializer_class = BatchSerializer
-    write_role = Role.VIEWER
+    write_action = "view"
 
     @extend_schema(parameters=[RunChoice], request=BatchSerializer, responses=MatchedBatchSerializer)
     def post(self, request: Request, slug: str) -> Response:
@@ -155,9 +153,3 @@ class Match(JurisdictionView):
             for answer in match_addresses(prepared(run), addresses)
         ]
         return Response(MatchedBatchSerializer({"run": run.number, "results": results}).data)
-
-
-urlpatterns = [
-    path("standardize/", Standardize.as_view(), name="standardize"),
-    path("jurisdictions/<slug:slug>/match/", Match.as_view(), name="match"),
-]

@@ -1,15 +1,15 @@
+"""Endpoints that show the disk space in use, and prune old runs."""
+
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.jobs import JobSerializer
-from sync.models import Role
 from sync.models.dataset import Stored
 from sync.runs.prune import disk_of, start_pruning
 
@@ -58,7 +58,7 @@ class Disk(JurisdictionView):
     """The disk that each run, dataset, validation and download takes. Needs the coordinator role."""
 
     serializer_class = DiskSerializer
-    read_role = write_role = Role.COORDINATOR
+    read_action = write_action = "manage_disk"
 
     def get(self, request: Request, slug: str) -> Response:
         return Response(DiskSerializer(self.jurisdiction).data)
@@ -71,7 +71,7 @@ class Prune(JurisdictionView):
     """
 
     serializer_class = PruneSerializer
-    write_role = Role.COORDINATOR
+    write_action = "manage_disk"
 
     @extend_schema(request=PruneSerializer, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
@@ -79,9 +79,3 @@ class Prune(JurisdictionView):
         form.is_valid(raise_exception=True)
         job = start_pruning(self.jurisdiction, signed_in(request), form.validated_data["before"])
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/disk/", Disk.as_view(), name="disk"),
-    path("jurisdictions/<slug:slug>/prune/", Prune.as_view(), name="prune"),
-]

@@ -1,6 +1,7 @@
+"""Endpoints that list, show and retry jobs."""
+
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
@@ -43,15 +44,10 @@ class JobDetail(JobView, generics.RetrieveAPIView[Job]):
 class JobRetry(JobView):
     """Queue a failed job again. Needs the editor role."""
 
+    write_action = "start_jobs"
+
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
         job = self.get_object()
         retry(job)
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-urlpatterns = [
-    path("jurisdictions/<slug:slug>/jobs/", JobList.as_view(), name="jobs"),
-    path("jurisdictions/<slug:slug>/jobs/<int:job_id>/", JobDetail.as_view(), name="job"),
-    path("jurisdictions/<slug:slug>/jobs/<int:job_id>/retry/", JobRetry.as_view(), name="job-retry"),
-]

@@ -1,17 +1,17 @@
+"""Endpoints that list and create jurisdictions, and change their settings."""
+
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.urls import path
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from gistools.standards import NAMES, load_standard
 from matching.core.comparisons import COMPARISONS
-from sync.accounts.access import jurisdictions_for, require_administrator, signed_in
 from sync.accounts.jurisdictions import (
     HIGHEST_THRESHOLD,
     LOWEST_THRESHOLD,
@@ -19,6 +19,7 @@ from sync.accounts.jurisdictions import (
     change_jurisdiction,
     create_jurisdiction,
 )
+from sync.accounts.permissions import ADMINISTRATOR_ROLE, jurisdictions_for, require_administrator, signed_in
 from sync.api.base import JurisdictionView
 from sync.models import Jurisdiction, Role
 from sync.models.jurisdiction import default_settings
@@ -83,7 +84,7 @@ class JurisdictionSerializer(serializers.Serializer[Jurisdiction]):
     @transaction.atomic
     def create(self, validated_data: dict[str, Any]) -> Jurisdiction:
         jurisdiction = create_jurisdiction(validated_data["slug"], validated_data["name"])
-        jurisdiction.role = Role.COORDINATOR
+        jurisdiction.role = ADMINISTRATOR_ROLE
         return self.update(jurisdiction, validated_data)
 
     def update(self, instance: Jurisdiction, validated_data: dict[str, Any]) -> Jurisdiction:
@@ -117,14 +118,8 @@ class JurisdictionDetail(JurisdictionView, generics.RetrieveUpdateAPIView[Jurisd
     """A jurisdiction with its settings. A coordinator's PATCH changes only the settings that it names."""
 
     serializer_class = JurisdictionSerializer
-    write_role = Role.COORDINATOR
+    write_action = "change_settings"
     http_method_names = ["get", "patch", "head", "options"]
 
     def get_object(self) -> Jurisdiction:
         return self.jurisdiction
-
-
-urlpatterns = [
-    path("jurisdictions/", JurisdictionList.as_view(), name="jurisdictions"),
-    path("jurisdictions/<slug:slug>/", JurisdictionDetail.as_view(), name="jurisdiction"),
-]

@@ -1,16 +1,16 @@
+"""Endpoints that list, start and show runs, and send their files."""
+
 from typing import Any
 
 from django.http import HttpResponseBase
-from django.urls import path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fileio.errors import InputError
-from sync.accounts.access import signed_in
-from sync.api.base import JurisdictionView
-from sync.api.downloads import DownloadView, file_responses
+from sync.accounts.permissions import signed_in
+from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.jobs import JobSerializer
 from sync.api.jurisdictions import SettingsSerializer
 from sync.downloads.run_files import RUN_FILES, download_run_file
@@ -57,6 +57,7 @@ class RunList(JurisdictionView, generics.ListAPIView[Run]):
 
     queryset = Run.objects.select_related("created_by").prefetch_related("datasets")
     serializer_class = RunSerializer
+    write_action = "start_jobs"
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
@@ -86,11 +87,3 @@ class RunDownload(DownloadView):
     )
     def get(self, request: Request, slug: str, run_number: int, file_name: str) -> HttpResponseBase:
         return download_run_file(get_run(self.jurisdiction, run_number), file_name)
-
-
-RUNS = "jurisdictions/<slug:slug>/runs/"
-urlpatterns = [
-    path(RUNS, RunList.as_view(), name="runs"),
-    path(f"{RUNS}<int:run_number>/", RunDetail.as_view(), name="run"),
-    path(f"{RUNS}<int:run_number>/<str:file_name>", RunDownload.as_view(), name="run-download"),
-]

@@ -1,6 +1,7 @@
+"""Endpoints that upload files, correct how they are read, and confirm the import."""
+
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers, status
 from rest_framework.parsers import JSONParser, MultiPartParser
@@ -9,7 +10,7 @@ from rest_framework.response import Response
 
 from fileio.errors import InputError
 from fileio.readers import Mapping
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.datasets import TableReadSerializer, texts
 from sync.api.jobs import JobSerializer
@@ -17,8 +18,8 @@ from sync.forms.uploads import SLOT_WORDS
 from sync.imports import staging
 from sync.imports.saved_mappings import SLOTS
 from sync.imports.uploads import Sent, change_upload, confirm_upload, discard_upload, start_upload
-from sync.models import Role, Upload
-from sync.request_limits import check_json
+from sync.middleware import check_json
+from sync.models import Upload
 
 
 class UploadQuestionSerializer(serializers.Serializer[Any]):
@@ -113,7 +114,7 @@ class UploadView(JurisdictionView):
     queryset = Upload.objects.select_related("created_by", "job__created_by").exclude(stages={})
     serializer_class = UploadSerializer
     parser_classes = (MultiPartParser, JSONParser)
-    read_role = Role.EDITOR
+    read_action = write_action = "import"
     lookup_field = "id"
     lookup_url_kwarg = "upload_id"
 
@@ -160,11 +161,3 @@ class UploadConfirm(UploadView):
     def post(self, request: Request, **kwargs: Any) -> Response:
         job = confirm_upload(self.get_object(), signed_in(request))
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
-
-
-UPLOADS = "jurisdictions/<slug:slug>/uploads/"
-urlpatterns = [
-    path(UPLOADS, UploadList.as_view(), name="uploads"),
-    path(f"{UPLOADS}<int:upload_id>/", UploadDetail.as_view(), name="upload"),
-    path(f"{UPLOADS}<int:upload_id>/confirm/", UploadConfirm.as_view(), name="upload-confirm"),
-]

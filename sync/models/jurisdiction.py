@@ -1,3 +1,5 @@
+"""A jurisdiction, and its matching settings as they are stored."""
+
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -6,7 +8,6 @@ from django.urls import reverse
 
 from matching.core.settings import Settings
 from sync.models.ordered_json import OrderedJSONField
-from sync.models.role import Role
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
@@ -38,7 +39,7 @@ class Jurisdiction(models.Model):
     standard = models.CharField(max_length=30, blank=True, default="", db_default="")  # of gistools.standards
     created_at = models.DateTimeField(auto_now_add=True)
 
-    role: str  # that of the person who asked, on those that come from sync.accounts.access
+    role: str  # that of the person who asked, on those that come from sync.accounts.permissions
 
     class Meta:
         ordering = ["name", "slug"]
@@ -52,14 +53,3 @@ class Jurisdiction(models.Model):
     @property
     def matching_settings(self) -> Settings:
         return settings_from_json(self.settings)
-
-    def allows(self, role: Role) -> bool:
-        return self.role in role.and_above()
-
-    @property
-    def can_edit(self) -> bool:
-        return self.allows(Role.EDITOR)
-
-    @property
-    def can_coordinate(self) -> bool:
-        return self.allows(Role.COORDINATOR)

@@ -4,19 +4,18 @@ from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import SetPasswordForm
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LoginView
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from sync.accounts import passwords
-from sync.accounts.access import signed_in
+from sync.accounts.permissions import signed_in
 from sync.accounts.tokens import issue_token, revoke
 from sync.forms.people import ChangePasswordForm, SignInForm, TokenForm
-from sync.views.form_posts import form_page, posted
+from sync.views.base import form_page, posted
 
 
 class SignIn(LoginView):
@@ -78,13 +77,3 @@ def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
     revoke(own)
     messages.success(request, f"Revoked “{token}”.")
     return redirect("tokens")
-
-
-urlpatterns = [
-    path("sign-in/", SignIn.as_view(), name="sign-in"),
-    path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("account/password/", change_password, name="change-password"),
-    path("account/password/<str:code>/", set_password, name="set-password"),
-    path("account/tokens/", tokens, name="tokens"),
-    path("account/tokens/<int:token_id>/revoke/", revoke_token, name="token-revoke"),
-]

@@ -1,15 +1,16 @@
+"""The Disk page, which shows the space in use and prunes old runs."""
+
 from itertools import pairwise
 
 from django import forms
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Failure, Role
+from sync.accounts.permissions import get_jurisdiction, signed_in
+from sync.models import Failure
 from sync.runs.prune import disk_of, start_pruning
-from sync.views.form_posts import form_page, posted, refusal_as_message
+from sync.views.base import form_page, posted, refusal_as_message
 
 
 class PruneForm(forms.Form):
@@ -19,7 +20,7 @@ class PruneForm(forms.Form):
 
 @form_page
 def disk(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.COORDINATOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "manage_disk")
     runs = list(jurisdiction.runs.defer("summary"))
     form = PruneForm(posted(request))
     choices = [
@@ -47,6 +48,3 @@ def disk(request: HttpRequest, slug: str) -> HttpResponse:
         ),
     }
     return render(request, "jurisdictions/disk.html", context)
-
-
-urlpatterns = [path("j/<slug:slug>/disk/", disk, name="disk")]

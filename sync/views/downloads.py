@@ -1,16 +1,17 @@
+"""The Downloads page, and the forms that make each kind of download."""
+
 from itertools import groupby
 from typing import Any
 
 from django import forms
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.errors import InputError
 from gistools.package import Contact
-from sync.accounts.access import get_jurisdiction, signed_in
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.downloads.difference import start_difference
 from sync.downloads.geomsag import FORMATS, geomsag_refusal, start_geomsag
 from sync.downloads.package import (
@@ -22,10 +23,10 @@ from sync.downloads.package import (
     start_package,
 )
 from sync.downloads.store import file_response, require_download
-from sync.models import Dataset, Job, Jurisdiction, Role
+from sync.models import Dataset, Job, Jurisdiction
 from sync.models.download import DOWNLOADS_LAST
 from sync.runs.datasets import latest_datasets
-from sync.views.form_posts import refusal_as_message
+from sync.views.base import refusal_as_message
 
 JOB_KINDS = ("geomsag", "difference", "package")
 
@@ -91,7 +92,7 @@ def _is_outdated(kind: str, datasets: list[Dataset], latest: dict[str, Dataset])
 
 @require_POST
 def make_geomsag(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "start_jobs")
     with refusal_as_message(request):
         return redirect(start_geomsag(jurisdiction, signed_in(request), request.POST.get("format", "")))
     return redirect("downloads", slug)
@@ -99,7 +100,7 @@ def make_geomsag(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def make_difference(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction, form = get_jurisdiction(request.user, slug, Role.EDITOR), DifferenceForm(request.POST)
+    jurisdiction, form = get_jurisdiction(request.user, slug, "start_jobs"), DifferenceForm(request.POST)
     with refusal_as_message(request):
         if not form.is_valid():
             raise InputError("Choose the import to compare.")
@@ -110,7 +111,7 @@ def make_difference(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def make_package(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction, contact = get_jurisdiction(request.user, slug, Role.EDITOR), ContactForm(request.POST)
+    jurisdiction, contact = get_jurisdiction(request.user, slug, "start_jobs"), ContactForm(request.POST)
     if not contact.is_valid():
         return _page(request, jurisdiction, contact)
     with refusal_as_message(request):
@@ -121,13 +122,3 @@ def make_package(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 def download_file(request: HttpRequest, slug: str, download_number: int) -> FileResponse:
     return file_response(require_download(get_jurisdiction(request.user, slug), download_number))
-
-
-ALL = "j/<slug:slug>/downloads/"
-urlpatterns = [
-    path(ALL, downloads, name="downloads"),
-    path(f"{ALL}geomsag/", make_geomsag, name="make-geomsag"),
-    path(f"{ALL}difference/", make_difference, name="make-difference"),
-    path(f"{ALL}package/", make_package, name="make-package"),
-    path(f"{ALL}<int:download_number>/file/", download_file, name="download-file"),
-]

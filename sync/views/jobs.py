@@ -1,20 +1,20 @@
+"""The Jobs page, and one job's page with its progress."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
-from sync.models import Job, Role
-from sync.views.form_posts import refusal_as_message
-from sync.views.pagination import page_of
+from sync.models import Job
+from sync.views.base import page_of, refusal_as_message
 
 
-def _get_job(request: HttpRequest, slug: str, job_id: int, role: Role = Role.VIEWER) -> Job:
-    return get_object_or_404(get_jurisdiction(request.user, slug, role).jobs, pk=job_id)
+def _get_job(request: HttpRequest, slug: str, job_id: int, action: str = "view") -> Job:
+    return get_object_or_404(get_jurisdiction(request.user, slug, action).jobs, pk=job_id)
 
 
 def _result_url(job: Job) -> str:
@@ -52,15 +52,7 @@ def job_progress(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
 
 @require_POST
 def retry_job(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
-    job = _get_job(request, slug, job_id, Role.EDITOR)
+    job = _get_job(request, slug, job_id, "start_jobs")
     with refusal_as_message(request):
         retry(job)
     return redirect(job)
-
-
-urlpatterns = [
-    path("j/<slug:slug>/jobs/", job_list, name="jobs"),
-    path("j/<slug:slug>/jobs/<int:job_id>/", job_page, name="job"),
-    path("j/<slug:slug>/jobs/<int:job_id>/progress/", job_progress, name="job-progress"),
-    path("j/<slug:slug>/jobs/<int:job_id>/retry/", retry_job, name="job-retry"),
-]

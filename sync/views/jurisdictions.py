@@ -1,14 +1,14 @@
+"""The pages that create a jurisdiction and change its settings."""
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 
 from fileio.errors import InputError
-from sync.accounts.access import get_jurisdiction, require_administrator, signed_in
 from sync.accounts.jurisdictions import change_jurisdiction, create_jurisdiction
+from sync.accounts.permissions import get_jurisdiction, require_administrator, signed_in
 from sync.forms.jurisdictions import NewJurisdictionForm, SettingsForm
-from sync.models import Role
-from sync.views.form_posts import form_page, posted
+from sync.views.base import form_page, posted
 
 
 @form_page
@@ -25,7 +25,7 @@ def new_jurisdiction(request: HttpRequest) -> HttpResponse:
 
 @form_page
 def edit_settings(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.COORDINATOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "change_settings")
     form = SettingsForm(jurisdiction, posted(request))
     if form.is_valid():
         given = {name: form.cleaned_data[name] for name in ("name", "standard")}
@@ -35,9 +35,3 @@ def edit_settings(request: HttpRequest, slug: str) -> HttpResponse:
             messages.warning(request, offer)
         return redirect("settings", slug)
     return render(request, "jurisdictions/settings.html", {"jurisdiction": jurisdiction, "form": form})
-
-
-urlpatterns = [
-    path("jurisdictions/new/", new_jurisdiction, name="new-jurisdiction"),
-    path("j/<slug:slug>/settings/", edit_settings, name="settings"),
-]

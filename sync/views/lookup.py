@@ -1,12 +1,13 @@
+"""The Look-up page."""
+
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
-from sync.accounts.access import get_jurisdiction
+from sync.accounts.permissions import get_jurisdiction
 from sync.runs.lookup import LookupQuery, look_up
 from sync.runs.result_filters import read_query
 from sync.runs.result_rows import get_run
@@ -24,6 +25,3 @@ def lookup_page(request: HttpRequest, slug: str) -> HttpResponse:
         run = get_run(jurisdiction, query.pop("run", None))
         context |= {"run": run, "answer": look_up(run, **query)}
     return render(request, "lookup/page.html", context)
-
-
-urlpatterns = [path("j/<slug:slug>/lookup/", lookup_page, name="lookup")]

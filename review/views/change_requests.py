@@ -1,6 +1,8 @@
+"""The Requests page, its exports and the corrected copies."""
+
 from django.http import FileResponse, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from matching.core.comparisons import DATASET_NAMES
@@ -8,11 +10,9 @@ from review.change_requests import status
 from review.change_requests.corrected_copies import COPIES, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from sync.accounts.access import get_jurisdiction, signed_in
-from sync.models import Role
+from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.runs.run import latest_run
-from sync.views.form_posts import refusal_as_message
-from sync.views.pagination import page_of
+from sync.views.base import page_of, refusal_as_message
 
 # Each stage's label and meaning, in the order in which they need attention.
 STAGES = {
@@ -52,7 +52,7 @@ def requests_page(request: HttpRequest, slug: str) -> HttpResponse:
         "scopes": Export.Scope.choices,
         "copies": [(name, title) for name, (kind, title, _) in COPIES.items() if kind in kinds],
     }
-    return render(request, "requests/requests.html", context)
+    return render(request, "review/change_requests.html", context)
 
 
 def _datasets(decision: Decision) -> str:
@@ -62,7 +62,7 @@ def _datasets(decision: Decision) -> str:
 
 @require_POST
 def export(request: HttpRequest, slug: str) -> HttpResponse:
-    jurisdiction = get_jurisdiction(request.user, slug, Role.EDITOR)
+    jurisdiction = get_jurisdiction(request.user, slug, "export_requests")
     url = reverse("requests", args=[jurisdiction.slug])
     with refusal_as_message(request):
         made = export_requests(jurisdiction, signed_in(request), request.POST.get("scope", Export.Scope.NEW))
@@ -79,12 +79,3 @@ def export_file(request: HttpRequest, slug: str, export_number: int) -> FileResp
 @require_safe
 def copy(request: HttpRequest, slug: str, copy_name: str, extension: str) -> StreamingHttpResponse:
     return download_copy(get_jurisdiction(request.user, slug), copy_name, extension)
-
-
-REQUESTS = "j/<slug:slug>/requests/"
-urlpatterns = [
-    path(REQUESTS, requests_page, name="requests"),
-    path(f"{REQUESTS}export/", export, name="export"),
-    path(f"{REQUESTS}exports/<int:export_number>/", export_file, name="export-file"),
-    path(f"{REQUESTS}copies/<slug:copy_name>.<slug:extension>", copy, name="copy"),
-]

@@ -1,7 +1,8 @@
+"""Endpoints for pending corrections, their exports and the corrected copies."""
+
 from typing import Any
 
 from django.http import FileResponse, StreamingHttpResponse
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
@@ -12,10 +13,9 @@ from review.change_requests import status
 from review.change_requests.corrected_copies import COPIES, FORMATS, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
-from sync.accounts.access import signed_in
-from sync.api.base import JurisdictionView
+from sync.accounts.permissions import signed_in
+from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.datasets import texts
-from sync.api.downloads import DownloadView, file_responses
 
 
 class WaitingSerializer(serializers.Serializer[status.Waiting]):
@@ -99,6 +99,8 @@ class ExportView(JurisdictionView):
 class ExportList(ExportView, generics.ListCreateAPIView[Export]):
     """Past exports, newest first. A POST makes one, and marks its corrections sent."""
 
+    write_action = "export_requests"
+
     def perform_create(self, serializer: serializers.BaseSerializer[Export]) -> None:
         scope = serializer.validated_data["scope"]
         serializer.instance = export_requests(self.jurisdiction, signed_in(self.request), scope)
@@ -128,14 +130,3 @@ class Copy(DownloadView):
     )
     def get(self, request: Request, copy_name: str, extension: str, **kwargs: Any) -> StreamingHttpResponse:
         return download_copy(self.jurisdiction, copy_name, extension)
-
-
-HERE = "jurisdictions/<slug:slug>/"
-urlpatterns = [
-    path(f"{HERE}requests/", Requests.as_view(), name="requests"),
-    path(f"{HERE}requests/corrections/", RequestedCorrections.as_view(), name="requested-corrections"),
-    path(f"{HERE}exports/", ExportList.as_view(), name="exports"),
-    path(f"{HERE}exports/<int:export_number>/", ExportDetail.as_view(), name="export"),
-    path(f"{HERE}exports/<int:export_number>/file/", ExportFile.as_view(), name="export-file"),
-    path(f"{HERE}copies/<slug:copy_name>.<slug:extension>", Copy.as_view(), name="copy"),
-]
