@@ -60,8 +60,8 @@ def _account(county: "Jurisdiction") -> "User":
 
     It is marked, since a plain coordinator could add a real account that has no role, and reset its password.
     """
-    from sync.accounts.access import DEMO_MARK, is_demo
     from sync.accounts.people import ensure_user, set_role
+    from sync.accounts.permissions import DEMO_MARK, is_demo
     from sync.models import Member, Role
 
     for number in count(1):

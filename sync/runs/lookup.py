@@ -22,7 +22,7 @@ from matching.standardize.zones import community_key, esn_key
 from sync.models import Run
 from sync.runs import results
 from sync.runs.result_filters import RunChoice
-from sync.runs.result_rows import lines_at
+from sync.runs.result_rows import rows_at
 
 TELEPHONE = re.compile(
     r"(?:tel:)?([\d\s()./+\-\u2010-\u2015]+)(?:(?:x|ext\.?)\s*\d+)?", re.IGNORECASE | re.ASCII
@@ -167,7 +167,7 @@ def _in_ali(place: Place, ali: Panel) -> bool:
 def _verdicts(run: Run, comparison: str, positions: Ints) -> list[Verdict]:
     """What the run said of these records, each sentence once: failures first, then the commonest."""
     counts: Counter[Any] = Counter()
-    for lines in lines_at(run, comparison, positions, VERDICT_COLUMNS):
+    for lines in rows_at(run, comparison, positions, VERDICT_COLUMNS):
         counts.update(zip(*(lines[name].to_pylist() for name in VERDICT_COLUMNS), strict=True))
     verdicts = [Verdict(comparison, count, *said) for said, count in counts.most_common()]
     return sorted(verdicts, key=lambda verdict: (not verdict.cause, verdict.outcome == "excluded"))

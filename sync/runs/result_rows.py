@@ -83,7 +83,7 @@ class ResultRows:
         return np.flatnonzero(reduce(pc.and_, flags))
 
 
-def lines_at(run: Run, comparison: str, positions: Ints, columns: Sequence[str]) -> Iterator[pa.Table]:
+def rows_at(run: Run, comparison: str, positions: Ints, columns: Sequence[str]) -> Iterator[pa.Table]:
     """The rows of the records at these places in their dataset."""
     with file_store.open_table(results.results_file(run, comparison)) as file:
         start = 0

@@ -5,7 +5,7 @@ from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
 
 from fileio.reports.summary import summary
-from review.api import rates
+from review.api import urls
 from review.models import Shift
 from review.rates.run_rates import COUNTS
 from tests.support import builder
@@ -71,7 +71,7 @@ def test_the_history_is_paged_newest_first_in_a_fixed_number_of_queries(
 def test_the_schema_describes_every_field_without_a_warning(api, county):
     load(county, *TOWN)
     GENERATOR_STATS.reset()
-    schemas = SchemaGenerator(patterns=rates.urlpatterns).get_schema(public=True)["components"]["schemas"]
+    schemas = SchemaGenerator(patterns=urls.urlpatterns).get_schema(public=True)["components"]["schemas"]
     assert not GENERATOR_STATS
     given = api.get(URL).json()
     assert set(schemas["LatestRates"]["properties"]) == set(given)

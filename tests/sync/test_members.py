@@ -107,7 +107,7 @@ def test_an_altered_or_expired_link_is_refused(coordinator, editor, monkeypatch)
 
 def test_the_demos_account_coordinates_but_has_no_hold_on_people(county, viewer, client_for):
     user = demo._account(county)
-    assert get_jurisdiction(user, "county").can_coordinate and demo._account(county) == user
+    assert get_jurisdiction(user, "county").role == "coordinator" and demo._account(county) == user
     client, before = client_for(user), roles()
     urls = [MEMBERS, *(url_for(viewer, action) for action in ("role", "remove", "password-link"))]
     assert {client.post(url, {"name": "other", "role": "editor"}).status_code for url in urls} == {403}

@@ -114,7 +114,7 @@ def test_the_demo_repeats_without_new_runs_and_opens_nothing_real(processes, cou
         user = User.objects.get(username=signing_in[1])
         assert (user.username, user.check_password(signing_in[2])) == ("demo2", True)
         [only] = jurisdictions_for(user)
-        assert only.can_coordinate and is_demo(user)
+        assert only.role == "coordinator" and is_demo(user)
         assert (only.name, only.runs.count()) == ("Sample County (made up)", 2)
     assert User.objects.get(pk=real.pk).check_password("unchanged")
 
