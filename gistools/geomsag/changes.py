@@ -11,7 +11,7 @@ from gistools.geomsag.sides import Sides, list_ranges
 from matching.core.columns import Flags, Ints, filled, first_filled, listed, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key
-from matching.core.number_runs import count_held, merge, stretches, without
+from matching.core.ranges import count_held, merge_runs, subtract_runs
 from matching.core.records import NAME_PART, street_names
 from matching.core.tables import LEGACY_PARTS
 from matching.overlay.changed_rows import Change, apply_changes
@@ -50,13 +50,13 @@ def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Change
     judged, runs = ~filled(unjudged), sides.runs(zone)
     # 0 is nobody's house, so a row of 0-99 says what one of 1-99 does.
     held = provider.held._replace(lower=provider.held.lower.clip(1))
-    owners, starts, ends = stretches(held, sides.groups(zone).find(records), judged)
+    owners, starts, ends = held.stretches(sides.groups(zone).find(records), judged)
     size, borne_out = (
         np.bincount(owners, counts, len(records)).astype(np.int64)
         for counts in (ends - starts + 1, count_held(runs, starts, ends))
     )
     stays = judged & (size == borne_out)
-    lacking = without(runs, merge(starts[stays[owners]], ends[stays[owners]]))
+    lacking = subtract_runs(runs, merge_runs(starts[stays[owners]], ends[stays[owners]]))
     added = msag_rows(sides, zone, lacking, prefix_apart="number_prefix" in table)
     # An odd range in a file with no column for parity would hold the even numbers too.
     needed = [name for name in ("number_prefix", "parity") if set(listed(texts(added, name))) - {"", "B"}]

@@ -7,8 +7,7 @@ from gistools.geomsag.sides import Sides
 from matching.core.columns import Ints, derive, spread, texts
 from matching.core.datasets import Keys
 from matching.core.identity import given_text
-from matching.core.number_runs import group_at, merge, overlaps
-from matching.core.ranges import Intervals, number_at, position
+from matching.core.ranges import Intervals, group_at, merge_runs, number_at, position, successive_pairs
 
 TWO_ESNS, TWO_COMMUNITIES = "two-esns", "two-communities"
 KINDS = {"esn_key": TWO_ESNS, "community_key": TWO_COMMUNITIES}
@@ -29,12 +28,13 @@ def find_conflicts(sides: Sides) -> pd.DataFrame:
 def _in_part(sides: Sides, zone: Keys) -> pd.DataFrame:
     """Where runs overlap that differ only in the last part of this zone."""
     records, stretches = sides.dataset.records, sides.stretches(zone)
-    runs = merge(*stretches[1:])
+    runs = merge_runs(*stretches[1:])
     groups, lower, upper = group_at(runs.starts), number_at(runs.starts), number_at(runs.ends)
     wider = sides.groups(zone[:-1]).codes[sides.members(zone, groups)]
-    one, other = overlaps(position(wider, lower), position(wider, upper))
+    one, other = successive_pairs(position(wider, lower), position(wider, upper))
     high = np.minimum(upper[one], upper[other])
-    one, other, high = one[high > 0], other[high > 0], high[high > 0]
+    shared = (lower[other] <= high) & (high > 0)
+    one, other, high = one[shared], other[shared], high[shared]
     low, holders = lower[other], Intervals(*stretches)
 
     def side_holding(run: Ints) -> Ints:

@@ -8,7 +8,7 @@ import pandas as pd
 from gistools.geomsag.sides import Sides
 from matching.core.columns import Ints, Texts, derive, distinct, listed, spread, texts
 from matching.core.datasets import Keys
-from matching.core.number_runs import Runs, as_ranges
+from matching.core.ranges import Runs, as_ranges
 from matching.core.records import street_spellings
 from matching.core.tables import LEGACY_PARTS
 from matching.standardize.numbers import joined_number

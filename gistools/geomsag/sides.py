@@ -10,8 +10,7 @@ from matching.core.columns import Flags, Ints, Texts, derive, filled, first_fill
 from matching.core.datasets import STREET, Dataset, Keys, held_ends, spans
 from matching.core.exclusions import HOLDS_NOTHING
 from matching.core.identity import given_text
-from matching.core.number_runs import Runs, merge, stretches
-from matching.core.ranges import Groups
+from matching.core.ranges import Groups, Runs, merge_runs
 
 NO_ZONE = {"community_key": "There is no MSAG community.", "esn_key": "There is no ESN."}
 NOT_VALID = "The side is marked not valid, and no address point confirms a number of it."
@@ -51,10 +50,10 @@ class Sides:
         return self.dataset.groups((*STREET, *zone, "prefix"))
 
     def stretches(self, zone: Keys) -> tuple[Ints, Ints, Ints]:
-        return stretches(self.dataset.held, self.groups(zone).codes, self.used)
+        return self.dataset.held.stretches(self.groups(zone).codes, self.used)
 
     def runs(self, zone: Keys) -> Runs:
-        return merge(*self.stretches(zone)[1:])
+        return merge_runs(*self.stretches(zone)[1:])
 
     def members(self, zone: Keys, groups: Ints) -> Ints:
         """A side of each of these groups."""

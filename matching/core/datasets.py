@@ -48,6 +48,12 @@ class Held(NamedTuple):
     upper: Ints
     lanes: Ints
 
+    def stretches(self, groups: Ints, wanted: Flags) -> tuple[Ints, Ints, Ints]:
+        """The ranges of the wanted records as intervals: the record, first position and last of each."""
+        held = self if wanted.all() else Held(*(column[wanted[self.record]] for column in self))
+        owners, starts, ends = split_lanes(groups[held.record], held.lower, held.upper, held.lanes)
+        return held.record[owners], starts, ends
+
 
 @dataclass(eq=False)
 class Dataset:
@@ -123,11 +129,8 @@ class Dataset:
         with self._building:  # another thread may be building the same
             if (by, spanned) not in self._intervals:
                 held = spans(self.records) if spanned else self.held
-                if not self.present.all():
-                    held = Held(*(column[self.present[held.record]] for column in held))
-                groups = self.groups((*by, "prefix")).codes[held.record]
-                owners, starts, ends = split_lanes(groups, held.lower, held.upper, held.lanes)
-                self._intervals[by, spanned] = Intervals(held.record[owners], starts, ends)
+                groups = self.groups((*by, "prefix")).codes
+                self._intervals[by, spanned] = Intervals(*held.stretches(groups, self.present))
         return self._intervals[by, spanned]
 
     def places(self, others: pd.DataFrame, by: Keys, numbers: Ints | None = None) -> Ints:

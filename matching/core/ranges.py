@@ -6,6 +6,7 @@ number into one integer. A range is then one interval per lane, whatever its len
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,10 @@ class Groups:
 
 def position(groups: Ints, numbers: Ints) -> Ints:
     return ((groups * 2 + (numbers & 1)) << SHIFT) + (numbers >> 1)
+
+
+def group_at(places: Ints) -> Ints:
+    return places >> (SHIFT + 1)
 
 
 def number_at(places: Ints) -> Ints:
@@ -134,3 +139,67 @@ class Intervals:
         fresh = np.maximum(self.starts, np.append(0, self.reach[:-1] + 1))
         lengths = (self.ends - fresh + 1).clip(0)
         return fresh, lengths.cumsum() - lengths
+
+
+def successive_pairs(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Pairs each interval with the earlier one of its group and lane that reaches highest, earlier first.
+
+    A pair overlaps, meets or leaves a gap. One partner is enough to show every shared number, and it
+    keeps the search linear on a street of copies.
+    """
+    order = starts.argsort(stable=True)
+    reach = np.maximum.accumulate(ends[order])
+    before, after = order[reach.searchsorted(reach[:-1])], order[1:]
+    same_lane = starts[before] >> SHIFT == starts[after] >> SHIFT
+    return before[same_lane], after[same_lane]
+
+
+class Runs(NamedTuple):
+    """Unbroken intervals of odd or even numbers. They are in order, and no two touch."""
+
+    starts: Ints
+    ends: Ints
+
+
+class Ranges(NamedTuple):
+    group: Ints
+    lower: Ints
+    upper: Ints
+    lanes: Ints
+
+
+def merge_runs(starts: Ints, ends: Ints) -> Runs:
+    """Join stretches that overlap or follow on. One missing number keeps them apart."""
+    if not len(starts):
+        return Runs(starts, ends)
+    order = starts.argsort()
+    starts, reach = starts[order], np.maximum.accumulate(ends[order])
+    apart = starts[1:] > reach[:-1] + 1
+    return Runs(starts[np.append(True, apart)], reach[np.append(apart, True)])
+
+
+def subtract_runs(held: Runs, parts: Runs) -> Runs:
+    """What is left of the held. Each of the parts must lie within one of them."""
+    starts = np.sort(np.append(held.starts, parts.ends + 1))
+    ends = np.sort(np.append(held.ends, parts.starts - 1))
+    return Runs(starts[starts <= ends], ends[starts <= ends])
+
+
+def count_held(held: Runs, starts: Ints, ends: Ints) -> Ints:
+    return Intervals(np.arange(len(held.starts)), *held).count(starts, ends)
+
+
+def as_ranges(held: Runs) -> Ranges:
+    """An odd and an even run are one range where together they hold every number between its ends."""
+    if not len(held.starts):
+        return Ranges(*[held.starts] * 4)
+    group, lower, upper = group_at(held.starts), number_at(held.starts), number_at(held.ends)
+    next_up = position(group, lower + 1)
+    partner = held.starts.searchsorted(next_up).clip(max=len(group) - 1)
+    leads = (held.starts[partner] == next_up) & (abs(upper[partner] - upper) == 1)
+    kept = np.ones(len(group), bool)
+    kept[partner[leads]] = False
+    upper = np.where(leads, np.maximum(upper, upper[partner]), upper)
+    lanes = np.where(leads, BOTH, np.where(lower % 2, ODD, EVEN))
+    kept &= upper > 0  # 0 to 0 is no range
+    return Ranges(group[kept], lower[kept], upper[kept], lanes[kept])

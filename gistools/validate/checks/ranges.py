@@ -15,7 +15,7 @@ from gistools.database.standard import CannotRun, Rule, Tolerance
 from gistools.validate.checks.location import town_key
 from matching.core.columns import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.core.datasets import STREET, ZONE, Dataset, Keys
-from matching.core.ranges import BOTH, EVEN, NEITHER, ODD, SHIFT, Intervals, number_at
+from matching.core.ranges import BOTH, EVEN, NEITHER, ODD, Intervals, number_at, successive_pairs
 from matching.core.records import PARITIES
 from matching.suggest.failure_places import range_end
 
@@ -107,17 +107,11 @@ def _zoned(gis: GisDatabase, zone: Keys) -> tuple[Dataset, Keys]:
     return placed, (*STREET, *zone, *places)
 
 
-def _successions(sides: Dataset, by: Keys) -> tuple[Intervals, Ints, Ints]:
-    """Each interval after the first of its street, zone and lane, and the earlier one that reaches highest.
-
-    One partner is enough to name every side that overlaps, and keeps a street of copies linear.
-    """
+def _pairs_on_named_streets(sides: Dataset, by: Keys) -> tuple[Intervals, Ints, Ints]:
     held = sides.intervals(by)
-    after = np.arange(1, len(held.owners) - 2)
-    before = held.reach.searchsorted(held.reach[after - 1])
+    before, after = successive_pairs(held.starts[held.owners >= 0], held.ends[held.owners >= 0])
     named = filled(texts(sides.records, "street_key"))[held.owners[after]]
-    kept = named & (held.starts[after] >> SHIFT == held.starts[before] >> SHIFT)
-    return held, before[kept], after[kept]
+    return held, before[named], after[named]
 
 
 def _between_sides(gis: GisDatabase, one: Ints, other: Ints, words: str, first: Ints, last: Ints) -> Found:
@@ -140,7 +134,7 @@ def _between_sides(gis: GisDatabase, one: Ints, other: Ints, words: str, first: 
 
 def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     zone = tuple(f"{part}_key" for part in rule.options["zone"])
-    held, before, after = _successions(*_zoned(gis, zone))
+    held, before, after = _pairs_on_named_streets(*_zoned(gis, zone))
     first, last = number_at(held.starts[after]), number_at(np.minimum(held.ends[before], held.ends[after]))
     first, one, other = np.where(first, first, 2), held.owners[before], held.owners[after]  # 0 is no address
     shared, alone = first <= last, one // 2 == other // 2
@@ -152,7 +146,7 @@ def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
 
 def gaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     sides, lines = ranged_sides(gis), gis.need(ROADS, geometry=True).feet
-    held, before, after = _successions(*_zoned(gis, ZONE[:1]))
+    held, before, after = _pairs_on_named_streets(*_zoned(gis, ZONE[:1]))
     one, other = held.owners[before], held.owners[after]
     # A side that is marked not valid is held point by point, which is no gap in its range.
     beside = (one // 2 != other // 2) & ~sides.doubted[one] & ~sides.doubted[other]
