@@ -7,13 +7,13 @@ import numpy as np
 from matching.core.comparisons import Comparison
 from matching.core.datasets import Prepared
 from matching.core.results import Cause
+from matching.result_rows import NO_NOTE, FailureNote
 from matching.suggest.causes import describe_cause, group_failures
 from matching.suggest.diagnosis import Diagnoser
 from matching.suggest.evidence.failure_wording import ComparisonContext, reason
 from matching.suggest.evidence.failures import Failures
 from matching.suggest.evidence.street_candidates import index_names
 from matching.suggest.evidence.streets import Streets
-from matching.suggest.record_list import NO_NOTE, FailureNote
 from matching.suggest.telephone_counts import count_telephones
 
 

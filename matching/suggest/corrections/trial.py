@@ -11,7 +11,7 @@ from matching.suggest.corrections.correction import Revision
 from matching.suggest.corrections.titles import address_of, numbers_of, record_of
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.streets import RevisedStreet, Street, Streets
-from matching.suggest.evidence.zone_map import PolygonZone, together
+from matching.suggest.evidence.zone_polygons import PolygonZone, together
 
 TARGETS = {
     name: [each.target for each in COMPARISONS.values() if each.source == name] for name in DATASET_NAMES

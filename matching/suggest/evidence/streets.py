@@ -15,7 +15,7 @@ from matching.core.datasets import Dataset, Prepared
 from matching.core.spans import NEW, Span, SpanTable
 from matching.core.tables import has_geometry
 from matching.suggest.evidence.point_positions import PointPositions
-from matching.suggest.evidence.zone_map import ZoneMap
+from matching.suggest.evidence.zone_polygons import ZoneMap
 
 Found = TypeVar("Found")
 Keys = TypeVarTuple("Keys")

@@ -9,7 +9,7 @@ from matching.core.spans import PARTS, Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.streets import Street, Streets
-from matching.suggest.evidence.zone_map import PolygonZone
+from matching.suggest.evidence.zone_polygons import PolygonZone
 
 
 class ZoneVerdict(NamedTuple):
