@@ -1,7 +1,6 @@
-"""One line per record: what it says, its verdict and its cure."""
+"""The rows of a comparison's result: each record with its outcome, reason and suggestion."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,23 +10,10 @@ from matching.core.columns import Texts, choose, joined, listed, spread, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import given_text
 from matching.suggest.evidence.failures import Failures, record_ids
+from matching.suggest.suggester import NO_NOTE, FailureNote
 
 LEVELS = ("", "standardized", "exact")
 MATCH_REASONS = ("", "Matches once the spelling is standardized.", "Matches as written.")
-
-
-class FailureNote(NamedTuple):
-    """What is said about one distinct failure."""
-
-    reason: str
-    cause: str
-    suggestion: str
-    confident: bool
-    suggested_street: str
-    meant: str  # the key of that street, if it includes the record's numbers
-
-
-NO_NOTE = FailureNote("", "", "", False, "", "")
 
 
 def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.DataFrame:
@@ -70,11 +56,11 @@ def with_notes(
     source: Dataset,
     verdicts: Verdicts,
     failures: Failures,
-    advice: Sequence[FailureNote],
+    notes: Sequence[FailureNote],
 ) -> pd.DataFrame:
     which = np.zeros(len(lines), np.int64)
     which[failures.records] = failures.which + 1
-    reasons, causes, suggestions, confident, streets, _ = zip(NO_NOTE, *advice, strict=True)
+    reasons, causes, suggestions, confident, streets, _ = zip(NO_NOTE, *notes, strict=True)
     codes = np.where(verdicts.outcome == MATCH, 1 + verdicts.exact, which + len(MATCH_REASONS))
     reason = spread([*MATCH_REASONS, *reasons], codes)
     return lines.assign(

@@ -18,7 +18,6 @@ class Comparison:
     name: str
     source: str
     target: str
-    witnesses: tuple[str, ...]  # the two other datasets
 
     @property
     def title(self) -> str:
@@ -33,13 +32,13 @@ class Comparison:
 COMPARISONS = {
     comparison.name: comparison
     for comparison in (
-        Comparison("ali_centerline", "ali", "centerlines", ("points", "msag")),
-        Comparison("ali_point", "ali", "points", ("centerlines", "msag")),
-        Comparison("ali_msag", "ali", "msag", ("centerlines", "points")),
-        Comparison("msag_centerline", "msag", "centerlines", ("points", "ali")),
-        Comparison("centerline_msag", "centerlines", "msag", ("points", "ali")),
-        Comparison("point_centerline", "points", "centerlines", ("msag", "ali")),
-        Comparison("point_msag", "points", "msag", ("centerlines", "ali")),
+        Comparison("ali_centerline", "ali", "centerlines"),
+        Comparison("ali_point", "ali", "points"),
+        Comparison("ali_msag", "ali", "msag"),
+        Comparison("msag_centerline", "msag", "centerlines"),
+        Comparison("centerline_msag", "centerlines", "msag"),
+        Comparison("point_centerline", "points", "centerlines"),
+        Comparison("point_msag", "points", "msag"),
     )
 }
 

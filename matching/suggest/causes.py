@@ -1,9 +1,14 @@
-"""Group failures into causes."""
+"""Group failures into causes, and count the telephone numbers that each cause affects."""
 
 import hashlib
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
+from matching.compare.outcomes import match_keys
+from matching.core.columns import Ints, filled, listed, texts
+from matching.core.datasets import STREET, Dataset
 from matching.core.results import Cause
 from matching.suggest.diagnosis import Diagnosis
 from matching.suggest.evidence.failure_wording import ComparisonContext, the, title
@@ -26,11 +31,11 @@ def group_failures(failures: list[Failure], context: ComparisonContext) -> dict[
     renumbered = _renumbered_esns(failures)
     groups: dict[CauseKey, list[int]] = defaultdict(list)
     for at, failure in enumerate(failures):
-        groups[_subject(failure, context, renumbered)].append(at)
+        groups[_cause_key(failure, context, renumbered)].append(at)
     return groups
 
 
-def _subject(failure: Failure, context: ComparisonContext, renumbered: dict[str, str]) -> CauseKey:
+def _cause_key(failure: Failure, context: ComparisonContext, renumbered: dict[str, str]) -> CauseKey:
     outcome, near = failure.outcome, failure.near
     if outcome == "zone" and near:
         if failure.unknown_community and ("esn_key" not in context.zone or near.esn_key == failure.esn_key):
@@ -59,24 +64,24 @@ def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
 
 
 def describe_cause(
-    subject: CauseKey,
+    key: CauseKey,
     failures: list[Failure],
     context: ComparisonContext,
     telephones: int,
     diagnosis: Diagnosis,
 ) -> Cause:
     ordered = sorted(failures, key=_largest_first) if len(failures) > 1 else failures
-    first, whole_zone, name = ordered[0], bool(subject.counterpart), context.comparison.name
+    first, whole_zone, name = ordered[0], bool(key.counterpart), context.comparison.name
     records, esn = 0, first.esn
     for failure in failures:
         records, esn = records + failure.records, esn if failure.esn_key == first.esn_key else ""
     return Cause(
-        id=hashlib.blake2s("\n".join((name, *subject)).encode(), digest_size=8).hexdigest(),
+        id=hashlib.blake2s("\n".join((name, *key)).encode(), digest_size=8).hexdigest(),
         comparison=name,
-        outcome=subject.outcome,
-        title=_whole_zone_title(subject, first, context) if whole_zone else title(ordered, context),
+        outcome=key.outcome,
+        title=_whole_zone_title(key, first, context) if whole_zone else title(ordered, context),
         street="" if whole_zone else first.street,
-        community=first.community if subject.community_key else "",
+        community=first.community if key.community_key else "",
         esn=esn,
         records=records,
         telephones=telephones,
@@ -90,9 +95,25 @@ def _largest_first(failure: Failure) -> tuple[int, str, str, str]:
     return -failure.records, failure.street, failure.community, failure.esn
 
 
-def _whole_zone_title(subject: CauseKey, failure: Failure, context: ComparisonContext) -> str:
+def _whole_zone_title(key: CauseKey, failure: Failure, context: ComparisonContext) -> str:
     assert failure.near is not None
     target = the(context.comparison.target)
-    if subject.counterpart.startswith("ESN"):
+    if key.counterpart.startswith("ESN"):
         return f"ESN {failure.esn_key or '(blank)'} is ESN {failure.near.esn_key or '(blank)'} in {target}"
     return f"Community {failure.community or '(blank)'} is {failure.near.community or '(blank)'} in {target}"
+
+
+def count_telephones(source: Dataset, cause_of: Ints, causes: int, ali: Dataset | None) -> list[int]:
+    """For each cause, the ALI records at an address that one of its records holds."""
+    if source.name == "ali":
+        return np.bincount(cause_of[cause_of >= 0], minlength=causes).tolist()  # type: ignore[no-any-return]
+    if ali is None or not causes:
+        return [0] * causes
+    failing, origin = source.on_streets(set(listed(texts(source.records, "street_key")[cause_of >= 0])))
+    by = match_keys(source, source.zone_shared_with(ali))
+    counted = failing.has(ali.records, STREET) & ~filled(texts(ali.records, "excluded"))
+    numbers = ali.records[counted & ~filled(texts(ali.records, "invalid"))]
+    telephone, holder = failing.intervals(by).all_holders(failing.places(numbers, by))
+    cause = cause_of[origin[holder]]
+    pairs = np.unique((telephone * causes + cause)[cause >= 0])
+    return np.bincount(pairs % causes, minlength=causes).tolist()  # type: ignore[no-any-return]

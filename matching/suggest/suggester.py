@@ -7,19 +7,31 @@ import numpy as np
 from matching.core.comparisons import Comparison
 from matching.core.datasets import Prepared
 from matching.core.results import Cause
-from matching.result_rows import NO_NOTE, FailureNote
-from matching.suggest.causes import describe_cause, group_failures
+from matching.suggest.causes import count_telephones, describe_cause, group_failures
 from matching.suggest.diagnosis import Diagnoser
 from matching.suggest.evidence.failure_wording import ComparisonContext, reason
 from matching.suggest.evidence.failures import Failures
 from matching.suggest.evidence.street_candidates import index_names
 from matching.suggest.evidence.streets import Streets
-from matching.suggest.telephone_counts import count_telephones
+
+
+class FailureNote(NamedTuple):
+    """What is said about one distinct failure."""
+
+    reason: str
+    cause: str
+    suggestion: str
+    confident: bool
+    suggested_street: str
+    meant: str  # the key of that street, if it includes the record's numbers
+
+
+NO_NOTE = FailureNote("", "", "", False, "", "")
 
 
 class ExplainedFailures(NamedTuple):
     causes: tuple[Cause, ...]  # largest first
-    advice: list[FailureNote]  # for each distinct failure
+    notes: list[FailureNote]  # for each distinct failure
 
 
 class Suggester:
@@ -44,16 +56,16 @@ class Suggester:
         cause_of = np.full(len(source.records), -1)
         cause_of[failures.records] = group_of[failures.which]
         telephones = count_telephones(source, cause_of, len(groups), self._datasets.get("ali"))
-        causes, advice = [], [NO_NOTE] * len(failures.distinct)
+        causes, notes = [], [NO_NOTE] * len(failures.distinct)
         span_at = self._streets.tables[source.name].span
-        for (subject, members), count in zip(groups.items(), telephones, strict=True):
+        for (key, members), count in zip(groups.items(), telephones, strict=True):
             own = [failures.distinct[at] for at in members]
             diagnosis = self._diagnoser.diagnose(
                 [span_at(each.row) for each in own], [each.records for each in own], target.name
             )
-            cause = describe_cause(subject, own, context, count, diagnosis)
+            cause = describe_cause(key, own, context, count, diagnosis)
             causes.append(cause)
             for at, failure, remark in zip(members, own, diagnosis.remarks, strict=True):
-                advice[at] = FailureNote(reason(failure, context), cause.id, *remark)
+                notes[at] = FailureNote(reason(failure, context), cause.id, *remark)
         causes.sort(key=lambda cause: (-cause.records, -cause.telephones, cause.street, cause.id))
-        return ExplainedFailures(tuple(causes), advice)
+        return ExplainedFailures(tuple(causes), notes)
