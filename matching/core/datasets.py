@@ -61,7 +61,7 @@ class Dataset:
     records: pd.DataFrame
     zone: Keys  # the parts of a zone that it has
     held: Held
-    memo: dict[Any, Any] = field(default_factory=dict)  # what advice works out from it, for the next look-up
+    memo: dict[Any, Any] = field(default_factory=dict)  # what is worked out from it, for the next look-up
     _building: Lock = field(default_factory=Lock)
     _groups: dict[Keys, Groups] = field(default_factory=dict)
     _firsts: dict[Keys, Ints] = field(default_factory=dict)
@@ -83,6 +83,21 @@ class Dataset:
     @cached_property
     def streets(self) -> dict[str, str]:
         return street_spellings(self.records.loc[self.present, ["street", "street_key"]])
+
+    @cached_property
+    def streets_by_zone(self) -> dict[str, dict[str, set[str]]]:
+        """The keys of its streets, by community and then by ESN."""
+        found: dict[str, dict[str, set[str]]] = {}
+        columns = (texts(self.records, name)[self.present] for name in (*ZONE, *STREET))
+        for community, esn, street in distinct(*columns)[1]:
+            found.setdefault(community, {}).setdefault(esn, set()).add(street)
+        return found
+
+    def streets_in(self, community: str) -> set[str]:
+        """The keys of a community's streets. A dataset with no communities gives all of its streets."""
+        if "community_key" not in self.zone:
+            return set(self.streets)
+        return set().union(*self.streets_by_zone.get(community, {}).values())
 
     @cached_property
     def withdrawn(self) -> dict[str, str]:

@@ -1,18 +1,12 @@
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import template
 
+from matching.suggest.evidence.failure_wording import short_ids
+
 register = template.Library()
-
-NGUID = re.compile(r"urn:emergency:uid:gis:(\w+:[^:\s]+):[\w.-]*\w", re.IGNORECASE)
-
-
-@register.filter(is_safe=True)
-def short_ids(text: str) -> str:
-    """An NGUID's layer and local id tell it from the others, and the rest would fill the screen."""
-    return NGUID.sub(r"\1", text)
+register.filter("short_ids", short_ids, is_safe=True)
 
 
 @register.filter

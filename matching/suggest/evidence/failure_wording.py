@@ -11,7 +11,9 @@ from matching.core.ranges import EVEN, NEITHER, ODD
 from matching.standardize.numbers import HouseNumber
 from matching.suggest.evidence.failures import Failure, Near
 
-URN, AGENCY = re.compile(r"urn:emergency:uid:gis:(.+):[^:]+"), re.compile(r"@[^@]+$")
+URN = "urn:emergency:uid:gis:"
+NGUID, AGENCY = re.compile(rf"{URN}(.+):[^:]+"), re.compile(r"@[^@]+$")
+NGUID_IN_TEXT = re.compile(rf"{URN}(\w+:[^:\s]+:[\w.-]*\w)", re.IGNORECASE)
 SIDES = {"L": "left", "R": "right"}
 LANES = {ODD: " odd", EVEN: " even", NEITHER: " with no parity"}
 NUMBER_TITLES = {
@@ -84,8 +86,13 @@ def number_of(failure: Failure) -> str:
 
 def short_id(nguid: str) -> str:
     """A sentence needs only the feature's own part of its NGUID."""
-    found = URN.fullmatch(nguid)
+    found = NGUID.fullmatch(nguid)
     return found[1] if found else AGENCY.sub("", nguid)
+
+
+def short_ids(text: str) -> str:
+    """The text with each NGUID in it shortened."""
+    return NGUID_IN_TEXT.sub(lambda found: short_id(URN + found[1]), text)
 
 
 def point_of(near: Near) -> str:

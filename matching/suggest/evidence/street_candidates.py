@@ -59,8 +59,9 @@ def known_aliases(tables: Tables, centerlines: Dataset | None) -> Aliases:
 def index_names(streets: Streets) -> None:
     """Do now the work that the first search for a name would do."""
     _other_names(streets)
-    _odd_shelf(streets)
-    _communities(streets)
+    _odd_index(streets)
+    for dataset in _references(streets):
+        dataset.streets_in("")
 
 
 def similar_names(streets: Streets, text: str, community: str | None) -> dict[str, Likeness]:
@@ -72,7 +73,7 @@ def similar_names(streets: Streets, text: str, community: str | None) -> dict[st
         sorted(_other_names(streets).get(key, set()) & _spellings(streets).keys()), ITS_ALIAS
     )
     for place in dict.fromkeys((community, None)):
-        found = _shelf(streets, place).like(text) | found
+        found = _index(streets, place).like(text) | found
         if found:
             break
     return found
@@ -80,12 +81,12 @@ def similar_names(streets: Streets, text: str, community: str | None) -> dict[st
 
 def odd_names(streets: Streets, text: str) -> dict[str, Likeness]:
     """The similar names that only one of the MSAG, the centerlines and the address points has."""
-    return _odd_shelf(streets).like(text)
+    return _odd_index(streets).like(text)
 
 
 def namesakes(streets: Streets, key: str, community: str | None) -> list[str]:
     """The other streets of a community that have the same name, whatever their type or direction."""
-    return [other for other in _shelf(streets, community).by_name.get(_name_of(key), ()) if other != key]
+    return [other for other in _index(streets, community).by_name.get(_name_of(key), ()) if other != key]
 
 
 def _name_of(key: str) -> str:
@@ -114,28 +115,18 @@ def _spellings(streets: Streets) -> dict[str, str]:
 
 
 @shared
-def _communities(streets: Streets) -> dict[str | None, set[str]]:
-    """The keys of each community's streets. A dataset that has no communities has its streets under None."""
-    keys: dict[str | None, set[str]] = defaultdict(set)
-    for dataset in _references(streets):
-        columns = (texts(dataset.records, name)[dataset.present] for name in ("community_key", "street_key"))
-        for place, key in distinct(*columns)[1]:
-            keys[place if "community_key" in dataset.zone else None].add(key)
-    return keys
-
-
-@shared
-def _odd_shelf(streets: Streets) -> "_Shelf":
+def _odd_index(streets: Streets) -> "_NameIndex":
     uses = Counter(chain.from_iterable(dataset.streets for dataset in _references(streets)))
     several = len(_references(streets)) > 1
-    return _Shelf({key: name for key, name in _spellings(streets).items() if several and uses[key] == 1})
+    return _NameIndex({key: name for key, name in _spellings(streets).items() if several and uses[key] == 1})
 
 
 @shared
-def _shelf(streets: Streets, community: str | None) -> "_Shelf":
-    spellings, keys = _spellings(streets), _communities(streets)
-    here = spellings if community is None else keys.get(community, set()) | keys.get(None, set())
-    return _Shelf({key: spellings[key] for key in here if key})
+def _index(streets: Streets, community: str | None) -> "_NameIndex":
+    spellings = _spellings(streets)
+    in_community = (dataset.streets_in(community or "") for dataset in _references(streets))
+    here = spellings if community is None else set().union(*in_community)
+    return _NameIndex({key: spellings[key] for key in here if key})
 
 
 def _labels(key: str) -> tuple[str, ...]:
@@ -151,7 +142,7 @@ def _headings(text: str) -> set[str]:
     return {heard(word) for word in words[:-1] or words if len(word) > 2} | initials(words)
 
 
-class _Shelf:
+class _NameIndex:
     """Streets filed by name, so that only the likeliest few are compared with care."""
 
     def __init__(self, spellings: dict[str, str]) -> None:

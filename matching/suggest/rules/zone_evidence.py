@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from matching.core.columns import distinct, texts
 from matching.core.comparisons import LEGACY_DATASETS
-from matching.core.spans import PARTS, Span
+from matching.core.spans import Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.streets import Street, Streets
@@ -57,7 +56,7 @@ def by_polygons(
     ruled_out = all(not claim or streets.zone_map.has(part, claim) for claim in claims)
     if len(possible) > 1 or not (reading.firm == {value} or (not reading.firm and ruled_out)):
         return ZoneVerdict(None, f"{subject} is too near a zone line for the polygons to decide.")
-    if part == "community" and not any(value in _communities(streets, name) for name in LEGACY_DATASETS):
+    if part == "community" and not any(value in _streets_by_zone(streets, name) for name in LEGACY_DATASETS):
         return ZoneVerdict(
             None, f"Neither the MSAG nor the ALI uses {zones}, so it may be another name for one place."
         )
@@ -68,18 +67,9 @@ def by_polygons(
     )
 
 
-def _communities(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]]]:
-    """The streets of a dataset, by community and then by ESN."""
+def _streets_by_zone(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]]]:
     found = streets.prepared.datasets.get(dataset)
-    if found is None:
-        return {}
-    if "communities" not in found.memo:
-        places: dict[str, dict[str, set[str]]] = {}
-        columns = (texts(found.records, f"{name}_key")[found.present] for name in (*PARTS, "street"))
-        for community, esn, key in distinct(*columns)[1]:
-            places.setdefault(community, {}).setdefault(esn, set()).add(key)
-        found.memo["communities"] = places
-    return found.memo["communities"]  # type: ignore[no-any-return]
+    return found.streets_by_zone if found else {}
 
 
 def by_esn(street: Street, claims: set[str], esn: str | None) -> ZoneVerdict:
@@ -87,7 +77,7 @@ def by_esn(street: Street, claims: set[str], esn: str | None) -> ZoneVerdict:
     elsewhere = [
         {
             community
-            for community, esns in _communities(street.streets, name).items()
+            for community, esns in _streets_by_zone(street.streets, name).items()
             if community and len(on := esns.get(esn or "", ())) > (street.key in on)
         }
         for name in ("centerlines", "msag")
