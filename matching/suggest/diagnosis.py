@@ -1,11 +1,10 @@
-"""The suggestions for a cause, from the diagnosis of each street that its failures are on.
+"""A cause's ranked corrections in words: its suggestions, who should change, and a remark for each record.
 
 Every rule looks at all the datasets together and keeps its result with the street, so the same
 correction is offered in each comparison that it helps. `check` and the review queue both ask here.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from matching.core.results import Suggestion
@@ -13,7 +12,6 @@ from matching.core.spans import Span
 from matching.suggest.corrections.correction import (
     ACTIONS,
     EXPLAIN,
-    EXTEND,
     RENAME,
     REZONE,
     Correction,
@@ -21,41 +19,16 @@ from matching.suggest.corrections.correction import (
     explanation,
 )
 from matching.suggest.corrections.titles import title_of
-from matching.suggest.corrections.trial import Trial
 from matching.suggest.evidence.failure_wording import and_list, the
 from matching.suggest.evidence.streets import Streets
-from matching.suggest.rules.address_ranges import extended_together, range_choices, range_corrections
-from matching.suggest.rules.esns_and_communities import zone_choices, zone_corrections
-from matching.suggest.rules.lone_addresses import lone_correction, lone_corrections
-from matching.suggest.rules.missing_records import additions
-from matching.suggest.rules.msag_rows import msag_corrections
+from matching.suggest.ranking import CorrectionGroup, Ranking
+from matching.suggest.rules.lone_addresses import lone_correction
 from matching.suggest.rules.name_evidence import NameEvidence
 from matching.suggest.rules.street_names import (
     likeliest,
-    name_choices,
-    name_corrections,
-    namesake_choices,
-    undecided_name,
 )
-from matching.suggest.rules.zone_changes import combined
 
 MOST_SUGGESTIONS, MOST_REASONS = 5, 3
-FROM_EVIDENCE = (lone_corrections, zone_corrections, name_corrections, range_corrections, msag_corrections)
-FOR_A_MISSING_STREET = (name_corrections, msag_corrections)
-# Where nothing is confident, the order in which a person should consider things.
-TO_REVIEW = (
-    lone_corrections,
-    zone_corrections,
-    zone_choices,
-    name_corrections,
-    name_choices,
-    undecided_name,
-    range_corrections,
-    msag_corrections,
-    range_choices,
-    namesake_choices,
-    additions,
-)
 
 
 class Offer(NamedTuple):
@@ -85,19 +58,10 @@ class Diagnosis(NamedTuple):
     remarks: list[Remark]
 
 
-@dataclass(slots=True)
-class _Group:
-    """Corrections that can be offered as one, each with the failures that it is for."""
-
-    sure: bool
-    members: dict[Correction, list[int]] = field(default_factory=dict)
-    weight: float = 0.0
-
-
 class Diagnoser:
     def __init__(self, streets: Streets) -> None:
         self.streets = streets
-        self._trials: dict[Correction, Trial] = {}
+        self._ranking = Ranking(streets)
         self._lone: dict[int, tuple[Correction | None, list[str]]] = {}
         self._joint: dict[tuple[Correction, ...], Correction] = {}
 
@@ -126,7 +90,7 @@ class Diagnoser:
             if len({each.kind for each in found}) > 1:
                 return None
             key = tuple(found)
-            whole = self._joint.get(key) or self._joint.setdefault(key, self._as_one(found))
+            whole = self._joint.get(key) or self._joint.setdefault(key, self._ranking.as_one(found))
         if whole.kind == EXPLAIN:
             suggestion = Suggestion(whole.text, whole.doubts, 0, False, "ali")
         else:
@@ -146,24 +110,7 @@ class Diagnoser:
     def _offers(
         self, failing: Sequence[Span], counts: Sequence[int], target: str, said: dict[int, _Said]
     ) -> Iterator[Offer]:
-        groups: dict[Hashable, _Group] = {}
-        # The last sure change of name is most often the next record's too.
-        last_rename: tuple[Correction, _Group] | None = None
-        for at, record in enumerate(failing):
-            if last_rename:
-                rename, its_group = last_rename
-                if self._trials[rename].revises(record):
-                    its_group.members[rename].append(at)
-                    its_group.weight += counts[at]
-                    continue
-            for place, correction in enumerate(self._options(record, target)):
-                key = (correction.kind, correction.variant, self._is_sure(correction))
-                group = groups.get(key) or groups.setdefault(key, _Group(key[2]))
-                group.members.setdefault(correction, []).append(at)
-                group.weight += counts[at] / (1 + place)
-                if group.sure and correction.kind == RENAME:
-                    last_rename = correction, group
-        ranked = sorted(groups.values(), key=self._rank)
+        ranked = self._ranking.ranked(failing, counts, target)
         titles: set[str] = set()
         for offer in filter(None, (self._offer(group, failing, counts, target, said) for group in ranked)):
             if offer.suggestion.text not in titles:  # two rules may come to the same correction
@@ -187,85 +134,11 @@ class Diagnoser:
         return Diagnosis(offers, who, why, remarks)
 
     def harms(self, correction: Correction) -> list[str]:
-        return self._trial(correction).harms
-
-    def _rank(self, group: _Group) -> tuple[bool, bool, float]:
-        """A guess at the zone that would do harm comes last, so that nobody accepts it for being on top."""
-        first = next(iter(group.members))
-        return not group.sure, first.kind == REZONE and bool(self.harms(first)), -group.weight
-
-    def _trial(self, correction: Correction) -> Trial:
-        if correction not in self._trials:
-            # A record that a pending correction adds cannot be named by a later one.
-            editable = self.streets.is_imported
-            correction.revisions = [
-                each for each in correction.revisions if not each.before or editable(each.before)
-            ]
-            self._trials[correction] = Trial(self.streets, correction.revisions)
-        return self._trials[correction]
-
-    def _is_sure(self, correction: Correction) -> bool:
-        return not correction.doubts and not self._trial(correction).harms and bool(correction.revisions)
-
-    def _options(self, record: Span, target: str) -> list[Correction]:
-        if record.invalid:
-            return [
-                explanation(
-                    f"Correct or remove the record in {the(record.dataset)}",
-                    record.invalid,
-                    who=record.dataset,
-                )
-            ]
-        street = self.streets[record.street]
-        for rule in FROM_EVIDENCE if street.has(target) else FOR_A_MISSING_STREET:
-            sure = list(filter(self._is_sure, rule(street, record, target)))
-            for each in sure:
-                # Nothing else should be done under a name that is surely wrong.
-                trial = self._trial(each)
-                if (each.kind == RENAME and trial.revises(record)) or trial.matches(record, target):
-                    return sure
-        return list(dict.fromkeys(each for rule in TO_REVIEW for each in rule(street, record, target)))
-
-    def _as_one(self, corrections: list[Correction]) -> Correction:
-        if len(corrections) == 1:
-            return corrections[0]
-        first = corrections[0]
-        together = extended_together if first.kind == EXTEND else combined
-        return replace(
-            first,
-            revisions=together(
-                self.streets, (revision for each in corrections for revision in each.revisions)
-            ),
-            reasons=tuple(dict.fromkeys(reason for each in corrections for reason in each.reasons)),
-            doubts=tuple(dict.fromkeys(doubt for each in corrections for doubt in each.doubts)),
-            text=first.text if first.kind == EXPLAIN else "",
-        )
-
-    def _together(self, group: _Group, failing: Sequence[Span], target: str) -> tuple[Correction, set[int]]:
-        """The group as one correction, with only what these failures need, and those that it fixes."""
-        parts = list(group.members)
-        while True:
-            whole = self._as_one(parts)
-            if group.sure and self._trial(whole).harms:
-                parts = self._harmless(parts)
-                continue
-            trial, members = self._trial(whole), group.members
-            fixed = {at for part in parts for at in members[part] if trial.matches(failing[at], target)}
-            needed = [part for part in parts if not fixed.isdisjoint(members[part])]
-            if len(needed) in (0, len(parts)):
-                return whole, fixed
-            parts = needed
-
-    def _harmless(self, parts: list[Correction]) -> list[Correction]:
-        """Corrections that are each harmless alone may still collide."""
-        kept = parts[:1]
-        for part in parts[1:]:
-            kept += [] if self._trial(self._as_one([*kept, part])).harms else [part]
-        return kept
+        return self._ranking.trial(correction).harms
 
     def _offer(
         self,
-        group: _Group,
+        group: CorrectionGroup,
         failing: Sequence[Span],
         counts: Sequence[int],
         target: str,
@@ -278,19 +151,19 @@ class Diagnoser:
             if not left:
                 return None
             said.update(dict.fromkeys(left, _Said(first.text)))
-            whole = self._as_one(list(group.members))
+            whole = self._ranking.as_one(list(group.members))
             reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS])
             dataset, street = whole.who or failing[0].dataset, whole.values.get("street", "")
             return Offer(Suggestion(whole.text, reasons, 0, False, dataset, "", street, whole.values), whole)
-        whole, fixed = self._together(group, failing, target)
+        whole, fixed = self._ranking.together(group, failing, target)
         if not fixed:
             if not (group.sure and whole.kind == RENAME):
                 return None
             text = f"Correct the name of {failing[0].name} first, and then look at these numbers again"
             first = explanation(text, f"Another item suggests: {title_of(self.streets, whole)}.")
             members = [at for each in group.members.values() for at in each]
-            return self._offer(_Group(False, {first: members}), failing, counts, target, said)
-        trial = self._trial(whole)
+            return self._offer(CorrectionGroup(False, {first: members}), failing, counts, target, said)
+        trial = self._ranking.trial(whole)
         for part, own in group.members.items():
             title = title_of(self.streets, part if part.revisions else whole)
             for at in own:
