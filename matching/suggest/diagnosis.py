@@ -24,9 +24,7 @@ from matching.suggest.evidence.streets import Streets
 from matching.suggest.ranking import CorrectionGroup, Ranking
 from matching.suggest.rules.lone_addresses import lone_correction
 from matching.suggest.rules.name_evidence import NameEvidence
-from matching.suggest.rules.street_names import (
-    likeliest,
-)
+from matching.suggest.rules.street_names import likeliest
 
 MOST_SUGGESTIONS, MOST_REASONS = 5, 3
 

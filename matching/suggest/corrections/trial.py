@@ -10,7 +10,7 @@ from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import Revision
 from matching.suggest.corrections.titles import address_of, numbers_of, record_of
 from matching.suggest.evidence.failure_wording import the
-from matching.suggest.evidence.streets import RevisedStreet, Street, Streets
+from matching.suggest.evidence.streets import RevisedStreet, StreetRecords, Streets
 from matching.suggest.evidence.zone_polygons import PolygonZone, together
 
 TARGETS = {
@@ -43,7 +43,7 @@ class Trial:
                     changes.setdefault(span.street, (set(), []))[1].append(span)
         self._revised = {key: RevisedStreet(streets[key], *change) for key, change in changes.items()}
 
-    def _street(self, key: str) -> Street:
+    def _street(self, key: str) -> StreetRecords:
         return self._revised.get(key) or self._streets[key]
 
     def revises(self, record: Span) -> bool:
@@ -190,7 +190,7 @@ def _at_most_a_few(conflicts: list[Conflict]) -> list[Conflict]:
     return [first._replace(text=f"{first.text} There would be {len(conflicts) - 1:,} more like it.")]
 
 
-def reading_of(street: Street, record: Span, part: str) -> PolygonZone:
+def reading_of(street: StreetRecords, record: Span, part: str) -> PolygonZone:
     """Where the polygons put a point or a side. A telephone is where the points of its address are."""
     streets = street.streets
     if not streets.zone_map.has(part):

@@ -47,18 +47,18 @@ class Streets:
         self.tables = {name: SpanTable.of(layer.dataset) for name, layer in imported.items()}
         self._current = {name: SpanTable.of(layer.dataset) for name, layer in (layers or imported).items()}
         self._decided = set(decided)
-        self._streets: dict[str, Street] = {}
+        self._streets: dict[str, StreetRecords] = {}
         self._shapes: dict[tuple[SpanTable, int], Any] = {}
         self._frontages: dict[frozenset[tuple[SpanTable, int]], PointPositions] = {}
 
-    def __getitem__(self, key: str) -> "Street":
+    def __getitem__(self, key: str) -> "StreetRecords":
         if key not in self._streets:
             self._streets[key] = self.glance(key)
         return self._streets[key]
 
-    def glance(self, key: str) -> "Street":
+    def glance(self, key: str) -> "StreetRecords":
         """A street that is not kept for the next question, unless it is kept already."""
-        return self._streets.get(key) or Street(
+        return self._streets.get(key) or StreetRecords(
             self, key, self._current if key in self._decided else self.tables
         )
 
@@ -160,7 +160,9 @@ def _zone_map(streets: Streets) -> ZoneMap:
     return ZoneMap(streets.prepared)
 
 
-class Street:
+class StreetRecords:
+    """The records of one street in every dataset."""
+
     def __init__(self, streets: Streets, key: str, tables: Mapping[str, SpanTable]) -> None:
         self.streets, self.key, self.tables = streets, key, tables
         self._memo: dict[Hashable, Any] = {}
@@ -282,10 +284,10 @@ class Street:
         )
 
 
-class RevisedStreet(Street):
+class RevisedStreet(StreetRecords):
     """A street as a correction would leave it."""
 
-    def __init__(self, street: Street, gone: set[Span], new: Sequence[Span]) -> None:
+    def __init__(self, street: StreetRecords, gone: set[Span], new: Sequence[Span]) -> None:
         super().__init__(street.streets, street.key, street.tables)
         self._street, self._gone, self._new = street, gone, new
         self.touched = {span.dataset for span in (*gone, *new)}

@@ -17,7 +17,7 @@ from matching.suggest.corrections.correction import (
 from matching.suggest.corrections.titles import number_of, numbers_of, side_of
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.point_positions import feature_of
-from matching.suggest.evidence.streets import Street, Streets
+from matching.suggest.evidence.streets import StreetRecords, Streets
 from matching.suggest.rules.misplaced_points import misplaced
 from matching.suggest.rules.msag_rows import include_in_msag
 from matching.suggest.rules.street_names import rival_name
@@ -33,7 +33,7 @@ NO_POINT = "No address point shows where the number is, so it may be a wrong num
 LIES_ALONG = "The address points lie along that side of the road."
 
 
-def range_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+def range_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """Those that address points give evidence for, whether or not it is enough."""
     if target == "points" or record.side or not street.has("centerlines") or not street.has("points"):
         return []
@@ -51,7 +51,7 @@ def range_corrections(street: Street, record: Span, target: str) -> list[Correct
     return found
 
 
-def range_choices(street: Street, record: Span, target: str) -> list[Correction]:
+def range_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """What a person might do about a number that no range includes and no point places."""
     missing = _missing(street, record)
     if not missing or not street.has("centerlines"):
@@ -82,7 +82,7 @@ def wrong_number(phone: Span) -> Correction:
     return explanation(f"Check the house numbers on {phone.name} in the ALI", why, who="ali")
 
 
-def _missing(street: Street, record: Span) -> list[Span]:
+def _missing(street: StreetRecords, record: Span) -> list[Span]:
     """The address, or the ends of an MSAG row, that no side in its community includes."""
     if record.side:
         return []
@@ -94,7 +94,7 @@ def _missing(street: Street, record: Span) -> list[Span]:
     ]
 
 
-def _with_msag(street: Street, wider: Revision) -> list[Revision]:
+def _with_msag(street: StreetRecords, wider: Revision) -> list[Revision]:
     """What a side comes to include, the MSAG must include too, or the two would differ."""
     before, (after,) = wider
     in_msag = any(row.in_zone(after) for row in street.of("msag"))
@@ -109,7 +109,7 @@ def extended_together(streets: Streets, revisions: Iterable[Revision]) -> list[R
     )
 
 
-def _placings(street: Street) -> dict[Span, tuple[Span | None, str]]:
+def _placings(street: StreetRecords) -> dict[Span, tuple[Span | None, str]]:
     """For each point that no side includes: the side that it lies along, and any doubt about that."""
     homeless = [point for point in street.of("points") if point.counts and _missing(street, point)]
     past = {
@@ -127,7 +127,7 @@ def _placings(street: Street) -> dict[Span, tuple[Span | None, str]]:
     return placings
 
 
-def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
+def _side_along(street: StreetRecords, point: Span) -> tuple[Span | None, str]:
     stances = street.frontage.nearest(point)
     if not stances:
         return None, "There is no geometry to show which segment the number belongs to."
@@ -161,7 +161,7 @@ def _side_along(street: Street, point: Span) -> tuple[Span | None, str]:
     return side, doubt
 
 
-def _extensions(street: Street) -> list[tuple[Correction, Span]]:
+def _extensions(street: StreetRecords) -> list[tuple[Correction, Span]]:
     """A correction for each end of a side that stops short, with the side as it would be, sure ones first."""
     placings = street.once(_placings, lambda: _placings(street))
     along: dict[Span, list[Span]] = defaultdict(list)
@@ -211,7 +211,11 @@ def _reaching(side: Span, address: Span) -> Span:
 
 
 def _doubt_about(
-    street: Street, side: Span, so_far: Span, point: Span, placings: dict[Span, tuple[Span | None, str]]
+    street: StreetRecords,
+    side: Span,
+    so_far: Span,
+    point: Span,
+    placings: dict[Span, tuple[Span | None, str]],
 ) -> str:
     """What speaks against giving a side, which has grown to `so_far`, the number of a point along it."""
     wider, opposite, number = _reaching(so_far, point), street.opposite(side), number_of(point)
@@ -246,7 +250,7 @@ def _doubt_about(
     return rival_name(street, [point], "centerlines")
 
 
-def _has_a_neighbor(street: Street, point: Span, others: list[Span]) -> bool:
+def _has_a_neighbor(street: StreetRecords, point: Span, others: list[Span]) -> bool:
     """Whether another point along the side has a number about as near as its house is."""
     along = street.frontage.nearest(point)[0].along
     for other in others:
@@ -256,7 +260,7 @@ def _has_a_neighbor(street: Street, point: Span, others: list[Span]) -> bool:
     return False
 
 
-def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Span:
+def _directed(street: StreetRecords, side: Span, wider: Span, points: list[Span]) -> Span:
     """A side that had no range runs the way that its points do, or else the way that the other side does."""
     if not side.is_empty:
         return wider
@@ -266,7 +270,7 @@ def _directed(street: Street, side: Span, wider: Span, points: list[Span]) -> Sp
     return wider._replace(descending=covariance(*zip(*placed, strict=True)) < 0)
 
 
-def _nearest_extension(street: Street, address: Span) -> Revision | None:
+def _nearest_extension(street: StreetRecords, address: Span) -> Revision | None:
     """The empty side across from the number's block, or else the nearest range of its parity."""
     reach = OUT_OF_REACH if street.includes("msag", address) else WITHIN_REACH
     if not street.tables["centerlines"].reaches(street.key, address.lower - reach):
@@ -288,7 +292,7 @@ def _nearest_extension(street: Street, address: Span) -> Revision | None:
     return None
 
 
-def _shortened(street: Street, row: Span) -> Iterator[Correction]:
+def _shortened(street: StreetRecords, row: Span) -> Iterator[Correction]:
     """An MSAG row cut back to the first and last numbers that the centerlines have."""
     shared = [part for side in street.of("centerlines") if side.in_zone(row) and (part := row.overlap(side))]
     stretches = joined(stretch for part in shared for stretch in part.without(()))

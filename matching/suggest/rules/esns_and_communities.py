@@ -9,7 +9,7 @@ from matching.suggest.corrections.correction import REZONE, Correction, Revision
 from matching.suggest.corrections.titles import segment_of
 from matching.suggest.corrections.trial import is_related, reading_of
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 from matching.suggest.evidence.zone_polygons import PolygonZone, together
 from matching.suggest.rules.zone_changes import combined, move_zone, rezone
 from matching.suggest.rules.zone_evidence import (
@@ -29,13 +29,13 @@ NUMBERS_IN_DOUBT = "Too little shows where these numbers are, so they may be wro
 NO_SIDE = "No centerline range includes the number, so nothing shows that these are one place."
 
 
-def zone_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+def zone_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     if not any(_in_other_zones(street, record, target)):
         return []
     return street.once(Disputes, lambda: Disputes(street)).corrections(record)
 
 
-def zone_choices(street: Street, record: Span, target: str) -> list[Correction]:
+def zone_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """Both ways to end a disagreement that the evidence does not settle, the likelier one first."""
     found: list[Correction] = []
     for stretch, other in _in_other_zones(street, record, target):
@@ -63,7 +63,7 @@ def _fewest_datasets(correction: Correction) -> tuple[int, bool]:
     return len(datasets), "centerlines" in datasets or "points" in datasets
 
 
-def _in_other_zones(street: Street, record: Span, target: str) -> Iterator[tuple[Span, Span]]:
+def _in_other_zones(street: StreetRecords, record: Span, target: str) -> Iterator[tuple[Span, Span]]:
     """The numbers of a record that the target has only in another zone, with the records that have them."""
     if not record.is_range:
         others = street.at(target, record)
@@ -83,7 +83,7 @@ def _in_other_zones(street: Street, record: Span, target: str) -> Iterator[tuple
 class Disputes:
     """A street's records, grouped by the side that they belong to, or by their number where there is none."""
 
-    def __init__(self, street: Street) -> None:
+    def __init__(self, street: StreetRecords) -> None:
         self._street, self._streets = street, street.streets
         sides = [side for side in street.of("centerlines") if not side.is_empty]
         self._members: dict[Span, list[Span]] = {side: [side] for side in sides}

@@ -8,7 +8,7 @@ from matching.suggest.corrections.correction import REZONE, Correction, changed
 from matching.suggest.corrections.titles import address_rezoned
 from matching.suggest.corrections.trial import is_related, reading_of
 from matching.suggest.evidence.street_candidates import namesakes, odd_names
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 from matching.suggest.evidence.zone_polygons import together
 from matching.suggest.rules.address_ranges import WITHIN_REACH, wrong_number
 from matching.suggest.rules.zone_evidence import (
@@ -20,7 +20,7 @@ from matching.suggest.rules.zone_evidence import (
 )
 
 
-def lone_corrections(street: Street, address: Span, target: str) -> list[Correction]:
+def lone_corrections(street: StreetRecords, address: Span, target: str) -> list[Correction]:
     if address.is_range or not street.has(target):
         return []
     key = (
@@ -31,7 +31,7 @@ def lone_corrections(street: Street, address: Span, target: str) -> list[Correct
     return street.once(key, lambda: _for_the_whole_address(street, address))
 
 
-def _for_the_whole_address(street: Street, address: Span) -> list[Correction]:
+def _for_the_whole_address(street: StreetRecords, address: Span) -> list[Correction]:
     found = lone_correction(street, address)[0]
     if not found or found.kind != REZONE:
         return []
@@ -42,7 +42,7 @@ def _for_the_whole_address(street: Street, address: Span) -> list[Correction]:
     return [found]
 
 
-def lone_correction(street: Street, address: Span) -> tuple[Correction | None, list[str]]:
+def lone_correction(street: StreetRecords, address: Span) -> tuple[Correction | None, list[str]]:
     """Its change of zone, or the advice to check its number, where nothing else could be the matter.
 
     Also gives the datasets that the address would then match.
@@ -62,7 +62,7 @@ def lone_correction(street: Street, address: Span) -> tuple[Correction | None, l
     return None, []
 
 
-def _only_the_number(street: Street, phone: Span) -> bool:
+def _only_the_number(street: StreetRecords, phone: Span) -> bool:
     """Whether the street is known to all, no range is near the number, and no similar street has it."""
     tables, key = street.tables, street.key
     if "centerlines" not in tables or tables["centerlines"].reaches(key, phone.lower - WITHIN_REACH):
@@ -77,7 +77,7 @@ def _only_the_number(street: Street, phone: Span) -> bool:
     return not odd_names(street.streets, phone.name)
 
 
-def _rezoned(street: Street, address: Span, others: list[Span]) -> Correction | None:
+def _rezoned(street: StreetRecords, address: Span, others: list[Span]) -> Correction | None:
     moved = address
     for other in others:
         if other.in_zone(address):
@@ -100,7 +100,7 @@ def _rezoned(street: Street, address: Span, others: list[Span]) -> Correction | 
     return Correction(REZONE, [changed(address, moved)], tuple(reasons), text=text)
 
 
-def _evidence(street: Street, address: Span, part: str, value: str, others: list[Span]) -> str:
+def _evidence(street: StreetRecords, address: Span, part: str, value: str, others: list[Span]) -> str:
     """Why the address should take this value, or nothing if the evidence is not enough."""
     streets, present = street.streets, getattr(address, part)
     if part == "community" and not (street.lacks("msag", address) and street.lacks("centerlines", address)):

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import MOVE, SWAP, Correction, changed
 from matching.suggest.evidence.point_positions import PointPosition, feature_of
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 
 ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
 
 
-def misplaced(street: Street, point: Span) -> Iterator[Correction]:
+def misplaced(street: StreetRecords, point: Span) -> Iterator[Correction]:
     """For a point whose number a side includes, but which lies on another block or across the road."""
     sides = [side for side in street.at("centerlines", point) if side.in_zone(point)]
     if street.frontage.is_well_placed(point, sides):
@@ -21,7 +21,7 @@ def misplaced(street: Street, point: Span) -> Iterator[Correction]:
     yield Correction(MOVE, [changed(point, point._replace(feature=NEW))], (), (doubt,))
 
 
-def _swap(street: Street, side: Span) -> Correction | None:
+def _swap(street: StreetRecords, side: Span) -> Correction | None:
     """Exchange the ranges of a segment whose points are across the road from their numbers."""
     pair = (side, street.opposite(side))
     hands: list[tuple[Span, Span, PointPosition]] = [

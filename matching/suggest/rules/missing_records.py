@@ -14,14 +14,14 @@ from matching.suggest.corrections.correction import (
     explanation,
 )
 from matching.suggest.evidence.failure_wording import listed_datasets, the
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 from matching.suggest.rules.msag_rows import include_in_msag
 
 STILL_THERE = "A person must confirm that the street is still there."
 NOT_PLACED = "A person must confirm each address and place its point on the map."
 
 
-def additions(street: Street, record: Span, target: str) -> list[Correction]:
+def additions(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     if not street.has(target) and record.street in street.streets.prepared.datasets[target].withdrawn:
         return [street.once((RESTORE, target), lambda: _restore(street, record, target))]
     if target == "points":
@@ -35,7 +35,7 @@ def additions(street: Street, record: Span, target: str) -> list[Correction]:
     )
 
 
-def _restore(street: Street, record: Span, target: str) -> Correction:
+def _restore(street: StreetRecords, record: Span, target: str) -> Correction:
     withdrawn = street.streets.prepared.datasets[target].withdrawn
     why = f"It is left out of {the(target)}: {withdrawn[record.street]}."
     layers = [name for name in ("centerlines", "points") if name in street.tables and target != "msag"]
@@ -45,7 +45,7 @@ def _restore(street: Street, record: Span, target: str) -> Correction:
     return Correction(RESTORE, list(map(added, features)), (why,), (STILL_THERE,))
 
 
-def _street(street: Street, record: Span, target: str) -> list[Correction]:
+def _street(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """A range for all the numbers that the other datasets have in this zone."""
     streets = street.streets
     records = [
@@ -80,7 +80,7 @@ def _street(street: Street, record: Span, target: str) -> list[Correction]:
     return found
 
 
-def _points(street: Street, phone: Span) -> Iterator[Correction]:
+def _points(street: StreetRecords, phone: Span) -> Iterator[Correction]:
     points = [point for point in street.at("points", phone) if point.in_community(phone)]
     if any(point.suffix == phone.suffix for point in points):
         return  # it is there under another ESN, and a second one would hide that
@@ -104,7 +104,7 @@ def _points(street: Street, phone: Span) -> Iterator[Correction]:
         )
 
 
-def _confirming_point(street: Street, record: Span) -> Iterator[Correction]:
+def _confirming_point(street: StreetRecords, record: Span) -> Iterator[Correction]:
     """A side that is marked not valid includes only the numbers that have a point."""
     if record.dataset == "ali" and "points" in street.streets.loaded:
         for correction in _points(street, record):

@@ -8,13 +8,13 @@ from matching.suggest.corrections.correction import ADD_RANGES, Correction, Revi
 from matching.suggest.corrections.titles import address_of
 from matching.suggest.corrections.trial import reading_of
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 from matching.suggest.rules.street_names import rival_name
 
 FROM_THE_MAP = "The centerlines have these numbers, and the address points and the ALI each have some."
 
 
-def include_in_msag(street: Street, stretches: Iterable[Span]) -> list[Revision]:
+def include_in_msag(street: StreetRecords, stretches: Iterable[Span]) -> list[Revision]:
     """Extend the row that each stretch adjoins, or else add a row, for the numbers that the MSAG lacks."""
     rows, table = street.of("msag"), street.streets.tables["msag"]
     missing = [
@@ -46,7 +46,7 @@ def _both_sides(ranges: list[Span]) -> list[Span]:
     return rows
 
 
-def _can_grow(street: Street, row: Span, gap: Span) -> bool:
+def _can_grow(street: StreetRecords, row: Span, gap: Span) -> bool:
     adjoins = 0 < max(gap.lower - row.upper, row.lower - gap.upper) <= 2
     if not (adjoins and row.in_zone(gap) and row.prefix == gap.prefix and row.lanes & gap.lanes == gap.lanes):
         return False
@@ -57,7 +57,7 @@ def _can_grow(street: Street, row: Span, gap: Span) -> bool:
     return clear and street.streets.is_imported(row) and not row.invalid
 
 
-def msag_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+def msag_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """Rows made from the sides that include a record's numbers."""
     if target != "msag":
         return []
@@ -71,7 +71,7 @@ def msag_corrections(street: Street, record: Span, target: str) -> list[Correcti
     return [correction for correction, stretches in missing if any(map(record.shares_a_number, stretches))]
 
 
-def _missing(street: Street, like: Span) -> list[tuple[Correction, list[Span]]]:
+def _missing(street: StreetRecords, like: Span) -> list[tuple[Correction, list[Span]]]:
     """One correction for a street that the MSAG lacks in this zone, or else one for each missing stretch."""
     rows = [row for row in street.of("msag") if row.in_community(like)]
     sides = [side for side in street.of("centerlines") if side.zone == like.zone and side.counts]
@@ -89,7 +89,7 @@ def _missing(street: Street, like: Span) -> list[tuple[Correction, list[Span]]]:
     return found
 
 
-def _doubts(street: Street, stretches: list[Span]) -> tuple[str, ...]:
+def _doubts(street: StreetRecords, stretches: list[Span]) -> tuple[str, ...]:
     like = stretches[0]
     if "" in like.zone:
         return ("The centerlines give these numbers no community or no ESN.",)

@@ -8,7 +8,7 @@ from matching.suggest.corrections.correction import Revision, changed
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.name_similarity import ABBREVIATED, Likeness
 from matching.suggest.evidence.street_candidates import ALIAS, ITS_ALIAS
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 
 # What each piece of evidence is worth, in slips of one letter.
 HAS_NUMBER, HAS_MOST, HAS_POINT, IN_ZONE = 2.0, 1.0, 0.7, 0.5
@@ -22,7 +22,9 @@ AUTHORITY = "Only the addressing authority can say which spelling is right."
 class NameEvidence:
     """The evidence on whether a street, in one community, is really another street with a similar name."""
 
-    def __init__(self, street: Street, records: list[Span], other: Street, like: Likeness) -> None:
+    def __init__(
+        self, street: StreetRecords, records: list[Span], other: StreetRecords, like: Likeness
+    ) -> None:
         self.street, self.records, self.other, self.like = street, records, other, like
         self.ours = list(dict.fromkeys(record.dataset for record in records))
         self.theirs = [name for name in street.streets.loaded if not other.lacks(name, records[0])]

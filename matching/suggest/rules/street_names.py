@@ -8,7 +8,7 @@ from matching.core.spans import Span
 from matching.suggest.corrections.correction import RENAME, Correction, Revision, changed, explanation
 from matching.suggest.evidence.failure_wording import listed_datasets, the
 from matching.suggest.evidence.street_candidates import namesakes, odd_names, similar_names
-from matching.suggest.evidence.streets import Street
+from matching.suggest.evidence.streets import StreetRecords
 from matching.suggest.rules.name_evidence import SEVERAL, NameEvidence
 
 KEPT = 3
@@ -18,7 +18,7 @@ CLEAR_LEAD = 0.6  # in slips of one letter
 class Spelling:
     """One name in one community, with the streets that it may stand for."""
 
-    def __init__(self, street: Street, place: Span) -> None:
+    def __init__(self, street: StreetRecords, place: Span) -> None:
         streets = street.streets
         records = [span for name in streets.loaded for span in street.of(name) if span.in_community(place)]
         segments = {span.feature for span in records if span.side}
@@ -34,7 +34,7 @@ class Spelling:
         self._ranked: dict[Span, list[NameEvidence]] = {}
 
     @classmethod
-    def of(cls, street: Street, place: Span) -> "Spelling":
+    def of(cls, street: StreetRecords, place: Span) -> "Spelling":
         return street.once((Spelling, place.community), lambda: cls(street, place))
 
     def ranked(self, record: Span) -> list[NameEvidence]:
@@ -79,7 +79,7 @@ class Spelling:
     def sure(self, record: Span) -> list[Correction]:
         return [self._sure[record]] if record in self._sure else []
 
-    def sure_of(self, other: Street) -> list[Correction]:
+    def sure_of(self, other: StreetRecords) -> list[Correction]:
         """The confident corrections that would give these records another street's name."""
         return [each for each in dict.fromkeys(self._sure.values()) if each.variant[1] == other.key]  # type: ignore[index]
 
@@ -100,7 +100,7 @@ class Spelling:
         return pairing.street.once((pairing, doubt), work_out)
 
 
-def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spelling, NameEvidence]]:
+def _misspellings(street: StreetRecords, record: Span, target: str) -> list[tuple[Spelling, NameEvidence]]:
     """Other names in the target that may stand for this street, where fewer datasets use them."""
 
     def work_out() -> Iterator[tuple[Spelling, NameEvidence]]:
@@ -116,7 +116,7 @@ def _misspellings(street: Street, record: Span, target: str) -> list[tuple[Spell
     return street.once((_misspellings, target, record.community), lambda: list(work_out()))
 
 
-def name_corrections(street: Street, record: Span, target: str) -> list[Correction]:
+def name_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     found = Spelling.of(street, record).sure(record) if street.lacks(target, record) else []
     if not found:
         for spelling, _ in _misspellings(street, record, target):
@@ -124,7 +124,7 @@ def name_corrections(street: Street, record: Span, target: str) -> list[Correcti
     return found
 
 
-def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
+def name_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """Each similar name that the map does not rule out, in both directions where the datasets are split."""
     backward = {
         pairing.street.key: (pairing, spelling.unsure(pairing, pairing.records[0]))
@@ -148,12 +148,12 @@ def name_choices(street: Street, record: Span, target: str) -> list[Correction]:
     return found + [correction for _, correction in backward.values()]
 
 
-def likeliest(street: Street, record: Span, target: str) -> list[NameEvidence]:
+def likeliest(street: StreetRecords, record: Span, target: str) -> list[NameEvidence]:
     """The similar names of a street that the target lacks, best first."""
     return Spelling.of(street, record).ranked(record) if street.lacks(target, record) else []
 
 
-def rival_name(street: Street, stretches: list[Span], dataset: str) -> str:
+def rival_name(street: StreetRecords, stretches: list[Span], dataset: str) -> str:
     """A doubt about giving a dataset these numbers, where it may have them already under a similar name."""
     place = stretches[0]
     others = [each.other for each in likeliest(street, place, dataset) if not each.apart]
@@ -165,7 +165,7 @@ def rival_name(street: Street, stretches: list[Span], dataset: str) -> str:
     return ""
 
 
-def undecided_name(street: Street, record: Span, target: str) -> list[Correction]:
+def undecided_name(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """Where a similar name has the numbers, adding anything under this name would make the mistake worse."""
     for pairing in likeliest(street, record, target):
         if (record in pairing.fitting or pairing.other_zone) and not pairing.apart:
@@ -187,7 +187,7 @@ def _question(pairing: NameEvidence, target: str) -> Correction:
     return correction
 
 
-def namesake_choices(street: Street, record: Span, target: str) -> list[Correction]:
+def namesake_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
     """An address may belong on a street that differs from its own only in type or direction."""
     if record.is_range or street.lacks(target, record):
         return []

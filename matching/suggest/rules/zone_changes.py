@@ -6,12 +6,14 @@ from itertools import groupby
 from matching.core.ranges import EVEN, ODD
 from matching.core.spans import Span, Zone, joined
 from matching.suggest.corrections.correction import Revision, changed
-from matching.suggest.evidence.streets import Street, Streets
+from matching.suggest.evidence.streets import StreetRecords, Streets
 
 A_BLOCK = 100  # a row may run this many numbers past the map and still be the same stretch of road
 
 
-def rezone(street: Street, stretches: Sequence[Span], records: Iterable[Span], zone: Zone) -> list[Revision]:
+def rezone(
+    street: StreetRecords, stretches: Sequence[Span], records: Iterable[Span], zone: Zone
+) -> list[Revision]:
     """Put these records in a zone. An MSAG row moves only where it shares numbers with the stretches."""
     revisions = []
     for record in records:
@@ -24,7 +26,7 @@ def rezone(street: Street, stretches: Sequence[Span], records: Iterable[Span], z
 
 
 def move_zone(
-    street: Street, stretch: Span, old: Zone, new: Zone, datasets: Collection[str]
+    street: StreetRecords, stretch: Span, old: Zone, new: Zone, datasets: Collection[str]
 ) -> list[Revision]:
     """Move what these datasets have in the old zone at some numbers. Addresses follow their ranges."""
 
@@ -47,7 +49,7 @@ def move_zone(
     return street.once((move_zone, *stretches, old, new, *datasets), work_out)
 
 
-def _split(street: Street, row: Span, moved: list[Span]) -> tuple[Span, ...]:
+def _split(street: StreetRecords, row: Span, moved: list[Span]) -> tuple[Span, ...]:
     """A row in pieces, given the parts of it that move. Numbers on no side go with their neighbors."""
     others = [
         span

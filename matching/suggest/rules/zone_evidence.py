@@ -7,7 +7,7 @@ from matching.core.comparisons import LEGACY_DATASETS
 from matching.core.spans import Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import Street, Streets
+from matching.suggest.evidence.streets import StreetRecords, Streets
 from matching.suggest.evidence.zone_polygons import PolygonZone
 
 
@@ -27,7 +27,7 @@ def zone_words(streets: Streets, part: str, value: str) -> str:
     return f"ESN {value}" if part == "esn" else streets.spelling(streets.loaded[0], part, value)
 
 
-def neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool:
+def neighbors_agree(street: StreetRecords, record: Span, part: str, value: str) -> bool:
     """Whether the next records of its own dataset, up and down its side of the street, have the value."""
     lanes = record.lanes if record.is_range else record.only(record.lower).lanes
     row = [span for span in street.of(record.dataset) if span.ends(lanes) and is_related(span, record)]
@@ -36,7 +36,7 @@ def neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool
     return {getattr(span, part) for span in below + above} == {value}
 
 
-def may_be_misnumbered(street: Street, phone: Span) -> bool:
+def may_be_misnumbered(street: StreetRecords, phone: Span) -> bool:
     """Whether a telephone has no point, and its zone is right for another part of its street."""
     if street.at("points", phone) or not street.has("points") or street.includes("msag", phone):
         return False
@@ -72,7 +72,7 @@ def _streets_by_zone(streets: Streets, dataset: str) -> dict[str, dict[str, set[
     return found.streets_by_zone if found else {}
 
 
-def by_esn(street: Street, claims: set[str], esn: str | None) -> ZoneVerdict:
+def by_esn(street: StreetRecords, claims: set[str], esn: str | None) -> ZoneVerdict:
     """The one community that this ESN has on every other street, in the centerlines and in the MSAG."""
     elsewhere = [
         {
