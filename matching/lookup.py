@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from matching.compare.outcomes import match_keys
-from matching.core.columns import Flags, Ints, group_codes, ints, listed, texts
+from matching.core.columns import Ints, ints
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES
 from matching.core.datasets import ZONE, Dataset, Keys, Prepared, make_dataset
 from matching.core.exclusions import add_exclusions
-from matching.core.ranges import BOTH, EVEN, ODD
-from matching.core.records import add_keys, flatten, number_text
+from matching.core.records import add_keys, flatten
 from matching.engine import check_prepared
+from matching.panels import Panel, PanelEntry, panel_entries
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
 from matching.suggest.evidence.failures import record_ids
@@ -23,10 +23,10 @@ from matching.suggest.evidence.streets import Streets
 from matching.suggest.rules.street_names import likeliest
 
 Address = Mapping[str, str]  # fields of the canonical ALI table
+ZoneKeys = dict[str, str]  # the parts of a zone that a dataset has
 ZONE_FIELDS = {"community_key": "community", "esn_key": "esn"}
 ZONE_WORDS = {"community_key": "Community", "esn_key": "ESN"}
 AGAINST = {each.name: each.target for each in COMPARISONS.values() if each.source == "ali"}
-PARITY_WORDS = {ODD: "odd", EVEN: "even", BOTH: "both"}
 MOST_ENTRIES, MOST_IDS = 200, 3
 
 
@@ -82,51 +82,36 @@ def similar_streets(prepared: Prepared, address: Address) -> list[str]:
     return list(dict.fromkeys(each.other.name_for("centerlines") for each in pairings))
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A range, or the records at one address."""
-
+@dataclass
+class LookupEntry(PanelEntry):
     numbers: str
-    parity: str  # of a range: odd, even, both, or "" where it holds nothing
     street: str
     community: str
     esn: str
     side: str
     ids: list[str]  # the first few telephone numbers, feature ids or rows
-    records: int
     holds: bool  # one of the numbers asked about
     differences: list[str]  # in words, where its zone is not that of others that hold the number
     note: str  # why it is excluded or invalid
 
 
-@dataclass(frozen=True)
-class Panel:
-    """What one dataset says."""
-
-    dataset: str
-    loaded: bool
-    records: int  # on the streets
-    holding: int  # of those, how many hold one of the numbers
-    entries: list[Entry]  # those that hold a number, then the nearest
-    more: int  # entries left off
-    positions: Ints  # in the dataset, of the records that hold a number, or with no number of them all
+@dataclass
+class LookupPanel(Panel):
     has_numbers: bool  # whether any number was asked about
+    positions: Ints  # in the dataset, of the records that hold a number, or with no number of them all
+    records: int = 0  # on the streets
+    entries: Sequence[LookupEntry] = ()  # those that hold a number, then the nearest
+    more: int = 0  # entries left off
 
     @property
-    def title(self) -> str:
-        return DATASET_NAMES[self.dataset]
+    def holding(self) -> int:
+        """How many records hold one of the numbers."""
+        return len(self.positions) if self.has_numbers else 0
 
     @property
     def agrees(self) -> bool:
         """Whether it holds a number in a zone that nothing disputes."""
         return any(entry.holds and not entry.differences for entry in self.entries)
-
-
-class _Found(NamedTuple):
-    part: Dataset
-    origin: Ints
-    holds: Flags
-    in_question: Flags
 
 
 def evidence(
@@ -137,41 +122,52 @@ def evidence(
     community: str = "",
     esn: str = "",
     limit: int = MOST_ENTRIES,
-) -> list[Panel]:
+) -> list[LookupPanel]:
     """Four panels on these streets and house numbers, all as written. The zone is the one expected."""
-    keys = set(map(street_key, streets)) - {""}
+    datasets, keys = prepared.datasets, set(map(street_key, streets)) - {""}
     asked = as_records([{"street": street, "number": number} for street in streets for number in numbers])
     asked = asked[asked["invalid"] == ""]
+    ends = [(number, number) for number in ints(asked, "lower").tolist()]
     expected = {"community_key": community_key(community), "esn_key": esn_key(esn)}
-    found = {name: _find(dataset, keys, asked) for name, dataset in prepared.datasets.items()}
+    found = {name: _in_question(dataset, keys, asked) for name, dataset in datasets.items()}
     # Telephones and points need not reach every zone of a street, so there only ranges can disagree.
-    zones = {name: _zones(each) for name, each in found.items() if each.part.has_ranges or not asked.empty}
-    return [
-        _panel(found[name], asked, expected, zones, limit)
-        if name in found
-        else Panel(name, False, 0, 0, [], 0, np.empty(0, np.int64), not asked.empty)
-        for name in DATASET_NAMES
-    ]
+    zones = {name: _zones(each, found[name]) for name, each in datasets.items() if each.has_ranges or ends}
+
+    def panel(name: str) -> LookupPanel:
+        if name not in datasets:
+            return LookupPanel(name, False, bool(ends), np.empty(0, np.int64))
+        dataset, in_question = datasets[name], set(found[name].tolist())
+        holders = in_question if ends else set()
+        entries = panel_entries(dataset, keys, ends, split_by=("excluded", "invalid"))
+        entries.sort(key=lambda entry: _rank(entry, holders, expected))
+        shown = []
+        for entry, ids in zip(entries[:limit], _ids(dataset, entries[:limit]), strict=True):
+            zone = {part: entry.text(part) for part in dataset.zone}
+            differences = _differences(name, zone, expected, zones) if entry.span.row in in_question else []
+            shown.append(_lookup_entry(entry, ids, entry.span.row in holders, differences))
+        records = sum(entry.records for entry in entries)
+        return LookupPanel(name, True, bool(ends), found[name], records, shown, len(entries) - len(shown))
+
+    return list(map(panel, DATASET_NAMES))
 
 
-def _find(dataset: Dataset, keys: set[str], asked: pd.DataFrame) -> _Found:
+def _in_question(dataset: Dataset, keys: set[str], asked: pd.DataFrame) -> Ints:
+    """The records that hold a number. With no number, all those of the streets that are in force."""
     part, origin = dataset.on_streets(keys)
-    holds, by = np.zeros(len(origin), bool), match_keys(part, ())
     if asked.empty or not len(origin):
-        return _Found(part, origin, holds, part.present)
-    holds[part.intervals(by).all_holders(part.places(asked, by))[1]] = True
-    return _Found(part, origin, holds, holds)
+        return origin[part.present]
+    by = match_keys(part, ())
+    return origin[np.unique(part.intervals(by).all_holders(part.places(asked, by))[1])]
 
 
-Zone = dict[str, str]  # by key, the parts that its dataset has
+def _zones(dataset: Dataset, rows: Ints) -> list[ZoneKeys]:
+    zones = dataset.records[list(dataset.zone)].take(rows).drop_duplicates()
+    return [dict(zip(dataset.zone, zone, strict=True)) for zone in zones.to_numpy().tolist()]
 
 
-def _zones(found: _Found) -> list[Zone]:
-    rows = found.part.records.loc[found.in_question, list(found.part.zone)].drop_duplicates()
-    return [dict(zip(found.part.zone, row, strict=True)) for row in rows.to_numpy().tolist()]
-
-
-def _differences(dataset: str, zone: Zone, expected: Zone, zones: Mapping[str, list[Zone]]) -> list[str]:
+def _differences(
+    dataset: str, zone: ZoneKeys, expected: ZoneKeys, zones: Mapping[str, list[ZoneKeys]]
+) -> list[str]:
     differing: dict[str, list[str]] = defaultdict(list)
     for name, title in DATASET_NAMES.items():
         theirs = zones.get(name, []) if name != dataset else []
@@ -185,65 +181,27 @@ def _differences(dataset: str, zone: Zone, expected: Zone, zones: Mapping[str, l
     ]
 
 
-def _in_order(found: _Found, asked: pd.DataFrame, expected: Zone, firsts: Ints) -> Ints:
+def _rank(entry: PanelEntry, holders: set[int], expected: ZoneKeys) -> tuple[int, ...]:
     """Holders, then the expected community, then the nearest in number."""
-    rows = found.part.records.take(firsts)
-    lower, upper = ints(rows, "lower"), ints(rows, "upper")
-    distance = lower
-    if not asked.empty:
-        wanted = np.unique(ints(asked, "lower"))
-        above = wanted.searchsorted(lower).clip(max=len(wanted) - 1)
-        around = wanted[np.stack([above, (above - 1).clip(0)])]
-        distance = np.maximum(lower - around, around - upper).clip(0).min(axis=0)
-    elsewhere = (rows["community_key"] != expected["community_key"]).to_numpy()
-    return np.lexsort((firsts, lower, distance, upper < lower, elsewhere, ~found.holds[firsts]))
+    span, elsewhere = entry.span, entry.text("community_key") != expected["community_key"]
+    return span.row not in holders, elsewhere, span.upper < span.lower, entry.distance, span.lower, span.row
 
 
-def _panel(
-    found: _Found, asked: pd.DataFrame, expected: Zone, zones: Mapping[str, list[Zone]], limit: int
-) -> Panel:
-    part, records = found.part, found.part.records
-    if part.has_ranges:
-        entry_of = firsts = np.arange(len(records))
-    else:
-        said = (texts(records, name) for name in ("street", "community", "esn", "excluded", "invalid"))
-        entry_of, firsts = group_codes(number_text(records), *said)
-    shown = _in_order(found, asked, expected, firsts)[:limit]
-    ids = _ids(records)
-    rows = records.take(firsts[shown])
-    entries = []
-    for at, first, numbers, row in zip(
-        shown, firsts[shown], _numbers(rows, part.has_ranges), rows.to_dict("records"), strict=True
-    ):
-        members = np.flatnonzero(entry_of == at)
-        zone = {key: row[key] for key in part.zone}
-        entries.append(
-            Entry(
-                numbers=numbers,
-                parity=PARITY_WORDS.get(row["lanes"], "") if part.has_ranges else "",
-                **{name: row.get(name, "") for name in ("street", "community", "esn", "side")},
-                ids=[ids[member] for member in members[:MOST_IDS]],
-                records=len(members),
-                holds=bool(found.holds[first]),
-                differences=_differences(part.name, zone, expected, zones)
-                if found.in_question[first]
-                else [],
-                note=row["excluded"] or row["invalid"],
-            )
-        )
-    more, positions = len(firsts) - len(shown), found.origin[found.in_question]
-    return Panel(
-        part.name, True, len(records), int(found.holds.sum()), entries, more, positions, not asked.empty
+def _ids(dataset: Dataset, entries: list[PanelEntry]) -> list[list[str]]:
+    named = [entry.rows[:MOST_IDS] for entry in entries]
+    records = dataset.records.take([row for rows in named for row in rows])
+    ids = iter(record_ids(records.assign(id=records["tn"]) if "tn" in records else records).tolist())
+    return [[next(ids) for _ in rows] for rows in named]
+
+
+def _lookup_entry(entry: PanelEntry, ids: list[str], holds: bool, differences: list[str]) -> LookupEntry:
+    prefix, low, high = map(entry.text, ("number_prefix", "low", "high"))
+    return LookupEntry(
+        **vars(entry),
+        **{name: entry.text(name) for name in ("street", "community", "esn", "side")},
+        numbers=f"{prefix}{low}–{prefix}{high}" if low or high else entry.span.says.get("number", ""),
+        ids=ids,
+        holds=holds,
+        differences=differences,
+        note=entry.text("excluded") or entry.span.invalid,
     )
-
-
-def _ids(records: pd.DataFrame) -> list[str]:
-    named = records.assign(id=records["tn"]) if "tn" in records else records
-    return record_ids(named).tolist()
-
-
-def _numbers(rows: pd.DataFrame, are_ranges: bool) -> list[str]:
-    if not are_ranges:
-        return listed(number_text(rows))
-    ends = zip(*(listed(texts(rows, name)) for name in ("number_prefix", "low", "high")), strict=True)
-    return [f"{prefix}{low}–{prefix}{high}" if low or high else "" for prefix, low, high in ends]

@@ -13,7 +13,7 @@ import numpy as np
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.ranges import EVEN, ODD
 from review.item_screen.addresses import Address
-from review.item_screen.panels import MOST_COMPARED, Entry, Group, Panel
+from review.item_screen.panels import MOST_COMPARED, ItemEntry, ItemPanel, ZoneGroup
 
 LEFT, RIGHT = 188, 590  # of the axis; the labels are to its left
 ROW, DIGIT = 15, 6.2  # the height of a row, and the width of a digit
@@ -41,7 +41,7 @@ class Bar(NamedTuple):
 
 
 @dataclass
-class Row:
+class BarRow:
     kind: str  # a dataset, or "failing"
     label: str
     title: str
@@ -65,7 +65,7 @@ class Row:
 @dataclass
 class Lane:
     name: str
-    rows: list[Row]
+    rows: list[BarRow]
     numbers: list[tuple[float, str]]  # the failing ones that there is room to write
     guides: list[float]
     y: int = 0
@@ -97,7 +97,7 @@ class Scale:
         return round(float(np.interp(number, self.stops, self.places)), 1)
 
 
-def number_line(failing: list[Address], panels: list[Panel]) -> NumberLine | None:
+def number_line(failing: list[Address], panels: list[ItemPanel]) -> NumberLine | None:
     """None where no failing record has a number."""
     readable = [address for address in failing[:MOST_COMPARED] if address.span.ends()]
     if not readable:
@@ -121,7 +121,7 @@ def number_line(failing: list[Address], panels: list[Panel]) -> NumberLine | Non
     labels = _labels([group for group, _ in groups])
     for name, lane in (("Odd", ODD), ("Even", EVEN)):
         rows = [
-            Row(group.entries[0].dataset, label, group.label, _bars(entries, lane, scale))
+            BarRow(group.entries[0].span.dataset, label, group.label, _bars(entries, lane, scale))
             for (group, entries), label in zip(groups, labels, strict=True)
         ]
         _add(line, _lane(name, lane, drawn, rows, scale))
@@ -132,15 +132,15 @@ def number_line(failing: list[Address], panels: list[Panel]) -> NumberLine | Non
     return line
 
 
-def _labels(groups: list[Group]) -> list[str]:
+def _labels(groups: list[ZoneGroup]) -> list[str]:
     """Each names its dataset, then only what tells it from the others."""
     spans = [group.entries[0].span for group in groups]
     streets = len({span.street for span in spans}) > 1 or any(group.suggested for group in groups)
     communities = len({span.community for span in spans if span.community}) > 1
     labels = []
-    for group, span in zip(groups, spans, strict=True):
+    for span in spans:
         parts = (span.esn or "", span.says["community"] * communities, span.says["street"] * streets)
-        label = " ".join(filter(None, (SHORT_NAMES[group.entries[0].dataset], *parts)))
+        label = " ".join(filter(None, (SHORT_NAMES[span.dataset], *parts)))
         labels.append(label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…")
     return labels
 
@@ -152,7 +152,7 @@ def _bar(ends: tuple[int, ...], scale: Scale, title: str, *, weak: bool = False)
     return Bar(x, width, title, low if low == high else f"{low}–{high}", low * fits, high * fits, weak)
 
 
-def _bars(entries: list[Entry], lane: int, scale: Scale) -> list[Bar]:
+def _bars(entries: list[ItemEntry], lane: int, scale: Scale) -> list[Bar]:
     """Of those that would be drawn in one place, the nearest to a failing number."""
     bars = [
         _bar(ends, scale, f"{entry.numbers} {entry.note}".strip(), weak=bool(entry.note))
@@ -162,7 +162,7 @@ def _bars(entries: list[Entry], lane: int, scale: Scale) -> list[Bar]:
     return list({(round(bar.x), round(bar.width)): bar for bar in bars}.values())
 
 
-def _lane(name: str, lane: int, failing: list[Address], rows: list[Row], scale: Scale) -> Lane:
+def _lane(name: str, lane: int, failing: list[Address], rows: list[BarRow], scale: Scale) -> Lane:
     ours = [(address, ends) for address in failing if (ends := address.span.ends(lane))]
     numbers: list[tuple[float, str]] = []
     for number in (number for _, ends in ours for number in ends):
@@ -171,7 +171,7 @@ def _lane(name: str, lane: int, failing: list[Address], rows: list[Row], scale: 
             numbers.append((x, text))
     bars = [_bar(ends, scale, address.numbers)._replace(low="", high="") for address, ends in ours]
     guides = sorted({x for bar in bars for x in (bar.x, bar.end)})
-    return Lane(name, [Row("failing", "Failing", "", bars)] * bool(bars) + rows, numbers, guides)
+    return Lane(name, [BarRow("failing", "Failing", "", bars)] * bool(bars) + rows, numbers, guides)
 
 
 def _add(line: NumberLine, lane: Lane) -> None:

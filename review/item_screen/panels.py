@@ -1,20 +1,17 @@
-"""What each dataset says about an item's street, and about the street that it may mean."""
+"""The evidence panels, arranged by zone for an item's street and for the street that it may mean."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
-import numpy as np
-
-from matching.core.columns import Ints, first_filled, listed, texts
 from matching.core.comparisons import DATASET_NAMES, Comparison
 from matching.core.datasets import Dataset, Prepared
 from matching.core.identity import as_key
-from matching.core.spans import Span, lane_of, spans_at
-from matching.lookup import PARITY_WORDS
+from matching.core.spans import Span, lane_of
 from matching.overlay.suggestion_edits import selector_of
+from matching.panels import Panel, PanelEntry, panel_entries
 from matching.standardize.street_parser import street_key
-from review.item_screen.addresses import Address, alike, numbers_of
+from review.item_screen.addresses import Address, numbers_of
 from review.item_screen.name_differences import Piece, marked
 
 MOST_COMPARED = 200  # of an item's addresses, the largest
@@ -24,42 +21,32 @@ NOT_VALID = "Marked not valid: it holds only numbers that have a point"
 
 
 @dataclass
-class Entry:
-    """A range, or the records at one address."""
-
-    dataset: str
-    span: Span
-    records: int
+class ItemEntry(PanelEntry):
     note: str  # why it counts for less than it says
     fails: bool  # it is one of the item's
     holds: bool  # a failing number
-    distance: int  # from the nearest failing number
 
     @property
     def numbers(self) -> str:
         return numbers_of(self.span) or "none"
 
     @property
-    def parity(self) -> str:
-        return PARITY_WORDS.get(self.span.lanes, "") if "low" in self.span.says else ""
-
-    @property
     def record(self) -> str:
         """How the correction form names it."""
         selector = selector_of(self.span) if self.span.side else self.span.says
-        named = {"dataset": self.dataset, "action": "change", "by": " ".join(selector)}
+        named = {"dataset": self.span.dataset, "action": "change", "by": " ".join(selector)}
         return urlencode(named | self.span.says | selector)
 
 
 @dataclass
-class Group:
+class ZoneGroup:
     """The entries on one street in one zone."""
 
     street: list[Piece]
     zone: list[Piece]
     suggested: bool  # it is on the other street
     matters: bool  # its zone bears on the failing numbers
-    entries: list[Entry]  # nearest to the failing numbers first
+    entries: list[ItemEntry]  # nearest to the failing numbers first
     in_view: int
     most: int
 
@@ -68,11 +55,11 @@ class Group:
         return " ".join(["".join(piece.text for piece in self.street), *(piece.text for piece in self.zone)])
 
     @property
-    def first(self) -> list[Entry]:
+    def first(self) -> list[ItemEntry]:
         return sorted(self.entries[: self.in_view], key=lambda entry: entry.span.lower)
 
     @property
-    def rest(self) -> list[Entry]:
+    def rest(self) -> list[ItemEntry]:
         return sorted(self.entries[self.in_view : self.most], key=lambda entry: entry.span.lower)
 
     @property
@@ -81,16 +68,10 @@ class Group:
 
 
 @dataclass
-class Panel:
-    dataset: str
-    loaded: bool
+class ItemPanel(Panel):
     compared: bool
-    groups: list[Group]
+    groups: list[ZoneGroup]
     lacks: list[str]  # those of the streets that it does not have
-
-    @property
-    def title(self) -> str:
-        return DATASET_NAMES[self.dataset]
 
 
 @dataclass
@@ -108,7 +89,7 @@ class Question:
         return dict(reversed({street_key(name): name for name in names if name}.items()))
 
 
-def side_by_side(prepared: Prepared, question: Question) -> list[Panel]:
+def side_by_side(prepared: Prepared, question: Question) -> list[ItemPanel]:
     panels = []
     for name in DATASET_NAMES:
         dataset = prepared.datasets.get(name)
@@ -116,46 +97,26 @@ def side_by_side(prepared: Prepared, question: Question) -> list[Panel]:
         found = {group.entries[0].span.street for group in groups}
         lacks = [street for key, street in question.streets.items() if key not in found]
         compared = name in (question.comparison.source, question.comparison.target)
-        panels.append(Panel(name, dataset is not None, compared, groups, lacks))
+        panels.append(ItemPanel(name, dataset is not None, compared, groups, lacks))
     return panels
 
 
-def _records(dataset: Dataset, streets: list[str]) -> tuple[Ints, list[Span], Ints]:
-    """Each range, or one record for each address: its place, what it says, and how many say that."""
-    rows = np.flatnonzero(dataset.with_keys("street_key", streets))
-    if not dataset.has_ranges and len(rows):
-        groups, firsts = alike(dataset, rows)
-        return rows[firsts], spans_at(dataset, rows[firsts]), np.bincount(groups)
-    return rows, spans_at(dataset, rows), np.ones_like(rows)
-
-
-def _entries(dataset: Dataset, question: Question) -> list[Entry]:
-    rows, spans, counts = _records(dataset, list(question.streets))
-    notes = listed(first_filled(*(texts(dataset.records, name)[rows] for name in ("invalid", "excluded"))))
+def _entries(dataset: Dataset, question: Question) -> list[ItemEntry]:
     asked = [each.span for each in question.failing[:MOST_COMPARED] if not each.span.is_empty]
     ours = {tuple(each.span.says.values()) for each in question.failing}
-    distances = _distances(spans, asked)
     entries = []
-    for span, row, count, note, distance in zip(spans, rows, counts.tolist(), notes, distances, strict=True):
-        doubted = dataset.name == "centerlines" and dataset.doubted[row]
+    for entry in panel_entries(dataset, question.streets, [(each.lower, each.upper) for each in asked]):
+        span, doubted = entry.span, entry.span.marked_not_valid
+        note = NOT_VALID if doubted else span.invalid or entry.text("excluded")
         fails = dataset.name == question.comparison.source and tuple(span.says.values()) in ours
-        holds = not (distance or doubted) and dataset.present[row] and any(map(span.shares_a_number, asked))
-        entries.append(
-            Entry(dataset.name, span, count, NOT_VALID if doubted else note, fails, holds, distance)
-        )
+        may_hold = not (entry.distance or doubted) and dataset.present[span.row]
+        holds = may_hold and any(map(span.shares_a_number, asked))
+        entries.append(ItemEntry(**vars(entry), note=note, fails=fails, holds=holds))
     return entries
 
 
-def _distances(spans: list[Span], asked: list[Span]) -> list[int]:
-    if not spans or not asked:
-        return [0] * len(spans)
-    ours, theirs = (np.array([(span.lower, span.upper) for span in each]) for each in (spans, asked))
-    apart = np.maximum(ours[:, :1] - theirs[:, 1], theirs[:, 0] - ours[:, 1:])
-    return list(apart.min(axis=1).clip(0).tolist())
-
-
-def _groups(dataset: Dataset, question: Question) -> list[Group]:
-    places: dict[tuple[str | None, ...], list[Entry]] = defaultdict(list)
+def _groups(dataset: Dataset, question: Question) -> list[ZoneGroup]:
+    places: dict[tuple[str | None, ...], list[ItemEntry]] = defaultdict(list)
     entries = _entries(dataset, question)
     entries.sort(key=lambda each: (each.span.is_empty, each.distance))
     entries = _telling_first(entries, question) if dataset.has_ranges else entries
@@ -171,9 +132,9 @@ def _groups(dataset: Dataset, question: Question) -> list[Group]:
     ]
 
 
-def _telling_first(entries: list[Entry], question: Question) -> list[Entry]:
+def _telling_first(entries: list[ItemEntry], question: Question) -> list[ItemEntry]:
     """For each of the largest failing addresses, the nearest entry on its side of each street."""
-    telling: dict[int, Entry] = {}
+    telling: dict[int, ItemEntry] = {}
     for street in question.streets:
         near = [each for each in entries if each.span.street == street and not each.span.is_empty]
         for asked in (address.span for address in question.failing[:FIRST_ADDRESSES]):
@@ -182,13 +143,13 @@ def _telling_first(entries: list[Entry], question: Question) -> list[Entry]:
     return [*telling.values(), *(each for each in entries if id(each) not in telling)]
 
 
-def _remoteness(entry: Entry, asked: Span) -> tuple[bool, int]:
+def _remoteness(entry: ItemEntry, asked: Span) -> tuple[bool, int]:
     span = entry.span
     across = not span.lanes & lane_of(asked.lower)
     return across, max(span.lower - asked.upper, asked.lower - span.upper, 0)
 
 
-def _group(dataset: Dataset, entries: list[Entry], question: Question, matters: bool) -> Group:
+def _group(dataset: Dataset, entries: list[ItemEntry], question: Question, matters: bool) -> ZoneGroup:
     span = entries[0].span
     suggested = span.street != street_key(question.street)
     other = question.street if suggested else question.instead.get("street", "")
@@ -200,4 +161,4 @@ def _group(dataset: Dataset, entries: list[Entry], question: Question, matters: 
         text = "ESN " * (name == "esn") + (span.says[name] or "(blank)")
         zone.append(Piece(text, matters and (differs or to_change)))
     limits = (FIRST_RANGES, MOST_RANGES) if dataset.has_ranges else (FIRST_ADDRESSES, MOST_ADDRESSES)
-    return Group(marked(span.says["street"], other), zone, suggested, matters, entries, *limits)
+    return ZoneGroup(marked(span.says["street"], other), zone, suggested, matters, entries, *limits)

@@ -15,7 +15,7 @@ from matching.core.columns import Ints, listed, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Prepared
 from matching.core.records import number_text
-from matching.lookup import Panel, evidence, match_addresses, similar_streets
+from matching.lookup import LookupPanel, evidence, match_addresses, similar_streets
 from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
@@ -38,7 +38,7 @@ class LookupQuery(RunChoice):
 
 
 @dataclass(frozen=True)
-class Place:
+class LookupPlace:
     number: str = ""
     street: str = ""
     community: str = ""
@@ -47,7 +47,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class LookupVerdict:
     comparison: str
     records: int  # of the run that have it; 0 where the ALI lacks the address, which was judged as typed
     outcome: str
@@ -63,28 +63,30 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Answer:
+class LookupAnswer:
     run: int | None
     kind: str  # address, street or telephone
-    place: Place  # only its `tn`, for a number that the ALI lacks
-    other_telephones: list[Place] = field(default_factory=list)  # more records that have the digits
+    place: LookupPlace  # only its `tn`, for a number that the ALI lacks
+    other_telephones: list[LookupPlace] = field(default_factory=list)  # more records that have the digits
     did_you_mean: list[str] = field(default_factory=list)
-    verdicts: list[Verdict] = field(default_factory=list)
+    verdicts: list[LookupVerdict] = field(default_factory=list)
     more_verdicts: int = 0
-    panels: list[Panel] = field(default_factory=list)
+    panels: list[LookupPanel] = field(default_factory=list)
 
 
-def look_up(run: Run, q: str, community: str = "", esn: str = "") -> Answer:
+def look_up(run: Run, q: str, community: str = "", esn: str = "") -> LookupAnswer:
     prepared = results.prepared(run)
     if digits := _telephone_digits(q):
         positions, places = _telephones(prepared, digits)
         if not places:
-            return Answer(run.number, "telephone", Place(tn=digits))
-        answer = Answer(run.number, "telephone", places[0], places[1:])
+            return LookupAnswer(run.number, "telephone", LookupPlace(tn=digits))
+        answer = LookupAnswer(run.number, "telephone", places[0], places[1:])
         return _answered(run, prepared, answer, {"ali": positions[:1]})
     place = _read_place(prepared, q)
     place = replace(place, community=community or place.community, esn=esn)
-    return _answered(run, prepared, Answer(run.number, "address" if place.number else "street", place), {})
+    return _answered(
+        run, prepared, LookupAnswer(run.number, "address" if place.number else "street", place), {}
+    )
 
 
 def _telephone_digits(text: str) -> str:
@@ -95,7 +97,7 @@ def _telephone_digits(text: str) -> str:
     return digits if len(digits) in (7, 10) else ""
 
 
-def _telephones(prepared: Prepared, digits: str) -> tuple[Ints, list[Place]]:
+def _telephones(prepared: Prepared, digits: str) -> tuple[Ints, list[LookupPlace]]:
     ali = prepared.datasets.get("ali")
     if ali is None or "tn" not in ali.records:
         return np.empty(0, np.int64), []
@@ -103,10 +105,10 @@ def _telephones(prepared: Prepared, digits: str) -> tuple[Ints, list[Place]]:
     positions = np.flatnonzero(pc.ends_with(numbers, digits))[:MOST_TELEPHONES]
     rows = ali.records.take(positions)
     columns = (number_text(rows), *(texts(rows, name) for name in ("street", "community", "esn", "tn")))
-    return positions, list(map(Place, *map(listed, columns)))
+    return positions, list(map(LookupPlace, *map(listed, columns)))
 
 
-def _read_place(prepared: Prepared, text: str) -> Place:
+def _read_place(prepared: Prepared, text: str) -> LookupPlace:
     """The first reading whose street some dataset has: 5 MILE RD may be a street, or a house on Mile Road."""
     readings = list(_readings(prepared, text))
     datasets = prepared.datasets.values()
@@ -116,7 +118,7 @@ def _read_place(prepared: Prepared, text: str) -> Place:
     return next(known, readings[0])
 
 
-def _readings(prepared: Prepared, text: str) -> Iterator[Place]:
+def _readings(prepared: Prepared, text: str) -> Iterator[LookupPlace]:
     # The datasets share their categories, so any one lists every community.
     communities = set(texts(next(iter(prepared.datasets.values())).records, "community_key").categories)
 
@@ -127,15 +129,15 @@ def _readings(prepared: Prepared, text: str) -> Iterator[Place]:
     line, _, rest = text.partition(",")
     address, town, words = split_address(text), town_in(rest), line.split()
     if address.street:
-        yield Place(address.number, address.street, town)
-    yield Place("", " ".join(words), town)
+        yield LookupPlace(address.number, address.street, town)
+    yield LookupPlace("", " ".join(words), town)
     for end in range(len(words) - 1, 0, -1):  # a town with no comma before it
         if town := town_in(" ".join(words[end:])):
             address = split_address(" ".join(words[:end]))
-            yield Place(address.number, address.street, town)
+            yield LookupPlace(address.number, address.street, town)
 
 
-def _answered(run: Run, prepared: Prepared, answer: Answer, chosen: dict[str, Ints]) -> Answer:
+def _answered(run: Run, prepared: Prepared, answer: LookupAnswer, chosen: dict[str, Ints]) -> LookupAnswer:
     place = answer.place
     numbers = [place.number] if place.number else []
     panels = evidence(prepared, [place.street], numbers, community=place.community, esn=place.esn)
@@ -145,7 +147,7 @@ def _answered(run: Run, prepared: Prepared, answer: Answer, chosen: dict[str, In
     if place.number and not place.tn and not _in_ali(place, panels[0]):
         for name, line in match_addresses(prepared, [address])[0].items():
             told = {key: line[key] for key in (*VERDICT_COLUMNS, "left_out") if key != "cause"}
-            verdicts.append(Verdict(name, 0, **told))
+            verdicts.append(LookupVerdict(name, 0, **told))
     for name in results.comparison_names(run):
         stored = _verdicts(run, name, positions[COMPARISONS[name].source])
         verdicts += stored[:MOST_VERDICTS]
@@ -154,7 +156,7 @@ def _answered(run: Run, prepared: Prepared, answer: Answer, chosen: dict[str, In
     return replace(answer, did_you_mean=similar, verdicts=verdicts, more_verdicts=more, panels=panels)
 
 
-def _in_ali(place: Place, ali: Panel) -> bool:
+def _in_ali(place: LookupPlace, ali: LookupPanel) -> bool:
     """A telephone at the same number in another town does not speak for this address."""
     return any(
         entry.holds
@@ -164,10 +166,10 @@ def _in_ali(place: Place, ali: Panel) -> bool:
     )
 
 
-def _verdicts(run: Run, comparison: str, positions: Ints) -> list[Verdict]:
+def _verdicts(run: Run, comparison: str, positions: Ints) -> list[LookupVerdict]:
     """What the run said of these records, each sentence once: failures first, then the commonest."""
     counts: Counter[Any] = Counter()
     for lines in lines_at(run, comparison, positions, VERDICT_COLUMNS):
         counts.update(zip(*(lines[name].to_pylist() for name in VERDICT_COLUMNS), strict=True))
-    verdicts = [Verdict(comparison, count, *said) for said, count in counts.most_common()]
+    verdicts = [LookupVerdict(comparison, count, *said) for said, count in counts.most_common()]
     return sorted(verdicts, key=lambda verdict: (not verdict.cause, verdict.outcome == "excluded"))
