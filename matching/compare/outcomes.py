@@ -8,7 +8,7 @@ import pandas as pd
 from matching.core.columns import Flags, Ints, codes_in, filled, ints, texts
 from matching.core.comparisons import OUTCOMES
 from matching.core.datasets import STREET, Dataset, Held, Keys, held_ends
-from matching.core.ranges import number_at, split_lanes
+from matching.core.ranges import number_at
 
 NAMES = tuple(OUTCOMES)
 MATCH, EXCLUDED, INVALID, NO_STREET, ZONE, RANGE, PARITY, NUMBER, SUFFIX, BLOCK, SIDE = range(len(NAMES))
@@ -141,21 +141,20 @@ def _judge_between(
     verdicts: Verdicts, keys: pd.DataFrame, held: Held, target: Dataset, zone: Keys, gaps_fail: bool
 ) -> None:
     """List the numbers that the target lacks, and fail a range that crosses into another ESN."""
-    judged = np.isin(verdicts.outcome[held.record], (MATCH, ZONE, RANGE, PARITY))
-    held = Held(*(column[judged] for column in held))
+    judged = np.isin(verdicts.outcome, (MATCH, ZONE, RANGE, PARITY))
+    held = held._replace(lower=held.lower.clip(1))
     in_zone = (*STREET, *zone)
     in_community = tuple(key for key in in_zone if key != "esn_key")
 
     def stretches(by: Keys) -> tuple[Ints, Ints, Ints]:
-        groups = target.groups((*by, "prefix")).find(keys)[held.record]
-        return split_lanes(groups, held.lower.clip(1), held.upper, held.lanes)
+        return held.stretches(target.groups((*by, "prefix")).find(keys), judged)
 
     (owners, starts, ends), (_, wide_starts, wide_ends) = stretches(in_zone), stretches(in_community)
     own, wide = target.intervals(in_zone), target.intervals(in_community)
     counts = own.count(starts, ends)
     strays = wide.count(wide_starts, wide_ends) > counts
     for stretch in np.flatnonzero(counts <= ends - starts).tolist():
-        record = int(held.record[owners[stretch]])
+        record = int(owners[stretch])
         gaps = np.array(list(own.gaps(starts[stretch], ends[stretch])))
         verdicts.gaps.setdefault(record, []).extend(map(tuple, number_at(gaps).tolist()))
         if strays[stretch] and verdicts.outcome[record] != ZONE:

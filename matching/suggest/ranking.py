@@ -4,14 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from matching.core.spans import Span
-from matching.suggest.corrections.correction import (
-    EXPLAIN,
-    EXTEND,
-    RENAME,
-    REZONE,
-    Correction,
-    explanation,
-)
+from matching.suggest.corrections.correction import EXPLAIN, EXTEND, RENAME, REZONE, Correction, explanation
 from matching.suggest.corrections.trial import Trial
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.streets import Streets

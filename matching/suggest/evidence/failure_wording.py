@@ -8,6 +8,7 @@ from typing import NamedTuple
 from matching.core.comparisons import DATASET_NAMES, Comparison
 from matching.core.datasets import Keys
 from matching.core.ranges import EVEN, NEITHER, ODD
+from matching.core.spans import lane_of
 from matching.standardize.numbers import HouseNumber
 from matching.suggest.evidence.failures import Failure, Near
 
@@ -115,7 +116,7 @@ def has_numbers(failure: Failure) -> bool:
 
 def has_its_parity(failure: Failure) -> bool:
     """Where such a side spans the number and does not hold it, it is marked not valid."""
-    return failure.near is not None and bool(failure.near.lanes & (ODD if failure.number % 2 else EVEN))
+    return failure.near is not None and bool(failure.near.lanes & lane_of(failure.number))
 
 
 def reason(failure: Failure, context: ComparisonContext) -> str:
