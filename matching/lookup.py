@@ -196,8 +196,9 @@ def _ids(dataset: Dataset, entries: list[PanelEntry]) -> list[list[str]]:
 
 def _lookup_entry(entry: PanelEntry, ids: list[str], holds: bool, differences: list[str]) -> LookupEntry:
     prefix, low, high = map(entry.text, ("number_prefix", "low", "high"))
+    said: dict[str, Any] = {name: entry.text(name) for name in ("street", "community", "esn", "side")}
     return LookupEntry(
-        **vars(entry) | {name: entry.text(name) for name in ("street", "community", "esn", "side")},
+        **vars(entry) | said,
         numbers=f"{prefix}{low}–{prefix}{high}" if low or high else entry.span.says.get("number", ""),
         ids=ids,
         holds=holds,
