@@ -48,6 +48,12 @@ class Held(NamedTuple):
     upper: Ints
     lanes: Ints
 
+    def stretches(self, groups: Ints, wanted: Flags) -> tuple[Ints, Ints, Ints]:
+        """The ranges of the wanted records as intervals: the record, first position and last of each."""
+        held = self if wanted.all() else Held(*(column[wanted[self.record]] for column in self))
+        owners, starts, ends = split_lanes(groups[held.record], held.lower, held.upper, held.lanes)
+        return held.record[owners], starts, ends
+
 
 @dataclass(eq=False)
 class Dataset:
@@ -55,7 +61,7 @@ class Dataset:
     records: pd.DataFrame
     zone: Keys  # the parts of a zone that it has
     held: Held
-    memo: dict[Any, Any] = field(default_factory=dict)  # what advice works out from it, for the next look-up
+    memo: dict[Any, Any] = field(default_factory=dict)  # what is worked out from it, for the next look-up
     _building: Lock = field(default_factory=Lock)
     _groups: dict[Keys, Groups] = field(default_factory=dict)
     _firsts: dict[Keys, Ints] = field(default_factory=dict)
@@ -77,6 +83,21 @@ class Dataset:
     @cached_property
     def streets(self) -> dict[str, str]:
         return street_spellings(self.records.loc[self.present, ["street", "street_key"]])
+
+    @cached_property
+    def streets_by_zone(self) -> dict[str, dict[str, set[str]]]:
+        """The keys of its streets, by community and then by ESN."""
+        found: dict[str, dict[str, set[str]]] = {}
+        columns = (texts(self.records, name)[self.present] for name in (*ZONE, *STREET))
+        for community, esn, street in distinct(*columns)[1]:
+            found.setdefault(community, {}).setdefault(esn, set()).add(street)
+        return found
+
+    def streets_in(self, community: str) -> set[str]:
+        """The keys of a community's streets. A dataset with no communities gives all of its streets."""
+        if "community_key" not in self.zone:
+            return set(self.streets)
+        return set().union(*self.streets_by_zone.get(community, {}).values())
 
     @cached_property
     def withdrawn(self) -> dict[str, str]:
@@ -123,11 +144,8 @@ class Dataset:
         with self._building:  # another thread may be building the same
             if (by, spanned) not in self._intervals:
                 held = spans(self.records) if spanned else self.held
-                if not self.present.all():
-                    held = Held(*(column[self.present[held.record]] for column in held))
-                groups = self.groups((*by, "prefix")).codes[held.record]
-                owners, starts, ends = split_lanes(groups, held.lower, held.upper, held.lanes)
-                self._intervals[by, spanned] = Intervals(held.record[owners], starts, ends)
+                groups = self.groups((*by, "prefix")).codes
+                self._intervals[by, spanned] = Intervals(*held.stretches(groups, self.present))
         return self._intervals[by, spanned]
 
     def places(self, others: pd.DataFrame, by: Keys, numbers: Ints | None = None) -> Ints:

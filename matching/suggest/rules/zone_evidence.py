@@ -3,13 +3,12 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from matching.core.columns import distinct, texts
 from matching.core.comparisons import LEGACY_DATASETS
-from matching.core.spans import PARTS, Span
+from matching.core.spans import Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import Street, Streets
-from matching.suggest.evidence.zone_map import PolygonZone
+from matching.suggest.evidence.streets import StreetRecords, Streets
+from matching.suggest.evidence.zone_polygons import PolygonZone
 
 
 class ZoneVerdict(NamedTuple):
@@ -28,7 +27,7 @@ def zone_words(streets: Streets, part: str, value: str) -> str:
     return f"ESN {value}" if part == "esn" else streets.spelling(streets.loaded[0], part, value)
 
 
-def neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool:
+def neighbors_agree(street: StreetRecords, record: Span, part: str, value: str) -> bool:
     """Whether the next records of its own dataset, up and down its side of the street, have the value."""
     lanes = record.lanes if record.is_range else record.only(record.lower).lanes
     row = [span for span in street.of(record.dataset) if span.ends(lanes) and is_related(span, record)]
@@ -37,7 +36,7 @@ def neighbors_agree(street: Street, record: Span, part: str, value: str) -> bool
     return {getattr(span, part) for span in below + above} == {value}
 
 
-def may_be_misnumbered(street: Street, phone: Span) -> bool:
+def may_be_misnumbered(street: StreetRecords, phone: Span) -> bool:
     """Whether a telephone has no point, and its zone is right for another part of its street."""
     if street.at("points", phone) or not street.has("points") or street.includes("msag", phone):
         return False
@@ -57,7 +56,7 @@ def by_polygons(
     ruled_out = all(not claim or streets.zone_map.has(part, claim) for claim in claims)
     if len(possible) > 1 or not (reading.firm == {value} or (not reading.firm and ruled_out)):
         return ZoneVerdict(None, f"{subject} is too near a zone line for the polygons to decide.")
-    if part == "community" and not any(value in _communities(streets, name) for name in LEGACY_DATASETS):
+    if part == "community" and not any(value in _streets_by_zone(streets, name) for name in LEGACY_DATASETS):
         return ZoneVerdict(
             None, f"Neither the MSAG nor the ALI uses {zones}, so it may be another name for one place."
         )
@@ -68,26 +67,17 @@ def by_polygons(
     )
 
 
-def _communities(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]]]:
-    """The streets of a dataset, by community and then by ESN."""
+def _streets_by_zone(streets: Streets, dataset: str) -> dict[str, dict[str, set[str]]]:
     found = streets.prepared.datasets.get(dataset)
-    if found is None:
-        return {}
-    if "communities" not in found.memo:
-        places: dict[str, dict[str, set[str]]] = {}
-        columns = (texts(found.records, f"{name}_key")[found.present] for name in (*PARTS, "street"))
-        for community, esn, key in distinct(*columns)[1]:
-            places.setdefault(community, {}).setdefault(esn, set()).add(key)
-        found.memo["communities"] = places
-    return found.memo["communities"]  # type: ignore[no-any-return]
+    return found.streets_by_zone if found else {}
 
 
-def by_esn(street: Street, claims: set[str], esn: str | None) -> ZoneVerdict:
+def by_esn(street: StreetRecords, claims: set[str], esn: str | None) -> ZoneVerdict:
     """The one community that this ESN has on every other street, in the centerlines and in the MSAG."""
     elsewhere = [
         {
             community
-            for community, esns in _communities(street.streets, name).items()
+            for community, esns in _streets_by_zone(street.streets, name).items()
             if community and len(on := esns.get(esn or "", ())) > (street.key in on)
         }
         for name in ("centerlines", "msag")
