@@ -16,10 +16,10 @@ from matching.core.messages import Notice
 from matching.core.results import Rates, Report, Result
 from matching.core.settings import Settings
 from matching.core.tables import Tables, has_geometry
+from matching.failure_places import place_failures
 from matching.notices import ali_notices, community_notices, data_notices, zone_notices
 from matching.result_rows import list_records, with_notes
 from matching.suggest.evidence.failures import Failures, gather
-from matching.suggest.failure_places import place_failures
 from matching.suggest.suggester import ExplainedFailures, Suggester
 
 NO_PLACEMENT = Notice(

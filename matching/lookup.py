@@ -19,7 +19,7 @@ from matching.panels import Panel, PanelEntry, panel_entries
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
 from matching.suggest.evidence.failures import record_ids
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from matching.suggest.rules.street_names import likeliest
 
 Address = Mapping[str, str]  # fields of the canonical ALI table

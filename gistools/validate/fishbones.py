@@ -16,8 +16,8 @@ from matching.core.datasets import STREET, ZONE, Dataset, Prepared
 from matching.core.projection import Projection, Shapes
 from matching.core.records import number_text
 from matching.core.tables import has_geometry
+from matching.failure_places import share_along
 from matching.standardize.street_parser import street_key
-from matching.suggest.failure_places import share_along
 
 LONG = Tolerance("long_fishbone", 500, "A fishbone longer than this is marked as long.")
 COLUMNS = ("point", "centerline", "side", "number", "street", "feet", "long", "crossing", "geometry")

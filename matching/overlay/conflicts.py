@@ -6,7 +6,7 @@ from matching.core.spans import NEW, Span
 from matching.overlay.rematch import Overlay
 from matching.suggest.corrections.correction import Revision, added, changed
 from matching.suggest.corrections.trial import Conflict, Trial
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 
 SAID = slice(Span._fields.index("street"), Span._fields.index("feature"))  # its name, zone and numbers
 

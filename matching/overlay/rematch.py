@@ -18,7 +18,7 @@ from matching.overlay.aliases import Alias, Synonyms
 from matching.overlay.changed_rows import Change, apply_changes, find_changes
 from matching.overlay.edits import INSERT, Edit
 from matching.standardize.street_parser import street_key
-from matching.suggest.evidence.streets import DatasetView, Streets
+from matching.suggest.evidence.street_records import DatasetView, Streets
 
 
 class Rematched(NamedTuple):

@@ -9,7 +9,7 @@ from matching.core.spans import NEW, PARTS, Span, Zone, lane_of
 from matching.overlay.edits import DELETE, INSERT, MOVE, Edit, select
 from matching.standardize.numbers import parse_number
 from matching.suggest.corrections.correction import RESTORE, Correction, Revision
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from matching.suggest.rules.zone_changes import combined, move_zone
 
 # The ALI must stay valid in the MSAG, and the points in step with the centerlines.

@@ -20,7 +20,7 @@ from matching.suggest.corrections.correction import (
 )
 from matching.suggest.corrections.titles import title_of
 from matching.suggest.evidence.failure_wording import and_list, the
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from matching.suggest.ranking import CorrectionGroup, Ranking
 from matching.suggest.rules.lone_addresses import lone_correction
 from matching.suggest.rules.name_evidence import NameEvidence

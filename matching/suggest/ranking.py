@@ -7,7 +7,7 @@ from matching.core.spans import Span
 from matching.suggest.corrections.correction import EXPLAIN, EXTEND, RENAME, REZONE, Correction, explanation
 from matching.suggest.corrections.trial import Trial
 from matching.suggest.evidence.failure_wording import the
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from matching.suggest.rules.address_ranges import extended_together, range_choices, range_corrections
 from matching.suggest.rules.esns_and_communities import zone_choices, zone_corrections
 from matching.suggest.rules.lone_addresses import lone_corrections

@@ -12,7 +12,7 @@ from matching.suggest.diagnosis import Diagnoser
 from matching.suggest.evidence.failure_wording import ComparisonContext, reason
 from matching.suggest.evidence.failures import Failures
 from matching.suggest.evidence.street_candidates import index_names
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 
 
 class FailureNote(NamedTuple):

@@ -13,7 +13,7 @@ from matching.standardize.numbers import HouseNumber
 from matching.standardize.street_parser import street_key
 from matching.suggest.diagnosis import Diagnoser, Diagnosis, Offer
 from matching.suggest.evidence.failure_wording import NUMBER_TITLES, numbers_title
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from review.decisions.effects import overlay_with
 from review.decisions.run_cache import Measured, measured
 from review.decisions.statuses import in_pieces, neighborhood

@@ -4,11 +4,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from matching.compare.outcomes import match_keys
-from matching.core.columns import Ints, group_codes, listed, texts
+from matching.core.columns import Ints, listed, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Dataset
-from matching.core.identity import SAYS, given_text
 from matching.core.spans import Span, spans_at
+from matching.panels import alike
 from matching.suggest.evidence.failures import record_ids
 from review.decisions.coverage import address_id
 from review.decisions.run_cache import Measured
@@ -41,11 +41,6 @@ class Address:
 def numbers_of(span: Span) -> str:
     says = span.says
     return says["number"] if "number" in says else "–".join(filter(None, (says["low"], says["high"])))
-
-
-def alike(dataset: Dataset, rows: Ints) -> tuple[Ints, Ints]:
-    """For records that say the same: each one's group, and each group's first."""
-    return group_codes(*(given_text(dataset.records, name, rows) for name in SAYS if name in dataset.records))
 
 
 def _have_points(data: Measured, source: Dataset, rows: Ints) -> list[bool]:

@@ -75,7 +75,7 @@ class ItemPanel(Panel):
 
 
 @dataclass
-class Question:
+class FailingStreet:
     """Failing addresses on one street, and what a suggestion would have them say."""
 
     comparison: Comparison
@@ -89,7 +89,7 @@ class Question:
         return dict(reversed({street_key(name): name for name in names if name}.items()))
 
 
-def side_by_side(prepared: Prepared, question: Question) -> list[ItemPanel]:
+def side_by_side(prepared: Prepared, question: FailingStreet) -> list[ItemPanel]:
     panels = []
     for name in DATASET_NAMES:
         dataset = prepared.datasets.get(name)
@@ -101,7 +101,7 @@ def side_by_side(prepared: Prepared, question: Question) -> list[ItemPanel]:
     return panels
 
 
-def _entries(dataset: Dataset, question: Question) -> list[ItemEntry]:
+def _entries(dataset: Dataset, question: FailingStreet) -> list[ItemEntry]:
     asked = [each.span for each in question.failing[:MOST_COMPARED] if not each.span.is_empty]
     ours = {tuple(each.span.says.values()) for each in question.failing}
     entries = []
@@ -115,7 +115,7 @@ def _entries(dataset: Dataset, question: Question) -> list[ItemEntry]:
     return entries
 
 
-def _groups(dataset: Dataset, question: Question) -> list[ZoneGroup]:
+def _groups(dataset: Dataset, question: FailingStreet) -> list[ZoneGroup]:
     places: dict[tuple[str | None, ...], list[ItemEntry]] = defaultdict(list)
     entries = _entries(dataset, question)
     entries.sort(key=lambda each: (each.span.is_empty, each.distance))
@@ -132,7 +132,7 @@ def _groups(dataset: Dataset, question: Question) -> list[ZoneGroup]:
     ]
 
 
-def _telling_first(entries: list[ItemEntry], question: Question) -> list[ItemEntry]:
+def _telling_first(entries: list[ItemEntry], question: FailingStreet) -> list[ItemEntry]:
     """For each of the largest failing addresses, the nearest entry on its side of each street."""
     telling: dict[int, ItemEntry] = {}
     for street in question.streets:
@@ -149,7 +149,7 @@ def _remoteness(entry: ItemEntry, asked: Span) -> tuple[bool, int]:
     return across, max(span.lower - asked.upper, asked.lower - span.upper, 0)
 
 
-def _group(dataset: Dataset, entries: list[ItemEntry], question: Question, matters: bool) -> ZoneGroup:
+def _group(dataset: Dataset, entries: list[ItemEntry], question: FailingStreet, matters: bool) -> ZoneGroup:
     span = entries[0].span
     suggested = span.street != street_key(question.street)
     other = question.street if suggested else question.instead.get("street", "")

@@ -23,7 +23,7 @@ from review.item_screen.addresses import Address, failing_addresses, shared_valu
 from review.item_screen.findings import explaining, features_of, finding_marks
 from review.item_screen.navigation import QueuePosition, last_done
 from review.item_screen.number_line import number_line
-from review.item_screen.panels import Question, side_by_side
+from review.item_screen.panels import FailingStreet, side_by_side
 from review.models import Decision, Item, Settled
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import allows, get_jurisdiction, members_who_may
@@ -165,7 +165,7 @@ def _evidence(item: Item, addresses: list[Address], suggestion: int, street: str
     streets = streets_of(addresses)
     street = street if street in streets else next(iter(streets), "")
     failing = [address for address in addresses if address.span.street == street_key(street)]
-    question = Question(COMPARISONS[item.comparison], street, failing, _instead(item, suggestion))
+    question = FailingStreet(COMPARISONS[item.comparison], street, failing, _instead(item, suggestion))
     prepared = measured(item.run).prepared
     panels = side_by_side(prepared, question) if street else []
     unmapped = {name for panel in panels if panel.dataset == "centerlines" for name in panel.lacks}

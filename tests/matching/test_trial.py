@@ -14,7 +14,7 @@ from matching.engine import check_prepared, judge_with_geometry
 from matching.overlay.rematch import lay_over, rematch
 from matching.overlay.suggestion_edits import suggested_edits
 from matching.suggest.diagnosis import Diagnoser
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 from tests.support.builder import TODAY, msag, tables
 from tests.support.counties import faulty_county
 

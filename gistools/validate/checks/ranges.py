@@ -17,7 +17,7 @@ from matching.core.columns import Flags, Ints, choose, constant, derive, filled,
 from matching.core.datasets import STREET, ZONE, Dataset, Keys
 from matching.core.ranges import BOTH, EVEN, NEITHER, ODD, Intervals, number_at, successive_pairs
 from matching.core.records import PARITIES
-from matching.suggest.failure_places import range_end
+from matching.failure_places import range_end
 
 RANGES = ("from_l", "to_l", "from_r", "to_r")
 POTENTIAL = Tolerance(

@@ -8,7 +8,7 @@ from matching.standardize.numbers import HouseNumber
 from matching.suggest.corrections import correction as kinds
 from matching.suggest.corrections.correction import Correction, Revision, datasets_of
 from matching.suggest.evidence.failure_wording import LANES, SIDES, and_list, listed_datasets, short_id, the
-from matching.suggest.evidence.streets import Streets
+from matching.suggest.evidence.street_records import Streets
 
 IN_FULL = 2  # ranges; more than this are counted instead
 SOME = 4

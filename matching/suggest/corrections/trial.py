@@ -10,7 +10,7 @@ from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import Revision
 from matching.suggest.corrections.titles import address_of, numbers_of, record_of
 from matching.suggest.evidence.failure_wording import the
-from matching.suggest.evidence.streets import RevisedStreet, StreetRecords, Streets
+from matching.suggest.evidence.street_records import RevisedStreet, StreetRecords, Streets
 from matching.suggest.evidence.zone_polygons import PolygonZone, together
 
 TARGETS = {

@@ -25,7 +25,7 @@ from matching.suggest.evidence.name_similarity import (
     read_name,
     spelled_name,
 )
-from matching.suggest.evidence.streets import Streets, shared
+from matching.suggest.evidence.street_records import Streets, shared
 
 SHORTLIST = 12
 ALIAS = Likeness(-1.0, True, "The GIS lists this as another name of that street.")

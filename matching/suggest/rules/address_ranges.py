@@ -17,7 +17,7 @@ from matching.suggest.corrections.correction import (
 from matching.suggest.corrections.titles import number_of, numbers_of, side_of
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.point_positions import feature_of
-from matching.suggest.evidence.streets import StreetRecords, Streets
+from matching.suggest.evidence.street_records import StreetRecords, Streets
 from matching.suggest.rules.misplaced_points import misplaced
 from matching.suggest.rules.msag_rows import include_in_msag
 from matching.suggest.rules.street_names import rival_name

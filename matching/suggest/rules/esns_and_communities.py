@@ -9,7 +9,7 @@ from matching.suggest.corrections.correction import REZONE, Correction, Revision
 from matching.suggest.corrections.titles import segment_of
 from matching.suggest.corrections.trial import is_related, reading_of
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.evidence.zone_polygons import PolygonZone, together
 from matching.suggest.rules.zone_changes import combined, move_zone, rezone
 from matching.suggest.rules.zone_evidence import (

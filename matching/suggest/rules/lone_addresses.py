@@ -8,7 +8,7 @@ from matching.suggest.corrections.correction import REZONE, Correction, changed
 from matching.suggest.corrections.titles import address_rezoned
 from matching.suggest.corrections.trial import is_related, reading_of
 from matching.suggest.evidence.street_candidates import namesakes, odd_names
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.evidence.zone_polygons import together
 from matching.suggest.rules.address_ranges import WITHIN_REACH, wrong_number
 from matching.suggest.rules.zone_evidence import (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import MOVE, SWAP, Correction, changed
 from matching.suggest.evidence.point_positions import PointPosition, feature_of
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 
 ENOUGH_TO_SWAP = 3  # house numbers across the road from their ranges
 

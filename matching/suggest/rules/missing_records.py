@@ -14,7 +14,7 @@ from matching.suggest.corrections.correction import (
     explanation,
 )
 from matching.suggest.evidence.failure_wording import listed_datasets, the
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.msag_rows import include_in_msag
 
 STILL_THERE = "A person must confirm that the street is still there."

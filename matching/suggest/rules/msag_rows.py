@@ -8,7 +8,7 @@ from matching.suggest.corrections.correction import ADD_RANGES, Correction, Revi
 from matching.suggest.corrections.titles import address_of
 from matching.suggest.corrections.trial import reading_of
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.street_names import rival_name
 
 FROM_THE_MAP = "The centerlines have these numbers, and the address points and the ALI each have some."

@@ -8,7 +8,7 @@ from matching.suggest.corrections.correction import Revision, changed
 from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.name_similarity import ABBREVIATED, Likeness
 from matching.suggest.evidence.street_candidates import ALIAS, ITS_ALIAS
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 
 # What each piece of evidence is worth, in slips of one letter.
 HAS_NUMBER, HAS_MOST, HAS_POINT, IN_ZONE = 2.0, 1.0, 0.7, 0.5

@@ -8,7 +8,7 @@ from matching.core.spans import Span
 from matching.suggest.corrections.correction import RENAME, Correction, Revision, changed, explanation
 from matching.suggest.evidence.failure_wording import listed_datasets, the
 from matching.suggest.evidence.street_candidates import namesakes, odd_names, similar_names
-from matching.suggest.evidence.streets import StreetRecords
+from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.name_evidence import SEVERAL, NameEvidence
 
 KEPT = 3

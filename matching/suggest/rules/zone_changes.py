@@ -6,7 +6,7 @@ from itertools import groupby
 from matching.core.ranges import EVEN, ODD
 from matching.core.spans import Span, Zone, joined
 from matching.suggest.corrections.correction import Revision, changed
-from matching.suggest.evidence.streets import StreetRecords, Streets
+from matching.suggest.evidence.street_records import StreetRecords, Streets
 
 A_BLOCK = 100  # a row may run this many numbers past the map and still be the same stretch of road
 

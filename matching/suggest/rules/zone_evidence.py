@@ -7,7 +7,7 @@ from matching.core.comparisons import LEGACY_DATASETS
 from matching.core.spans import Span
 from matching.suggest.corrections.trial import is_related
 from matching.suggest.evidence.failure_wording import listed_datasets
-from matching.suggest.evidence.streets import StreetRecords, Streets
+from matching.suggest.evidence.street_records import StreetRecords, Streets
 from matching.suggest.evidence.zone_polygons import PolygonZone
 
 
