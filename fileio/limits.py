@@ -1,4 +1,4 @@
-"""The limits on input, all well above what a state of ten million numbers brings. See docs/security.md."""
+"""The limits on input, all well above what a state of ten million numbers brings. See docs/site.md."""
 
 import re
 from dataclasses import dataclass

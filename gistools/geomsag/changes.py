@@ -8,7 +8,7 @@ import pandas as pd
 
 from gistools.geomsag.rows import NAME_PARTS, legacy_parts, msag_rows, spellings
 from gistools.geomsag.sides import Sides, list_ranges
-from matching.core.columns import Flags, Ints, filled, first_filled, listed, texts
+from matching.core.columns import Flags, Ints, among, filled, first_filled, listed, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key
 from matching.core.ranges import count_held, merge_runs, subtract_runs
@@ -33,14 +33,10 @@ class Changes:
     skipped: pd.DataFrame  # rows that are left alone without being judged
     unjudged: int  # those of them that are in force, such as wireless shells
     applied: pd.DataFrame  # the provider's MSAG afterwards
+    doubtful: int  # deletes on a street that has a faulty side
 
     def count(self, action: str) -> int:
         return int((self.rows["action"] == action).sum())
-
-    @property
-    def doubtful(self) -> int:
-        """Deletes on a street that has a faulty side."""
-        return int(self.rows["reason"].str.endswith(DOUBT).sum())
 
 
 def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Changes:
@@ -78,6 +74,7 @@ def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Change
         list_ranges(provider, left, unjudged[left]),
         int((~judged & provider.present).sum()),
         apply_changes(table, [*(Change(DELETE, at) for at in deleted.tolist()), *inserts])[0],
+        int(among(texts(records, "street_key")[deleted], _street_keys(sides, filled(sides.faults))).sum()),
     )
 
 
@@ -114,11 +111,12 @@ def _divided(name: LegacyStreet, columns: Collection[str]) -> tuple[str, ...]:
     return pre_dir, "", rest, street_type, post_dir
 
 
-def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, borne_out: Ints) -> list[str]:
-    def streets_of(chosen: Flags) -> set[str]:
-        return set(listed(texts(sides.dataset.records, "street_key")[chosen]))
+def _street_keys(sides: Sides, chosen: Flags) -> set[str]:
+    return set(listed(texts(sides.dataset.records, "street_key")[chosen]))
 
-    mapped, doubtful = streets_of(sides.used), streets_of(filled(sides.faults))
+
+def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, borne_out: Ints) -> list[str]:
+    mapped, doubtful = _street_keys(sides, sides.used), _street_keys(sides, filled(sides.faults))
 
     def why(street: str, count: int, held: int) -> str:
         share = f"only {held:,} of its {count:,}" if held else "none of its"

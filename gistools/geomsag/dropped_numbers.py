@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from matching.compare.outcomes import MATCH, judge
-from matching.core.columns import derive, ints, texts
+from matching.core.columns import ints
 from matching.core.datasets import prepare
 from matching.core.settings import Settings
 from matching.core.tables import Tables
@@ -32,7 +32,4 @@ def find_stranded(
         wanted, holders = verdicts.outcome == MATCH, {"msag_row": ints(old, "row")[verdicts.holder]}
     after = check(Tables(msag=new, ali=ali), settings, today=today).results["ali_msag"].records
     stranded = after.assign(**holders)[wanted & ~after["outcome"].isin(["match", "excluded", "invalid"])]
-    # A row that is yet to be inserted has no place in any file.
-    reasons = derive(lambda reason: reason.replace("MSAG row 0", "a new row"), texts(stranded, "reason"))
-    stranded = stranded.assign(reason=reasons)
     return stranded[[name for name in COLUMNS if name in stranded]].reset_index(drop=True)

@@ -21,6 +21,7 @@ class Suggestion:
     action: str = ""  # change, extend, add, move or restore; "" where only a person can say what to do
     street: str = ""  # the candidate as the target spells it, where the name is at fault
     values: dict[str, str] = field(default_factory=dict)  # what the failing records would say instead
+    code: str = ""  # identifies the change that it would make, however `text` is worded
 
 
 @dataclass(slots=True)

@@ -95,7 +95,7 @@ class Diagnoser:
             text = title_of(self.streets, whole)
             values = self._zone_values(first, whole.revisions[0].after[0], target)
             suggestion = Suggestion(
-                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values
+                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values, whole.code
             )
         remarks = [Remark(each.text, suggestion.confident, "", "") for each in found]
         return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
@@ -182,6 +182,7 @@ class Diagnoser:
             action=ACTIONS[whole.kind],
             street=values.get("street", ""),
             values=values,
+            code=whole.code,
         )
         return Offer(suggestion, whole)
 

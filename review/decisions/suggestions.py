@@ -80,11 +80,11 @@ class ItemSuggester:
     def offer(self, item: Item, rows: Ints, shown: Suggestion) -> Offer | None:
         """The suggestion that someone was shown, for these records alone.
 
-        Its sentence differs for a part of the item, and in a queue that an earlier release made.
+        Its code differs for a part of the item, and release 1 stored no codes.
         """
         alike = None
         for offer in self.diagnoser.offers(*self._failing(item, rows)):
-            if offer.suggestion.action and offer.suggestion.text == shown.text:
+            if offer.suggestion.action and offer.suggestion.code == shown.code:
                 return offer
             if alike is None and _same_change(offer.suggestion, shown):
                 alike = offer

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from hashlib import blake2s
 from typing import NamedTuple
 
 from matching.core.spans import Span
@@ -47,6 +48,17 @@ class Correction:
     who: str = ""  # the dataset at fault, where the evidence says so even though it needs review
     text: str = ""  # its title, once it has been written
     values: dict[str, str] = field(default_factory=dict)  # the other reading of the failing records
+
+    @property
+    def code(self) -> str:
+        """A hash of what the records say before and after, which neither wording nor row order changes."""
+        changes = sorted(repr([_says(each) for each in (old, *new) if each]) for old, new in self.revisions)
+        return blake2s(repr((self.kind, changes)).encode(), digest_size=6).hexdigest()
+
+
+def _says(span: Span) -> tuple[object, ...]:
+    numbers = (span.prefix, span.suffix, int(span.lower), int(span.upper), int(span.lanes))
+    return span.dataset, span.street, span.community, span.esn, *numbers
 
 
 def explanation(text: str, *doubts: str, who: str = "") -> Correction:

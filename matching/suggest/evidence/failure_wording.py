@@ -10,7 +10,7 @@ from matching.core.datasets import Keys
 from matching.core.ranges import EVEN, NEITHER, ODD
 from matching.core.spans import lane_of
 from matching.standardize.numbers import HouseNumber
-from matching.suggest.evidence.failures import Failure, Near
+from matching.suggest.evidence.failures import NOT_IN_A_FILE, Failure, Near
 
 URN = "urn:emergency:uid:gis:"
 NGUID, AGENCY = re.compile(rf"{URN}(.+):[^:]+"), re.compile(r"@[^@]+$")
@@ -105,6 +105,7 @@ def range_of(near: Near) -> str:
         HouseNumber(near.prefix, end, "") if near.prefix else end for end in (near.lower, near.upper)
     )
     owner = f"{SIDES[near.side]} side of {short_id(near.id)}" if near.side else f"MSAG {short_id(near.id)}"
+    owner = "a new row" if near.id == NOT_IN_A_FILE else owner
     return f"{low}–{high}{LANES.get(near.lanes, '')} ({owner})"
 
 

@@ -138,6 +138,9 @@ def _describe(target: Dataset, near: Ints) -> list[Near | None]:
     return [described[at] for at in which.tolist()]
 
 
+NOT_IN_A_FILE = "row 0"  # the id of an MSAG row that is only proposed
+
+
 def record_ids(records: pd.DataFrame) -> "pd.Series[str]":
     """What a record is called: its id, or else its row in the file."""
     if "id" not in records:
