@@ -34,6 +34,9 @@ class Found:
 @dataclass(frozen=True)
 class Check:
     name: str
+    title: str  # a short noun phrase, such as "Overlapping address ranges"
+    # A template with {subject} and {layer}, or a function of the subject, the layer and the community.
+    item_wording: str | Callable[[str, str, str], str]
     meaning: str
     fix: str
     find: Callable[[GisDatabase, Rule], Iterable[Found | CannotRun]]
@@ -43,3 +46,11 @@ class Check:
     topo_exceptions: tuple[str, ...] = ()  # the values of TopoExcept that excuse a feature
     in_effect_only: bool = False  # as a feature may lie on the one that it replaces
     sees_all: bool = False  # even features whose SUBMIT is N. No check sees those with exception code 999
+
+    def item_title(self, subject: str, layer: str, community: str = "") -> str:
+        """The title for this check's findings that share a subject and a layer."""
+        if not subject:
+            return f"{self.title} in the layer {layer}"
+        if isinstance(self.item_wording, str):
+            return self.item_wording.format(subject=subject, layer=layer)
+        return self.item_wording(subject, layer, community)

@@ -1,1 +1,1 @@
-"""GIS quality checks: a `GisDatabase` of one database and a `Standard` in, findings out."""
+"""`msagsync validate`: checks a GIS database against a standard and reports the findings."""

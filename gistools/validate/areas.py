@@ -1,4 +1,4 @@
-"""The boundary layers, as the checks that lay features over them need them."""
+"""The boundary layers and the areas that they cover, for the checks that compare features with them."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,11 +11,14 @@ PROVISIONING = "provisioning"
 
 
 def boundary_layers(gis: GisDatabase, roles: Iterable[str]) -> Iterator[GisLayer | CannotRun]:
-    """The layers of these roles, or why one cannot be used. An optional one is missed only if all are."""
+    """Each role's layer, or the reason that it cannot be used.
+
+    A missing optional layer is reported only when all of the layers are missing.
+    """
     specs = [gis.standard.layers[role] for role in roles if role in gis.standard.layers]
     present = [spec for spec in specs if len(gis.layers.get(spec.role, ()))]
     if not specs:
-        yield CannotRun("The standard has none of the boundary layers that this check needs.")
+        yield CannotRun("The standard defines none of the boundary layers that this check needs.")
     for spec in specs:
         if spec in present or spec.required or not present:
             try:
@@ -25,12 +28,12 @@ def boundary_layers(gis: GisDatabase, roles: Iterable[str]) -> Iterator[GisLayer
 
 
 def extent(gis: GisDatabase, role: str, *, needed: bool = False) -> shapely.Geometry:
-    """All the ground that a layer covers. If there is none, a check that needs it cannot run."""
+    """The whole area that a layer covers. Raises CannotRun if the area is `needed` and is empty."""
     known = gis.shared(_extents)
     if role not in known:
         known[role] = shapely.union_all(gis.layers[role].feet if role in gis.layers else [])
     if needed and known[role].is_empty:
-        raise CannotRun(f"{gis.need(role, geometry=True).name} has no usable polygon.")
+        raise CannotRun(f"The layer {gis.need(role, geometry=True).name} has no usable polygons.")
     return known[role]
 
 

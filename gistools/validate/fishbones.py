@@ -19,13 +19,13 @@ from matching.core.tables import has_geometry
 from matching.standardize.street_parser import street_key
 from matching.suggest.failure_places import share_along
 
-LONG = Tolerance("long_fishbone", 500, "A fishbone longer than this is marked as long.")
+LONG = Tolerance("long_fishbone", 500, "A fishbone that is longer than this is marked as long.")
 COLUMNS = ("point", "centerline", "side", "number", "street", "feet", "long", "crossing", "geometry")
-AT_ONCE = 500  # fishbones whose pairs are held in memory together
+AT_ONCE = 500  # how many fishbones are tested for crossings at a time, to limit memory
 
 
-class Holdings(NamedTuple):
-    """Matched points, each with the nearest side that holds it. Geometry is in feet."""
+class MatchedSides(NamedTuple):
+    """Matched address points, each with the nearest side that includes its number. Geometry is in feet."""
 
     point: Ints
     side: Ints
@@ -52,30 +52,30 @@ def fishbones(
         points, _ = points.on_streets([street_key(street)])
     sites = shapely.centroid(shapes_of(point_table, ints(points.records, "feature")))
     wanted = np.ones(len(sites), bool) if box is None else shapely.intersects(shapely.box(*box), sites)
-    # Whole streets are drawn, so that a fishbone is marked alike in every box.
+    # Whole streets are drawn, so that a fishbone is marked the same way in every box.
     keys = set(listed(texts(points.records, "street_key")[wanted]))
     (points, origin), (sides, _) = points.on_streets(keys), sides.on_streets(keys)
     projection = Projection.around(sites[origin])
     lines = projection.to_feet(lines_of(line_table, ints(sides.records, "feature")[::2]))
-    held = _hold(points, sides, projection.to_feet(sites[origin]), lines)
-    return _draw(points, sides, held, projection, long)[wanted[origin][held.point]].reset_index(drop=True)
+    found = _nearest_sides(points, sides, projection.to_feet(sites[origin]), lines)
+    return _draw(points, sides, found, projection, long)[wanted[origin][found.point]].reset_index(drop=True)
 
 
 def database_fishbones(gis: GisDatabase) -> pd.DataFrame:
-    """The same for a whole database. Raises CannotRun if it lacks points, centerlines or their geometry."""
-    held, long = gis.shared(holdings), gis.tolerance(LONG)
-    return _draw(gis.dataset("points"), gis.dataset("centerlines"), held, gis.projection, long)
+    """The fishbones of a whole database. Raises CannotRun without points, centerlines and their geometry."""
+    found, long = gis.shared(matched_sides), gis.tolerance(LONG)
+    return _draw(gis.dataset("points"), gis.dataset("centerlines"), found, gis.projection, long)
 
 
-def holdings(gis: GisDatabase) -> Holdings:
-    """Ask through `GisDatabase.shared`."""
+def matched_sides(gis: GisDatabase) -> MatchedSides:
+    """The side that each address point matches. Call this through `GisDatabase.shared`."""
     sites, lines = gis.need("points", geometry=True).feet.copy(), whole_lines(gis)
     several = shapely.get_type_id(sites) == shapely.GeometryType.MULTIPOINT
     sites[several] = shapely.centroid(sites[several])
-    return _hold(gis.dataset("points"), gis.dataset("centerlines"), sites, lines)
+    return _nearest_sides(gis.dataset("points"), gis.dataset("centerlines"), sites, lines)
 
 
-def _hold(points: Dataset, sides: Dataset, sites: Shapes, lines: Shapes) -> Holdings:
+def _nearest_sides(points: Dataset, sides: Dataset, sites: Shapes, lines: Shapes) -> MatchedSides:
     verdicts = judge(points, sides)
     matched = np.flatnonzero((verdicts.outcome == MATCH) & ~shapely.is_missing(sites))
     which, side = holding_sides(verdicts, matched)
@@ -86,39 +86,39 @@ def _hold(points: Dataset, sides: Dataset, sites: Shapes, lines: Shapes) -> Hold
     order = np.lexsort((side, feet, point))
     point, firsts = np.unique(point[order], return_index=True)
     side = side[order][firsts]
-    return Holdings(point, side, sites[point], lines[side // 2])
+    return MatchedSides(point, side, sites[point], lines[side // 2])
 
 
 def _draw(
-    points: Dataset, sides: Dataset, held: Holdings, projection: Projection, long: float
+    points: Dataset, sides: Dataset, found: MatchedSides, projection: Projection, long: float
 ) -> pd.DataFrame:
-    numbers = ints(points.records, "lower")[held.point]
-    share = share_along(sides.records[["low", "lower", "upper"]].take(held.side), numbers)
-    spots = shapely.line_interpolate_point(held.lines, share, normalized=True)
-    xy = np.stack([shapely.get_coordinates(held.sites), shapely.get_coordinates(spots)], axis=1)
+    numbers = ints(points.records, "lower")[found.point]
+    share = share_along(sides.records[["low", "lower", "upper"]].take(found.side), numbers)
+    spots = shapely.line_interpolate_point(found.lines, share, normalized=True)
+    xy = np.stack([shapely.get_coordinates(found.sites), shapely.get_coordinates(spots)], axis=1)
     feet = np.hypot(*(xy[:, 1] - xy[:, 0]).T)
     columns = (
-        texts(points.records, "id")[held.point],
-        texts(sides.records, "id")[held.side],
-        texts(sides.records, "side")[held.side],
-        number_text(points.records)[held.point],
-        texts(points.records, "street")[held.point],
+        texts(points.records, "id")[found.point],
+        texts(sides.records, "id")[found.side],
+        texts(sides.records, "side")[found.side],
+        number_text(points.records)[found.point],
+        texts(points.records, "street")[found.point],
         feet.round(1),
         feet > long,
-        _crossing(xy, sides.groups((*STREET, ZONE[0])).codes[held.side]),
+        _crossing(xy, sides.groups((*STREET, ZONE[0])).codes[found.side]),
         projection.to_wgs84(shapely.linestrings(xy)),
     )
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
 
 def _crossing(xy: Feet, streets: Ints) -> Flags:
-    """Which fishbones cross another of their street. Those of a corner lot's other street do not count."""
+    """Which fishbones cross another on the same street. A corner lot's other street does not count."""
     bones = shapely.linestrings(xy + streets_apart(streets)[:, None])
     tree, crossing = shapely.STRtree(bones), np.zeros(len(xy), bool)
     site, spot = (xy @ [1, 1j]).T
 
-    def parts(one: Ints, other: Ints) -> Flags:
-        """Whether the ends of the other are plainly on opposite sides of the one."""
+    def separates(one: Ints, other: Ints) -> Flags:
+        """Whether the two ends of `other` are clearly on opposite sides of `one`."""
         heading = np.exp(-1j * np.angle(spot[one] - site[one]))
         left, right = np.sort([((end[other] - site[one]) * heading).imag for end in (site, spot)], axis=0)
         return np.asarray((left < -0.01) & (right > 0.01))
@@ -126,5 +126,5 @@ def _crossing(xy: Feet, streets: Ints) -> Flags:
     for start in range(0, len(bones), AT_ONCE):
         one, other = tree.query(bones[start : start + AT_ONCE])
         one += start
-        crossing[one[parts(one, other) & parts(other, one)]] = True
+        crossing[one[separates(one, other) & separates(other, one)]] = True
     return crossing

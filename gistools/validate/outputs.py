@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from fileio.readers.layers import FINDINGS_MAP
 from fileio.reports.outputs import SUMMARY, WORKBOOK
 from fileio.writers.csv_file import write_csv
@@ -31,16 +31,16 @@ FILES = (FINDINGS, FINDINGS_MAP, WORKBOOK, SUMMARY)
 
 
 def check_findings_folder(folder: Path, inputs: Collection[Path]) -> None:
-    """Fail now, where the folder shows that writing would fail or would spoil other results."""
+    """Raise before validating if the files could not be written, or would replace the results of `check`."""
     check_folder(folder, FILES, inputs)
     try:
-        is_checks = "comparisons" in json.loads((folder / SUMMARY).read_bytes())
+        has_check_results = "comparisons" in json.loads((folder / SUMMARY).read_bytes())
     except (OSError, ValueError, TypeError):
-        is_checks = False
-    if is_checks:
-        raise InputError(
-            f"{folder} holds the results of `msagsync check`, whose report would be replaced. "
-            "Give --out another folder."
+        has_check_results = False
+    if has_check_results:
+        raise CannotWrite(
+            f"The folder {folder} contains the results of `msagsync check`, and validating would replace "
+            "that report. Use --out to choose another folder."
         )
 
 
@@ -50,7 +50,7 @@ def write_findings(
     database: DatabaseReading,
     progress: Callable[[str], None] = lambda _: None,
 ) -> DatabaseReading:
-    """Replace all of FILES, or none. The database comes back with a notice if it has no fishbones."""
+    """Replace all of FILES, or none. Returns the database, with a notice if no fishbones could be drawn."""
     progress("Drawing fishbones")
     try:
         fishbones = database_fishbones(database.gis.shared(to_submit))
@@ -77,7 +77,7 @@ def write_findings(
 
 
 def findings_table(findings: pd.DataFrame) -> pd.DataFrame:
-    """The findings as findings.csv has them, with a spot on each in place of its geometry."""
+    """The rows of findings.csv, where a longitude and latitude replace each finding's geometry."""
     spots = shapely.point_on_surface(findings["geometry"].to_numpy())
     xy = np.round(shapely.bounds(spots)[:, :2], 7)
     fids = findings["fid"].astype("Int64").mask(findings["fid"] < 0)

@@ -1,4 +1,4 @@
-"""Features that share a key."""
+"""The search for features that have the same key, which the duplicate checks share."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from matching.core.columns import Flags, Ints
 
 
 def repeats(codes: Ints, counted: Flags) -> tuple[Ints, Ints]:
-    """Each counted row whose code another has, with the first of those others.
+    """The counted rows whose code is repeated and, for each, the first other row with that code.
 
-    A line for each row, not for each pair: a thousand copies make a thousand findings.
+    There is one result for each row, not for each pair, so a thousand copies make a thousand findings.
     """
     sizes = np.bincount(codes[counted], minlength=codes.max(initial=0) + 1)
     rows = np.flatnonzero(counted & (sizes[codes] > 1))

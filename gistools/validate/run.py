@@ -15,7 +15,7 @@ from gistools.validate.checks import CHECKS
 from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
 from matching.core.projection import Shapes
 
-INTERNAL_COLUMNS = ("role", "details")  # in no file that a user gets
+INTERNAL_COLUMNS = ("role", "details")  # left out of the files that a user gets
 TEXT_COLUMNS = (
     *("check", "severity", "code", "layer", "feature", "message", "subject"),
     *("other_layer", "other_feature"),
@@ -25,7 +25,7 @@ TEXT_COLUMNS = (
 
 @dataclass(frozen=True)
 class AppliedException:
-    """Findings that a mark in the data excused or, with no check, features that it left out."""
+    """How many findings an exception in the data removed or, if `check` is blank, how many features."""
 
     check: str
     layer: str
@@ -47,7 +47,7 @@ class Validation:
 
     @property
     def ran_in_part(self) -> set[str]:
-        """The checks among `not_run` that have findings all the same."""
+        """The checks in `not_run` that ran far enough to have findings."""
         return set(self.not_run) & set(self.findings["check"].unique())
 
     @property
@@ -56,7 +56,7 @@ class Validation:
 
 
 def to_submit(gis: GisDatabase) -> GisDatabase:
-    """The database without the features marked not to be submitted. Ask through `GisDatabase.shared`."""
+    """The database without features marked not to be submitted. Call this through `GisDatabase.shared`."""
     return _keeping(gis, submitted)
 
 
@@ -78,13 +78,13 @@ def validate(
 ) -> Validation:
     frames: list[pd.DataFrame] = []
     not_run: dict[str, list[str]] = {}
-    honoured: Counter[tuple[str, str, str]] = Counter()
+    applied: Counter[tuple[str, str, str]] = Counter()
     for layer in gis.layers.values():
-        honoured.update({("", layer.name, mark): int(flags.sum()) for mark, flags in left_out(layer).items()})
+        applied.update({("", layer.name, mark): int(flags.sum()) for mark, flags in left_out(layer).items()})
     for name, check in CHECKS.items():
         if name not in gis.standard.rules or (only is not None and name not in only):
             continue
-        progress(f"Checking {name}")
+        progress(f"Running the check “{check.title}”")
         rule = gis.standard.rules[name]
         rule = replace(rule, options={**check.options, **rule.options})
         seen = gis.shared(_not_left_out if check.sees_all else to_submit)
@@ -94,8 +94,8 @@ def validate(
             if isinstance(found, CannotRun):
                 not_run[name] = list(dict.fromkeys([*not_run.get(name, []), str(found)]))
             else:
-                frames += [_lines(seen, check, rule, each, honoured) for each in _sides(seen, rule, found)]
-    counted = [AppliedException(*key, count) for key, count in honoured.items() if count]
+                frames += [_lines(seen, check, rule, each, applied) for each in _sides(seen, rule, found)]
+    counted = [AppliedException(*key, count) for key, count in applied.items() if count]
     return Validation(gis.standard, _stacked(frames), not_run, counted)
 
 
@@ -107,7 +107,7 @@ def _attempt(check: Check, gis: GisDatabase, rule: Rule) -> Iterator[Found | Can
 
 
 def _sides(gis: GisDatabase, rule: Rule, found: Found) -> list[Found]:
-    """A finding about two features, as each of them has it."""
+    """The findings in the layers that the rule covers. A mutual finding is listed for both features."""
     sides = [found]
     if found.mutual:
         role = found.other_role or found.role
@@ -121,7 +121,7 @@ def _sides(gis: GisDatabase, rule: Rule, found: Found) -> list[Found]:
 
 
 def _lines(
-    gis: GisDatabase, check: Check, rule: Rule, found: Found, honoured: Counter[tuple[str, str, str]]
+    gis: GisDatabase, check: Check, rule: Rule, found: Found, applied: Counter[tuple[str, str, str]]
 ) -> pd.DataFrame:
     spec, layer = gis.standard.layers.get(found.role), gis.layers.get(found.role)
     other = gis.layers.get(found.other_role or found.role)
@@ -141,16 +141,16 @@ def _lines(
         "role": found.role,
         "details": found.details,
     }
-    lines = pd.DataFrame({column: _column(value, len(rows)) for column, value in words.items()})
-    lines["fid"] = -1 if layer is None else np.append(layer.fids, -1)[rows]
-    lines["geometry"] = _places(gis, layer, rows, found.where)
+    table = pd.DataFrame({column: _column(value, len(rows)) for column, value in words.items()})
+    table["fid"] = -1 if layer is None else np.append(layer.fids, -1)[rows]
+    table["geometry"] = _places(gis, layer, rows, found.where)
     kept: Flags = np.ones(len(rows), bool)
-    for holder, at in ((layer, rows), (other if found.mutual else None, others)):
-        for mark, flags in (excuses(holder, check, code) if holder is not None else {}).items():
-            excused = kept & np.append(flags, False)[at]
-            honoured[check.name, name, mark] += int(excused.sum())
-            kept &= ~excused
-    return lines if kept.all() else lines[kept]
+    for marked, at in ((layer, rows), (other if found.mutual else None, others)):
+        for mark, flags in (excuses(marked, check, code) if marked is not None else {}).items():
+            excepted = kept & np.append(flags, False)[at]
+            applied[check.name, name, mark] += int(excepted.sum())
+            kept &= ~excepted
+    return table if kept.all() else table[kept]
 
 
 def _column(words: Words, length: int) -> Texts:
@@ -160,7 +160,7 @@ def _column(words: Words, length: int) -> Texts:
 
 
 def _ids(layer: GisLayer | None, rows: Ints) -> Texts:
-    """A feature without an NGUID goes by its number in the file."""
+    """Each feature's NGUID or, if it has none, its number in the file."""
     if layer is None or (rows < 0).all():
         return constant("", len(rows))
     ids = choose(rows < 0, constant("", len(rows)), _pruned(layer.ids[rows]))

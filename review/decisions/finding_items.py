@@ -1,4 +1,4 @@
-"""Put the latest validation's findings in the latest run's queue. Call with the jurisdiction held."""
+"""Queue items for the latest validation's findings. Callers must have locked the jurisdiction."""
 
 import json
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def after_validation(jurisdiction: Jurisdiction) -> None:
 
 
 def carry_findings_over(run: Run) -> None:
-    """A new run keeps the findings until the next validation, whatever it brought."""
+    """Give a new run the latest validation's findings, whichever datasets were imported for the run."""
     jurisdiction = Jurisdiction.objects.get(pk=run.jurisdiction_id)
     if validation := latest_validation(jurisdiction):
         earlier = jurisdiction.runs.exclude(pk=run.pk).first() or run
@@ -46,7 +46,7 @@ def carry_findings_over(run: Run) -> None:
 def _fill(run: Run, earlier: Run, validation: Validation | None) -> None:
     before = earlier.items.filter(comparison=GIS).values_list("key", "assignee", "is_new")
     known = {key: (assignee, is_new) for key, assignee, is_new in before}
-    was = earlier.validation_id
+    previous = earlier.validation_id
     run.items.filter(comparison=GIS).delete()
     Settled.objects.filter(run=run, street=NO_STREET).delete()
     run.validation = validation
@@ -60,12 +60,12 @@ def _fill(run: Run, earlier: Run, validation: Validation | None) -> None:
     last = run.items.aggregate(last=Max("rank"))["last"] or 0
     for rank, item in enumerate(items, last + 1):
         assignee, was_new = known.get(item["key"], (None, False))
-        is_new = was_new if was == validation.pk else was is not None and item["key"] not in known
+        is_new = was_new if previous == validation.pk else previous is not None and item["key"] not in known
         item.update(run=run.pk, rank=rank, assignee=assignee, is_new=is_new)
     if items:
         insert_rows(Item, list(items[0]), (tuple(item.values()) for item in items))
-    lapsed = active_exceptions(run).filter(expires__lt=timezone.localdate())
-    change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
+    expired = active_exceptions(run).filter(expires__lt=timezone.localdate())
+    change_decisions(expired, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
     update_finding_statuses(run)
 
 
@@ -75,22 +75,21 @@ def _items(findings: Findings) -> Iterator[dict[str, Any]]:
     for key, rows in findings.rows.items():
         first = {name: column[rows[0]] for name, column in columns.items()}
         check, dataset = CHECKS[first["check"]], first["role"] * (first["role"] in GIS_KINDS)
-        advice = {"text": check.fix, "reasons": [first["message"]], "cures": 0, "confident": False}
-        advice |= {"dataset": dataset, "action": "", "values": {}, "street": ""}
-        about = ", ".join(dict.fromkeys(filter(None, [first["subject"], first["layer"]])))
+        suggestion = {"text": check.fix, "reasons": [first["message"]], "cures": 0, "confident": False}
+        suggestion |= {"dataset": dataset, "action": "", "values": {}, "street": ""}
         yield {
             "key": key,
             "comparison": GIS,
             "outcome": check.name,
             "severity": CRITICAL if CRITICAL in columns["severity"][rows] else WARNING,
-            "title": f"{check.name}: {about}",
+            "title": check.item_title(first["subject"], first["layer"], first["community"]),
             **{name: first[name] if len(set(columns[name][rows])) == 1 else "" for name in PLACE},
             "records": len(rows),
             "open_records": len(rows),
             "telephones": 0,
             "who": dataset,
             "why": check.meaning,
-            "suggestions": json.dumps([advice]),
+            "suggestions": json.dumps([suggestion]),
             "confident": False,
             "status": Item.Status.OPEN.value,
         }

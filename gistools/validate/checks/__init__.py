@@ -1,8 +1,8 @@
-"""The one table of checks, in the order of the report. Each module here lists its own as CHECKS.
+"""The table of all checks, in the order of the report. Each module here lists its own checks as CHECKS.
 
 To add a module, add its name to _MODULES. To turn a check on, name it in a file in gistools/standards/.
-A check need not mind severities, codes or exceptions, and findings in layers that its rule does not
-cover are dropped.
+A check only finds problems: `run.py` applies severities, codes and exceptions, and drops findings in
+layers that the check's rule does not cover.
 """
 
 from gistools.database.findings import Check

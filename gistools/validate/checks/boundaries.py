@@ -1,4 +1,4 @@
-"""Gaps, overlaps and bare ground in the boundary layers."""
+"""Checks for gaps, overlaps and uncovered areas in the boundary layers."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from gistools.validate.areas import PROVISIONING, boundary_layers, extent
 from matching.core.columns import Flags
 from matching.core.projection import Shapes
 
-SLIVER = Tolerance("sliver", 0.5, "A gap or overlap that is nowhere this wide comes of rounding.")
+SLIVER = Tolerance("sliver", 0.5, "A gap or overlap narrower than this is ignored as a rounding error.")
 
 
 def _wide(gis: GisDatabase, shapes: Shapes) -> Flags:
@@ -28,10 +28,10 @@ def _patches(gis: GisDatabase, shapes: Shapes | shapely.Geometry) -> Shapes:
 
 
 def _around(gis: GisDatabase, layer: GisLayer, patches: Shapes, words: str) -> Found:
-    """A line for each polygon that borders a patch, or one with no feature if none does."""
+    """A finding for each polygon that borders a patch. A patch with no such polygon gets one finding."""
     patch, rows = shapely.STRtree(layer.feet).query(patches, "dwithin", gis.tolerance(SLIVER))
-    lonely = np.setdiff1d(np.arange(len(patches)), patch)
-    patch, rows = np.append(patch, lonely), np.append(rows, np.full(len(lonely), -1))
+    isolated = np.setdiff1d(np.arange(len(patches)), patch)
+    patch, rows = np.append(patch, isolated), np.append(rows, np.full(len(isolated), -1))
     messages = sentences(words, layer.name, shapely.area(patches[patch]))
     return Found(layer.role, rows, layer.name, messages, where=patches[patch])
 
@@ -45,12 +45,12 @@ def gaps(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(whole))))
         holes = _patches(gis, shapely.difference(filled, whole))
         if layer.role == PROVISIONING:
-            # A hole in one polygon is a town that provisions itself. A gap lies between polygons.
+            # A hole inside one polygon is a town that provisions its own data. A gap is between polygons.
             hole, _ = shapely.STRtree(layer.feet).query(holes, "dwithin", gis.tolerance(SLIVER))
             holes = holes[np.bincount(hole, minlength=len(holes)) > 1]
         elif not (provisioned := extent(gis, PROVISIONING)).is_empty:
             holes = _patches(gis, shapely.intersection(holes, provisioned))
-        yield _around(gis, layer, holes, "{} has a hole of {:,.0f} sq ft.")
+        yield _around(gis, layer, holes, "The layer {} has a gap of {:,.0f} sq ft.")
 
 
 def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
@@ -66,7 +66,8 @@ def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         parts, pair = shapely.get_parts(shapely.intersection(*layer.feet[[rows, others]]), return_index=True)
         wide = _wide(gis, parts)
         parts, pair = parts[wide], pair[wide]
-        messages = sentences("Two polygons of {} overlap by {:,.0f} sq ft.", layer.name, shapely.area(parts))
+        words = "Two polygons in the layer {} overlap by {:,.0f} sq ft."
+        messages = sentences(words, layer.name, shapely.area(parts))
         yield Found(layer.role, rows[pair], layer.name, messages, others[pair], mutual=True, where=parts)
 
 
@@ -77,14 +78,14 @@ def coverage(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
             yield layer
             continue
         whole = extent(gis, layer.role)
-        bare = _patches(gis, shapely.difference(provisioned, whole))
-        words = "{} leaves {:,.0f} sq ft of the provisioning boundary bare."
-        messages = sentences(words, layer.name, shapely.area(bare))
-        yield Found(layer.role, np.full(len(bare), -1), layer.name, messages, where=bare)
+        uncovered = _patches(gis, shapely.difference(provisioned, whole))
+        words = "The layer {} does not cover {:,.0f} sq ft of the area inside the provisioning boundary."
+        messages = sentences(words, layer.name, shapely.area(uncovered))
+        yield Found(layer.role, np.full(len(uncovered), -1), layer.name, messages, where=uncovered)
         if rule.options["both_ways"]:
             parts, rows = shapely.get_parts(shapely.difference(layer.feet, provisioned), return_index=True)
             wide = _wide(gis, parts)
-            words = "A polygon of {} has {:,.0f} sq ft outside the provisioning boundary."
+            words = "A polygon in the layer {} has {:,.0f} sq ft outside the provisioning boundary."
             messages = sentences(words, layer.name, shapely.area(parts[wide]))
             yield Found(layer.role, rows[wide], layer.name, messages, where=parts[wide])
 
@@ -92,24 +93,33 @@ def coverage(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
 CHECKS = (
     Check(
         "boundary-gap",
-        "There is a hole between the polygons of a layer, where a call would have no answer.",
-        "Extend a neighbouring polygon over the hole, snapping to the vertices of the others.",
+        "Gaps between polygons",
+        "Gaps between polygons in the layer {layer}",
+        "There is a gap between the polygons of a layer, so a call from there could not be routed.",
+        "Extend a neighboring polygon to fill the gap, and snap it to the vertices of the polygons around "
+        "it.",
         gaps,
         (SLIVER,),
         options={"layers": (PROVISIONING, *SERVICE_ROLES, "esz")},
     ),
     Check(
         "boundary-overlap",
-        "Two polygons of a layer cover the same ground, where a call would have two answers.",
-        "Decide which polygon the ground belongs to, and clip it out of the other.",
+        "Overlapping polygons",
+        "Overlapping polygons in the layer {layer}",
+        "Two polygons in a layer cover the same area, so a call from there could be routed two ways.",
+        "Decide which polygon the area belongs to, and clip the area out of the other polygon.",
         overlaps,
         (SLIVER,),
         in_effect_only=True,
     ),
     Check(
         "boundary-coverage",
-        "A service layer leaves part of the provisioning boundary bare or, in some standards, exceeds it.",
-        "Make the layer's outer edge follow the provisioning boundary, and fill what is left.",
+        "Mismatch with the provisioning boundary",
+        "Mismatch between the layer {layer} and the provisioning boundary",
+        "A service boundary layer does not cover the whole area inside the provisioning boundary. "
+        "Some standards also do not allow the layer to extend outside that boundary.",
+        "Make the outer edge of the layer follow the provisioning boundary, and fill any area that is still "
+        "uncovered.",
         coverage,
         (SLIVER,),
         options={"layers": SERVICE_ROLES, "both_ways": False},

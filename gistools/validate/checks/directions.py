@@ -1,4 +1,4 @@
-"""Centerlines that point the wrong way, by their numbers or by their traffic."""
+"""Checks for centerlines whose direction disagrees with their house numbers or their one-way traffic."""
 
 from collections.abc import Iterator
 
@@ -12,13 +12,13 @@ from gistools.database.model import GisDatabase
 from gistools.database.network import ROADS, TOUCH, network
 from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.ranges import range_ends, ranged_sides
-from gistools.validate.fishbones import holdings
+from gistools.validate.fishbones import matched_sides
 from matching.core.columns import Flags, Ints, filled, ints, matches, texts
 from matching.core.datasets import STREET, ZONE
 
 ENOUGH_POINTS = 3
-PLAIN_ORDER = 0.8  # the correlation between points' numbers and their places that shows a direction
-SPREAD = 0.1  # of a segment; points bunched more tightly than this show none
+CLEAR_ORDER = 0.8  # house numbers must correlate this well with their positions to show a direction
+SPREAD = 0.1  # as a share of the segment; points that are closer together than this show no direction
 
 
 def _joints(gis: GisDatabase, counted: Flags) -> tuple[Ints, Ints]:
@@ -35,8 +35,8 @@ def _joints(gis: GisDatabase, counted: Flags) -> tuple[Ints, Ints]:
     return one[apart], other[apart]
 
 
-def _neighbours_say(gis: GisDatabase) -> tuple[Flags, Flags]:
-    """The segments that some neighbour's numbers agree with, and those that some contradict."""
+def _direction_by_neighbors(gis: GisDatabase) -> tuple[Flags, Flags]:
+    """For each segment, whether any neighbor's numbers confirm its direction, and whether any deny it."""
     net, sides = gis.shared(network), ranged_sides(gis)
     numbers = np.stack(gis.shared(range_ends), axis=1).reshape(-1, 4)
     high = numbers.max(axis=1)
@@ -44,7 +44,7 @@ def _neighbours_say(gis: GisDatabase) -> tuple[Flags, Flags]:
     one, other = _joints(gis, high > 0)
     end, facing = np.append(one, other), np.append(other, one)
     own, beside = net.feature[end // 2], net.feature[facing // 2]
-    # Each town numbers its own streets, and ranges that overlap give no order.
+    # Each town numbers its own streets, and overlapping ranges show no order.
     town = np.sort(sides.groups((ZONE[0], "prefix")).codes.reshape(-1, 2))
     middle = (low + high)[beside] / 2
     order = (middle > high[own]).astype(np.int64) - (middle < low[own])
@@ -53,42 +53,42 @@ def _neighbours_say(gis: GisDatabase) -> tuple[Flags, Flags]:
     return agreed, denied
 
 
-def _points_say(gis: GisDatabase) -> tuple[Flags, Flags]:
-    """The segments along which the numbers of address points plainly rise, and those where they fall."""
-    held = gis.shared(holdings)
-    numbers = ints(gis.dataset("points").records, "lower")[held.point]
-    along = pd.Series(shapely.line_locate_point(held.lines, held.sites, normalized=True))
-    # The units of one address are one witness.
-    addresses = along.groupby([held.side, numbers]).mean().reset_index(level=1)
-    # The two sides of a road need not keep in step, so each is centred on its own.
+def _direction_by_points(gis: GisDatabase) -> tuple[Flags, Flags]:
+    """The segments along which address points' numbers clearly rise, and the segments where they fall."""
+    matched = gis.shared(matched_sides)
+    numbers = ints(gis.dataset("points").records, "lower")[matched.point]
+    along = pd.Series(shapely.line_locate_point(matched.lines, matched.sites, normalized=True))
+    # All the units at one address count as one point.
+    addresses = along.groupby([matched.side, numbers]).mean().reset_index(level=1)
+    # The two sides of a road may be numbered at different rates, so each is centered separately.
     number, place = (addresses - addresses.groupby(level=0).transform("mean")).to_numpy(float).T
     count, both, number_spread, place_spread = (
         np.bincount(addresses.index.to_numpy(np.int64) // 2, terms, len(gis.need(ROADS)))
         for terms in (None, number * place, number**2, place**2)
     )
-    plain = (count >= ENOUGH_POINTS) & (place_spread > count * SPREAD**2)
-    plain &= both**2 > PLAIN_ORDER**2 * number_spread * place_spread
-    return plain & (both > 0), plain & (both < 0)
+    clear = (count >= ENOUGH_POINTS) & (place_spread > count * SPREAD**2)
+    clear &= both**2 > CLEAR_ORDER**2 * number_spread * place_spread
+    return clear & (both > 0), clear & (both < 0)
 
 
 def line_directions(gis: GisDatabase, _: Rule) -> Iterator[Found]:
-    agreed, denied = _neighbours_say(gis)
+    agreed, denied = _direction_by_neighbors(gis)
     try:
-        followed, opposed = _points_say(gis)
-    except CannotRun:  # points are a second witness, which the check can do without
+        followed, opposed = _direction_by_points(gis)
+    except CannotRun:  # address points are extra evidence, and the check can run without them
         followed = opposed = np.zeros(len(agreed), bool)
-    # Points that stand for whole parcels are weak witnesses against neighbours that all agree.
+    # Points may be parcel centers, so they do not outweigh neighboring segments that all agree.
     opposed = opposed & (denied | ~agreed)
-    # A ring starts and stops at one place, so its neighbours cannot tell which way round it goes.
+    # A ring starts and stops at one place, so its neighbors cannot show its direction.
     denied &= ~shapely.is_closed(gis.need(ROADS).feet)
-    for faulty, witness in (
+    for faulty, evidence in (
         (opposed, "Its address points are"),
         (denied & ~agreed & ~followed & ~opposed, "The segments next to it are"),
     ):
         rows = np.flatnonzero(faulty)
         names = roads(gis, rows)
-        words = "This segment of {} is drawn against the addressing. {} numbered the other way."
-        yield Found(ROADS, rows, names, sentences(words, names, witness))
+        words = "This segment of {} is drawn in the wrong direction. {} numbered the other way."
+        yield Found(ROADS, rows, names, sentences(words, names, evidence))
 
 
 def one_ways(gis: GisDatabase, _: Rule) -> Iterator[Found]:
@@ -99,16 +99,16 @@ def one_ways(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     arriving = [flow[feature] * np.where(end % 2, 1, -1) for feature, end in ((rows, one), (others, other))]
     net_flow = np.abs(np.add(*arriving))
     two_way, flips, shut_in = matches(way, "(?i)^B"), net_flow == 2, net.degree[one] == 2
-    # Towns do reverse a street at a junction, to calm its traffic, but seldom for a single block.
+    # Towns do reverse a street at an intersection to calm traffic, but seldom for a single block.
     lone = np.bincount(np.append(rows[flips], others[flips]), minlength=len(flow)) == 2
     for faulty, words in (
         (
             flips & (shut_in | lone[rows] | lone[others]),
-            "One-way segments of {} meet here, and run in opposite directions.",
+            "Two one-way segments of {} meet here and run in opposite directions.",
         ),
         (
             (net_flow == 1) & shut_in & (two_way[rows] | two_way[others]),
-            "{} changes between one-way and two-way here, with no road to turn into.",
+            "{} changes between one-way and two-way here, where there is no other road to turn onto.",
         ),
     ):
         names = roads(gis, rows[faulty])
@@ -121,15 +121,23 @@ def one_ways(gis: GisDatabase, _: Rule) -> Iterator[Found]:
 CHECKS = (
     Check(
         "line-direction",
-        "A centerline is drawn against the order in which its address points or its neighbours are numbered.",
-        "Flip the line so that it starts at its lowest numbers, then check its ranges, sides and one-way.",
+        "Centerline drawn in the wrong direction",
+        "Centerline drawn in the wrong direction on {subject}",
+        "A centerline is drawn in the opposite direction from the house numbers of its address points or its "
+        "neighboring segments.",
+        "Flip the centerline so that it starts at its lowest numbers. "
+        "Then check its ranges, its left and right fields and its one-way value.",
         line_directions,
         (TOUCH,),
     ),
     Check(
         "one-way",
-        "A street's one-way direction flips for a single segment, or where there is no road to turn into.",
-        "Correct the one-way value: FT is the way that the line is drawn, and TF is against it.",
+        "Conflicting one-way directions",
+        "Conflicting one-way directions on {subject}",
+        "A street's one-way direction changes for a single segment, or changes where there is no other road "
+        "to turn onto.",
+        "Correct the one-way value. FT means that traffic follows the direction in which the centerline is "
+        "drawn, and TF means that it goes the opposite way.",
         one_ways,
         (TOUCH,),
     ),

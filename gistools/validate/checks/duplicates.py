@@ -1,4 +1,4 @@
-"""Checks for one address, or one stretch of road, entered twice."""
+"""Checks for an address or a road segment that was entered twice."""
 
 from collections.abc import Iterator
 
@@ -27,6 +27,7 @@ from matching.standardize.streets import spaced
 
 _ENDS = ("from_l", "to_l", "from_r", "to_r")
 _SIDE = ("number_prefix", "parity", "community", "esn", "municipality", "county", "state")
+_SAME = "the same street name, ranges and zones"
 _KEY = ("state", "county", "municipality", "community", "esn", "building", "Floor", "unit", "Room", "Seat")
 
 
@@ -40,7 +41,7 @@ def _alike(*columns: Texts) -> Ints:
 
 
 def _in_effect(gis: GisDatabase, layer: GisLayer) -> Flags:
-    """A feature that has expired, or is yet to take effect, may repeat the one in its place."""
+    """The features in effect. An expired or future feature is allowed to duplicate a current feature."""
     if layer.table is None:
         return np.ones(len(layer), bool)
     return gis.dataset(layer.role).present[:: 2 if layer.role == "centerlines" else 1]
@@ -59,22 +60,30 @@ def address_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
         number, street = layer.text("address"), layer.text("")
         addressed = filled(number)
     else:
-        raise CannotRun(f"{layer.name} has no field {layer.label('number')}.")
+        raise CannotRun(f"The layer {layer.name} has no field {layer.label('number')}.")
     codes = _alike(number, street, *(layer.column(layer.header(name)) for name in rule.options["key"]))
     rows, others = _repeats(layer, rule, codes, addressed & _in_effect(gis, layer))
     addresses = join_words(number[rows], street[rows])
     subjects = derive(lambda *parts: spaced(*parts).upper(), addresses, layer.text("community")[rows])
-    said = derive(lambda address: f"Another point also has the address {address}.", addresses)
-    yield Found(layer.role, rows, subjects, said, others)
+    messages = derive(lambda address: f"Another address point also has the address {address}.", addresses)
+    yield Found(layer.role, rows, subjects, messages, others)
+
+
+def _address_title(subject: str, _layer: str, community: str) -> str:
+    address = subject.removesuffix(f" {community.upper()}")
+    return f"Duplicate address {address}" + f", {community.upper()}" * (address != subject)
 
 
 def _repeats(layer: GisLayer, rule: Rule, codes: Ints, counted: Flags) -> tuple[Ints, Ints]:
-    """An excepted feature is nobody's twin. Its own finding is kept, for the runner to count as excused."""
+    """Pairs of duplicates. A feature with an exception code does not make another feature a duplicate.
+
+    Its own finding is kept, so that `run.py` can count the exception.
+    """
     excepted = has_code(layer, rule.code(layer.spec))
     rows, others = repeats(codes, counted & ~excepted)
-    excused, their_others = repeats(codes, counted)
-    kept = excepted[excused]
-    return np.concatenate([rows, excused[kept]]), np.concatenate([others, their_others[kept]])
+    all_rows, their_others = repeats(codes, counted)
+    kept = excepted[all_rows]
+    return np.concatenate([rows, all_rows[kept]]), np.concatenate([others, their_others[kept]])
 
 
 def line_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -84,13 +93,13 @@ def line_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     counted = ~zeros.all(axis=0) & filled(street) & _in_effect(gis, layer)
     codes = _alike(street, *ends, *(layer.text(f"{name}_{side}") for name in _SIDE for side in "lr"))
     one_way = derive(lambda way: way.upper() * (way.upper() in ("FT", "TF")), layer.text("one_way"))
-    # Carriageways run opposite ways, or are addressed on their outer sides only.
+    # The halves of a divided road run opposite ways, or are addressed on their outer sides only.
     two_sided = ~zeros[:2].all(axis=0) & ~zeros[2:].all(axis=0)
     rows, others = _repeats(layer, rule, group_codes(codes, one_way)[0], counted & two_sided)
-    yield _lines(layer, street, rows, others, "Another segment has the same name, ranges and zones")
+    yield _lines(layer, street, rows, others, f"Another segment has {_SAME}")
     alike, their_others = _repeats(layer, rule, codes, counted)
     rest = ~np.isin(alike, rows)
-    words = "Another segment, perhaps the other carriageway, has the same name, ranges and zones"
+    words = f"Another segment, which may be the other half of a divided road, has {_SAME}"
     yield _lines(layer, street, alike[rest], their_others[rest], words, "divided")
 
 
@@ -105,15 +114,20 @@ def _lines(layer: GisLayer, street: Texts, rows: Ints, others: Ints, words: str,
 CHECKS = (
     Check(
         "line-duplicate",
-        "Two segments have the same name, ranges and zones.",
-        "Delete the copy, or give each its own ranges; on a divided road, address the outer sides only.",
+        "Duplicate centerline",
+        "Duplicate centerline {subject}",
+        "Two segments have the same street name, address ranges and zones, such as community and ESN.",
+        "Delete the copy, or give each segment its own ranges. "
+        "On a divided road, put ranges on the outer sides only.",
         line_duplicate,
         cases=("divided",),
     ),
     Check(
         "address-duplicate",
-        "Two points have the same address, with nothing such as a unit to tell them apart.",
-        "Delete the copy, or give each point its unit, building or floor.",
+        "Duplicate address",
+        _address_title,
+        "Two address points have the same address, with no unit or other detail to tell them apart.",
+        "Delete the copy, or enter a unit, building or floor for each address point.",
         address_duplicate,
         options={"key": _KEY},
     ),

@@ -1,4 +1,4 @@
-"""Faults in how centerlines meet."""
+"""Checks on how centerlines meet each other."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from matching.compare.placement import Feet
 from matching.core.columns import Flags, Ints, group_codes, matches, runs
 from matching.core.projection import Shapes
 
-SNAP = Tolerance("snap", 5, "A free end this close to a road was meant to be snapped to it.")
-REACH = Tolerance("dangle", 15, "A free end this close to a road is a dangle.")
+SNAP = Tolerance("snap", 5, "An unconnected end this close to a road should be snapped to that road.")
+REACH = Tolerance("dangle", 15, "An unconnected end this close to a road is a dangle.")
 LIMITED_ACCESS = r"(?i)^(primary|ramp)$|interstate|freeway|expressway"
 OFF_THE_GROUND = (
     r"(?i)\b(bridge|brg|overpass|opas|underpass|upas|viaduct|tunnel|tunl|ramp)$|^(interstate|i)[ -]\d"
@@ -32,11 +32,11 @@ class Meetings(NamedTuple):
 
 
 def free_ends(net: Network, reach: float) -> tuple[Ints, Ints, Feet]:
-    """The ends that touch nothing, with the nearest line within reach (or -1) and how far off it is."""
+    """The ends that touch nothing, each with the nearest line within `reach` (or -1) and its distance."""
     ends = np.flatnonzero(net.degree == 1)
     which, line = net.tree.query(net.tips[ends], "dwithin", max(reach, net.touch))
     far_node = net.node[ends ^ 1][which]
-    # The end of a road is not near a road merely because its last segment is short.
+    # A dead end with a short last segment is close to its own road, which does not count.
     behind = (net.node.reshape(-1, 2)[line] == far_node[:, None]).any(axis=1) & (net.degree[far_node] == 2)
     apart = (line != ends[which] // 2) & ~(behind & (shapely.length(net.lines[ends[which] // 2]) <= reach))
     which, line = which[apart], line[apart]
@@ -56,7 +56,7 @@ def free_ends(net: Network, reach: float) -> tuple[Ints, Ints, Feet]:
 
 
 def _distance_to_self(net: Network, ends: Ints, reach: float) -> tuple[Ints, Feet]:
-    """How far ends are from the rest of their own line, which a loop comes back to."""
+    """The distance from each end to the rest of its own line, which is small when the line is a loop."""
     first, last = net.ends[ends & ~1], net.ends[ends | 1]
     along = np.append(0, np.hypot(*np.diff(net.xy, axis=0).T).cumsum())
     which, vertex = runs(first, last - first + 1)
@@ -74,12 +74,12 @@ def _loose_ends(gis: GisDatabase, reach: float, *, anywhere: bool = False) -> It
     near = nearest >= 0
     rows, others = net.feature[ends // 2], net.feature[nearest[near]]
     names = roads(gis, rows[near])
-    words = "An end of {} is {:.1f} ft from {} and does not meet it."
+    words = "An end of {} is {:.1f} ft from {}, but is not connected to it."
     messages = sentences(words, names, feet[near], roads(gis, others))
     yield Found(ROADS, rows[near], names, messages, others, where=net.tips[ends[near]])
     if anywhere:
         names = roads(gis, rows[~near])
-        messages = sentences("An end of {} meets no other road.", names)
+        messages = sentences("An end of {} is not connected to any other road.", names)
         yield Found(ROADS, rows[~near], names, messages, where=net.tips[ends[~near]])
 
 
@@ -92,7 +92,7 @@ def dangles(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
 
 
 def _contacts(gis: GisDatabase) -> tuple[Meetings, Meetings]:
-    """The lines that meet away from their ends: those that share a stretch, and those that cross."""
+    """The lines that meet away from their ends: first the pairs that overlap, then the pairs that cross."""
     net = gis.shared(network)
     one, other = shapely.STRtree(net.trimmed).query(net.trimmed)
     ordered = net.feature[one] < net.feature[other]
@@ -103,7 +103,7 @@ def _contacts(gis: GisDatabase) -> tuple[Meetings, Meetings]:
         shapely.intersection(net.lines[one], shapely.buffer(net.lines[other], width, cap_style="flat"))
         for width in (net.touch, net.touch / 2)
     )
-    # Halving the width halves what lines share where they cross, however acutely, but not where they overlap.
+    # Halving the buffer halves the shared length of lines that cross at any angle, but not of overlaps.
     feet = shapely.length(narrow)
     along = (feet > TRIM) & (feet > 0.75 * shapely.length(wide))
     across = ~along & shapely.intersects(net.trimmed[one], net.trimmed[other])
@@ -115,7 +115,7 @@ def line_overlaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     net, (shared, _crossings) = gis.shared(network), gis.shared(_contacts)
     rows, others = net.feature[shared.one], net.feature[shared.other]
     names = roads(gis, rows)
-    words = "Segments of {} and {} lie on each other for {:,.0f} ft."
+    words = "Segments of {} and {} are drawn on top of each other for {:,.0f} ft."
     messages = sentences(words, names, roads(gis, others), shapely.length(shared.where))
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=shared.where)
 
@@ -130,18 +130,21 @@ def unsplit_crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     one, other, where = (column[at_grade(crossings.one, crossings.other)] for column in crossings)
     rows, others = net.feature[one], net.feature[other]
     names = roads(gis, rows)
-    messages = sentences("Segments of {} and {} cross, and neither is split.", names, roads(gis, others))
+    words = "Segments of {} and {} cross, but neither segment is split there."
+    messages = sentences(words, names, roads(gis, others))
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=where)
 
     node, line = _nodes_inside_lines(net)
     overlapping = np.append(shared.one + 1j * shared.other, shared.other + 1j * shared.one)
-    # A road that stops on another joins it, whatever its class; one that goes on may pass over.
+    # A road that ends on another road joins it, whatever its class. A road that continues may pass over.
     kept = (at_grade(line, node // 2) | (net.degree[node] == 1)) & ~np.isin(
         line + 1j * (node // 2), overlapping
     )
     rows, others = net.feature[line[kept]], net.feature[node[kept] // 2]
     names = roads(gis, rows)
-    messages = sentences("A segment of {} is not split where one of {} ends.", names, roads(gis, others))
+    messages = sentences(
+        "A segment of {} is not split where a segment of {} ends.", names, roads(gis, others)
+    )
     yield Found(ROADS, rows, names, messages, others, mutual=True, where=net.tips[node[kept]])
 
 
@@ -155,7 +158,7 @@ def _nodes_inside_lines(net: Network) -> tuple[Ints, Ints]:
 
 
 def _overpasses(gis: GisDatabase, rows: Ints, others: Ints) -> Flags:
-    """Pairs that the data puts at different levels, or of which one is a bridge or a limited-access road."""
+    """The pairs that are at different levels, or that include a bridge or a limited-access road."""
     layer, names = gis.need(ROADS), gis.shared(road_names)
     limited = matches(layer.text("road_class"), LIMITED_ACCESS) | matches(names, OFF_THE_GROUND)
     ends = [layer.text(name) for name in ("from_level", "to_level")]
@@ -167,7 +170,9 @@ def _overpasses(gis: GisDatabase, rows: Ints, others: Ints) -> Flags:
 CHECKS = (
     Check(
         "not-snapped",
-        "The end of a centerline is almost on another road, but not on it.",
+        "Centerline end not snapped",
+        "Centerline end not snapped on {subject}",
+        "The end of a centerline is very close to another road, but does not touch it.",
         "Snap the end to the other road, and split that road there.",
         not_snapped,
         (SNAP, TOUCH),
@@ -175,8 +180,12 @@ CHECKS = (
     ),
     Check(
         "dangle",
-        "A centerline has an end that meets nothing: close to a road or, in some standards, anywhere.",
-        "Extend or trim it to the road that it joins, or mark a true dead end as an exception.",
+        "Dangling centerline end",
+        "Dangling centerline end on {subject}",
+        "The end of a centerline is near another road, but is not connected to anything. "
+        "Some standards report every unconnected end, even far from other roads.",
+        "Extend or trim the centerline to meet the road that it joins. "
+        "If the road really is a dead end, mark it as an exception.",
         dangles,
         (REACH, TOUCH),
         options={"every_free_end": False},
@@ -185,8 +194,12 @@ CHECKS = (
     ),
     Check(
         "crossing-unsplit",
-        "Centerlines cross or join where one of them is not split; most standards let an overpass do so.",
-        "Split both at the junction and divide their ranges, or give an overpass its road class or level.",
+        "Intersection without a split",
+        "Intersection without a split on {subject}",
+        "Two centerlines cross or join, and at least one of them is not split there. "
+        "Most standards allow this at an overpass.",
+        "Split both centerlines at the intersection and divide their ranges. "
+        "For an overpass, enter its road class or level instead.",
         unsplit_crossings,
         (TOUCH,),
         options={"split_overpasses": False},
@@ -194,8 +207,11 @@ CHECKS = (
     ),
     Check(
         "line-overlap",
-        "Two centerlines lie on top of each other.",
-        "Keep one line for the stretch, and put a second name in the alias table.",
+        "Overlapping centerlines",
+        "Overlapping centerlines on {subject}",
+        "Two centerlines are drawn on top of each other.",
+        "Keep one centerline for that stretch of road. "
+        "If the road has a second name, put that name in the alias table.",
         line_overlaps,
         (TOUCH,),
         in_effect_only=True,

@@ -1,4 +1,4 @@
-"""Points and centerlines against the boundaries that they lie in."""
+"""Checks that compare address points and centerlines with the boundaries around them."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -16,9 +16,12 @@ from matching.core.columns import Flags, Ints, Texts, codes_in, derive, filled, 
 from matching.core.projection import Shapes
 from matching.standardize.zones import community_key, esn_key
 
-STRAY = Tolerance("boundary", 3, "A feature may stray this far over a boundary and still be on it.")
-BUFFER = Tolerance("zone_buffer", 25, "A feature this close to a polygon may carry its ESN or municipality.")
-OUTSIDE = "This feature lies outside the provisioning boundary, at {}."
+STRAY = Tolerance("boundary", 3, "A feature may extend this far over a boundary and still count as on it.")
+BUFFER = Tolerance(
+    "zone_buffer", 25, "A feature this close to a polygon may have that polygon's ESN or municipality."
+)
+OUTSIDE = "This feature is outside the provisioning boundary, at {}."
+NO_POLYGON = "outside it"  # ends the subject of a zone-attribute finding that is inside no polygon
 
 
 def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
@@ -29,7 +32,7 @@ def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         if layer.role not in rule.options["layers"]:
             continue
         if layer.shapes is None or layer.spec.shape not in DIMENSIONS:
-            yield CannotRun(f"{layer.name} has no usable geometry. {layer.unplaced}".strip())
+            yield CannotRun(f"The layer {layer.name} has no usable geometry. {layer.unplaced}".strip())
             continue
         rows = np.flatnonzero(~shapely.is_missing(layer.feet) & ~shapely.covers(allowed, layer.feet))
         shapes = layer.feet[rows]
@@ -37,24 +40,29 @@ def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         shapes[partly] = shapely.difference(shapes[partly], allowed)
         spots = shapely.bounds(shapely.point_on_surface(layer.shapes[rows]))[:, :2].tolist()
         wholly = sentences(OUTSIDE, [coordinates(*spot) for spot in spots])
-        messages = np.where(partly, "This feature lies partly outside the provisioning boundary.", wholly)
+        messages = np.where(partly, "This feature is partly outside the provisioning boundary.", wholly)
         yield Found(layer.role, rows, subjects(gis, layer, rows), messages.tolist(), where=shapes)
         rows = np.flatnonzero(np.isin(layer.fids, list(layer.astray)))
-        words = f"{OUTSIDE} It was never placed, has x and y swapped, or is in another coordinate system."
-        said = sentences(words, layer.stray_coordinates(rows))
-        yield Found(layer.role, rows, subjects(gis, layer, rows), said)
+        words = f"{OUTSIDE} It was never placed, has its x and y swapped, or uses another coordinate system."
+        unplaced = sentences(words, layer.stray_coordinates(rows))
+        yield Found(layer.role, rows, subjects(gis, layer, rows), unplaced)
+
+
+def _outside_title(subject: str, layer: str, _community: str) -> str:
+    features = f"Features of the layer {layer}" if subject == layer else f"Segments of {subject}"
+    return f"{features} outside the provisioning boundary"
 
 
 def crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
-    lines, stray = gis.need(ROADS, geometry=True).feet, gis.tolerance(STRAY)
+    lines, margin = gis.need(ROADS, geometry=True).feet, gis.tolerance(STRAY)
     tree = shapely.STRtree(lines)
     crossed, edges = np.full(len(lines), "", object), np.full(len(lines), None)
     for layer in boundary_layers(gis, rule.options["layers"]):
         if isinstance(layer, CannotRun):
             yield layer
             continue
-        # A line that reaches well inside a polygon must stay in it. One along the edge does neither.
-        inner, outer = (shapely.buffer(layer.feet, feet, quad_segs=2) for feet in (-stray, stray))
+        # A line that goes well inside a polygon must stay inside. A line along the edge is allowed.
+        inner, outer = (shapely.buffer(layer.feet, feet, quad_segs=2) for feet in (-margin, margin))
         shapely.prepare(outer)
         polygon, line = tree.query(inner, "intersects")
         leaves = ~shapely.covers(outer[polygon], lines[line])
@@ -64,7 +72,7 @@ def crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
     rows = np.flatnonzero(crossed != "")
     names, edges = roads(gis, rows), edges[rows]
     shapely.prepare(edges)
-    words = "This segment of {} crosses a boundary of {} without a split."
+    words = "This segment of {} is not split where it crosses a boundary in {}."
     messages = sentences(words, names, [layers[2:] for layers in crossed[rows]])
     yield Found(
         ROADS, rows, names, messages, where=shapely.get_point(shapely.shortest_line(edges, lines[rows]), 1)
@@ -75,7 +83,7 @@ def town_key(name: str) -> str:
     return community_key(re.sub(r"(?i)^(city|town|village) of ", "", name))
 
 
-# The polygon layers that features repeat a value of: its meaning, and what makes two values the same.
+# The polygon layers whose value features must repeat: the field's meaning, and the key that compares values.
 ZONES: dict[str, tuple[str, Callable[[str], str]]] = {
     "esz": ("esn", esn_key),
     "municipality": ("municipality", town_key),
@@ -83,14 +91,14 @@ ZONES: dict[str, tuple[str, Callable[[str], str]]] = {
 
 
 def zone_attributes(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
-    carriers = [layer for layer in gis.covered(rule) if layer.role in ("points", ROADS)]
-    if not carriers:
+    layers = [layer for layer in gis.covered(rule) if layer.role in ("points", ROADS)]
+    if not layers:
         raise CannotRun("There are no address points or centerlines to check.")
     for zones in boundary_layers(gis, ZONES):
         if isinstance(zones, CannotRun):
             yield zones
             continue
-        for layer in carriers:
+        for layer in layers:
             try:
                 yield _against_zones(gis, layer, zones)
             except CannotRun as reason:
@@ -105,15 +113,27 @@ def _against_zones(gis: GisDatabase, layer: GisLayer, zones: GisLayer) -> Found:
     given, (spots, beyond) = carried(layer, meaning), spots_of(gis, layer)
     keys, reach = derive(key, zones.text(meaning)), gis.tolerance(BUFFER)
     wrong, home = misplaced(derive(key, given), spots, beyond, keys, zones.feet, reach)
-    # A side without houses often has no zone, and ground without an ESN is a fault of the boundaries.
+    # A side without houses often has no zone, and the boundary checks report areas with no ESN polygon.
     kept = (filled(given)[wrong] | (layer.role != ROADS)) & ((home >= 0) | (zones.role != "esz"))
     wrong, home = wrong[kept], home[kept]
     labels = np.array([layer.label(field) for field in fields])[wrong % len(fields)]
-    said = derive(lambda value: value or "blank", given[wrong])
-    truth = np.where(home < 0, "outside it", sentences("in {}", zones.text(meaning)[home]))
-    messages = sentences("{} is {}, but by {} it lies {}.", labels, said, zones.name, truth)
-    subject = sentences("{} {} {}", layer.label(fields[0]).removesuffix("_L"), said, truth)
+    values, actual = derive(lambda value: value or "blank", given[wrong]), zones.text(meaning)[home]
+    place = np.where(home < 0, "outside every polygon", sentences("inside the polygon for {}", actual))
+    feature = "that side of the centerline" if layer.role == ROADS else "the address point"
+    messages = sentences(
+        "{} is {}, but {} is {} in the layer {}.", labels, values, feature, place, zones.name
+    )
+    truth = np.where(home < 0, NO_POLYGON, sentences("in {}", actual))
+    subject = sentences("{} {} {}", layer.label(fields[0]).removesuffix("_L"), values, truth)
     return Found(layer.role, wrong // len(fields), subject, messages, home, zones.role, where=spots[wrong])
+
+
+def _zone_title(subject: str, layer: str, _community: str) -> str:
+    if subject.endswith(NO_POLYGON):
+        subject = f"{subject.removesuffix(NO_POLYGON)}outside its polygon"
+    elif subject.count(" in ") == 1:  # a name such as Lake in the Hills cannot be split safely
+        subject = subject.replace(" in ", " inside the polygon for ")
+    return f"{subject}, in the layer {layer}"
 
 
 def carried(layer: GisLayer, meaning: str) -> Texts:
@@ -124,7 +144,10 @@ def carried(layer: GisLayer, meaning: str) -> Texts:
 
 
 def spots_of(gis: GisDatabase, layer: GisLayer) -> tuple[Shapes, Shapes]:
-    """A side has the zone of the ground beside it, or of its houses if a boundary is just off the road."""
+    """Two places to test each point or side. A side is tested beside the road and back where houses are.
+
+    The second place allows for a boundary that runs just off the road.
+    """
     if layer.role != ROADS:
         return layer.feet, layer.feet
     lines = whole_lines(gis)
@@ -141,16 +164,16 @@ def misplaced(
     home[spot] = polygon
     # A name that the layer lacks, such as Unincorporated, is right wherever no polygon is.
     named = (claim >= 0) & filled(keys)
-    doubted: Flags = ~shapely.is_missing(spots) & np.where(home < 0, named, filled(zone_keys)[home])
-    doubted[spot[claim[spot] == zone_keys.codes[polygon]]] = False
-    rows = np.flatnonzero(doubted)
+    wrong: Flags = ~shapely.is_missing(spots) & np.where(home < 0, named, filled(zone_keys)[home])
+    wrong[spot[claim[spot] == zone_keys.codes[polygon]]] = False
+    rows = np.flatnonzero(wrong)
     tree = shapely.STRtree(beyond[rows])
     polygon, near = tree.query(polygons, "dwithin", reach)
-    doubted[rows[near[claim[rows[near]] == zone_keys.codes[polygon]]]] = False
+    wrong[rows[near[claim[rows[near]] == zone_keys.codes[polygon]]]] = False
     ground = shapely.union_all(polygons)
     shapely.prepare(inland := shapely.buffer(ground, -reach, quad_segs=2))
-    doubted[rows] &= named[rows] | shapely.intersects(inland, beyond[rows])
-    return np.flatnonzero(doubted), home[doubted]
+    wrong[rows] &= named[rows] | shapely.intersects(inland, beyond[rows])
+    return np.flatnonzero(wrong), home[wrong]
 
 
 def _beside(lines: Shapes, feet: float) -> Shapes:
@@ -171,8 +194,11 @@ def _beside(lines: Shapes, feet: float) -> Shapes:
 CHECKS = (
     Check(
         "outside-boundary",
-        "A feature lies outside the provisioning boundary, wholly or in part.",
-        "Split it at the boundary and leave the rest to the neighbour, move it, or correct the boundary.",
+        "Feature outside the provisioning boundary",
+        _outside_title,
+        "All or part of a feature is outside the provisioning boundary.",
+        "Split the feature at the boundary and leave the outside part to the neighboring jurisdiction. "
+        "If the feature or the boundary is in the wrong place, move it instead.",
         outside,
         (STRAY,),
         options={"layers": ("points", ROADS)},
@@ -180,15 +206,22 @@ CHECKS = (
     ),
     Check(
         "zone-attribute",
-        "A feature's ESN or municipality is not that of the polygon in which it lies.",
-        "Copy the polygon's value to the feature, or move whichever of the two is misplaced.",
+        "Wrong ESN or municipality",
+        _zone_title,
+        "A feature's ESN or municipality is different from that of the polygon that the feature is inside.",
+        "Copy the polygon's value to the feature. "
+        "If the feature or the polygon is in the wrong place, move it instead.",
         zone_attributes,
         (BUFFER, STRAY),
     ),
     Check(
         "crosses-boundary",
-        "A centerline crosses a boundary without a split, or weaves over one that it should follow.",
-        "Split it at the boundary and divide its ranges, or snap the two together vertex by vertex.",
+        "Centerline not split at a boundary",
+        "Centerline not split at a boundary on {subject}",
+        "A centerline crosses a boundary without being split, or weaves back and forth over a boundary that "
+        "it should follow.",
+        "Split the centerline at the boundary and divide its ranges. "
+        "If it should follow the boundary, snap the two together at every vertex.",
         crossings,
         (STRAY,),
         options={"layers": (PROVISIONING, *SERVICE_ROLES, "esz", "state", "county", "municipality")},

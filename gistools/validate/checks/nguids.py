@@ -17,8 +17,9 @@ _LOCAL, _AGENCY = r"[^\s@]+", r"[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9
 
 def _with_ids(gis: GisDatabase, rule: Rule) -> tuple[list[GisLayer], list[CannotRun]]:
     layers = [layer for layer in gis.covered(rule) if layer.spec.field_for("id")]
-    reasons = [f"{layer.name} has no field {layer.label('id')}." for layer in layers if not layer.has("id")]
-    return [layer for layer in layers if layer.has("id")], list(map(CannotRun, reasons))
+    without = [layer for layer in layers if not layer.has("id")]
+    reasons = [CannotRun(f"The layer {layer.name} has no field {layer.label('id')}.") for layer in without]
+    return [layer for layer in layers if layer.has("id")], reasons
 
 
 def id_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
@@ -33,14 +34,14 @@ def id_duplicate(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
     for own, other in np.unique(np.stack([owners[rows], owners[others]]), axis=1).T.tolist():
         pairs = (owners[rows] == own) & (owners[others] == other)
         layer, at = layers[own], positions[rows[pairs]]
-        where = "by another feature of this layer" if own == other else f"in {layers[other].name}"
-        message = f"This {layer.label('id')} is also used {where}."
+        where = "this layer" if own == other else f"the layer {layers[other].name}"
+        message = f"This {layer.label('id')} is also used by another feature in {where}."
         subjects = derive(str.lower, layer.ids[at])
         yield Found(layer.role, at, subjects, message, positions[others[pairs]], layers[other].role)
 
 
 def id_pattern(form: str, prefix: str | None) -> str:
-    """A regular expression for NGUIDs of this form, with this prefix or, given None, with any."""
+    """A regular expression for NGUIDs of this form and prefix. A prefix of None allows any prefix."""
     if prefix is None:
         form = form.replace("{prefix}{local}", "{local}")
     parts = {
@@ -60,7 +61,7 @@ def _example(form: str, spec: LayerSpec) -> str:
 def id_format(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
     form, given = gis.standard.id_form, rule.options["pattern"]
     if not (form or given):
-        raise CannotRun("The standard gives no form for NGUIDs.")
+        raise CannotRun("The standard does not define a format for NGUIDs.")
     layers, reasons = _with_ids(gis, rule)
     yield from reasons
     for layer in layers:
@@ -69,24 +70,29 @@ def id_format(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         pattern = given or id_pattern(form, spec.id_prefix if prefixed else None)
         rows = np.flatnonzero(filled(layer.ids) & ~matches(layer.ids, f"^(?:{pattern})$"))
         label, wanted = layer.label("id"), rule.options["example"] or given or _example(form, spec)
-        yield Found(layer.role, rows, label, f"{label} is not in the form {wanted}.")
-        # value-missing finds the other blanks, but does not see these features.
+        yield Found(layer.role, rows, label, f"{label} does not follow the standard's format: {wanted}.")
+        # value-missing reports the other blank NGUIDs, but skips features that are not submitted.
         rows = np.flatnonzero(~filled(layer.ids) & ~submitted(layer))
-        yield Found(layer.role, rows, label, f"{label} is blank. A feature needs one even if not submitted.")
+        message = f"{label} is blank. Every feature needs an NGUID, even a feature that is not submitted."
+        yield Found(layer.role, rows, label, message)
 
 
 CHECKS = (
     Check(
         "id-duplicate",
-        "Two features have the same NGUID, in one layer or in two.",
-        "Give the newer feature an NGUID of its own, and never change the older one's.",
+        "Duplicate NGUID",
+        "Duplicate NGUID {subject} in the layer {layer}",
+        "Two features have the same NGUID, either in the same layer or in different layers.",
+        "Assign a new NGUID to the newer feature. Never change the NGUID of the older feature.",
         id_duplicate,
         sees_all=True,
     ),
     Check(
         "id-format",
-        "An NGUID is not in the standard's form.",
-        "Rewrite it in that form, keeping the feature's local number.",
+        "NGUID in the wrong format",
+        "Wrong format for {subject} in the layer {layer}",
+        "An NGUID does not follow the format that the standard requires.",
+        "Rewrite the NGUID in the standard's format, and keep the feature's local number.",
         id_format,
         options={"prefixed": (), "pattern": "", "example": ""},
         sees_all=True,

@@ -1,4 +1,4 @@
-"""Address points against their centerlines, by the engine's own verdicts."""
+"""Checks that compare address points with the centerlines, using the same matching as `msagsync check`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -59,13 +59,13 @@ def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[F
 
 
 class Holders(NamedTuple):
-    """The points in effect against the sides that hold them. The flags are for each of `rows`."""
+    """The points in effect, and the sides that include their numbers. There is a flag for each of `rows`."""
 
     rows: Ints
-    which: Ints  # with `side`, every pair of a point, by its place in `rows`, and a side that holds it
+    which: Ints  # with `side`, pairs each point (by position in `rows`) with each side that includes it
     side: Ints
-    held: Flags  # by the centerline that is stored on it, or by just those of a stored tie
-    sided: Flags  # and on the side that is stored
+    held: Flags  # the stored centerline includes the point, or the stored tie lists the right centerlines
+    sided: Flags  # the stored side is right too
 
 
 def holders(gis: GisDatabase) -> Holders:
@@ -89,7 +89,7 @@ def holders(gis: GisDatabase) -> Holders:
 
 
 def ties(lines: GisLayer, which: Ints, side: Ints) -> dict[int, str]:
-    """How each point that several sides hold is marked: TIES, then their NGUIDs."""
+    """The value to store on each point that several sides include: TIES, then their NGUIDs."""
     tied = np.bincount(which)[which] > 1
     ids: dict[int, set[str]] = {}
     for at, nguid in zip(which[tied].tolist(), listed(lines.ids[side[tied] // 2]), strict=True):
@@ -104,60 +104,79 @@ def stored_matches(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     rows, held, sided = found.rows[claims], found.held[claims], found.sided[claims]
     label, known = layer.label("rcl_match"), line[rows] >= 0
     for faulty, words in (
-        (~known & ~held, "has {} {}, which is no centerline's NGUID"),
-        (known & ~held, "has {} {}, which does not hold that address"),
+        (~known & ~held, "has {} {}, which is not the NGUID of any centerline"),
+        (known & ~held, "has {} {}, but that centerline does not include the address"),
     ):
         yield _about(gis, rows[faulty], sentences(words, label, stored[rows[faulty]]))
-    # Oklahoma's toolkit writes ties itself, yet its check is described as passing only NGUIDs and NO_MATCH.
-    tied = _about(gis, rows[~known & held], f"has a tie in {label}, which the state may refuse")
-    yield replace(tied, case="tie")
+    # Oklahoma's toolkit writes ties itself, but its check is said to accept only NGUIDs and NO_MATCH.
+    words = f"has a tie between several centerlines in {label}, which the state may reject"
+    yield replace(_about(gis, rows[~known & held], words), case="tie")
     if layer.has("rcl_side"):
         rows = rows[held & ~sided]
-        said = derive(lambda side: side or "blank", hand[rows])
-        yield _about(gis, rows, sentences("has {} {}, which is not its side", layer.label("rcl_side"), said))
+        sides = derive(lambda side: side or "blank", hand[rows])
+        words = "has the wrong side of the centerline in {}, which is {}"
+        yield _about(gis, rows, sentences(words, layer.label("rcl_side"), sides))
 
 
 CHECKS = (
     Check(
         "point-street",
-        "No centerline has the street name of an address point.",
-        "Correct the name on the point or the road, or draw the missing road.",
-        partial(_failures, NO_STREET, "is on a street that no centerline has"),
+        "Address point's street not in the centerlines",
+        "Address points on {subject}, which is not in the centerlines",
+        "An address point has a street name that is not in the centerlines.",
+        "Correct the street name on the address point or on the centerline, or draw the missing road.",
+        partial(_failures, NO_STREET, "is on a street that is not in the centerlines"),
     ),
     Check(
         "point-zone",
-        "The centerlines have a point's street or number only under another community or ESN.",
-        "Correct the community or ESN on the point or on that side of the road.",
-        partial(_failures, WRONG_ZONE, "is not in the community and ESN that its centerline has"),
+        "Address point in a different community or ESN",
+        "Address points on {subject} in a different community or ESN from the centerline",
+        "The centerlines have an address point's street or house number, but only in a different community "
+        "or ESN.",
+        "Correct the community or ESN, either on the address point or on that side of the centerline.",
+        partial(_failures, WRONG_ZONE, "has a different community or ESN from its centerline"),
     ),
     Check(
         "point-range",
-        "A point's number is in no range of its street.",
-        "Extend the range of the segment that it lies along, or correct the number.",
-        partial(_failures, RANGE, "is in no range of its street"),
+        "Address point outside the ranges",
+        "Address points outside the ranges of {subject}",
+        "No address range on an address point's street includes its house number.",
+        "Extend the range of the segment next to the address point, or correct the house number.",
+        partial(_failures, RANGE, "is outside every address range of its street"),
     ),
     Check(
         "point-parity",
-        "A point's number is within a range, but is odd where the range is even or the reverse.",
-        "Give the other side its range, or correct the parity or the number.",
-        partial(_failures, PARITY, "is within a range of the other parity only"),
+        "Address point on the wrong odd/even side",
+        "Address points on the wrong odd/even side of {subject}",
+        "An address point's house number is between the ends of a range, but the number is odd and the range "
+        "is even, or the reverse.",
+        "Add a range for the other side of the road, or correct the parity or the house number.",
+        partial(_failures, PARITY, "is an odd number in an even range, or an even number in an odd range"),
     ),
     Check(
         "point-block",
-        "A point lies along a segment of its street other than the one that holds its number.",
-        "Move the point, or move the break between the two ranges.",
-        partial(_failures, BLOCK, "lies along a segment that does not hold its number"),
+        "Address point on the wrong block",
+        "Address points on the wrong block of {subject}",
+        "An address point is next to one segment of its street, but a different segment includes its house "
+        "number.",
+        "Move the address point, or change where one range ends and the next begins.",
+        partial(_failures, BLOCK, "is next to a segment whose ranges do not include its number"),
     ),
     Check(
         "point-side",
-        "A point lies across the road from the side that holds its number.",
-        "Move the point or, if all the segment's points are across, swap its left and right.",
-        partial(_failures, SIDE, "lies across the road from the side that holds its number"),
+        "Address point on the wrong side of the road",
+        "Address points on the wrong side of {subject}",
+        "An address point is across the road from the side whose range includes its house number.",
+        "Move the address point. If all of the segment's address points are on the wrong side, swap the "
+        "segment's left and right ranges instead.",
+        partial(_failures, SIDE, "is across the road from the side that includes its number"),
     ),
     Check(
         "stored-match",
-        "The centerline or side that is recorded on a point does not hold its address.",
-        "Calculate the point's centerline and side again, after the ranges are corrected.",
+        "Wrong centerline stored on an address point",
+        "Wrong centerline or side stored on address points on {subject}",
+        "The centerline or side that is stored on an address point does not include the point's address.",
+        "Correct the ranges first, and then recalculate the centerline and side for the address point.",
         stored_matches,
         cases=("tie",),
     ),

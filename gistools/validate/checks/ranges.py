@@ -1,4 +1,4 @@
-"""Faults in the address ranges of centerlines."""
+"""Checks on the address ranges of centerlines."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +23,8 @@ RANGES = ("from_l", "to_l", "from_r", "to_r")
 POTENTIAL = Tolerance(
     "potential_ranges",
     75,
-    "Ranges are potential, not actual, if this share of neighbouring ones skip no number.",
+    "Ranges are treated as potential rather than actual, and are checked for gaps, "
+    "if at least this share of neighboring ranges skip no numbers.",
     "percent",
 )
 
@@ -34,7 +35,7 @@ def ranged_sides(gis: GisDatabase) -> Dataset:
 
 
 def range_ends(gis: GisDatabase) -> tuple[Ints, Ints]:
-    """Each side's From and To, with -1 for none. Ask through `GisDatabase.shared`."""
+    """Each side's From and To numbers, with -1 for none. Call this through `GisDatabase.shared`."""
     records = ranged_sides(gis).records
     return range_end(records, "low"), range_end(records, "high")
 
@@ -43,7 +44,7 @@ def _in_words(gis: GisDatabase, sides: Ints) -> list[str]:
     records = ranged_sides(gis).records[["low", "high"]].take(sides)
     hands = np.where(sides % 2, "right", "left")
     ends = (derive(lambda end: end or "blank", texts(records, name)) for name in ("low", "high"))
-    return sentences("{} to {} on the {}", *ends, hands)
+    return sentences("{} to {} on the {} side", *ends, hands)
 
 
 def _on_sides(gis: GisDatabase, faulty: Flags, fault: str | list[str], case: str = "") -> Found:
@@ -62,20 +63,20 @@ def half_zero(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     start, stop = gis.shared(range_ends)
     records, lopsided = ranged_sides(gis).records, (start > 0) != (stop > 0)
     unread = (start < 0) & filled(texts(records, "low")) | (stop < 0) & filled(texts(records, "high"))
-    faults = np.where(unread, "has an end that is not a house number", "has a number at only one end")
+    faults = np.where(unread, "has an end that is not a house number", "has a house number at only one end")
     yield _on_sides(gis, lopsided, faults[lopsided].tolist())
 
 
 def parity_faults(gis: GisDatabase) -> tuple[Flags, Ints]:
-    """The sides whose parity disagrees with their ends, and the lanes that the ends of each are in."""
+    """The sides whose parity disagrees with their From and To numbers, and the parity of those numbers."""
     gis.need(ROADS, "parity_l", "parity_r")
     start, stop = gis.shared(range_ends)
     parity = texts(ranged_sides(gis).records, "parity")
-    said = np.array([PARITIES.get(text.upper(), -1) for text in parity.categories], np.int64)[parity.codes]
+    stated = np.array([PARITIES.get(text.upper(), -1) for text in parity.categories], np.int64)[parity.codes]
     seen = np.bitwise_or(
         *(np.select([end <= 0, end % 2 == 1], [NEITHER, ODD], EVEN) for end in (start, stop))
     )
-    wrong = (said >= 0) & np.where(seen == NEITHER, said != NEITHER, seen & ~said > 0)
+    wrong = (stated >= 0) & np.where(seen == NEITHER, stated != NEITHER, seen & ~stated > 0)
     wrong &= (seen != NEITHER) | ((start == 0) & (stop == 0))
     return wrong, seen
 
@@ -84,17 +85,17 @@ def parities(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     wrong, seen = parity_faults(gis)
     start, stop = gis.shared(range_ends)
     parity = texts(ranged_sides(gis).records, "parity")
-    yield _on_sides(gis, wrong, sentences("is marked with parity {}", parity[wrong]))
+    yield _on_sides(gis, wrong, sentences("does not agree with its parity, which is {}", parity[wrong]))
     blank = ~filled(parity)
     if rule.options["nulls"]:
-        yield _on_sides(gis, blank, "has no parity", "null")
-        yield _on_sides(gis, ~blank & ((start < 0) | (stop < 0)), "lacks a number", "null")
+        yield _on_sides(gis, blank, "has a blank parity", "null")
+        yield _on_sides(gis, ~blank & ((start < 0) | (stop < 0)), "is missing its From or To number", "null")
     else:
-        yield _on_sides(gis, blank & (seen == BOTH), "mixes odd and even, and has no parity")
+        yield _on_sides(gis, blank & (seen == BOTH), "mixes odd and even numbers, and its parity is blank")
 
 
 def _zoned(gis: GisDatabase, zone: Keys) -> tuple[Dataset, Keys]:
-    """The sides, and the keys of a street in one zone. A side with no zone goes by its town and county."""
+    """The sides, and the keys that group them by street and zone, or by town and county without a zone."""
     sides, layer = ranged_sides(gis), gis.need(ROADS)
     zoneless = ~np.any([filled(texts(sides.records, key)) for key in zone], axis=0)
     if not (zone and zoneless.any()):
@@ -108,14 +109,16 @@ def _zoned(gis: GisDatabase, zone: Keys) -> tuple[Dataset, Keys]:
 
 
 def _pairs_on_named_streets(sides: Dataset, by: Keys) -> tuple[Intervals, Ints, Ints]:
-    held = sides.intervals(by)
-    before, after = successive_pairs(held.starts[held.owners >= 0], held.ends[held.owners >= 0])
-    named = filled(texts(sides.records, "street_key"))[held.owners[after]]
-    return held, before[named], after[named]
+    intervals = sides.intervals(by)
+    before, after = successive_pairs(
+        intervals.starts[intervals.owners >= 0], intervals.ends[intervals.owners >= 0]
+    )
+    named = filled(texts(sides.records, "street_key"))[intervals.owners[after]]
+    return intervals, before[named], after[named]
 
 
 def _between_sides(gis: GisDatabase, one: Ints, other: Ints, words: str, first: Ints, last: Ints) -> Found:
-    """A finding for each pair of segments, however many of their sides and lanes have the fault."""
+    """A finding for each pair of segments, however many of their sides and parities have the problem."""
     lanes = pd.DataFrame(
         {"one": np.minimum(one, other), "other": np.maximum(one, other), "first": first, "last": last}
     )
@@ -134,11 +137,18 @@ def _between_sides(gis: GisDatabase, one: Ints, other: Ints, words: str, first: 
 
 def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     zone = tuple(f"{part}_key" for part in rule.options["zone"])
-    held, before, after = _pairs_on_named_streets(*_zoned(gis, zone))
-    first, last = number_at(held.starts[after]), number_at(np.minimum(held.ends[before], held.ends[after]))
-    first, one, other = np.where(first, first, 2), held.owners[before], held.owners[after]  # 0 is no address
+    intervals, before, after = _pairs_on_named_streets(*_zoned(gis, zone))
+    first, last = (
+        number_at(intervals.starts[after]),
+        number_at(np.minimum(intervals.ends[before], intervals.ends[after])),
+    )
+    first, one, other = (
+        np.where(first, first, 2),
+        intervals.owners[before],
+        intervals.owners[after],
+    )  # 0 is no address
     shared, alone = first <= last, one // 2 == other // 2
-    words = "the ranges {} and {} both hold {}"
+    words = "the ranges {} and {} both include {}"
     for kept, mutual in ((shared & ~alone, True), (shared & alone, False)):
         found = _between_sides(gis, one[kept], other[kept], words, first[kept], last[kept])
         yield found if mutual else replace(found, others=None, mutual=False)
@@ -146,18 +156,21 @@ def overlaps(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
 
 def gaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
     sides, lines = ranged_sides(gis), gis.need(ROADS, geometry=True).feet
-    held, before, after = _pairs_on_named_streets(*_zoned(gis, ZONE[:1]))
-    one, other = held.owners[before], held.owners[after]
-    # A side that is marked not valid is held point by point, which is no gap in its range.
+    intervals, before, after = _pairs_on_named_streets(*_zoned(gis, ZONE[:1]))
+    one, other = intervals.owners[before], intervals.owners[after]
+    # A side marked not valid includes only its address points' numbers, so the rest are not gaps.
     beside = (one // 2 != other // 2) & ~sides.doubted[one] & ~sides.doubted[other]
     beside &= shapely.dwithin(lines[one // 2], lines[other // 2], gis.tolerance(TOUCH))
-    first, last = held.ends[before] + 1, held.starts[after] - 1
+    first, last = intervals.ends[before] + 1, intervals.starts[after] - 1
     skips = beside & (first <= last)
     unbroken = 100 * (1 - skips.sum() / max(beside.sum(), 1))
-    # A few neighbours say nothing of a county's custom.
+    # A few neighboring ranges are not enough to show how a county assigns its ranges.
     if beside.sum() >= 20 and unbroken < gis.tolerance(POTENTIAL):
-        raise CannotRun(f"The ranges are actual, not potential: only {unbroken:.0f}% run on from the last.")
-    words = "the ranges {} and {} meet, but skip {}"
+        raise CannotRun(
+            "Gaps are expected, because the centerlines appear to have actual ranges rather than potential "
+            f"ranges. Only {unbroken:.0f}% of the ranges continue from the previous segment without a gap."
+        )
+    words = "the ranges {} and {} are next to each other, but skip {}"
     found = _between_sides(
         gis, one[skips], other[skips], words, number_at(first[skips]), number_at(last[skips])
     )
@@ -168,34 +181,49 @@ def gaps(gis: GisDatabase, _: Rule) -> Iterator[Found]:
 CHECKS = (
     Check(
         "range-overlap",
-        "Two sides of a street hold the same number in one zone, so a call from it has two places.",
-        "Shorten a range, or correct its parity or zone; number each half of a divided road on one side.",
+        "Overlapping address ranges",
+        "Overlapping address ranges on {subject}",
+        "Two address ranges on a street include the same house number in the same zone, so a call from that "
+        "address could be placed in two locations.",
+        "Shorten one of the ranges, or correct its parity, community or ESN. "
+        "On a divided road, put a range on only one side of each half.",
         overlaps,
         options={"zone": ("community", "esn")},
     ),
     Check(
         "range-parity",
-        "A side's parity disagrees with the ends of its range.",
-        "Use O for odd ends, E for even ones, B for a side with both and Z for 0 to 0, or correct the range.",
+        "Wrong parity for an address range",
+        "Wrong parity for an address range on {subject}",
+        "The parity (odd or even) of one side of a centerline does not agree with its From and To numbers.",
+        "Set the parity to O for odd numbers, E for even numbers, B for both, or Z for a range of 0 to 0. "
+        "If the parity is right, correct the range instead.",
         parities,
         options={"nulls": False},
         cases=("null",),
     ),
     Check(
         "range-descending",
-        "A side's From number is above its To number.",
-        "Swap the two numbers or, if the line is drawn backwards, flip it and swap its sides too.",
+        "Address range from high to low",
+        "Address range from high to low on {subject}",
+        "The From number on one side of a centerline is higher than the To number.",
+        "Swap the two numbers. "
+        "If the centerline is drawn backward, also flip it and swap its left and right sides.",
         descending,
     ),
     Check(
         "range-half-zero",
-        "One end of a range is 0 or blank and the other is not.",
-        "Give both ends a real number, or make both 0.",
+        "Address range with one end missing",
+        "Address range with one end missing on {subject}",
+        "One end of an address range is 0 or blank, but the other end is a house number.",
+        "Enter a house number for both ends, or set both ends to 0.",
         half_zero,
     ),
     Check(
         "range-gap",
-        "Where ranges are potential, neighbouring segments of a street skip some numbers.",
+        "Gap between address ranges",
+        "Gap between address ranges on {subject}",
+        "Neighboring segments of a street skip some house numbers. "
+        "This is checked only when the centerlines have potential ranges rather than actual ranges.",
         "Extend one of the ranges to meet the other, unless the numbering really jumps there.",
         gaps,
         (POTENTIAL, TOUCH),

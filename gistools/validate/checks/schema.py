@@ -24,7 +24,7 @@ def layer_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     for role, spec in gis.standard.layers.items():
         layer = gis.layers.get(role)
         if spec.required and layer is None:
-            yield Found(role, None, spec.name, f"The required layer {spec.name} is absent.")
+            yield Found(role, None, spec.name, f"The required layer {spec.name} is missing.")
         elif spec.required and layer is not None and not len(layer):
             yield Found(
                 role,
@@ -40,14 +40,15 @@ def field_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
         wanted = [
             each for each in layer.spec.fields if rule.options["optional"] or each.obligation != OPTIONAL
         ]
-        absent = [each for each in wanted if each.name not in layer.headers]
-        messages = [_absence(layer, each) for each in absent]
-        yield Found(layer.role, np.full(len(absent), -1), [each.name for each in absent], messages)
+        missing = [each for each in wanted if each.name not in layer.headers]
+        messages = [_missing_field(layer, each) for each in missing]
+        yield Found(layer.role, np.full(len(missing), -1), [each.name for each in missing], messages)
 
 
-def _absence(layer: GisLayer, field: Field) -> str:
-    instead = f" {layer.label(field.meaning)} was read in its place." * layer.has(field.meaning)
-    return f"{layer.name} has no field {field.name} ({_described(field.kind, field.width)}).{instead}"
+def _missing_field(layer: GisLayer, field: Field) -> str:
+    instead = f" The field {layer.label(field.meaning)} was read instead." * layer.has(field.meaning)
+    kind = _described(field.kind, field.width)
+    return f"The layer {layer.name} has no field {field.name} ({kind}).{instead}"
 
 
 def _described(kind: str, width: int) -> str:
@@ -55,14 +56,14 @@ def _described(kind: str, width: int) -> str:
 
 
 def field_format(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
-    stand_ins = {
+    substitutes = {
         ("date", "text"): rule.options["dates_as_text"],
         ("integer", "real"): rule.options["integers_as_real"],
     }
     for layer in gis.layers.values():
         for field, header in layer.standard_fields:
             column = layer.schema.get(header, Column())
-            right_kind = column.kind in ("", field.kind) or stand_ins.get((field.kind, column.kind))
+            right_kind = column.kind in ("", field.kind) or substitutes.get((field.kind, column.kind))
             width = min(field.width, column.widest or field.width)
             if not right_kind or (field.kind == "text" and width and column.width not in (0, width)):
                 actual, wanted = _described(column.kind, column.width), _described(field.kind, field.width)
@@ -70,7 +71,7 @@ def field_format(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
                     layer.role,
                     None,
                     field.name,
-                    f"{header} is {actual}, and should be {wanted}.",
+                    f"The field {header} is {actual}, but the standard requires {wanted}.",
                     details=f"{column.kind} {column.width}",
                 )
             elif column.kind != field.kind or not column.width:
@@ -78,7 +79,7 @@ def field_format(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
 
 
 def _unfit_values(layer: GisLayer, field: Field, header: str, column: Column) -> Iterator[Found]:
-    """Where the file declares no type or no width, the values must show that they would fit."""
+    """The values that would not fit the standard's field, in a file that declares no type or no width."""
     unfit: Flags
     if field.kind == "text" and field.width:
         values = texts(layer.fields, header)
@@ -91,9 +92,8 @@ def _unfit_values(layer: GisLayer, field: Field, header: str, column: Column) ->
     else:
         return
     rows = np.flatnonzero(unfit)
-    yield Found(
-        layer.role, rows, field.name, derive(lambda value: f"{header} “{value}” {fault}.", values[rows])
-    )
+    messages = derive(lambda value: f"The {header} value “{value}” {fault}.", values[rows])
+    yield Found(layer.role, rows, field.name, messages)
 
 
 def domain_definition(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -104,7 +104,7 @@ def domain_definition(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
         if name.upper() in wanted:
             yield from _differences(name, values, wanted[name.upper()])
         else:
-            yield Found("", None, name, f"The domain {name} is not one of the standard's.")
+            yield Found("", None, name, f"The domain {name} is not in the standard.")
     given = {name.upper() for name in gis.domains}
     for name, domain in wanted.items():
         if domain.values and name not in given:
@@ -121,7 +121,7 @@ def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterat
                 "",
                 None,
                 name,
-                f"The domain {name} has the code “{code}”, which the standard's lacks.",
+                f"The domain {name} has the code “{code}”, which is not in the standard.",
                 details=f"+{code}",
             )
         elif wanted is not None and wanted.split() != description.split():
@@ -129,7 +129,8 @@ def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterat
                 "",
                 None,
                 name,
-                f"In {name}, “{code}” is described as “{description}”, not “{wanted}”.",
+                f"The domain {name} describes the code “{code}” as “{description}”, "
+                f"but the standard describes it as “{wanted}”.",
                 details=f"{code}={description}",
             )
     if lacking := [code for code in domain.values if code not in values]:
@@ -138,7 +139,7 @@ def _differences(name: str, values: Mapping[str, str], domain: Domain) -> Iterat
             "",
             None,
             name,
-            f"The domain {name} lacks the codes {listed}.",
+            f"The domain {name} is missing the code{'s' * (len(lacking) > 1)} {listed}.",
             case="incomplete",
             details=" ".join(f"-{code}" for code in lacking),
         )
@@ -152,24 +153,24 @@ def crs(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
             continue
         declared = _flat(layer.crs)
         if declared is None:
-            fault = "declares no known coordinate system"
+            fault = "has no recognized coordinate system"
         elif not any(declared.equals(system, ignore_axis_order=True) for system in allowed):
             fault = f"is in {declared.name}"
         elif layer.contradicts_crs:
-            fault = f"declares {declared.name}, but its coordinates are in another system"
+            fault = f"is labeled as {declared.name}, but its coordinates are in another system"
         else:
             continue
         yield Found(
             layer.role,
             None,
             layer.name,
-            f"{layer.name} {fault}. The standard's is {wanted}.",
+            f"The layer {layer.name} {fault}. The standard requires {wanted}.",
             details=f"{declared and declared.name} {layer.contradicts_crs}",
         )
 
 
 def _flat(text: str) -> pyproj.CRS | None:
-    """The horizontal part of a system, since heights are allowed."""
+    """The horizontal part of a coordinate system, because a layer may also have heights."""
     try:
         return pyproj.CRS(f"EPSG:{text}" if text.isdigit() else text).to_2d()
     except pyproj.exceptions.CRSError:
@@ -179,35 +180,48 @@ def _flat(text: str) -> pyproj.CRS | None:
 CHECKS = (
     Check(
         "layer-missing",
-        "A layer that the standard requires is absent, or has no features to submit.",
-        "Add the layer or its features; if it is there under another name, say which layer it is.",
+        "Missing or empty layer",
+        "Missing or empty layer {layer}",
+        "A layer that the standard requires is missing, or has no features to submit.",
+        "Add the layer or its features. "
+        "If the layer is there under another name, rename it or identify it with the --layer option.",
         layer_missing,
     ),
     Check(
         "field-missing",
-        "A layer lacks a field that the standard defines.",
-        "Add the field, or rename the one that holds its values.",
+        "Missing field",
+        "Missing field {subject} in the layer {layer}",
+        "A layer does not have a field that the standard defines.",
+        "Add the field. If another field already contains its values, rename that field.",
         field_missing,
         options={"optional": True},
     ),
     Check(
         "field-format",
-        "A field has the wrong type or width, or holds a value that the right one could not.",
-        "Make a field of the standard's type and width, and move the values into it.",
+        "Wrong field type or width",
+        "Wrong type or width for the field {subject} in the layer {layer}",
+        "A field has the wrong type or width, or contains a value that would not fit the standard's type and "
+        "width.",
+        "Create a field with the standard's type and width, and move the values into it.",
         field_format,
         options={"dates_as_text": False, "integers_as_real": False},
     ),
     Check(
         "domain-definition",
-        "A domain of the geodatabase differs from the standard's in its name, codes or descriptions.",
-        "Load the data into a fresh copy of the standard's template.",
+        "Domain that differs from the standard",
+        "Differences from the standard in the domain {subject}",
+        "A domain in the geodatabase has a different name, codes or descriptions from the standard.",
+        "Load the data into a new copy of the standard's template.",
         domain_definition,
         cases=("incomplete",),
     ),
     Check(
         "crs",
-        "A layer is not in the standard's coordinate system.",
-        "Project the layer into that system; do not merely relabel it.",
+        "Wrong coordinate system",
+        "Wrong coordinate system in the layer {layer}",
+        "A layer is not in the coordinate system that the standard requires.",
+        "Project the layer into the standard's coordinate system. "
+        "Only changing the label (Define Projection) does not convert the coordinates.",
         crs,
     ),
 )

@@ -1,4 +1,4 @@
-"""Checks that the several ways in which a feature gives its name agree."""
+"""Checks that a feature's full name, its name parts and its legacy street fields agree."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -29,13 +29,13 @@ _IN_LEGACY = ("st_pre_dir", "st_pre_type", "st_pre_sep", "st_name", "st_post_typ
 
 
 def spelled(layer: GisLayer, parts: Sequence[str]) -> Texts:
-    """These parts, read aloud."""
+    """The values of these fields, joined with spaces."""
     columns = [layer.text(part) for part in parts if layer.has(part)]
     return join_words(*columns) if columns else constant("", len(layer))
 
 
 def _word(word: str) -> str:
-    """One spelling of a type or direction. PARK and PARKS share theirs."""
+    """The abbreviation of a street type or direction. PARK and PARKS have the same abbreviation."""
     word = DIRECTIONS.get(word) or TYPES.get(word, word)
     return TYPE_ABBREVIATIONS.get(word, word)
 
@@ -47,12 +47,12 @@ def _words(text: str, abbreviations: bool = True) -> list[str]:
 
 
 class Whole(NamedTuple):
-    """A field that repeats a number, a street or both, and what the parts of each spell."""
+    """A field that contains a full number, street name or address, with the same built from its parts."""
 
     meaning: str
     number: Texts | None
     street: Texts | None
-    wrong: Texts  # its value, where that differs
+    wrong: Texts  # the field's value where it differs from the parts
 
 
 def name_parts(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -60,7 +60,7 @@ def name_parts(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     loosely = rule.options["abbreviations"]
     found = [_differing(layer, whole) for layer in layers for whole in wholes(layer, loosely)]
     if not found:
-        raise CannotRun("No layer with features has both a full name or address and its parts.")
+        raise CannotRun("No layer with features has fields for both a full name or address and its parts.")
     yield from found
 
 
@@ -93,12 +93,12 @@ def _name_differs(abbreviations: bool, whole: str, parts: str) -> str:
 
 
 def _same_street(one: str, other: str) -> bool:
-    """Word by word, CR 12 is not County Road 12, nor ST PAUL Saint Paul."""
+    """Whether two names are one street although their words differ, as CR 12 and County Road 12 are."""
     return street_key(one) == street_key(other) != ""
 
 
 def _squeezed(number: str) -> str:
-    """12 A, 12-A and 12A are one number, but 12 1/2 is not 121/2."""
+    """The number without separators, so that 12 A, 12-A and 12A are equal, but 12 1/2 is not 121/2."""
     return re.sub(r"(?<![0-9])[ -]+|[ -]+(?![0-9])", "", number.upper().replace("-", " "))
 
 
@@ -110,7 +110,10 @@ def number_differs(whole: str, parts: str) -> str:
 
 
 def _address_differs(abbreviations: bool, whole: str, number: str, street: str, unit: str) -> str:
-    """A unit or a town may follow the street, but not a type or direction that the parts lack."""
+    """The full address, if it differs from its parts.
+
+    A unit or a town may follow the street, but a type or direction that the parts lack may not.
+    """
     line = whole.partition(",")[0]
     if not whole or line == spaced(number, street):
         return ""
@@ -130,12 +133,12 @@ def _differing(layer: GisLayer, whole: Whole) -> Found:
     rows, header = np.flatnonzero(filled(whole.wrong)), layer.label(whole.meaning)
     parts = [part[rows] for part in (whole.number, whole.street) if part is not None]
     subjects = derive(lambda name: f"{header} “{name}”", parts[-1])
-    said = derive(
-        lambda given, *words: f"{header} is “{given}”, but its parts say “{spaced(*words)}”.",
+    messages = derive(
+        lambda given, *words: f"{header} is “{given}”, but its separate parts make “{spaced(*words)}”.",
         whole.wrong[rows],
         *parts,
     )
-    return Found(layer.role, rows, subjects, said)
+    return Found(layer.role, rows, subjects, messages)
 
 
 def legacy_mismatch(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
@@ -143,16 +146,16 @@ def legacy_mismatch(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]
         if layer.role not in ("centerlines", "points"):
             continue
         if not any(layer.has(new) and layer.has(old) for new, old in _TWINS.items()):
-            yield CannotRun(f"{layer.name} does not have both legacy and NG9-1-1 street fields.")
+            yield CannotRun(f"The layer {layer.name} does not have both legacy and NG9-1-1 street fields.")
             continue
-        said = disagreements(layer)
-        rows = np.flatnonzero(filled(said))
+        messages = disagreements(layer)
+        rows = np.flatnonzero(filled(messages))
         names = (spelled(layer, parts)[rows] for parts in (NG911_PARTS, LEGACY_PARTS))
-        yield Found(layer.role, rows, derive(lambda new, old: f"{new} / {old}", *names), said[rows])
+        yield Found(layer.role, rows, derive(lambda new, old: f"{new} / {old}", *names), messages[rows])
 
 
 def disagreements(layer: GisLayer) -> Texts:
-    """How each feature's legacy fields name another street than its NG9-1-1 fields, if they do."""
+    """A message for each feature whose legacy and NG9-1-1 fields name different streets, or a blank."""
     twins = {new: old for new, old in _TWINS.items() if layer.has(new) and layer.has(old)}
     labels = [(layer.label(new), layer.label(old)) for new, old in twins.items()]
     readings = (NG911_PARTS, (*NG911_PARTS, "travel_dir"), _IN_LEGACY, tuple(_TWINS))
@@ -162,7 +165,7 @@ def disagreements(layer: GisLayer) -> Texts:
 
 
 def _disagreement(labels: list[tuple[str, str]], legacy_name: str, legacy: str, *values: str) -> str:
-    """A legacy name may hold a type or modifier that has no legacy field, or leave it out."""
+    """One feature's message. A legacy name may include or omit a type or modifier with no legacy field."""
     names, pairs = values[:4], zip(labels, values[4::2], values[5::2], strict=True)
     differing = [
         f"{new_label} is “{new}”, but {old_label} is “{old}”."
@@ -177,15 +180,20 @@ def _disagreement(labels: list[tuple[str, str]], legacy_name: str, legacy: str, 
 CHECKS = (
     Check(
         "name-parts",
-        "A full street name, number or address differs from what its parts spell.",
-        "Correct whichever is wrong, then build the full value from the parts.",
+        "Full name or address that differs from its parts",
+        "Mismatch between {subject} and its parts in the layer {layer}",
+        "A full street name, house number or address does not match the separate fields for its parts.",
+        "Correct whichever value is wrong, and then rebuild the full value from the parts.",
         name_parts,
         options={"abbreviations": False},
     ),
     Check(
         "legacy-mismatch",
-        "The legacy street fields name a different street from the NG9-1-1 fields.",
-        "Correct whichever is wrong; if the legacy fields follow the MSAG, ask for the MSAG to change.",
+        "Different NG9-1-1 and legacy street names",
+        "Different NG9-1-1 and legacy street names in the layer {layer}: {subject}",
+        "The legacy street fields and the NG9-1-1 street fields name different streets.",
+        "Correct whichever name is wrong. "
+        "If a wrong legacy name matches the MSAG, ask the MSAG provider to change the MSAG too.",
         legacy_mismatch,
     ),
 )

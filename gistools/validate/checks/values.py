@@ -1,4 +1,4 @@
-"""Checks on one value at a time."""
+"""Checks on the values in a field, one value at a time."""
 
 from collections.abc import Iterator
 
@@ -24,9 +24,8 @@ _ADDRESS = ("number_prefix", "number", "number_suffix", *NG911_PARTS, *LEGACY_PA
 def _by_value(layer: GisLayer, header: str, column: Texts, wrong: Flags, fault: str, case: str = "") -> Found:
     rows = np.flatnonzero(wrong)
     subjects = derive(lambda value: f"{header} “{value}”", column[rows])
-    return Found(
-        layer.role, rows, subjects, derive(lambda subject: f"{subject} {fault}.", subjects), case=case
-    )
+    messages = derive(lambda value: f"The {header} value “{value}” {fault}.", column[rows])
+    return Found(layer.role, rows, subjects, messages, case=case)
 
 
 def named_headers(layer: GisLayer, names: tuple[str, ...]) -> list[str]:
@@ -46,7 +45,7 @@ def value_missing(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
         for field, header in layer.standard_fields:
             if field.obligation == MANDATORY:
                 rows = np.flatnonzero(~filled(layer.column(header)))
-                yield Found(layer.role, rows, field.name, f"{header} is blank, and must have a value.")
+                yield Found(layer.role, rows, field.name, f"The mandatory field {header} is blank.")
 
 
 def value_domain(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -81,12 +80,12 @@ def _allowed(domain: Domain) -> str:
     return f"in the domain {domain.name}"
 
 
-def stray_spaces(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
+def extra_spaces(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     for layer, header in _chosen_fields(gis, rule, "for the MSAG community"):
         stored, has_text = texts(layer.fields, header), filled(layer.column(header))
         spaced = matches(stored, r"^[\s\pZ]|[\s\pZ]$")
         yield _by_value(layer, header, stored, spaced & has_text, "begins or ends with a space")
-        yield _by_value(layer, header, stored, spaced & ~has_text, "holds only spaces", "blank")
+        yield _by_value(layer, header, stored, spaced & ~has_text, "contains only spaces", "blank")
 
 
 def letter_case(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
@@ -102,49 +101,59 @@ def address_characters(gis: GisDatabase, rule: Rule) -> Iterator[Found]:
     layer = gis.need("points")
     headers = named_headers(layer, _ADDRESS)
     if not headers:
-        raise CannotRun(f"{layer.name} has no address fields.")
+        raise CannotRun(f"The layer {layer.name} has no address fields.")
     in_parts = np.zeros(len(layer), bool)
     for header in headers:
         column = layer.column(header)
         wrong = matches(column, r"[^\pL\pM0-9 ]")
-        # The whole address repeats its parts, and one fix cures both.
-        fresh = wrong & ~in_parts if header == layer.header("address") else wrong
-        yield _by_value(layer, header, column, fresh, "holds a symbol")
+        # The full address repeats its parts, so a symbol that is in both is reported only for the part.
+        unreported = wrong & ~in_parts if header == layer.header("address") else wrong
+        yield _by_value(layer, header, column, unreported, "contains a symbol")
         in_parts |= wrong
 
 
 CHECKS = (
     Check(
         "value-missing",
-        "A mandatory field is blank.",
-        "Fill in the value.",
+        "Blank mandatory field",
+        "Blank mandatory field {subject} in the layer {layer}",
+        "A field that the standard makes mandatory is blank.",
+        "Enter a value in the field.",
         value_missing,
     ),
     Check(
         "value-domain",
-        "A value is not among those that the standard allows in its field.",
-        "Replace it with an allowed value, spelled and capitalized as the standard has it.",
+        "Value not allowed by the standard",
+        "Value not allowed in the layer {layer}: {subject}",
+        "A field contains a value that the standard does not allow in that field.",
+        "Replace the value with an allowed value, spelled and capitalized exactly as in the standard.",
         value_domain,
     ),
     Check(
         "stray-spaces",
-        "An MSAG community begins or ends with a space, or holds nothing else.",
-        "Trim the spaces.",
-        stray_spaces,
+        "Extra spaces",
+        "Extra spaces in {subject} in the layer {layer}",
+        "An MSAG community begins or ends with a space, or contains only spaces.",
+        "Remove the extra spaces.",
+        extra_spaces,
         options={"fields": ("community",)},
         cases=("blank",),
     ),
     Check(
         "letter-case",
-        "A street or place name is not in title case.",
-        "Capitalize only the first letter of each word; leave legacy fields as the MSAG has them.",
+        "Wrong capitalization",
+        "Wrong capitalization of {subject} in the layer {layer}",
+        "A street or place name is not in title case, as in Main Street.",
+        "Capitalize only the first letter of each word. Leave the legacy fields as they are in the MSAG.",
         letter_case,
         options={"fields": _TITLED},
     ),
     Check(
         "address-characters",
-        "An address holds something other than letters, digits and spaces.",
-        "Remove the symbol, and give a letter in place of a fraction.",
+        "Symbol in an address",
+        "Symbol in {subject} in the layer {layer}",
+        "An address contains a character other than letters, digits and spaces.",
+        "Remove the symbol. Replace a fraction with a letter, such as 12A for 12 1/2.",
         address_characters,
     ),
 )

@@ -137,8 +137,8 @@ def test_a_wrong_type_or_width_is_found(validated):
     database = Database("nena")
     database.fields["points"] |= {"Room": field("Room", "integer"), "Seat": field("Seat", "text", 10)}
     assert validated(database).of("field-format", "message") == [
-        "Room is a whole number, and should be text of width 75.",
-        "Seat is text of width 10, and should be text of width 75.",
+        "The field Room is a whole number, but the standard requires text of width 75.",
+        "The field Seat is text of width 10, but the standard requires text of width 75.",
     ]
 
 
@@ -206,8 +206,13 @@ def test_the_files_show_each_finding_with_its_code_and_place(validated):
     assert sizes["finding_points"] == len(outcome.findings) - 1
     front = sheet_text(outcome, "Summary")
     assert front[0].startswith("Not ready: 3 critical findings")
-    assert "SiteStructureAddressPoints | 2 critical, code 402" in front
-    assert "SiteStructureAddressPoints | Features left out by GC_Exception 999: 1" in front
+    assert "SiteStructureAddressPoints | 2 critical findings, code 402" in front
+    assert "SiteStructureAddressPoints | 1 feature was left out because of GC_Exception 999." in front
+    assert "Duplicate address (address-duplicate): 2 findings" in front
+    for sheet, start in (("By subject", "Duplicate address 151 MAIN"), ("Findings", "Duplicate address | ")):
+        headers, *rows = sheet_text(outcome, sheet)
+        assert headers.startswith("Problem | Check | ")
+        assert {row.startswith(start) for row in rows if "| address-duplicate |" in row} == {True}
 
 
 def test_the_workbook_lists_only_so_many_findings_and_says_so(validated, monkeypatch):
@@ -281,12 +286,14 @@ def test_the_verdict_names_the_critical_checks_that_could_not_run(validated):
     database.rows["provisioning"][0]["shape"] = None
     outcome = validated(database)
     assert outcome.status == 0
-    assert "that could not run: outside-boundary, boundary-coverage." in outcome.summary["verdict"]
+    assert (
+        "2 critical checks could not run: outside-boundary, boundary-coverage." in outcome.summary["verdict"]
+    )
 
 
 def test_a_check_with_findings_that_missed_a_layer_ran_in_part(validated, capsys):
     database = Database("iowa")
     del database.names["law"]
     database.rows["fire"][0]["shape"] = shapely.box(-100, -100, 300, 100)
-    assert "that ran in part: boundary-coverage." in validated(database).summary["verdict"]
+    assert "1 critical check ran only in part: boundary-coverage." in validated(database).summary["verdict"]
     assert "boundary-coverage ran in part" in capsys.readouterr().out

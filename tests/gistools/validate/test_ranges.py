@@ -18,7 +18,7 @@ def test_overlapping_ranges_have_a_line_each_that_names_the_numbers():
         "range-overlap", road("Main", (101, 199), (100, 198)), road("MAIN", (151, 299), (150, 298))
     ).findings
     assert sorted(findings["feature"]) == ["C1", "C2"]
-    assert "both hold 150 to 198" in findings["message"].iloc[0]
+    assert "both include 150 to 198" in findings["message"].iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_sides_with_no_esn_or_community_are_zoned_by_town_and_county(place):
 def test_a_fault_on_both_sides_names_both():
     overlap = run("range-overlap", block(1), road("Main", (151, 299), (150, 298))).findings["message"]
     gap = run("range-gap", block(1, last=49), block(2)).findings["message"]
-    assert all("hold 151 to 199" in each and "hold 150 to 198" in each for each in overlap)
+    assert all("include 151 to 199" in each and "include 150 to 198" in each for each in overlap)
     assert all("skip 151 to 199" in each and "skip 150 to 198" in each for each in gap)
     assert len(overlap) == len(gap) == 2
 
@@ -163,4 +163,4 @@ def test_a_fault_on_both_sides_names_both():
 def test_a_negative_end_is_not_called_absent():
     messages = run("range-half-zero", road("Main", (-1, 99)), road("Main", ("", 99))).findings["message"]
     assert messages.iloc[0].endswith("has an end that is not a house number.")
-    assert messages.iloc[1].endswith("has a number at only one end.")
+    assert messages.iloc[1].endswith("has a house number at only one end.")
