@@ -1,4 +1,4 @@
-"""The aliases and exceptions that a run's adjusted rates rest on."""
+"""The aliases and exceptions that a run's adjusted rates include."""
 
 from collections import defaultdict
 from dataclasses import dataclass

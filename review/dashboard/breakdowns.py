@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from django.db.models import Count
 
-from matching.core.comparisons import COMPARISONS, OUTCOMES
+from matching.core.comparisons import COMPARISONS, OUTCOME_LABELS, OUTCOMES
 from matching.standardize.zones import esn_key
 from sync.models import Run
 
-FIELDS = {"outcome": "outcome", "esn": "ESN", "community": "community", "carrier": "carrier"}
+FIELDS = {"outcome": "problem", "esn": "ESN", "community": "community", "carrier": "carrier"}
 BLANK = "(blank)"  # as the results page takes it
 FIRST_SHOWN, MOST_SHOWN = 6, 200
 
@@ -27,6 +27,10 @@ class Share:
         return {"outcome": "failed", self.field: self.value}
 
     @property
+    def label(self) -> str:
+        return OUTCOME_LABELS[self.value] if self.field == "outcome" else self.value
+
+    @property
     def meaning(self) -> str:
         return OUTCOMES[self.value] if self.field == "outcome" else ""
 
@@ -40,7 +44,7 @@ class Breakdown:
 
 
 def breakdowns(run: Run, comparison: str) -> list[Breakdown]:
-    """Largest first. Only an ALI has carriers."""
+    """Count the failures by each field, largest first. Only an ALI has carriers."""
     has_carriers = COMPARISONS[comparison].source == "ali"
     return [_breakdown(run, comparison, field) for field in FIELDS if has_carriers or field != "carrier"]
 

@@ -28,7 +28,9 @@ def fishbones_in(run: Run, box: maps.Box | None) -> maps.GeoJSON:
     with _drawing:
         bones, tree = _drawn(run, run.key)
     if bones.empty:
-        return maps.collection([], "No fishbones: no address point matches a centerline with geometry.")
+        return maps.collection(
+            [], "There are no fishbones, because no address point matches a centerline with geometry."
+        )
     if box:
         bones = bones.iloc[sorted(tree.query(shapely.box(*box)))]
     features = [
@@ -42,5 +44,5 @@ def fishbones_in(run: Run, box: maps.Box | None) -> maps.GeoJSON:
         }
         for bone in bones.head(MOST_FISHBONES).to_dict("records")
     ]
-    note = f"Showing {MOST_FISHBONES:,} of {len(bones):,} fishbones, marked ones first. Zoom in for the rest."
+    note = f"Showing {MOST_FISHBONES:,} of {len(bones):,} fishbones, long and crossing ones first. Zoom in for the rest."
     return maps.collection(features, note if len(bones) > MOST_FISHBONES else "")

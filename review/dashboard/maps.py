@@ -46,7 +46,7 @@ def _feature(kind: str, coordinates: Any, **properties: Any) -> GeoJSON:
 
 
 def _extent(xy: Any) -> dict[str, list[float]]:
-    """The bounding box, less strays: one feature drawn at 0, 0 would shrink the county to a dot."""
+    """The bounding box, without outliers: one feature drawn at 0, 0 would shrink the county to a dot."""
     if not len(xy):
         return {}
     low, high = np.quantile(xy, 0.01, axis=0, method="lower"), np.quantile(xy, 0.99, axis=0, method="higher")

@@ -22,7 +22,7 @@ class JurisdictionRow:
 
 
 def overview(jurisdictions: QuerySet[Jurisdiction]) -> tuple[list[Comparison], list[JurisdictionRow]]:
-    """The comparisons that any of them is judged by, and a row for each jurisdiction."""
+    """The comparisons that any of the jurisdictions requires, and a row for each jurisdiction."""
     places = list(jurisdictions.prefetch_related(Prefetch("runs", Run.objects.all()[:2], to_attr="recent")))
     recent: dict[int, list[RunRates]] = {place.pk: [] for place in places}
     for each in rates_of_runs(run for place in places for run in vars(place)["recent"]):
@@ -52,7 +52,7 @@ def _cell(
 
 
 def _margin(row: JurisdictionRow) -> float:
-    """Points from the threshold up to the lowest judged rate. One with no run comes last."""
+    """How far the lowest required rate is above the threshold. A jurisdiction with no run sorts last."""
     if row.run_rates is None:
         return math.inf
     return min(figures.judged or 0 for figures in row.run_rates.gating) - row.run_rates.threshold

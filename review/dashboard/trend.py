@@ -1,4 +1,4 @@
-"""The gating rates over runs, laid out as a chart that a template draws."""
+"""The required comparisons' rates over runs, laid out as a chart that a template draws."""
 
 import math
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ class Trend:
 
 
 def movement(now: RunRates, before: RunRates | None, name: str) -> float | None:
-    """Points gained since the run before. None unless both runs judged the same kind of rate."""
+    """Points gained since the run before. It is None if one run used the strict rate and one did not."""
     if before is None or before.judged_by != now.judged_by or name not in before.comparisons:
         return None
     new, old = now.comparisons[name].judged, before.comparisons[name].judged
@@ -50,7 +50,7 @@ def movement(now: RunRates, before: RunRates | None, name: str) -> float | None:
 
 
 def trend(history: Sequence[RunRates]) -> Trend:
-    """`history` is oldest first. The lines are those that its last run judges."""
+    """Lay out a line for each comparison that the last run requires. `history` is oldest first."""
     names = [figures.comparison.name for figures in history[-1].gating]
     rows = [(each, [each.comparisons.get(name) for name in names]) for each in history]
     rates = [figures.judged for _, row in rows for figures in row if figures and figures.judged is not None]
@@ -86,7 +86,7 @@ def trend(history: Sequence[RunRates]) -> Trend:
 
 
 def _ticks(rates: Sequence[float]) -> list[float]:
-    """Round rates that span these with a little room, within 0 to 100."""
+    """Round rates that cover these with a little room, within 0 to 100."""
     low, high = max(min(rates) - 0.2, 0), min(max(rates) + 0.2, 100)
     spans = ((step, math.floor(low / step), math.ceil(high / step)) for step in STEPS)
     step, first, last = next(span for span in spans if span[2] - span[1] <= MOST_TICKS)

@@ -54,7 +54,7 @@ def _have_points(data: Measured, source: Dataset, rows: Ints) -> list[bool]:
 
 
 def failing_addresses(data: Measured, item: Item, settled: list[Settled]) -> list[Address]:
-    """The open ones first, then those with the most records."""
+    """The item's addresses: the open ones first, and then the ones with the most records."""
     source = data.prepared.datasets[COMPARISONS[item.comparison].source]
     rows = data.rows_of(item.comparison, item.key)
     groups, firsts = alike(source, rows)
@@ -90,7 +90,7 @@ def still_open(addresses: list[Address]) -> list[Address]:
 
 
 def streets_of(addresses: list[Address]) -> list[str]:
-    """As written, that with the most records first."""
+    """The addresses' street names as written, starting with the one that has the most records."""
     counts: Counter[str] = Counter()
     spellings: dict[str, str] = {}
     for address in addresses:
@@ -99,7 +99,7 @@ def streets_of(addresses: list[Address]) -> list[str]:
 
 
 def shared_values(addresses: list[Address]) -> dict[str, str]:
-    """The fields in which they all say the same."""
+    """The values that all of the addresses have in common."""
     first = addresses[0].span.says if addresses else {}
     return {
         name: text for name, text in first.items() if all(each.span.says[name] == text for each in addresses)

@@ -29,7 +29,7 @@ EXPLAINS_AT_POINTS = {"street": ("point-street",), "number": ("point-street",), 
 
 
 def features_of(item: Item) -> list[dict[str, Any]]:
-    """In the shape of the API's addresses. A feature's several findings are one entry."""
+    """The item's features, in the form of the API's addresses. Each feature is one entry."""
     findings = findings_of(item.run)
     rows = findings.rows_of(item)
     settled = Settled.objects.filter(run=item.run, item=item.key)
@@ -65,7 +65,7 @@ def finding_marks(item: Item) -> maps.GeoJSON:
 
 
 def explaining(item: Item) -> list[Item]:
-    """The findings on a match failure's street, in the layers compared, of a check that fails it so."""
+    """The findings on a match failure's street, in the layers compared, whose check could explain it."""
     if item.run.validation_id is None or item.is_finding or not item.street:
         return []
     comparison, table = COMPARISONS[item.comparison], findings_of(item.run).table

@@ -38,7 +38,7 @@ class AcceptForm(DecisionForm):
 
 class ExceptForm(DecisionForm):
     code = forms.ChoiceField(label="Reason", choices=Decision.Code.choices)
-    expires = forms.DateField(label="Expires", required=False, widget=forms.DateInput({"type": "date"}))
+    expires = forms.DateField(label="End date", required=False, widget=forms.DateInput({"type": "date"}))
 
     def choice(self, base: Choice) -> Choice:
         given = self.cleaned_data
@@ -47,11 +47,11 @@ class ExceptForm(DecisionForm):
 
 class AliasForm(DecisionForm):
     kind = forms.ChoiceField(
-        label="Alias of a", choices={"street": "Street", "community": "Community", "type": "Street type"}
+        label="Kind of name", choices={"street": "Street", "community": "Community", "type": "Street type"}
     )
     name = _text("Name")
-    means = _text("Means")
-    community = _text("Within the community")
+    means = _text("Also known as")
+    community = _text("In this community")
 
     def choice(self, base: Choice) -> Choice:
         alias = Alias(*(self.cleaned_data[name] for name in ("kind", "name", "means", "community")))
@@ -85,7 +85,7 @@ class CorrectForm(DecisionForm):
             return replace(base, delete=True, edits=[Edit(dataset, DELETE, where)] * (action == CHANGE))
         values = {name: text for name, text in typed.items() if text != says.get(name, "").strip()}
         if not values:
-            raise NothingTyped("Change a field to see what it would fix and break.")
+            raise NothingTyped("Change a field to see what the correction would fix or break.")
         if action == FAILING:
             return replace(base, values=values)
         return replace(base, edits=[Edit(dataset, CHANGE, where, values)])
@@ -105,7 +105,7 @@ FORMS: dict[str, type[DecisionForm]] = {
 
 def read_choice(key: str, data: QueryDict) -> Choice:
     if data.get("way") not in FORMS:
-        raise InputError("Accept a suggestion, or except, alias or correct the item.")
+        raise InputError("Accept a suggestion, type a correction, or make an alias or an exception.")
     form = FORMS[data.get("way", "")](data)
     if not form.is_valid():
         faults = (f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())

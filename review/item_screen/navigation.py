@@ -46,12 +46,12 @@ class QueuePosition:
 
     @property
     def query(self) -> str:
-        """For the forms that act on the item on screen."""
+        """The query string for the forms that act on the item on screen."""
         return self._query(self.was_open)
 
     @property
     def filter_query(self) -> str:
-        """For links to other items."""
+        """The query string for links to other items."""
         return self._query(None)
 
     @property
@@ -69,7 +69,7 @@ class QueuePosition:
         return reverse("item", args=[self.slug, key]) + self._query(was_open)
 
     def url(self, key: str) -> str:
-        """The same item again, after acting on it."""
+        """The address of the same item, for after acting on it."""
         item = Item.objects.filter(run=self.run, key=key).first()
         return self._link(key, self._size(item) if item and self._size(item) != item.size else None)
 
@@ -98,7 +98,7 @@ class QueuePosition:
 @dataclass(frozen=True)
 class Done:
     decision: Decision
-    other_items: int  # that it settles besides its own
+    other_items: int  # how many other items it resolves
 
 
 def remember(request: HttpRequest, decision: Decision) -> None:
@@ -108,7 +108,7 @@ def remember(request: HttpRequest, decision: Decision) -> None:
 
 
 def last_done(request: HttpRequest, jurisdiction: Jurisdiction, run: Run | None) -> Done | None:
-    """The latest that still stands, of the decisions made on this screen since signing in."""
+    """The user's latest decision on this screen since signing in that has not been undone."""
     standing = [Decision.State.PROPOSED, Decision.State.ACTIVE]
     decision = jurisdiction.decisions.filter(
         pk__in=request.session.get("decided", []), state__in=standing, sent_at=None

@@ -1,6 +1,6 @@
 """A street's ranges and points along one axis, odd and even apart, with the failing numbers on it.
 
-The axis is not to scale: a gap's width grows with the logarithm of its size. So neighbours stay
+The axis is not to scale: a gap's width grows with the logarithm of its size. So neighbors stay
 apart beside a number that is far off, or within a range of 1-999999.
 """
 
@@ -50,7 +50,7 @@ class BarRow:
 
     @property
     def captions(self) -> list[tuple[float, str]]:
-        """For ranges too narrow to hold their ends: those ends, beside them where there is room."""
+        """For ranges too narrow for their labels, put the low and high beside them if there is room."""
         taken, captions = [(bar.x - 3, bar.end + 3) for bar in self.bars], []
         for bar in reversed(self.bars[-MOST_CAPTIONS:] if self.kind in RANGE_DATASETS else []):
             width = (len(bar.numbers) + 1) * DIGIT
@@ -98,7 +98,7 @@ class Scale:
 
 
 def number_line(failing: list[Address], panels: list[ItemPanel]) -> NumberLine | None:
-    """None where no failing record has a number."""
+    """Lay out the number line. There is none if no failing record has a number."""
     readable = [address for address in failing[:MOST_COMPARED] if address.span.ends()]
     if not readable:
         return None
@@ -128,12 +128,12 @@ def number_line(failing: list[Address], panels: list[ItemPanel]) -> NumberLine |
     if prefix or len(drawn) < len(readable):
         line.note = f"Only numbers with {f'the prefix {prefix}' if prefix else 'no prefix'} are drawn."
     if len(groups) < sum(len(panel.groups) for panel in panels):
-        line.note += " Some zones are left off."
+        line.note += " Some zones are not shown."
     return line
 
 
 def _labels(groups: list[ZoneGroup]) -> list[str]:
-    """Each names its dataset, then only what tells it from the others."""
+    """Each row's label names its dataset, and then only what differs from the other rows."""
     spans = [group.entries[0].span for group in groups]
     streets = len({span.street for span in spans}) > 1 or any(group.suggested for group in groups)
     communities = len({span.community for span in spans if span.community}) > 1
@@ -153,7 +153,7 @@ def _bar(ends: tuple[int, ...], scale: Scale, title: str, *, weak: bool = False)
 
 
 def _bars(entries: list[ItemEntry], lane: int, scale: Scale) -> list[Bar]:
-    """Of those that would be drawn in one place, the nearest to a failing number."""
+    """Where several marks would overlap, keep the one nearest to a failing number."""
     bars = [
         _bar(ends, scale, f"{entry.numbers} {entry.note}".strip(), weak=bool(entry.note))
         for entry in reversed(entries)

@@ -17,7 +17,7 @@ from review.item_screen.name_differences import Piece, marked
 MOST_COMPARED = 200  # of an item's addresses, the largest
 FIRST_RANGES, FIRST_ADDRESSES = 4, 12  # of a group, in view
 MOST_RANGES, MOST_ADDRESSES = 100, 48  # once it is unfolded
-NOT_VALID = "Marked not valid: it holds only numbers that have a point"
+NOT_VALID = "This side is marked not valid, so it includes only numbers that have an address point"
 
 
 @dataclass
@@ -32,7 +32,7 @@ class ItemEntry(PanelEntry):
 
     @property
     def record(self) -> str:
-        """How the correction form names it."""
+        """The entry's name in the correction form."""
         selector = selector_of(self.span) if self.span.side else self.span.says
         named = {"dataset": self.span.dataset, "action": "change", "by": " ".join(selector)}
         return urlencode(named | self.span.says | selector)
@@ -125,7 +125,7 @@ def _groups(dataset: Dataset, question: FailingStreet) -> list[ZoneGroup]:
     zones = [each.span.zone for each in question.failing]
     at_home = {at for at in places if any(places[at][0].span.in_zone(zone) for zone in zones)}
     housed = {at[0] for at in at_home}
-    # A long street has many zones. Another matters if it holds a failing number, or is all that there is.
+    # A long street has many zones. Another matters if it includes a failing number, or is all that there is.
     return [
         _group(dataset, places[at], question, at in at_home or at[0] not in housed or places[at][0].holds)
         for at in sorted(places, key=lambda at: at[0] != street_key(question.street))

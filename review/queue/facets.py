@@ -40,7 +40,7 @@ TITLES = {
     "outcome": OUTCOME_TITLES,
     "severity": SEVERITY_TITLES,
     "confident": {"true": "Confident", "false": "Needs review"},
-    "new": {"true": "New this run", "false": "Seen before"},
+    "new": {"true": "New in this run", "false": "Seen before"},
 }
 
 # A filter's values, indexed by the place of their item. An item may have several carriers, or none.
@@ -56,7 +56,7 @@ class Option:
 
 
 def facets(run: Run | None, filters: Mapping[str, str], user: User) -> dict[str, list[Option]]:
-    """`filters` are from `filters_in`. A chosen value is listed even where it gives nothing."""
+    """Count the items for each value of each filter. A chosen value is listed even if it has none."""
     if run is None:
         return {name: [] for name in NAMES}
     chosen = dict(filters)
@@ -113,7 +113,7 @@ def _fixed_columns(run: Run, key: object) -> tuple["pd.Index[str]", Ints, Column
 
 
 def _confident(run: Run, ids: Ints) -> "pd.Series[Any]":
-    """Decisions change it, so it is read each time: by id, which the index alone can give."""
+    """Read which items are Confident. Decisions change that, so it is not cached."""
     confident = run.items.order_by().filter(confident=True).values_list("pk", flat=True)
     codes = np.isin(ids, list(confident)).astype(np.int8)
     return pd.Series(pd.Categorical.from_codes(codes, pd.Index(["false", "true"])))

@@ -12,7 +12,7 @@ from django.http import QueryDict
 from fileio.errors import InputError
 from gistools.database.standard import SEVERITIES
 from gistools.validate.checks import CHECKS
-from matching.core.comparisons import COMPARISONS, FAILURES
+from matching.core.comparisons import COMPARISONS, FAILURES, OUTCOME_LABELS
 from matching.standardize.zones import esn_key
 from review.models import Item
 from review.models.item import GIS
@@ -26,7 +26,9 @@ from sync.storage import file_store
 COMPARISON_TITLES = {name: comparison.title for name, comparison in COMPARISONS.items()} | {
     GIS: "GIS findings"
 }
-OUTCOME_TITLES = {outcome: outcome.capitalize() for outcome in FAILURES} | {name: name for name in CHECKS}
+OUTCOME_TITLES = {outcome: OUTCOME_LABELS[outcome] for outcome in FAILURES} | {
+    name: check.title for name, check in CHECKS.items()
+}
 SEVERITY_TITLES = {severity: severity.capitalize() for severity in SEVERITIES}
 OF_THE_ALI = [name for name, comparison in COMPARISONS.items() if comparison.source == "ali"]
 PAGE_SIZE = 100
@@ -41,7 +43,9 @@ def one_of(titles: Mapping[str, str], **more: Any) -> filters.ChoiceFilter:
 
 
 def _text(method: str, **more: Any) -> filters.CharFilter:
-    return filters.CharFilter(method=method, help_text=f"Exact text; `{BLANK}` selects blanks.", **more)
+    return filters.CharFilter(
+        method=method, help_text=f"The text must match exactly. Use `{BLANK}` to find blank values.", **more
+    )
 
 
 def _flag(field_name: str, help_text: str) -> filters.ChoiceFilter:
@@ -57,7 +61,7 @@ class StrictFilters(filters.FilterSet):
         if isinstance(self.data, QueryDict):
             for name, values in self.data.lists():
                 if name in self.filters and len(set(values)) > 1:
-                    raise InputError(f"{name}: Give one value, not several.")
+                    raise InputError(f"{name}: Use one value, not several.")
         if not self.is_valid():
             raise InputError(" ".join(f"{name}: {errors[0]}" for name, errors in self.errors.items()))
         return self.qs
@@ -65,17 +69,21 @@ class StrictFilters(filters.FilterSet):
 
 class ItemFilters(StrictFilters):
     comparison = one_of(COMPARISON_TITLES)
-    status = one_of(dict(Item.Status.choices), help_text="An item is open while any of its records is.")
+    status = one_of(
+        dict(Item.Status.choices), help_text="An item is open until all of its records have been decided."
+    )
     outcome = one_of(OUTCOME_TITLES)
-    severity = one_of(SEVERITY_TITLES, help_text="Only GIS findings have one.")
-    confident = _flag("confident", "Whether its top suggestion is confident.")
-    new = _flag("is_new", "Whether the run before lacked it.")
+    severity = one_of(SEVERITY_TITLES, help_text="Only GIS findings have a severity.")
+    confident = _flag("confident", "Whether the item's top suggestion is Confident.")
+    new = _flag("is_new", "Whether the item is new since the previous run.")
     assignee = filters.CharFilter(method="by_assignee", help_text=f"A user name, `{ME}` or `{NOBODY}`.")
     community = _text("by_text")
     esn = _text("by_esn", label="ESN")
     carrier = _text("by_carrier")
     q = filters.CharFilter(
-        method="search", max_length=200, help_text="Words of its title or street, or a telephone number."
+        method="search",
+        max_length=200,
+        help_text="Words from the item's title or street, or a telephone number.",
     )
 
     run: Run | None = None
@@ -102,7 +110,7 @@ class ItemFilters(StrictFilters):
         if value == NOBODY:
             return items.filter(assignee=None)
         if value == ME and self.user is None:
-            raise InputError("assignee: Give a user name here.")
+            raise InputError("assignee: Use a user name here.")
         return (
             items.filter(assignee=self.user)
             if value == ME
@@ -157,5 +165,5 @@ def queue_items(
 
 
 def filters_in(params: dict[str, Any]) -> dict[str, str]:
-    """Those of the parameters that filter the queue."""
+    """The request's parameters that are filters of the queue."""
     return {name: text for name in ItemFilters.base_filters if (text := params.get(name, "").strip())}

@@ -26,7 +26,7 @@ class DecisionFilters(StrictFilters):
         {name: COMPARISON_TITLES[name] for name in WITH_CENTERLINES},
         method="by_roads",
         label="Roads to draw",
-        help_text="Corrections that add a road on which this comparison's projected rate counts.",
+        help_text="Lists corrections that add a road which this comparison's projected rate includes.",
     )
 
     jurisdiction: Jurisdiction
@@ -45,7 +45,7 @@ class EventFilters(StrictFilters):
 
 
 def decisions_of(jurisdiction: Jurisdiction, params: dict[str, Any]) -> QuerySet[Decision]:
-    """Newest first."""
+    """The decisions that pass the filters, newest first."""
     decisions = jurisdiction.decisions.select_related("created_by", "approved_by").defer("covers")
     chosen = DecisionFilters(params, decisions)
     chosen.jurisdiction = jurisdiction
@@ -53,5 +53,5 @@ def decisions_of(jurisdiction: Jurisdiction, params: dict[str, Any]) -> QuerySet
 
 
 def events_of(jurisdiction: Jurisdiction, params: dict[str, Any]) -> QuerySet[Event]:
-    """Newest first."""
+    """The history entries that pass the filters, newest first."""
     return EventFilters(params, jurisdiction.events.select_related("who")).selected()

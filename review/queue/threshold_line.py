@@ -11,12 +11,12 @@ from review.rates.run_rates import RunRates
 @dataclass(frozen=True)
 class ThresholdLine:
     open_items: int
-    to_cure: int | None  # of the largest; None where curing them all would not be enough
+    to_fix: int | None  # how many of the largest items; None where fixing them all would not be enough
     last_position: int | None  # of the item that reaches the threshold
 
 
 def remaining(now: RunRates) -> dict[str, ThresholdLine]:
-    """For each gating comparison of the latest run whose projected rate is short. One query."""
+    """The line for each required comparison whose projected rate is short. It takes one query."""
     short = {each.comparison.name: each.projected_short for each in now.gating if each.projected_short}
     items = now.run.items.filter(comparison__in=short, status=Item.Status.OPEN)
     rows = items.order_by("comparison", "position").values_list("comparison", "position", "open_records")

@@ -36,7 +36,7 @@ def still_to_draw(roads: Sequence[NewRoad]) -> str:
 
 
 def roads_to_draw(runs: Sequence[Run]) -> dict[tuple[int, str], list[NewRoad]]:
-    """By run and comparison, oldest first. One query, and two more if there are any."""
+    """The undrawn roads of each run and comparison, oldest first. It takes one query if there are none."""
     reach: dict[tuple[int, int], set[str]] = defaultdict(set)
     adding = Decision.objects.filter(adds_road=True).values("pk")
     pending = Reach.objects.filter(run__in=runs, decision__in=adding)

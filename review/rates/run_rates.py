@@ -1,6 +1,6 @@
-"""Where a run stands: its four rates, with the decisions laid over the measured ones.
+"""A run's four rates: the strict and measured ones, and the two that include decisions.
 
-The latest run follows each decision at once. An earlier run stays as it was when the next came.
+The latest run follows each decision at once. An earlier run keeps the rates that it last had.
 """
 
 from collections.abc import Iterable
@@ -17,16 +17,16 @@ from sync.models import Run
 
 COUNTS = ("adjusted_matched", "adjusted_eligible", "projected_matched", "projected_eligible")
 MEANINGS = {
-    "strict": "Only records whose street and community are written identically.",
-    "measured": "The files as delivered. No decision moves it.",
-    "adjusted": "Measured, with accepted aliases as matches and approved exceptions out of both counts.",
-    "projected": "Adjusted, as if every pending correction had been delivered.",
+    "strict": "This counts a match only if the street and community are spelled exactly the same.",
+    "measured": "This describes the files as imported. No decision changes it.",
+    "adjusted": "This also counts approved aliases as matches, and leaves out approved exceptions.",
+    "projected": "This is what the adjusted rate will be once every pending correction has been made.",
 }
 
 
 @dataclass(frozen=True)
 class ComparisonRates:
-    """One comparison. Rates are in percent, and None where no record is eligible."""
+    """The rates of one comparison, in percent. A rate is None where no record is eligible."""
 
     comparison: Comparison
     summary: dict[str, Any]  # as in summary.json: the measured counts
@@ -35,15 +35,15 @@ class ComparisonRates:
     measured: float | None
     adjusted: float | None
     projected: float | None
-    judged: float | None  # the adjusted rate, or by a setting the strict one
+    judged: float | None  # the one that must reach the threshold: adjusted or, by a setting, strict
     passed: bool
-    short: int  # more matches that the judged rate needs
-    projected_short: int  # and that the projected rate needs: the work that is left
+    short: int  # how many more matches that rate needs
+    projected_short: int  # how many more the projected rate needs, which is the work that is left
     adjusted_matched: int
     adjusted_eligible: int
     projected_matched: int
     projected_eligible: int
-    roads_to_draw: list[NewRoad]  # that the projected rate counts on
+    roads_to_draw: list[NewRoad]  # the new roads that the projected rate includes
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class RunRates:
 
     @property
     def roads_to_draw(self) -> list[NewRoad]:
-        """Those that any of its projected rates counts on."""
+        """The new roads that any of the run's projected rates includes."""
         return list(dict.fromkeys(road for each in self.comparisons.values() for road in each.roads_to_draw))
 
     @property
@@ -72,7 +72,7 @@ def rates_of(run: Run) -> RunRates:
 
 
 def rates_of_runs(runs: Iterable[Run]) -> list[RunRates]:
-    """In the same few queries, however many."""
+    """The rates of several runs, in the same few queries however many there are."""
     runs = list(runs)
     totals = (
         Shift.objects.filter(run__in=runs)

@@ -25,7 +25,7 @@ MOST_NAMED = 10  # roads, in a tooltip
 
 @register.simple_tag
 def run_url(route: str, run: Run, *args: str, query: dict[str, str] | None = None, **more: str) -> str:
-    """A page of the run's jurisdiction. It names the run, so it shows the same after the next import."""
+    """The address of a page about this run. It names the run, so the link outlasts the next import."""
     parameters = urlencode({"run": run.number, **(query or {}), **more})
     return f"{reverse(route, args=[run.jurisdiction.slug, *args])}?{parameters}"
 
@@ -52,27 +52,31 @@ def is_adjusted(figures: ComparisonRates) -> bool:
 
 
 @register.simple_tag
-def cure(figures: ComparisonRates, left: ThresholdLine | None, is_latest: bool, judged_by: str) -> str:
-    """What would take a failing comparison to the threshold."""
+def next_step(figures: ComparisonRates, left: ThresholdLine | None, is_latest: bool, judged_by: str) -> str:
+    """Say what would bring a failing comparison up to the threshold."""
     needed, causes, noun = figures.summary["causes_to_cure"], figures.summary["causes"], "cause"
-    if judged_by == "adjusted":  # the strict rate follows no decision
+    if judged_by == "adjusted":  # no decision changes the strict rate
         if left is None:
-            return "Pending corrections would reach it"
+            return "Your corrections will be enough, once they are made."
         if is_latest:
             noun = "cause" if left.open_items == causes else "open cause"
-            needed, causes = left.to_cure, left.open_items
+            needed, causes = left.to_fix, left.open_items
         elif figures.projected_short != figures.summary["short"]:  # an earlier run keeps no items
-            return f"{figures.projected_short:,} short after decisions"
+            return f"After that run's decisions, {figures.projected_short:,} more were still needed."
     if needed is None:
-        return f"Curing every {noun} would not be enough"
+        return f"Fixing every {noun} would not be enough."
     if needed == causes:
-        return f"Cure the one {noun}" if causes == 1 else f"Cure all {causes:,} {noun}s"
-    return f"Cure the {f'{needed:,} ' if needed > 1 else ''}largest of {causes:,} {noun}s"
+        return (
+            f"Fix the one {noun} to get there."
+            if causes == 1
+            else f"Fix all {causes:,} {noun}s to get there."
+        )
+    return f"Fix the {f'{needed:,} ' if needed > 1 else ''}largest of the {causes:,} {noun}s to get there."
 
 
 @register.inclusion_tag("review/includes/to_draw.html")
 def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "decisions") -> dict[str, str]:
-    """The new roads that a projected rate counts on. With a run, it links to "decisions" or its "report"."""
+    """Count the undrawn roads in a projected rate. Given a run, link to its "decisions" or "report"."""
     roads, url = figures.roads_to_draw, ""
     if run and listed_in == "report":
         url = f"{run_url('report', run)}#roads-to-draw"
@@ -85,5 +89,5 @@ def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "
 @register.inclusion_tag("review/includes/age.html")
 def age(loaded: datetime, warn: bool = True, unit: bool = True) -> dict[str, Any]:
     days = (timezone.localdate() - timezone.localdate(loaded)).days
-    words = wording.counted(days, "day") if days > 0 else "Today"
+    words = f"{wording.counted(days, 'day')} ago" if days > 0 else "Today"
     return {"loaded": loaded, "words": words if unit else f"{days:,}", "old": warn and days > OLD_AFTER}

@@ -8,7 +8,7 @@ from matching.core.comparisons import DATASET_NAMES
 from matching.overlay import Alias, Edit
 from matching.overlay.edits import describe_edit
 from review.models import Decision, Event, Item
-from review.queue.filters import COMPARISON_TITLES
+from review.queue.filters import COMPARISON_TITLES, OUTCOME_TITLES
 from sync.templatetags.layout import badge
 
 register = template.Library()
@@ -24,7 +24,7 @@ TONES = {
 
 @register.inclusion_tag("includes/badge.html")
 def state_badge(value: str) -> dict[str, str]:
-    """For an item's status, or a decision's state or delivery."""
+    """A badge for an item's status, or a decision's state or delivery."""
     return badge(LABELS[value], next((tone for tone, values in TONES.items() if value in values), "neutral"))
 
 
@@ -34,16 +34,24 @@ def comparison_title(name: str) -> str:
 
 
 @register.filter
+def outcome_title(name: str) -> str:
+    """The words for a failure's outcome or a finding's check."""
+    return OUTCOME_TITLES.get(name, name)
+
+
+@register.filter
 def dataset_name(name: str) -> str:
     return DATASET_NAMES.get(name, name)
 
 
 @register.filter
 def change(event: Event) -> str:
-    """What it was before, and what after."""
+    """Describe what the event changed, from the old value to the new."""
     before, after = event.before, event.after
     if event.action == Event.Action.TOO_LATE:
-        return f"Wanted: {_wanted(after)}. Already decided: {before.get('summary', '')}"
+        return (
+            f"The attempted decision was: {_wanted(after)}. The earlier one was: {before.get('summary', '')}"
+        )
     moves = [
         f"{_word(name, before.get(name))} → {_word(name, after[name])}"
         for name in ("state", "delivery", "assignee")

@@ -1,3 +1,5 @@
+"""Small template filters for the item screen and batch previews."""
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -31,7 +31,7 @@ FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assigne
 class Details(forms.Form):
     code = forms.ChoiceField(choices=Decision.Code.choices, initial=Decision.Code.OTHER, label="Reason")
     reason = forms.CharField(required=False, max_length=2_000, label="Note")
-    expires = forms.DateField(required=False, label="Last day", widget=forms.DateInput({"type": "date"}))
+    expires = forms.DateField(required=False, label="End date", widget=forms.DateInput({"type": "date"}))
 
     def __init__(self, data: Any, action: Action, people: QuerySet[User]) -> None:
         super().__init__(data)
@@ -43,7 +43,7 @@ class Details(forms.Form):
 
 @require_POST
 def bulk(request: HttpRequest, slug: str) -> HttpResponse:
-    """The query string is the queue's."""
+    """Preview or apply a bulk action. The query string has the queue's filters."""
     jurisdiction = get_jurisdiction(request.user, slug, "decide")
     back = f"{reverse('queue', args=[jurisdiction.slug])}?{request.GET.urlencode()}"
     with refusal_as_message(request):
@@ -77,7 +77,7 @@ def _cleaned(field: forms.Field, text: str) -> Any:
     try:
         return field.clean(text)
     except forms.ValidationError:
-        raise InputError("Select at least one item, or choose the whole filter.") from None
+        raise InputError("Select at least one item, or preview all the items in the list.") from None
 
 
 def _apply(
@@ -97,7 +97,9 @@ def _apply(
     if batch.skipped:
         first = batch.skipped[0]
         count = counted(len(batch.skipped), "item")
-        messages.warning(request, f"Skipped {count}, changed since the preview. “{first.title}”: {first.why}")
+        messages.warning(
+            request, f"Skipped {count} that changed after the preview. “{first.title}”: {first.why}"
+        )
     if batch.decisions:
         made = {"id": str(batch.id), "count": len(batch.decisions), "state": batch.decisions[0].state}
         request.session[last_batch_key(jurisdiction.slug)] = made

@@ -16,12 +16,18 @@ from sync.views.base import page_of, refusal_as_message
 
 # Each stage's label and meaning, in the order in which they need attention.
 STAGES = {
-    "regressed": ("Regressed", "These were verified, but fail again. They go out with the next export."),
+    "regressed": (
+        "Regressed",
+        "These were verified, but their records fail again. They will be in the next export.",
+    ),
     "still_open": ("Still open", "These were sent, but a later import does not have the change."),
-    "unsent": ("Not sent", "These go out with the next export."),
+    "unsent": ("Not sent", "These will be in the next export."),
     "sent": ("Sent", "The next import will show whether these were made."),
-    "verified": ("Verified", "An import showed that what these answered for no longer fails."),
-    status.WITHDRAWN: ("Undone after sending", "No export takes these back: tell the recipient yourself."),
+    "verified": ("Verified", "A later import showed that the records of these corrections no longer fail."),
+    status.WITHDRAWN: (
+        "Undone after sending",
+        "These were undone after they were sent. Tell the recipient yourself.",
+    ),
 }
 EXPORTS_SHOWN = 5
 

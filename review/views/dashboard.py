@@ -12,6 +12,7 @@ from review.dashboard.adjustments import adjustments
 from review.dashboard.breakdowns import breakdowns
 from review.dashboard.overview import overview
 from review.dashboard.trend import RUNS_SHOWN, movement, trend
+from review.models import Item
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of, rates_of_runs
 from review.views.query_string import chosen_run
@@ -45,7 +46,7 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
     left = remaining(now)
     shown = {
         "before": before,
-        "gating": [
+        "required": [
             (figures, movement(now, before, figures.comparison.name), left.get(figures.comparison.name))
             for figures in now.gating
         ],
@@ -92,25 +93,29 @@ def _about(run: Run, now: RunRates) -> dict[str, Any]:
 
 
 def _largest_causes(run: Run, figures: ComparisonRates) -> list[dict[str, Any]]:
-    """Decisions change what the queue suggests, so each speaks as its item does. An earlier run has none."""
+    """The largest causes, each with its item's current status and suggestion. An earlier run has no items."""
     causes = figures.summary["largest_causes"]
     items = run.items.filter(key__in=[cause["cause"] for cause in causes])
     current = {
-        key: {"suggestion": suggestions[0]["text"] if suggestions else "", "confident": confident}
-        for key, suggestions, confident in items.values_list("key", "suggestions", "confident")
+        item.key: {
+            "suggestion": item.suggestions[0]["text"] if item.suggestions else "",
+            "confident": item.confident,
+            "decided": "" if item.status == Item.Status.OPEN else item.get_status_display().lower(),
+        }
+        for item in items
     }
     return [cause | current.get(cause["cause"], {}) for cause in causes]
 
 
 def _job_to_mention(jurisdiction: Jurisdiction) -> Job | None:
-    """That under way, else the newest if it failed."""
+    """The job that is under way, or else the newest job if it failed."""
     waiting = jurisdiction.jobs.filter(state__in=(Job.State.QUEUED, Job.State.RUNNING)).last()
     job = waiting or jurisdiction.jobs.first()
     return job if job and job.state != Job.State.SUCCEEDED else None
 
 
 def _chosen_figures(now: RunRates, name: str) -> ComparisonRates:
-    """Unless one is named: the first that fails, else the first that is judged."""
+    """The named comparison, or else the first required one that fails, or else the first required one."""
     if name and name not in now.comparisons:
         raise Http404("This run has no such comparison.")
     failing = [figures for figures in now.gating if not figures.passed]

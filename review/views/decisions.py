@@ -105,7 +105,7 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def review_decisions(request: HttpRequest, slug: str) -> HttpResponse:
-    """Approve, reject or undo those that are ticked."""
+    """Approve, reject or undo the selected decisions."""
     jurisdiction = get_jurisdiction(request.user, slug, "undo")
     ids = [int(text) for text in request.POST.getlist("decisions") if ID.fullmatch(text)]
     return _act(request, jurisdiction, request.POST.get("verb", ""), ids)
@@ -128,12 +128,14 @@ def review_batch(request: HttpRequest, slug: str, batch_id: UUID) -> HttpRespons
 def _act(request: HttpRequest, jurisdiction: Jurisdiction, verb: str, ids: list[int]) -> HttpResponse:
     with refusal_as_message(request):
         if verb not in VERBS or not ids:
-            raise InputError("Tick at least one decision, then choose what to do with it.")
+            raise InputError("Select at least one decision, then choose what to do with it.")
         act, done = VERBS[verb]
         moved = act(jurisdiction, signed_in(request), ids, request.POST.get("why", "").replace("\0", ""))
         what = f"“{moved[0].summary}”" if len(moved) == 1 else counted(len(moved), "decision")
         rest = len(set(ids)) - len(moved)
-        messages.success(request, f"{done} {what}." + f" That did not apply to {rest:,} more." * bool(rest))
+        messages.success(
+            request, f"{done} {what}." + f" Another {rest:,} could not be changed in that way." * bool(rest)
+        )
     wanted = request.POST.get("next") or request.GET.get("next", "")
     safe = wanted.isprintable() and wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
     return HttpResponseRedirect(wanted if safe else reverse("decisions", args=[jurisdiction.slug]))

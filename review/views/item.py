@@ -147,7 +147,7 @@ def _instead(item: Item, suggestion: int) -> dict[str, str]:
 
 
 def _other_names(item: Item, street: str) -> list[dict[str, str]]:
-    """What a witness that lacks the street may call it, as the items of other comparisons suggest."""
+    """The names that other comparisons' items suggest for this street, in datasets that lack it."""
     own = COMPARISONS[item.comparison]
     others = item.run.items.filter(outcome="street", street=street).values_list(
         "comparison", "key", "suggestions"
@@ -184,7 +184,7 @@ def _evidence(item: Item, addresses: list[Address], suggestion: int, street: str
 
 @require_safe
 def item_evidence(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    """Takes `suggestion`, `address` to look at only some, and `shown`: one of several streets."""
+    """The evidence panels, for a `suggestion`, any selected `address`, and the street that is `shown`."""
     jurisdiction = get_jurisdiction(request.user, slug)
     item = get_item(jurisdiction, key)
     if item.is_finding:
@@ -205,7 +205,7 @@ def item_evidence(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 
 @require_safe
 def item_marks(request: HttpRequest, slug: str, key: str) -> JsonResponse:
-    """The map's failures. Where none has a place, the map opens on `street`."""
+    """The item's failures for its map. If none has a location, the map opens on `street`."""
     item = get_item(get_jurisdiction(request.user, slug), key)
     if item.is_finding:
         return JsonResponse(finding_marks(item), content_type="application/geo+json")

@@ -31,7 +31,7 @@ MOVES = {"undo": actions.undo, "approve": actions.approve, "reject": actions.rej
 
 
 def _token(choice: Choice) -> str:
-    """Sent back with the choice, it says that this very one breaks nothing or was warned about."""
+    """A token that shows that this exact choice breaks nothing, or that the user was warned about it."""
     return hashlib.blake2s(repr(replace(choice, reason="")).encode(), digest_size=8).hexdigest()
 
 
@@ -99,13 +99,13 @@ def _warning(jurisdiction: Jurisdiction, choice: Choice, token: str) -> dict[str
 
 
 def _onward(request: HttpRequest, jurisdiction: Jurisdiction, key: str) -> str:
-    """An item with records still open is not left behind."""
+    """Go on to the next item, unless this one still has open records."""
     item = get_item(jurisdiction, key)
     place = QueuePosition(request, jurisdiction, item.run)
     if item.open_records:
         return place.url(key)
     if not place.to_do.exclude(pk=item.pk).exists():
-        messages.success(request, f"Decided “{item.title}”. That was the last item of this filter.")
+        messages.success(request, f"Decided “{item.title}”. That was the last item in this list.")
     return place.after(item)
 
 
@@ -128,7 +128,7 @@ def item_move(request: HttpRequest, slug: str, key: str) -> HttpResponse:
 
 @require_POST
 def item_note(request: HttpRequest, slug: str, key: str) -> HttpResponse:
-    """Takes `comment` or `assignee`."""
+    """Add a `comment` to the item, or change its `assignee`."""
     jurisdiction = get_jurisdiction(request.user, slug, "decide" if "assignee" in request.POST else "comment")
     item, user = get_item(jurisdiction, key), signed_in(request)
     with refusal_as_message(request):

@@ -31,7 +31,7 @@ def _respond(collection: maps.GeoJSON) -> JsonResponse:
 @require_safe
 @gzip_page
 def map_streets(request: HttpRequest, slug: str) -> JsonResponse:
-    """Takes `run`, `bbox` and `street`, a name to pick out."""
+    """The centerlines of a `run` inside a `bbox`, with one `street` highlighted."""
     run = chosen_run(request, get_jurisdiction(request.user, slug))
     if run is None:
         return _respond(maps.collection([]))
@@ -41,7 +41,7 @@ def map_streets(request: HttpRequest, slug: str) -> JsonResponse:
 @require_safe
 @gzip_page
 def map_failures(request: HttpRequest, slug: str) -> JsonResponse:
-    """Takes `run`, `comparison`, `bbox` and `cause`."""
+    """The failures of a `run` and `comparison` inside a `bbox`, or only those of one `cause`."""
     run = chosen_run(request, get_jurisdiction(request.user, slug))
     comparison = request.GET.get("comparison", "")
     if run is None or comparison not in run.comparisons:
@@ -52,6 +52,6 @@ def map_failures(request: HttpRequest, slug: str) -> JsonResponse:
 @require_safe
 @gzip_page
 def map_fishbones(request: HttpRequest, slug: str) -> JsonResponse:
-    """Takes `run` and `bbox`."""
+    """The fishbones of a `run` inside a `bbox`."""
     run = chosen_run(request, get_jurisdiction(request.user, slug))
     return _respond(fishbones_in(run, _box(request)) if run else maps.collection([]))

@@ -12,7 +12,7 @@ LONGEST_NUMBER = 9  # digits, so that it fits the database's integer
 
 
 def chosen_run(request: HttpRequest, jurisdiction: Jurisdiction) -> Run | None:
-    """That of `?run=`, else the latest, if there is one."""
+    """The run that `?run=` names, or else the latest run, if there is one."""
     number = request.GET.get("run", "")
     if not number:
         return latest_run(jurisdiction)

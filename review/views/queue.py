@@ -22,7 +22,7 @@ from sync.runs.run import latest_run
 from sync.views.base import page_of
 
 MOST_OPTIONS = 200
-LABELS = {"esn": "ESN", "confident": "Suggestion"}
+LABELS = {"esn": "ESN", "confident": "Confidence", "outcome": "Problem"}
 
 
 def _link(filters: dict[str, str], **changes: str) -> str:
@@ -68,7 +68,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
         "run": run,
         "run_rates": now,
         "meanings": MEANINGS,
-        "gates": gates,
+        "goals": gates,
         "filters": filters,
         "query": _link(filters),
         "narrowed": bool(filters.keys() - {"comparison", "status"}),
@@ -83,7 +83,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _decisions_on(run: Run, items: list[Item]) -> dict[str, list[Decision]]:
-    """For each item that is no longer open, what settled it, newest first."""
+    """For each item that is no longer open, the decisions that resolved it, newest first."""
     keys = [item.key for item in items if item.status != Item.Status.OPEN]
     pairs = set(Settled.objects.filter(run=run, item__in=keys).values_list("decision", "item").distinct())
     brief = Decision.objects.only("summary", "state", "delivery", "adds_road")
@@ -98,7 +98,7 @@ def _gates(now: RunRates, left: dict[str, ThresholdLine]) -> list[dict[str, Any]
     gates = []
     for figures in now.gating:
         work = left.get(figures.comparison.name)
-        line_page = ceil((work.to_cure or 1) / PAGE_SIZE) if work else 1
+        line_page = ceil((work.to_fix or 1) / PAGE_SIZE) if work else 1
         gates.append({"figures": figures, "left": work, "link": _open_in(figures), "line_page": line_page})
     return gates
 

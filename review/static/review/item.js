@@ -189,7 +189,7 @@
   for (const failure of ["htmx:responseError", "htmx:sendError"]) {
     document.addEventListener(failure, ({ detail }) => {
       if (!detail.target.matches(".preview")) return;
-      const text = "The server did not answer as expected. Reload the page to see where this item stands.";
+      const text = "The server did not respond as expected. Reload the page to see whether your decision was saved.";
       detail.target.replaceChildren(Object.assign(document.createElement("p"), { className: "alert alert-danger", role: "alert", textContent: text }));
       detail.target.removeAttribute("aria-busy");
     });

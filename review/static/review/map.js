@@ -63,9 +63,9 @@
       const entry = box.appendChild(element("p", ""));
       const count = `${mark.records.toLocaleString("en-US")} ${mark.records === 1 ? "record" : "records"}`;
       entry.append(element("strong", mark.address || "No address"), element("span", `${count} here: ${mark.outcome}`));
-      entry.append(element("span", `Placed: ${mark.placed}`, "text-body-secondary"));
+      entry.append(element("span", `Location: ${mark.placed}`, "text-body-secondary"));
       if (!recordsUrl) continue;
-      const link = entry.appendChild(element("a", "All records of this cause"));
+      const link = entry.appendChild(element("a", "See all records with this cause"));
       link.href = withParameter(recordsUrl, "cause", mark.cause);
     }
     return box;
