@@ -44,5 +44,8 @@ def fishbones_in(run: Run, box: maps.Box | None) -> maps.GeoJSON:
         }
         for bone in bones.head(MOST_FISHBONES).to_dict("records")
     ]
-    note = f"Showing {MOST_FISHBONES:,} of {len(bones):,} fishbones, long and crossing ones first. Zoom in for the rest."
+    note = (
+        f"Showing {MOST_FISHBONES:,} of {len(bones):,} fishbones, long and crossing ones first. "
+        "Zoom in for the rest."
+    )
     return maps.collection(features, note if len(bones) > MOST_FISHBONES else "")

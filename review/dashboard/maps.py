@@ -14,7 +14,7 @@ from django.db.models import Count, Min
 from fileio.reports.wording import counted
 from matching.compare.placement import lines_of
 from matching.core.columns import listed, texts
-from matching.core.comparisons import OUTCOMES
+from matching.core.comparisons import OUTCOME_LABELS, OUTCOMES
 from matching.core.records import street_names
 from matching.core.tables import GIS_NAMES
 from matching.standardize.street_parser import street_key
@@ -149,6 +149,7 @@ def failures(run: Run, comparison: str, box: Box | None = None, cause: str = "")
         [_mark(mark) for mark in found.head(MOST_MARKS).to_dict("records")],
         " ".join(notes),
         outcomes={outcome: meaning for outcome, meaning in OUTCOMES.items() if outcome in present},
+        labels={outcome: OUTCOME_LABELS[outcome] for outcome in present},
         **_extent(placed[["x", "y"]].to_numpy()),
     )
 

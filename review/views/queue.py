@@ -61,7 +61,7 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
     items = list(Item.objects.filter(pk__in=list(page)).select_related("assignee"))
     decided = _decisions_on(run, items)
     left = remaining(now)
-    gates = _gates(now, left)
+    gates = _goals(now, left)
     lines = {gate["left"].last_position: gate for gate in gates if gate["left"]}
     context = {
         "jurisdiction": jurisdiction,
@@ -94,7 +94,7 @@ def _decisions_on(run: Run, items: list[Item]) -> dict[str, list[Decision]]:
     return found
 
 
-def _gates(now: RunRates, left: dict[str, ThresholdLine]) -> list[dict[str, Any]]:
+def _goals(now: RunRates, left: dict[str, ThresholdLine]) -> list[dict[str, Any]]:
     gates = []
     for figures in now.gating:
         work = left.get(figures.comparison.name)

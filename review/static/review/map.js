@@ -1,6 +1,6 @@
 // Draws every [data-map] (see templates/review/includes/map.html). Users' text goes in as text only.
 (() => {
-  // Each outcome has its own shape, within a box from -1 to 1, as well as its own colour.
+  // Each outcome has its own shape, within a box from -1 to 1, as well as its own color.
   const MARKS = {
     street: ["M0-1.15 1.1.85H-1.1Z", "#c2410c"],
     range: ["M-1 0A1 1 0 1 0 1 0 1 1 0 1 0-1 0Z", "#1f5c99"],
@@ -16,6 +16,8 @@
   const CHOSEN_ROAD = { color: "#16304b", weight: 4 };
   const FINDING = { color: "#b42318", weight: 4, fillOpacity: 0.15 }; // one that is a line or an area
   const MARGIN = 0.25; // of the view, fetched beyond each edge
+  const labels = {}; // each outcome in words, as the server gives them
+  const labelOf = (outcome) => labels[outcome] ?? outcome;
   const markOf = (outcome) => MARKS[outcome] ?? MARKS.invalid;
 
   // Leaflet's canvas draws only circles, so this keeps a circle's hit area and paints its own shape.
@@ -23,11 +25,11 @@
     _updatePath() {
       const { _ctx: context, _drawing: drawing } = this._renderer;
       if (!drawing || this._empty()) return;
-      const [shape, colour] = markOf(this.options.outcome);
+      const [shape, color] = markOf(this.options.outcome);
       const path = new Path2D();
       const size = this._radius;
       path.addPath(new Path2D(shape), new DOMMatrix([size, 0, 0, size, this._point.x, this._point.y]));
-      Object.assign(context, { globalAlpha: 0.9, fillStyle: colour, strokeStyle: "#fff", lineWidth: 1 });
+      Object.assign(context, { globalAlpha: 0.9, fillStyle: color, strokeStyle: "#fff", lineWidth: 1 });
       context.fill(path);
       context.stroke(path);
     },
@@ -62,7 +64,7 @@
     for (const { properties: mark } of features) {
       const entry = box.appendChild(element("p", ""));
       const count = `${mark.records.toLocaleString("en-US")} ${mark.records === 1 ? "record" : "records"}`;
-      entry.append(element("strong", mark.address || "No address"), element("span", `${count} here: ${mark.outcome}`));
+      entry.append(element("strong", mark.address || "No address"), element("span", `${count} here: ${labelOf(mark.outcome)}`));
       entry.append(element("span", `Location: ${mark.placed}`, "text-body-secondary"));
       if (!recordsUrl) continue;
       const link = entry.appendChild(element("a", "See all records with this cause"));
@@ -72,13 +74,13 @@
   }
 
   function legendEntry([outcome, meaning]) {
-    const [shape, colour] = markOf(outcome);
+    const [shape, color] = markOf(outcome);
     const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
     svg.setAttribute("viewBox", "-1.3 -1.3 2.6 2.6");
     path.setAttribute("d", shape);
-    path.setAttribute("fill", colour);
+    path.setAttribute("fill", color);
     svg.append(path);
-    const entry = Object.assign(element("li", outcome), { title: meaning });
+    const entry = Object.assign(element("li", labelOf(outcome)), { title: meaning });
     entry.prepend(svg);
     return entry;
   }
@@ -103,7 +105,7 @@
     });
   }
 
-  // Long ones are dashed and crossing ones thick, so that neither rests on colour.
+  // Long ones are dashed and crossing ones thick, so that neither rests on color.
   function fishboneLayer(fishbones) {
     return L.geoJSON([...fishbones.features].reverse(), {
       style: ({ properties: { long, crossing } }) => ({
@@ -146,6 +148,7 @@
     function draw([streets, failures, fishbones]) {
       shown?.remove();
       shown = L.layerGroup([streetLayer(streets), fishboneLayer(fishbones), failureLayer(failures, map, recordsUrl)]).addTo(map);
+      Object.assign(labels, failures.labels);
       legend.replaceChildren(...Object.entries(failures.outcomes ?? {}).map(legendEntry));
       note.textContent = [failures.note, streets.note, fishbones.note].filter(Boolean).join(" ");
       figure.dataset.map = "ready";
