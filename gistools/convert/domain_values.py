@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from fileio.schema import Domain
-from gistools.convert.draft import Draft
+from gistools.convert.editor import Draft
 from gistools.database.standard import Field
 from matching.core.columns import Texts, derive, filled
 from matching.core.exclusions import NO, RETIRED

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from gistools.convert.draft import Draft
+from gistools.convert.editor import Draft
 from gistools.database.standard import LayerSpec, Standard
 from gistools.validate.checks.nguids import id_pattern
 from matching.core.columns import Flags, Texts, filled, first_filled, listed, matches, spread, trimmed

@@ -10,7 +10,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, WIDTH, Features, Geodata, width_of
 from fileio.schema import Domain
 from gistools.convert.coordinate_system import is_accepted, placed
-from gistools.convert.draft import Draft, differ
+from gistools.convert.editor import Draft, differ
 from gistools.convert.nguids import assign_nguids
 from gistools.convert.service_boundaries import merged_zones, service_boundaries
 from gistools.convert.source import SourceLayer, set_aside

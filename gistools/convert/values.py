@@ -9,7 +9,7 @@ import pyarrow as pa
 from fileio.geodata.model import DOMAIN
 from fileio.schema import Domain
 from gistools.convert.domain_values import respell
-from gistools.convert.draft import Draft
+from gistools.convert.editor import Draft
 from matching.core.columns import choose, derive, distinct, filled, matches, spread, texts
 from matching.core.records import flatten
 from matching.standardize.addresses import split_address

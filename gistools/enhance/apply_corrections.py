@@ -17,8 +17,8 @@ from gistools.convert.nguids import NguidFormat, id_parts
 from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.corrections import GisRequest, Plan, Planner, Row
 from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.editor import NEW, Sheet
 from gistools.enhance.name_fields import NameFields
-from gistools.enhance.sheet import NEW, Sheet
 from gistools.enhance.steps import CORRECTIONS
 from gistools.enhance.steps.addresses import rebuild, wholes_of
 from gistools.enhance.steps.coordinates import write_coordinates

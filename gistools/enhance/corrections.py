@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from gistools.database.exceptions import in_effect, submitted
-from gistools.enhance.sheet import Sheet
+from gistools.enhance.editor import Sheet
 from gistools.enhance.steps.street_names import streets_of
 from matching.core.columns import derive, listed, texts
 from matching.core.records import flatten

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from gistools.database.model import GisDatabase
-from gistools.enhance.sheet import Sheet
+from gistools.enhance.editor import Sheet
 
 T = TypeVar("T")
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from gistools.enhance.editor import Sheet
 from gistools.enhance.field_style import Style
-from gistools.enhance.sheet import Sheet
 from matching.core.columns import Flags, Texts, choose, constant, distinct, spread
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.overlay.changed_rows import street_fields

@@ -14,7 +14,7 @@ from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.apply_corrections import correct
 from gistools.enhance.corrections import GisRequest
 from gistools.enhance.database import EnhancedDatabase, Request
-from gistools.enhance.sheet import Doubt, Sheet
+from gistools.enhance.editor import Doubt, Sheet
 from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import COMMUNITIES
 from matching.core.columns import Flags, constant, filled

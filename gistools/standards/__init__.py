@@ -11,8 +11,8 @@ from fileio.columns.mapping_file import nearest
 from fileio.encodings import read_bytes, to_utf8
 from fileio.errors import InputError
 from gistools.database.standard import Standard
-from gistools.standards.entries import TomlValue
 from gistools.standards.parser import to_standard
+from gistools.standards.toml_value import TomlValue
 
 NAMES = ("nena", "nena2", "iowa", "missouri", "nebraska", "oklahoma", "oklahoma2.1")
 COMMON = "common"  # to extend; it has no layers

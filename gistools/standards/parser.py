@@ -22,7 +22,7 @@ from gistools.database.standard import (
     Rule,
     Standard,
 )
-from gistools.standards.entries import TomlValue
+from gistools.standards.toml_value import TomlValue
 from gistools.validate.checks import CHECKS, TOLERANCES
 from matching.core.comparisons import COMPARISONS
 from matching.core.settings import Settings

@@ -15,7 +15,7 @@ from gistools.convert.source import SourceLayer
 from gistools.convert.verify_addresses import prove
 from gistools.standards import choose_standard
 from matching.core.messages import Notice
-from msagsync.console import gis_input, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, gis_output, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="GIS",
         help="a database, or several files of layers; with none, the empty template is written",
     )
-    gis_input.add_standard_options(parser)
+    gis_options.add_standard_options(parser)
     gis_output.add_output(parser)
     add(
         "--agency",
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _constant(text: str) -> tuple[str, str]:
-    return text.partition("=")[0].strip(), gis_input.pair(text)[1]
+    return text.partition("=")[0].strip(), gis_options.pair(text)[1]
 
 
 def run(args: argparse.Namespace) -> int:

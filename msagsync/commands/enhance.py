@@ -20,7 +20,7 @@ from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import with_zone_layers
 from gistools.standards import choose_standard
 from matching.core.messages import Notice
-from msagsync.console import gis_input, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, gis_output, options, printouts, terminal
 
 FILES = {
     "msag": "an MSAG, whose spellings the legacy fields are to have",
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="GIS",
         help="a geodatabase, a GeoPackage, or a folder or zip of layers",
     )
-    gis_input.add_standard_options(parser)
+    gis_options.add_standard_options(parser)
     gis_output.add_output(parser)
     options.add_list(parser, "--only", "STEP", "run only these steps", STEPS)
     options.add_list(parser, "--skip", "STEP", "leave out these steps", STEPS)
@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     steps = _chosen_steps(args)
     standard, mapping = with_zone_layers(choose_standard(args.standard)), read_mapping(args.mapping)
-    gis_output.check_output(args, [*gis_input.given_paths(args), args.msag, args.corrections])
+    gis_output.check_output(args, [*gis_options.given_paths(args), args.msag, args.corrections])
     with terminal.progress() as progress:
         corrections = read_corrections(args.corrections) if args.corrections else []
         msag = (

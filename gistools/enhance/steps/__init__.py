@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.sheet import Sheet
+from gistools.enhance.editor import Sheet
 from gistools.enhance.steps import addresses, cleanup, coordinates, ranges, street_names, zones
 
 CORRECTIONS = "corrections"

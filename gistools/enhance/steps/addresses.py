@@ -7,8 +7,8 @@ import pandas as pd
 
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.editor import Sheet
 from gistools.enhance.field_style import options_of
-from gistools.enhance.sheet import Sheet
 from gistools.enhance.steps.street_names import agree, spare_streets, streets_of
 from gistools.validate.checks.street_names import NUMBER_PARTS, Whole, number_differs, wholes
 from matching.core.columns import (

@@ -8,7 +8,7 @@ import numpy as np
 from gistools.database.field_types import is_text
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.sheet import Sheet, same
+from gistools.enhance.editor import Sheet, same
 from matching.core.columns import Texts, constant, derive, filled, trimmed
 
 YES_BY_DEFAULT = ("submit", "valid_l", "valid_r")

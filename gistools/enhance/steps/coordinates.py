@@ -12,7 +12,7 @@ from gistools.database.exceptions import in_effect, submitted
 from gistools.database.model import GisDatabase
 from gistools.database.network import ROADS, network
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.sheet import Sheet
+from gistools.enhance.editor import Sheet
 from gistools.validate.checks.intersections import REACH, free_ends
 from matching.core.columns import Flags, derive, filled
 

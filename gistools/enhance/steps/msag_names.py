@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.editor import Sheet
 from gistools.enhance.name_fields import NameFields
-from gistools.enhance.sheet import Sheet
 from matching.core.columns import (
     Flags,
     Texts,

@@ -8,7 +8,7 @@ from gistools.database.exceptions import submitted
 from gistools.database.model import GisLayer
 from gistools.database.network import ROADS
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.sheet import Sheet, placed
+from gistools.enhance.editor import Sheet, placed
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit

@@ -5,8 +5,8 @@ import pandas as pd
 
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
+from gistools.enhance.editor import Sheet, same
 from gistools.enhance.name_fields import NameFields
-from gistools.enhance.sheet import Sheet, same
 from gistools.enhance.steps.msag_names import msag_parts
 from gistools.validate.checks.street_names import disagreements
 from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, first_filled, texts

@@ -13,7 +13,7 @@ from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.network import ROADS, whole_lines
 from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.sheet import Sheet, same
+from gistools.enhance.editor import Sheet, same
 from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key
 from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
 from matching.core.projection import Shapes

@@ -11,8 +11,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gistools.enhance.editor import Sheet
 from gistools.enhance.name_fields import NameFields
-from gistools.enhance.sheet import Sheet
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.street_names import streets_of
 from gistools.standards import NAMES
