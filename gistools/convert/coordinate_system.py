@@ -30,14 +30,16 @@ def is_accepted(crs: str, standard: Standard) -> bool:
     return any(flat.equals(system, ignore_axis_order=True) for system in standard.crs)
 
 
-def placed(features: Features, spec: LayerSpec, standard: Standard, journal: Journal) -> Features:
+def with_standard_geometry(
+    features: Features, spec: LayerSpec, standard: Standard, journal: Journal
+) -> Features:
     if spec.shape == "none":
         return replace(features, feature_dataset="")
     features = replace(features, feature_dataset=standard.feature_dataset)
     if features.geometry is None:
         if len(features):
-            said = "The layer has no coordinates, so its features were written with no geometry."
-            journal.found(features.name, "", "", "", "", "no-geometry", said)
+            message = "The layer has no coordinates, so its features were written with no geometry."
+            journal.found(features.name, "", "", "", "", "no-geometry", message)
         kind = GEOMETRY_TYPES[spec.shape] + " Z" * bool({spec.role, spec.shape} & set(standard.heights))
         nothing = pa.chunked_array([pa.nulls(len(features), pa.binary())])
         return replace(features, geometry=nothing, geometry_type=kind, crs=standard.crs[0])
@@ -62,14 +64,18 @@ def _reprojected(features: Features, crs: str, journal: Journal) -> Features:
     # 0, 0 is what a table holds for a point that was never placed.
     shapes[owners[~np.isfinite(points).all(axis=1)]] = None
     shapes[~shapely.bounds(given).any(axis=1)] = None
-    lost = shapely.is_missing(shapes) & np.asarray(features.geometry.is_valid(), bool)
-    spoiled = shapely.is_valid(given) & ~shapely.is_valid(shapes) & ~lost
-    for rows, finding, said in (
-        (lost, "no-geometry", "The geometry could not be reprojected, and was left out."),
-        (spoiled, "geometry-invalid", "Reprojected, the outline crosses itself where it nearly did before."),
+    dropped = shapely.is_missing(shapes) & np.asarray(features.geometry.is_valid(), bool)
+    made_invalid = shapely.is_valid(given) & ~shapely.is_valid(shapes) & ~dropped
+    for rows, finding, message in (
+        (dropped, "no-geometry", "The geometry could not be reprojected, and was left out."),
+        (
+            made_invalid,
+            "geometry-invalid",
+            "Reprojected, the outline crosses itself where it nearly did before.",
+        ),
         (shapely.has_m(given), "measures-dropped", "Reprojecting kept the heights, but not the measures."),
     ):
         if rows.any():
-            where = shapely.to_wkt(given[rows]) if rows is lost else ""
-            journal.found(features.name, features.fids[rows], "", "", where, finding, said)
+            where = shapely.to_wkt(given[rows]) if rows is dropped else ""
+            journal.found(features.name, features.fids[rows], "", "", where, finding, message)
     return replace(features, geometry=stored_shapes(shapes), crs=crs)

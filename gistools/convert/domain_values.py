@@ -1,15 +1,15 @@
 """Spell values as a standard's domains do."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from fileio.schema import Domain
-from gistools.convert.editor import Draft
+from gistools.convert.editor import ConvertEditor
 from gistools.database.standard import Field
 from matching.core.columns import Texts, derive, filled
 from matching.core.exclusions import NO, RETIRED
 from matching.core.tables import LEGACY_PARTS
-from matching.standardize.streets import spaced
+from matching.standardize.name_fields import lay_out
 from matching.standardize.vocabulary import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
 
 _SPELLINGS = {"dir": DIRECTIONS, "type": TYPES}
@@ -25,22 +25,22 @@ _POSTAL_TYPES = Domain("", {code: code for code in TYPE_ABBREVIATIONS.values()},
 _ENDINGS = (("street", "street_type", "post_dir"), ("st_name", "st_post_type", "st_post_dir"))
 
 
-def respell(draft: Draft) -> None:
-    endings = [[draft.spec.field_for(meaning) for meaning in parts] for parts in _ENDINGS]
+def respell_domain_values(editor: ConvertEditor) -> None:
+    endings = [[editor.spec.field_for(meaning) for meaning in parts] for parts in _ENDINGS]
     for _, kind, direction in endings:
         if kind and direction:
-            _part_type_from_direction(draft, kind, direction)
-    for field in draft.spec.fields:
+            _split_type_from_direction(editor, kind, direction)
+    for field in editor.spec.fields:
         has_codes = (field.domain and field.domain.values) or field.meaning == "street_type"
-        if has_codes and filled(draft.text(field)).any():
-            draft.change(field, _respelled(draft, field), "domain")
+        if has_codes and filled(editor.text(field)).any():
+            editor.change(field, _respelled(editor, field), "domain")
     for name, kind, _ in endings:
         if name and kind:
-            _join_type_to_name(draft, name, kind)
-    _join_leading_type_to_name(draft)
+            _join_type_to_name(editor, name, kind)
+    _join_leading_type_to_name(editor)
 
 
-def _part_type_from_direction(draft: Draft, kind: Field, direction: Field) -> None:
+def _split_type_from_direction(editor: ConvertEditor, kind: Field, direction: Field) -> None:
     """ST N is two parts."""
 
     def last_word(text: str, given: str) -> str:
@@ -51,74 +51,83 @@ def _part_type_from_direction(draft: Draft, kind: Field, direction: Field) -> No
             else ""
         )
 
-    moved = derive(last_word, draft.text(kind), draft.text(direction))
-    draft.change(
-        kind, derive(lambda text: "".join(text.split()[:1]), draft.text(kind)), "split", filled(moved)
+    moved = derive(last_word, editor.text(kind), editor.text(direction))
+    editor.change(
+        kind, derive(lambda text: "".join(text.split()[:1]), editor.text(kind)), "split", filled(moved)
     )
-    draft.fill(direction, moved, "split")
+    editor.fill(direction, moved, "split")
 
 
-def _join_type_to_name(draft: Draft, name: Field, kind: Field) -> None:
+def _join_type_to_name(editor: ConvertEditor, name: Field, kind: Field) -> None:
     """A word that the standard does not have as a type, such as TOWERS, ends the name."""
-    # In the standard's own field it may be a slip, which `validate` should go on finding.
-    is_foreign = _is_foreign(draft, kind)
+    # In the standard's own field it may be a mistake, which `validate` should go on finding.
+    is_from_other_field = _is_from_other_field(editor, kind)
     codes = {code.upper() for code in (*kind.domain.values, *kind.domain.tolerated)} if kind.domain else set()
 
-    def joined(street: str, text: str) -> str:
-        is_misfit = 0 < kind.width < len(text) or (
-            is_foreign and codes and text and text.upper() not in codes
+    def is_refused(text: str) -> bool:
+        return 0 < kind.width < len(text) or bool(
+            is_from_other_field and codes and text and text.upper() not in codes
         )
-        whole = spaced(street, text)
-        return whole if is_misfit and street and len(whole) <= (name.width or len(whole)) else ""
 
-    wholes = derive(joined, draft.text(name), draft.text(kind))
-    said = f"{kind.name} does not allow this type, so it became the last word of {name.name}."
-    draft.report(kind, filled(wholes), "type-in-name", said)
-    draft.change(name, wholes, "split", filled(wholes))
-    draft.change(kind, draft.blank, "split", filled(wholes))
+    _move_into_name(editor, [name, kind], name, kind, is_refused)
 
 
-def _join_leading_type_to_name(draft: Draft) -> None:
-    """Left blank for its width, County Road would leave a street named 11."""
-    kind, separator, name = map(draft.spec.field_for, ("st_pre_type", "st_pre_sep", "st_name"))
-    if not (kind and kind.width and name):
-        return
-    width, most = kind.width, name.width
-
-    def joined(text: str, between: str, street: str) -> str:
-        whole = spaced(text, between, street)
-        return whole if len(text) > width and street and len(whole) <= (most or len(whole)) else ""
-
-    wholes = derive(joined, *map(draft.text, (kind, separator, name)))
-    said = f"{kind.name} does not allow this type, so it became the start of {name.name}."
-    draft.report(kind, filled(wholes), "type-in-name", said)
-    draft.change(name, wholes, "split", filled(wholes))
-    for field in filter(None, (kind, separator)):
-        draft.change(field, draft.blank, "split", filled(wholes))
+def _join_leading_type_to_name(editor: ConvertEditor) -> None:
+    """If County Road were left blank for being too wide, the street would be named 11."""
+    kind, separator, name = map(editor.spec.field_for, ("st_pre_type", "st_pre_sep", "st_name"))
+    if kind and kind.width and name:
+        fields = list(filter(None, (kind, separator, name)))
+        _move_into_name(editor, fields, name, kind, lambda text: len(text) > kind.width)
 
 
-def _is_foreign(draft: Draft, field: Field) -> bool:
+def _move_into_name(
+    editor: ConvertEditor, fields: list[Field], name: Field, kind: Field, is_refused: Callable[[str], bool]
+) -> None:
+    """Move each refused type into the name, if the name has room. `fields` are in reading order."""
+
+    def longer_name(*words: str) -> str:
+        parts = {field.name: word for field, word in zip(fields, words, strict=True)}
+        if not (parts[name.name] and is_refused(parts[kind.name])):
+            return ""
+        whole = lay_out(parts, name.name, [kind.name])[name.name]
+        return whole if len(whole) <= (name.width or len(whole)) else ""
+
+    names = derive(longer_name, *map(editor.text, fields))
+    place = "start" if kind is fields[0] else "last word"
+    message = f"{kind.name} does not allow this type, so it became the {place} of {name.name}."
+    editor.report(kind, filled(names), "type-in-name", message)
+    editor.change(name, names, "split", filled(names))
+    for field in fields:
+        if field is not name:
+            editor.change(field, editor.blank, "split", filled(names))
+
+
+def _is_from_other_field(editor: ConvertEditor, field: Field) -> bool:
     names = (name.lower() for name in (field.name, *field.other_names))
-    return draft.source.fields.get(field.name, field.name).lower() not in names
+    return editor.source.fields.get(field.name, field.name).lower() not in names
 
 
-def _respelled(draft: Draft, field: Field) -> Texts:
-    """As the field's domain spells them: Odd is O, and ST is Street. One that is in doubt stays."""
+def _respelled(editor: ConvertEditor, field: Field) -> Texts:
+    """The values as the field's domain spells them: Odd is O, and ST is Street. Ambiguous ones stay."""
     domain = field.domain or _POSTAL_TYPES
     spellings = _SPELLINGS.get(field.meaning.rpartition("_")[2], {})
     is_flag = {_SAME.get(_plain(code)) for code in domain.values} == {"Y", "N"}
 
     # A legacy field keeps the MSAG's own spelling, unless it is new to a domain.
-    is_as_msag = field.meaning in LEGACY_PARTS and not (field.domain and _is_foreign(draft, field))
+    is_as_msag = field.meaning in LEGACY_PARTS and not (field.domain and _is_from_other_field(editor, field))
 
-    def sense(text: str) -> str:
+    def meaning_of(text: str) -> str:
         word = _plain(text)
         if field.meaning == "status" and word.startswith(RETIRED):
             return "RETIRED"
         return spellings.get(word) or (_SAME.get(word, word) if is_flag or len(word) > 5 else word)
 
-    by_case = _sole((code.upper(), code) for code in domain.values)
-    by_sense = _sole((sense(text), code) for code, said in domain.values.items() for text in (code, said))
+    by_case = _unambiguous((code.upper(), code) for code in domain.values)
+    by_meaning = _unambiguous(
+        (meaning_of(text), code)
+        for code, description in domain.values.items()
+        for text in (code, description)
+    )
 
     def spelled(text: str) -> str:
         if not text or text in domain.values or text in domain.tolerated:
@@ -128,18 +137,18 @@ def _respelled(draft: Draft, field: Field) -> Texts:
         return (
             text
             if is_as_msag and len(text) <= (field.width or len(text))
-            else by_sense.get(sense(text), text)
+            else by_meaning.get(meaning_of(text), text)
         )
 
-    return derive(spelled, draft.text(field))
+    return derive(spelled, editor.text(field))
 
 
 def _plain(text: str) -> str:
     return re.sub(r"^URN:NENA:|(?<=\w)[\s./_-]+", "", text.strip().upper().replace("URN:EMERGENCY:", ""))
 
 
-def _sole(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Without the keys that have two values."""
+def _unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The pairs as a dictionary, without the keys that have two values."""
     found: dict[str, set[str]] = {}
     for key, value in pairs:
         found.setdefault(key, set()).add(value)

@@ -1,46 +1,36 @@
-"""A layer on its way into the standard: text for each field, and the step that last changed each value."""
+"""The editor of a layer that is being converted. Its fields are the standard's, filled from the user's."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.convert.source import SourceLayer, set_aside
+from gistools.database.editor import LayerEditor, differ
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.standard import Field
-from matching.core.columns import Flags, Texts, choose, codes_in, constant, filled, trimmed
+from matching.core.columns import Flags, Texts, choose, filled, trimmed
 
 
-def differ(first: Texts, second: Texts) -> Flags:
-    return np.asarray(codes_in(first, second) != second.codes)
-
-
-class Draft:
+class ConvertEditor(LayerEditor):
     def __init__(self, source: SourceLayer) -> None:
+        super().__init__(source.spec.name, source.features, source.features.fids, source.fields)
         self.source, self.spec = source, source.spec
-        self.blank = constant("", len(source.features))
-        self._given = {name: self.stored(header) for name, header in source.fields.items()}
-        self._values = dict(self._given)
-        self._steps: dict[str, Texts] = {}
-        self._findings: list[tuple[Flags, str, Texts, str, str]] = []
-        self._incomplete: set[str] = set()
+        self._incomplete: set[str] = set()  # the fields that could not take all of the user's values
 
-    def stored(self, header: str) -> Texts:
-        return as_text(self.source.features.values[header]) if header else self.blank
+    @property
+    def nguids(self) -> Texts:
+        return self.text(self.spec.field_for("id"))
 
     def text(self, field: Field | None) -> Texts:
-        return self._values.get(field.name, self.blank) if field else self.blank
+        return self.values(field.name) if field else self.blank
 
     def change(self, field: Field, values: Texts, step: str, where: Flags | bool = True) -> None:
-        if (rows := differ(values, self.text(field)) & where).any():
-            self._values[field.name] = choose(rows, values, self.text(field))
-            self._steps[field.name] = choose(
-                rows, constant(step, len(rows)), self._steps.get(field.name, self.blank)
-            )
+        if (changed := differ(values, self.text(field)) & where).any():
+            self.update(field.name, choose(changed, values, self.text(field)), changed, step)
 
     def fill(self, field: Field | None, values: Texts, step: str) -> None:
         if field:
@@ -49,44 +39,46 @@ class Draft:
     def report(
         self,
         field: Field,
-        rows: Flags,
-        finding: str,
+        where: Flags,
+        code: str,
         message: str,
         *,
-        lost: bool = False,
+        keep_input: bool = False,
         values: Texts | None = None,
     ) -> None:
-        """Call this before changing the values. Where some are `lost`, the user's field is kept too."""
-        if rows.any():
-            shown = self.text(field) if values is None else values
-            self._findings.append((rows, field.name, shown[rows], finding, message))
-            self._incomplete |= {field.name} if lost else set()
+        """Add a finding, before changing the values. With `keep_input`, the user's field is written too."""
+        shown = self.text(field) if values is None else values
+        self.add_finding(np.flatnonzero(where), field.name, shown, code, message)
+        if keep_input and where.any():
+            self._incomplete.add(field.name)
 
     def finish(self, journal: Journal) -> tuple[Features, Mapping[str, str]]:
-        """The standard's fields, then the user's others. Also the name that each of those now has."""
-        features, columns = self.source.features, [self._typed(field) for field in self.spec.fields]
-        schema, kept = [arrow_field(field) for field in self.spec.fields], self._kept()
-        for header, name in kept.items():
+        """The layer with the standard's fields, then the extra fields. Also the name of each extra field."""
+        features, columns = self.features, [self._typed(field) for field in self.spec.fields]
+        schema, extra = [arrow_field(field) for field in self.spec.fields], self._extra_fields()
+        for header, name in extra.items():
             schema.append(features.values.schema.field(header).with_name(name))
             columns.append(features.values[header])
-        self._record(journal, kept)
+        self._log(journal, extra)
         values = pa.table(columns, pa.schema(schema)) if columns else features.values
-        return replace(features, name=self.spec.name, values=values), kept
+        return replace(features, name=self.spec.name, values=values), extra
 
     def _typed(self, field: Field) -> pa.Array | pa.ChunkedArray:
         wanted, header = arrow_field(field), self.source.fields.get(field.name)
-        stored = self.source.features.values[header] if header else pa.nulls(len(self.blank), wanted.type)
-        if field.name not in self._steps and stored.type == wanted.type and not (header and field.width):
+        stored = self.features.values[header] if header else pa.nulls(len(self), wanted.type)
+        if not self.was_updated(field.name) and stored.type == wanted.type and not (header and field.width):
             return stored
         fitted = fit(self.text(field), wanted)
-        self.report(field, fitted.unfit, fitted.finding, f"{fitted.message} It was left blank.", lost=True)
+        self.report(
+            field, fitted.unfit, fitted.finding, f"{fitted.message} It was left blank.", keep_input=True
+        )
         self.change(field, self.blank, "unfit", fitted.unfit)
         if not is_text(wanted.type):
             self.change(field, as_text(fitted.values), "type")
         return fitted.values
 
-    def _kept(self) -> dict[str, str]:
-        fields, headers = self.source.fields, self.source.features.values.column_names
+    def _extra_fields(self) -> dict[str, str]:
+        fields, headers = self.source.fields, self.features.values.column_names
         incomplete = {fields.get(name) for name in self._incomplete}
         wanted = {
             header: "" if header in incomplete else self.source.renamed.get(header, header)
@@ -99,17 +91,15 @@ class Draft:
             taken.add(name.lower())
         return {header: name or set_aside(header, taken) for header, name in wanted.items()}
 
-    def _record(self, journal: Journal, kept: Mapping[str, str]) -> None:
-        layer, fids, ids = self.spec.name, self.source.features.fids, self.text(self.spec.field_for("id"))
-        for name, header in (*self.source.fields.items(), *((name, header) for header, name in kept.items())):
+    def _log(self, journal: Journal, extra: Mapping[str, str]) -> None:
+        renamed = [(name, header) for header, name in extra.items()]
+        for name, header in (*self.source.fields.items(), *renamed):
             if name != header:
-                journal.changed(layer, "", "", name, header, name, "rename")
-        for name, steps in self._steps.items():
-            old, new = self._given.get(name, self.blank), self._values[name]
-            if (rows := differ(old, new)).any():
-                cells = (pd.Series(each[rows]) for each in (old, new, steps))
-                journal.changed(layer, fids[rows], pd.Series(ids[rows]), name, *cells)
-        for rows, name, values, finding, message in self._findings:
-            if name in self._incomplete and (copy := kept.get(self.source.fields.get(name, ""))):
+                journal.changed(self.name, "", "", name, header, name, "rename")
+        self.log_changes(journal)
+        for finding in self.take_findings():
+            message, copy = finding.message, extra.get(self.source.fields.get(finding.field, ""))
+            if copy and finding.field in self._incomplete:
                 message = f"{message} The field as it was given is kept as {copy}."
-            journal.found(layer, fids[rows], pd.Series(ids[rows]), name, pd.Series(values), finding, message)
+            # The NGUIDs may have been assigned after the finding was made.
+            self.log_findings(journal, [finding._replace(nguids=self.nguids[finding.rows], message=message)])

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from gistools.convert.editor import Draft
+from gistools.convert.editor import ConvertEditor
 from gistools.database.standard import LayerSpec, Standard
 from gistools.validate.checks.nguids import id_pattern
 from matching.core.columns import Flags, Texts, filled, first_filled, listed, matches, spread, trimmed
@@ -40,7 +40,7 @@ class NguidFormat:
         return field.width if field and field.width else 254
 
     @property
-    def cure(self) -> str:
+    def remedy(self) -> str:
         if not self.standard.id_form:
             return "Give --agency the letters that begin each id."
         return (
@@ -48,7 +48,7 @@ class NguidFormat:
         )
 
     def make(self, local: str, agency: str) -> str:
-        """Nothing, if these would make one that is not valid."""
+        """The NGUID, or a blank if it would not be valid."""
         if agency and not (self.standard.id_form or agency.isalnum()):
             return ""  # a domain name is not an agency's letters
         form = self.standard.id_form or "{agency}{local}"
@@ -68,14 +68,14 @@ def id_parts(text: str, prefixes: Sequence[str] = ()) -> tuple[str, str]:
     return "_".join(local.strip("{} ").split()), agency.strip()
 
 
-class _Numbering:
+class _LayerNguids:
     """One layer's ids."""
 
-    def __init__(self, draft: Draft, form: NguidFormat, prefixes: Sequence[str]) -> None:
-        self.draft, self.form, self.prefixes = draft, form, (*prefixes, form.spec.id_prefix)
+    def __init__(self, editor: ConvertEditor, form: NguidFormat, prefixes: Sequence[str]) -> None:
+        self.editor, self.form, self.prefixes = editor, form, (*prefixes, form.spec.id_prefix)
         self.field = form.spec.field_for("id")
         self.given = first_filled(
-            trimmed(draft.text(self.field)), trimmed(draft.stored(draft.source.local_id))
+            trimmed(editor.text(self.field)), trimmed(editor.stored(editor.source.local_id))
         )
         self.valid = filled(self.given) & matches(self.given, f"^(?:{form.pattern})$")
         self.ids = listed(self.given)
@@ -87,13 +87,13 @@ class _Numbering:
     def reserve(self, taken: set[str]) -> None:
         """A valid NGUID stays even where it is repeated: only its owner knows which feature had it first."""
         assert self.field
-        own, repeated = filled(trimmed(self.draft.text(self.field))), np.zeros(len(self.ids), bool)
+        own, repeated = filled(trimmed(self.editor.text(self.field))), np.zeros(len(self.ids), bool)
         for row in np.flatnonzero(self.valid).tolist():
             repeated[row] = self.ids[row].lower() in taken
             taken.add(self.ids[row].lower())
         self.valid &= own | ~repeated
-        said = "Another feature has this NGUID too. Blank the newer one's, and convert again."
-        self.draft.report(self.field, repeated & own, "id-duplicate", said)
+        message = "Another feature has this NGUID too. Blank the newer one's, and convert again."
+        self.editor.report(self.field, repeated & own, "id-duplicate", message)
 
     def assign(self, agencies: Texts, taken: set[str]) -> None:
         assert self.field
@@ -117,22 +117,29 @@ class _Numbering:
             self.ids[row], unnamed[row] = made or self.ids[row], not made
             taken |= {made.lower()} - {""}
         in_sequence = self._flags([row for row, _ in numbered]) & ~unnamed
-        self._settle(in_sequence, unnamed)
+        self._write(in_sequence, unnamed)
 
-    def _settle(self, in_sequence: Flags, unnamed: Flags) -> None:
+    def _write(self, in_sequence: Flags, unnamed: Flags) -> None:
         assert self.field
-        draft, own = self.draft, filled(trimmed(self.draft.text(self.field)))
-        said = "The id is another feature's, or cannot be part of an NGUID, so the next number was used."
-        for rows, lost in ((own, True), (filled(self.given) & ~own, False)):
-            draft.report(self.field, in_sequence & rows, "id-renumbered", said, lost=lost, values=self.given)
-        said = f"No NGUID could be made. {self.form.cure}"
-        draft.report(self.field, unnamed, "id-unassigned", said, values=self.given)
+        editor, own = self.editor, filled(trimmed(self.editor.text(self.field)))
+        message = "The id is another feature's, or cannot be part of an NGUID, so the next number was used."
+        for rows, keep_input in ((own, True), (filled(self.given) & ~own, False)):
+            editor.report(
+                self.field,
+                in_sequence & rows,
+                "id-renumbered",
+                message,
+                keep_input=keep_input,
+                values=self.given,
+            )
+        message = f"No NGUID could be made. {self.form.remedy}"
+        editor.report(self.field, unnamed, "id-unassigned", message, values=self.given)
         # Until then a local id holds the place, since aliases refer to it.
         fits = np.array([len(text) <= self.form.width for text in self.ids], bool)
-        draft.change(self.field, spread(self.ids, np.arange(len(self.ids))), "nguid", own | fits)
+        editor.change(self.field, spread(self.ids, np.arange(len(self.ids))), "nguid", own | fits)
 
     def _unused_numbers(self, agency: str) -> Iterator[int]:
-        """From above the highest, since a gap may be the number of a feature that was deleted."""
+        """Numbers from above the highest, since a gap may be the number of a feature that was deleted."""
         found = (_NUMBERED.fullmatch(local) for local, _ in self.parts)
         numbers = sorted((int(each[1]) for each in found if each), reverse=True)
         return count(next((each for each in numbers if self.form.make(str(each), agency)), 0) + 1)
@@ -149,18 +156,18 @@ class _Numbering:
 
 
 def assign_nguids(
-    drafts: Sequence[Draft],
+    editors: Sequence[ConvertEditor],
     standard: Standard,
     agencies: Mapping[str, Texts],
     prefixes: Mapping[str, Sequence[str]],
 ) -> dict[str, dict[str, str]]:
     """Gives each changed id's new form. That, `agencies` and other standards' `prefixes` are by role."""
     layers = {
-        draft.spec.role: _Numbering(
-            draft, NguidFormat(standard, draft.spec), prefixes.get(draft.spec.role, ())
+        editor.spec.role: _LayerNguids(
+            editor, NguidFormat(standard, editor.spec), prefixes.get(editor.spec.role, ())
         )
-        for draft in drafts
-        if draft.spec.field_for("id")
+        for editor in editors
+        if editor.spec.field_for("id")
     }
     taken: set[str] = set()
     for layer in layers.values():
@@ -172,7 +179,7 @@ def assign_nguids(
     return {role: layer.renamed() for role, layer in layers.items()}
 
 
-def _sole_agency(layers: list[_Numbering]) -> str:
+def _sole_agency(layers: list[_LayerNguids]) -> str:
     names = {name.lower(): name for layer in layers for name in {agency for _, agency in layer.parts}}
     agencies = list(filter(_DOMAIN_NAME.fullmatch, names.values()))
     return agencies[0] if len(agencies) == 1 else ""

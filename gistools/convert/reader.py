@@ -27,8 +27,7 @@ from fileio.readers.tables import open_table
 from fileio.schema import Domain
 from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
 from gistools.convert.field_map import pair
-from gistools.convert.run import Conversion
-from gistools.convert.source import SourceLayer
+from gistools.convert.source import Conversion, SourceLayer
 from gistools.convert.zone_fields import with_services
 from gistools.database.reader import open_role
 from gistools.database.roles import choose_layers

@@ -1,58 +1,86 @@
-"""A whole database in a standard's schema."""
+"""Convert a whole database to a standard's schema."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from fileio.columns.mapping_file import Mapping as FileMapping
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, WIDTH, Features, Geodata, width_of
-from fileio.schema import Domain
-from gistools.convert.coordinate_system import is_accepted, placed
-from gistools.convert.editor import Draft, differ
+from gistools.convert.constants import agency_fields, constants_of, outside_domains
+from gistools.convert.coordinate_system import is_accepted, with_standard_geometry
+from gistools.convert.editor import ConvertEditor
 from gistools.convert.nguids import assign_nguids
+from gistools.convert.reader import read_sources
 from gistools.convert.service_boundaries import merged_zones, service_boundaries
-from gistools.convert.source import SourceLayer, set_aside
-from gistools.convert.values import restate
+from gistools.convert.source import Conversion, SourceLayer, set_aside
+from gistools.convert.values import rewrite_values
+from gistools.convert.verify_addresses import prove
+from gistools.database.editor import differ
 from gistools.database.field_types import as_text, is_text
 from gistools.database.standard import LayerSpec, Standard
 from matching.core.columns import Texts, constant, derive, listed, trimmed
+from matching.core.messages import Notice
 
 
-@dataclass(frozen=True, eq=False)
-class Conversion:
-    """What to convert, and how. A layer is known by its name in the input."""
+class Converted(NamedTuple):
+    conversion: Conversion
+    geodata: Geodata
+    journal: Journal
+    notices: list[Notice]
 
-    standard: Standard
-    sources: Sequence[SourceLayer] = ()
-    others: Sequence[Features] = ()  # the layers that have no role
-    domains: Mapping[str, Domain] = field(default_factory=dict)
-    links: Mapping[tuple[str, str], str] = field(default_factory=dict)  # layer and header: whose ids it holds
-    constants: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by role and field
-    agency: str = ""
-    agency_fields: Mapping[str, str] = field(default_factory=dict)  # by role: the field that names one
-    prefixes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by role: those of older NGUIDs
+
+def convert_files(
+    paths: Sequence[Path],
+    standard: Standard,
+    mapping: FileMapping,
+    *,
+    named: Mapping[str, str],
+    settings: Sequence[tuple[str, str]],
+    agency: str,
+    progress: Callable[[str], None],
+) -> Converted:
+    """Read, convert and verify. `named` gives the layer for a role, and `settings` the values of --set."""
+    constants = constants_of(standard, settings, agency)
+    conversion = Conversion(
+        standard, constants=constants, agency=agency, agency_fields=agency_fields(standard)
+    )
+    journal, notices = Journal(), list[Notice]()
+    if paths:
+        conversion, notices = read_sources(paths, conversion, mapping, named, journal, progress)
+    progress("Converting")
+    geodata = convert(conversion, journal)
+    for source in conversion.sources:
+        prove(source, geodata.layers[source.spec.name], journal)
+    return Converted(conversion, geodata, journal, [*notices, *outside_domains(standard, constants)])
 
 
 def convert(conversion: Conversion, journal: Journal) -> Geodata:
     """With no layers given, this is the standard's template."""
     standard = conversion.standard
     sources, others = _with_dissolved(conversion, journal)
-    drafts = [Draft(source) for source in sources]
-    for draft in drafts:
-        restate(draft, conversion.domains)
-        _fill_constants(draft, conversion)
-    agencies = {draft.spec.role: _agencies(draft, conversion) for draft in drafts}
-    new_ids = assign_nguids(drafts, standard, agencies, conversion.prefixes)
+    editors = [ConvertEditor(source) for source in sources]
+    for editor in editors:
+        rewrite_values(editor, conversion.domains)
+        _fill_constants(editor, conversion)
+    agencies = {editor.spec.role: _agencies(editor, conversion) for editor in editors}
+    new_ids = assign_nguids(editors, standard, agencies, conversion.prefixes)
 
     def links(features: Features) -> dict[str, dict[str, str]]:
         every = conversion.links.items()
         return {header: new_ids.get(role, {}) for (name, header), role in every if name == features.name}
 
-    by_role = {draft.spec.role: _finished(draft, links(draft.source.features), journal) for draft in drafts}
+    by_role = {
+        editor.spec.role: _finished(editor, links(editor.source.features), journal) for editor in editors
+    }
     layers = {
-        spec.name: placed(by_role[role] if role in by_role else _empty(spec), spec, standard, journal)
+        spec.name: with_standard_geometry(
+            by_role[role] if role in by_role else _empty(spec), spec, standard, journal
+        )
         for role, spec in standard.layers.items()
         if role in by_role or (spec.fields and (spec.required or not sources))
     }
@@ -87,35 +115,35 @@ def _with_dissolved(conversion: Conversion, journal: Journal) -> tuple[list[Sour
 
 def _empty(spec: LayerSpec) -> Features:
     nothing = Features(spec.name, pa.table({}), np.empty(0, np.int64))
-    return Draft(SourceLayer(spec, nothing)).finish(Journal())[0]
+    return ConvertEditor(SourceLayer(spec, nothing)).finish(Journal())[0]
 
 
-def _fill_constants(draft: Draft, conversion: Conversion) -> None:
-    for each in draft.spec.fields:
-        if value := conversion.constants.get((draft.spec.role, each.name)):
-            draft.fill(each, constant(value, len(draft.blank)), "set")
+def _fill_constants(editor: ConvertEditor, conversion: Conversion) -> None:
+    for each in editor.spec.fields:
+        if value := conversion.constants.get((editor.spec.role, each.name)):
+            editor.fill(each, constant(value, len(editor)), "set")
 
 
-def _agencies(draft: Draft, conversion: Conversion) -> Texts:
+def _agencies(editor: ConvertEditor, conversion: Conversion) -> Texts:
     if conversion.agency:
-        return constant(conversion.agency, len(draft.blank))
-    name = conversion.agency_fields.get(draft.spec.role)
-    return trimmed(draft.text(next((each for each in draft.spec.fields if each.name == name), None)))
+        return constant(conversion.agency, len(editor))
+    name = conversion.agency_fields.get(editor.spec.role)
+    return trimmed(editor.text(next((each for each in editor.spec.fields if each.name == name), None)))
 
 
-def _finished(draft: Draft, links: Mapping[str, Mapping[str, str]], journal: Journal) -> Features:
-    source = draft.source
-    if source.features.name != draft.spec.name:
-        journal.changed(draft.spec.name, "", "", "", source.features.name, draft.spec.name, "rename")
-    for each in draft.spec.fields:
+def _finished(editor: ConvertEditor, links: Mapping[str, Mapping[str, str]], journal: Journal) -> Features:
+    source = editor.source
+    if source.features.name != editor.spec.name:
+        journal.changed(editor.spec.name, "", "", "", source.features.name, editor.spec.name, "rename")
+    for each in editor.spec.fields:
         if new := links.get(source.fields.get(each.name, "")):
-            draft.change(each, _followed(draft.text(each), new), "link")
-    features, kept = draft.finish(journal)
+            editor.change(each, _with_new_ids(editor.text(each), new), "link")
+    features, kept = editor.finish(journal)
     own = {kept[header]: new for header, new in links.items() if header in kept}
     return _relinked(features, own, journal)
 
 
-def _followed(ids: Texts, new: Mapping[str, str]) -> Texts:
+def _with_new_ids(ids: Texts, new: Mapping[str, str]) -> Texts:
     return derive(lambda text: new.get(text.strip(), text), ids)
 
 
@@ -124,7 +152,7 @@ def _relinked(features: Features, links: Mapping[str, Mapping[str, str]], journa
     values = features.values
     for header, new_ids in links.items():
         old, stored = as_text(values[header]), values.schema.field(header)
-        new = _followed(old, new_ids)
+        new = _with_new_ids(old, new_ids)
         if (rows := differ(old, new)).any():
             width = max(254, width_of(stored) * is_text(stored.type), *map(len, new.categories))
             column = pa.array([text or None for text in new], pa.string())
@@ -137,31 +165,31 @@ def _relinked(features: Features, links: Mapping[str, Mapping[str, str]], journa
 
 
 def _with_domains(layers: Mapping[str, Features], conversion: Conversion, journal: Journal) -> Geodata:
-    """The standard's domains, and those of the user's other fields unless the standard forbids them."""
+    """The standard's domains, and those of the extra fields unless the standard forbids them."""
     standard, given = conversion.standard, conversion.domains
     domains = {name: domain for name, domain in standard.domains.items() if not domain.pattern}
     by_case = {name.lower(): domain for name, domain in domains.items()}
     own = {spec.name: {each.name for each in spec.fields} for spec in standard.layers.values()}
 
-    def settled(layer: str, column: pa.Field) -> pa.Field:
+    def with_domain(layer: str, column: pa.Field) -> pa.Field:
         metadata = dict(column.metadata or {})
         if column.name in own.get(layer, ()) or not (name := metadata.pop(DOMAIN, b"").decode()):
             return column
-        domain, rival = given.get(name), by_case.get(name.lower())
-        if domain and rival and (set(domain.values), domain.span) == (set(rival.values), rival.span):
-            metadata[DOMAIN] = rival.name
-        elif domain and not rival and "domain-definition" not in standard.rules:
+        domain, namesake = given.get(name), by_case.get(name.lower())
+        if domain and namesake and (set(domain.values), domain.span) == (set(namesake.values), namesake.span):
+            metadata[DOMAIN] = namesake.name
+        elif domain and not namesake and "domain-definition" not in standard.rules:
             metadata[DOMAIN], domains[name] = name, domain
         else:
-            codes = "; ".join(f"{code}={said}" for code, said in domain.values.items()) if domain else ""
-            said = (
+            codes = "; ".join(f"{code}={words}" for code, words in domain.values.items()) if domain else ""
+            message = (
                 f"The standard leaves no room for the domain {name}. The field keeps its values without it."
             )
-            journal.found(layer, "", "", column.name, codes, "domain-dropped", said)
+            journal.found(layer, "", "", column.name, codes, "domain-dropped", message)
         return column.with_metadata(metadata)
 
-    def with_settled(features: Features) -> Features:
-        schema = pa.schema([settled(features.name, column) for column in features.values.schema])
+    def with_layer_domains(features: Features) -> Features:
+        schema = pa.schema([with_domain(features.name, column) for column in features.values.schema])
         return replace(features, values=pa.table(features.values.columns, schema))
 
-    return Geodata({name: with_settled(features) for name, features in layers.items()}, domains)
+    return Geodata({name: with_layer_domains(features) for name, features in layers.items()}, domains)

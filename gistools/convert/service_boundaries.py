@@ -29,8 +29,10 @@ def service_boundaries(
     features, in_use = zones.features, _in_use(zones)
     keys = [_key(features, header) for header in (service.header, *service.parting.values())]
     if (unserved := in_use & ~filled(keys[0])).any():
-        said = f"The zone names no one in {service.header}, so it is in no boundary of {spec.name}."
-        journal.found(zones.spec.name, features.fids[unserved], "", service.header, "", "zone-unserved", said)
+        message = f"The zone names no one in {service.header}, so it is in no boundary of {spec.name}."
+        journal.found(
+            zones.spec.name, features.fids[unserved], "", service.header, "", "zone-unserved", message
+        )
     groups = _groups(keys, in_use & filled(keys[0]))
     fields = {**service.shared, **service.parting}
     headers = list(dict.fromkeys((service.header, *fields.values())))
@@ -86,7 +88,7 @@ def _dissolved(
     features = zones.features
     shapes, hairline = _polygons(features, spec, journal), _hairline(features.crs)
     merged = np.array([_union(shapes, rows, hairline) for rows in groups], object)
-    chosen = {header: _agreed(zones, header, groups) for header in headers}
+    chosen = {header: _rows_with_shared_value(zones, header, groups) for header in headers}
     columns = [features.values[header].take(rows) for header, rows in chosen.items()]
     values = pa.table(columns, pa.schema(map(features.values.schema.field, headers)))
     is_zones = spec is zones.spec
@@ -99,7 +101,7 @@ def _dissolved(
     )
 
 
-def _agreed(zones: SourceLayer, header: str, groups: list[Ints]) -> pa.Array:
+def _rows_with_shared_value(zones: SourceLayer, header: str, groups: list[Ints]) -> pa.Array:
     """For each group, a row with the value that all its zones have, or with the last date of update."""
     key = _key(zones.features, header)
     text = np.asarray(key, object)
@@ -112,8 +114,10 @@ def _polygons(features: Features, spec: LayerSpec, journal: Journal) -> Shapes:
     shapes = shapes_of(features)
     shapes[shapely.get_dimensions(shapes) != 2] = None
     if (broken := ~shapely.is_valid(shapes)).any():
-        said = f"The zone's outline is missing or invalid. What could be mended of it went into {spec.name}."
-        journal.found(features.name, features.fids[broken], "", "", "", "geometry-invalid", said)
+        message = (
+            f"The zone's outline is missing or invalid. What could be mended of it went into {spec.name}."
+        )
+        journal.found(features.name, features.fids[broken], "", "", "", "geometry-invalid", message)
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     return shapes
 

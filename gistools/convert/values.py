@@ -1,4 +1,4 @@
-"""Say each value in the standard's way, without changing what it says."""
+"""Write each value in the standard's way, without changing its meaning."""
 
 import re
 from collections.abc import Mapping
@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from fileio.geodata.model import DOMAIN
 from fileio.schema import Domain
-from gistools.convert.domain_values import respell
-from gistools.convert.editor import Draft
+from gistools.convert.domain_values import respell_domain_values
+from gistools.convert.editor import ConvertEditor
 from matching.core.columns import choose, derive, distinct, filled, matches, spread, texts
 from matching.core.records import flatten
 from matching.standardize.addresses import split_address
@@ -32,78 +32,82 @@ _UNIT_TYPES = {
 }
 
 
-def restate(draft: Draft, domains: Mapping[str, Domain]) -> None:
+def rewrite_values(editor: ConvertEditor, domains: Mapping[str, Domain]) -> None:
     """`domains` are the input's."""
-    _describe_codes(draft, domains)
-    if draft.source.table is not None:
-        _read_as_checked(draft)
-        _split_addresses(draft)
-        _split_numbers(draft)
-        _split_units(draft)
+    _describe_codes(editor, domains)
+    if editor.source.table is not None:
+        _read_as_checked(editor)
+        _split_addresses(editor)
+        _split_numbers(editor)
+        _split_units(editor)
         for side in "lr":
-            _split_range(draft, side)
-    respell(draft)
+            _split_range(editor, side)
+    respell_domain_values(editor)
 
 
-def _describe_codes(draft: Draft, domains: Mapping[str, Domain]) -> None:
+def _describe_codes(editor: ConvertEditor, domains: Mapping[str, Domain]) -> None:
     """A number that stands for a word means nothing outside its own domain."""
-    for field in draft.spec.fields:
-        if field.kind == "text" and field.name in draft.source.fields and not field.meaning.startswith("esn"):
-            stored = draft.source.features.values.schema.field(draft.source.fields[field.name])
+    for field in editor.spec.fields:
+        if (
+            field.kind == "text"
+            and field.name in editor.source.fields
+            and not field.meaning.startswith("esn")
+        ):
+            stored = editor.source.features.values.schema.field(editor.source.fields[field.name])
             domain = domains.get((stored.metadata or {}).get(DOMAIN, b"").decode())
             if domain and pa.types.is_integer(stored.type):
-                draft.change(field, derive(partial(_described, domain), draft.text(field)), "domain")
+                editor.change(field, derive(partial(_described, domain), editor.text(field)), "domain")
 
 
 def _described(domain: Domain, code: str) -> str:
     return domain.values.get(code, code)
 
 
-def _read_as_checked(draft: Draft) -> None:
-    """Without outer spaces, and with what a spreadsheet did undone."""
-    source = draft.source
+def _read_as_checked(editor: ConvertEditor) -> None:
+    """Take the values as `check` reads them: trimmed, and with a spreadsheet's damage undone."""
+    source = editor.source
     assert source.table is not None
     trusted = ~filled(texts(source.table, "problem"))
     read = {header: name for name, header in source.columns.items() if name in source.table}
-    for field in draft.spec.fields:
+    for field in editor.spec.fields:
         name = read.get(source.fields.get(field.name, ""))
         if name and name not in _AS_STORED:
-            draft.change(field, texts(source.table, name), "tidy", trusted)
+            editor.change(field, texts(source.table, name), "tidy", trusted)
 
 
-def _split_addresses(draft: Draft) -> None:
+def _split_addresses(editor: ConvertEditor) -> None:
     """Beside fields for the number and street, even blank ones, a one-line address is no longer read."""
-    table, spec = draft.source.table, draft.spec
+    table, spec = editor.source.table, editor.spec
     assert table is not None
     if not {"address", "full_name"} & set(table.columns):
         return
     records = flatten("points", table)
     in_parts = filled(texts(table, "street")) | filled(texts(table, "st_name"))
-    whole = choose(in_parts, draft.blank, texts(records, "street"))
+    whole = choose(in_parts, editor.blank, texts(records, "street"))
     # Where a standard has a legacy full name, that is the one that is read.
     parts = {"full_name": whole, "legacy_full_name": whole}
     if "address" in table:
         parts |= {meaning: texts(records, meaning) for meaning in ("number", "community")}
         parts["unit"] = derive(lambda line: split_address(line).unit, texts(table, "address"))
     for meaning, values in parts.items():
-        draft.fill(spec.field_for(meaning), values, "split")
+        editor.fill(spec.field_for(meaning), values, "split")
 
 
-def _split_numbers(draft: Draft) -> None:
+def _split_numbers(editor: ConvertEditor) -> None:
     """The number of 12A is 12, and its suffix is A."""
-    fields = [field for meaning in NUMBER_PARTS if (field := draft.spec.field_for(meaning))]
-    if len(fields) < len(NUMBER_PARTS) or not (mixed := ~matches(draft.text(fields[1]), _WHOLE)).any():
+    fields = [field for meaning in NUMBER_PARTS if (field := editor.spec.field_for(meaning))]
+    if len(fields) < len(NUMBER_PARTS) or not (mixed := ~matches(editor.text(fields[1]), _WHOLE)).any():
         return
-    codes, rows = distinct(*map(draft.text, fields))
+    codes, rows = distinct(*map(editor.text, fields))
     for field, parts in zip(fields, zip(*(_number_parts(*row) for row in rows), strict=True), strict=True):
-        draft.change(field, spread(parts, codes), "split", mixed)
+        editor.change(field, spread(parts, codes), "split", mixed)
 
 
-def _split_units(draft: Draft) -> None:
+def _split_units(editor: ConvertEditor) -> None:
     """Where the standard has a field for it, the type of Apt 2 is APT, and its unit is 2."""
-    unit = draft.spec.field_for("unit")
-    kind = next((each for each in draft.spec.fields if each.name == "UnitType"), None)
-    if not (unit and kind and kind.domain and len(draft.blank)):
+    unit = editor.spec.field_for("unit")
+    kind = next((each for each in editor.spec.fields if each.name == "UnitType"), None)
+    if not (unit and kind and kind.domain and len(editor)):
         return
     known = kind.domain.values
 
@@ -117,9 +121,9 @@ def _split_units(draft: Draft) -> None:
             else (text, given)
         )
 
-    codes, rows = distinct(draft.text(unit), draft.text(kind))
+    codes, rows = distinct(editor.text(unit), editor.text(kind))
     for field, values in zip((unit, kind), zip(*(parts(*row) for row in rows), strict=True), strict=True):
-        draft.change(field, spread(values, codes), "split")
+        editor.change(field, spread(values, codes), "split")
 
 
 def _number_parts(prefix: str, text: str, suffix: str) -> tuple[str, str, str]:
@@ -133,21 +137,21 @@ def _prefix(text: str) -> str:
     return f"{text}-" if text[-1:].isdigit() else text
 
 
-def _split_range(draft: Draft, side: str) -> None:
+def _split_range(editor: ConvertEditor, side: str) -> None:
     names = (f"{name}_{side}" for name in ("number_prefix", "from", "to"))
-    fields = [field for meaning in names if (field := draft.spec.field_for(meaning))]
-    if len(fields) < 3 or not len(draft.blank):
+    fields = [field for meaning in names if (field := editor.spec.field_for(meaning))]
+    if len(fields) < 3 or not len(editor):
         return
-    codes, rows = distinct(*map(draft.text, fields))
+    codes, rows = distinct(*map(editor.text, fields))
     *parts, suffixes = (
         spread(each, codes) for each in zip(*(_range_parts(*row) for row in rows), strict=True)
     )
     for field, values in zip(fields, parts, strict=True):
         if field is not fields[0]:
-            suffixed = filled(suffixes) & ~matches(draft.text(field), "^[0-9]+$")
-            said = "An end of a range has no suffix, so only its number was taken."
-            draft.report(field, suffixed, "not-a-number", said, lost=True)
-        draft.change(field, values, "range")
+            suffixed = filled(suffixes) & ~matches(editor.text(field), "^[0-9]+$")
+            message = "An end of a range has no suffix, so only its number was taken."
+            editor.report(field, suffixed, "not-a-number", message, keep_input=True)
+        editor.change(field, values, "range")
 
 
 def _range_parts(prefix: str, start: str, end: str) -> tuple[str, str, str, str]:

@@ -11,8 +11,8 @@ from fileio.geodata.model import Features
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.canonical import to_table
 from fileio.readers.files import recognize_table
-from gistools.convert.editor import differ
 from gistools.convert.source import SourceLayer
+from gistools.database.editor import differ
 from gistools.database.field_types import as_text
 from matching.core.columns import Texts, derive, filled, ints, join_words, listed, texts
 from matching.core.records import add_keys, flatten, number_text

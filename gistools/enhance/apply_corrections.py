@@ -14,91 +14,90 @@ import shapely
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.convert.nguids import NguidFormat, id_parts
+from gistools.database.editor import NEW
 from gistools.database.standard import MANDATORY, CannotRun
-from gistools.enhance.corrections import GisRequest, Plan, Planner, Row
+from gistools.enhance.corrections import FeatureEdit, GisRequest, RequestChecker, Row
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import NEW, Sheet
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps import CORRECTIONS
-from gistools.enhance.steps.addresses import rebuild, wholes_of
+from gistools.enhance.steps.addresses import full_name_fields, rebuild
 from gistools.enhance.steps.coordinates import write_coordinates
 from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, listed, replaced, texts
 from matching.overlay.edits import DELETE, INSERT
 
 WHOLES = ("full_name", "address")
 
+Places = dict[FeatureEdit, int]  # the row of each edit's feature, once features are added and deleted
 
-def correct(draft: EnhancedDatabase, corrections: Sequence[GisRequest], journal: Journal) -> dict[str, Flags]:
-    """Gives, by role, the features that have new geometry."""
+
+def apply_corrections(
+    database: EnhancedDatabase, corrections: Sequence[GisRequest], journal: Journal
+) -> dict[str, Flags]:
+    """Returns, by role, the features that have new geometry."""
     moved = {}
     for role in dict.fromkeys(each.role for each in corrections):
         own = [each for each in corrections if each.role == role]
         try:
-            draft.read.need(role)
-            plans = _plans(draft, draft.sheets[role], own, journal)
+            database.read.need(role)
+            edits = _checked_edits(database, database.editors[role], own, journal)
         except CannotRun as reason:
             journal.found(role, "", [each.nguid for each in own], "", "", "no-field", str(reason))
             continue
-        moved[role] = _carry_out(draft, role, plans, journal)
+        moved[role] = _apply_to_layer(database, role, edits, journal)
     return moved
 
 
-def _plans(
-    draft: EnhancedDatabase, sheet: Sheet, corrections: list[GisRequest], journal: Journal
-) -> list[Plan]:
-    planner, plans = Planner(sheet, draft.read.today, takes_shapes=draft.request.accept_proposed), []
-    for plan, refusal in planner.plans(corrections):
-        if refusal:
-            finding, message, header = refusal.args
-            fid, value = (
-                ("", "")
-                if plan.row < 0
-                else (sheet.layer.fids[plan.row], sheet.layer.column(header)[plan.row])
-            )
+def _checked_edits(
+    database: EnhancedDatabase, editor: EnhanceEditor, corrections: list[GisRequest], journal: Journal
+) -> list[FeatureEdit]:
+    layer, edits = editor.layer, []
+    checker = RequestChecker(editor, database.read.today, takes_shapes=database.options.accept_proposed)
+    for edit, error in checker.edits(corrections):
+        if error:
+            fid = "" if edit.row < 0 else str(layer.fids[edit.row])
+            value = "" if edit.row < 0 else str(layer.column(error.field)[edit.row])
             journal.found(
-                sheet.layer.name, str(fid), plan.correction.nguid, header, str(value), finding, message
+                layer.name, fid, edit.correction.nguid, error.field, value, error.code, error.message
             )
         # A point that cannot be moved still takes its new values.
-        if not refusal or (refusal.args[0] == "unplaced" and plan.row >= 0):
-            plans.append(plan)
-    return plans
+        if not error or (error.code == "unplaced" and edit.row >= 0):
+            edits.append(edit)
+    return edits
 
 
-def _carry_out(draft: EnhancedDatabase, role: str, plans: list[Plan], journal: Journal) -> Flags:
+def _apply_to_layer(
+    database: EnhancedDatabase, role: str, edits: list[FeatureEdit], journal: Journal
+) -> Flags:
     """A correction with a value that does not fit is left whole, so the rest are tried again without it."""
-    read = draft.sheets[role]
+    read = database.editors[role]
     while True:
-        sheet, rows = _rearranged(read, plans)
-        failed = _write(sheet, rows)
-        sheet.report(journal, sheet.doubts)
-        sheet.doubts = []
+        editor, rows = _rearranged(read, edits)
+        failed = _write(editor, rows)
+        editor.log_findings(journal, editor.take_findings())
         if not failed:
             break
-        plans = [plan for plan in plans if plan not in failed]
-    _follow(sheet, rows)
-    _complete(sheet, read, rows)
-    _record_shapes(journal, read, sheet, plans, rows)
-    sheet.report(journal, sheet.doubts)
-    draft.sheets[role], sheet.doubts = sheet, []
-    return _flags(sheet, [row for plan, row in rows.items() if plan.takes_shape])
+        edits = [edit for edit in edits if edit not in failed]
+    _rebuild_and_pin(editor, rows)
+    _complete(editor, read, rows)
+    _log_shapes(journal, read, editor, edits, rows)
+    editor.log_findings(journal, editor.take_findings())
+    database.editors[role] = editor
+    return editor.flags([row for edit, row in rows.items() if edit.takes_shape])
 
 
-def _flags(sheet: Sheet, rows: list[int]) -> Flags:
-    return np.isin(np.arange(len(sheet)), rows)
-
-
-def _rearranged(read: Sheet, plans: list[Plan]) -> tuple[Sheet, dict[Plan, int]]:
-    """A sheet without the deleted features, with blank new ones last, and each plan's row in it."""
-    deleted = [plan.row for plan in plans if plan.correction.action == DELETE]
-    kept, added = np.setdiff1d(np.arange(len(read)), deleted), [plan for plan in plans if plan.row < 0]
+def _rearranged(read: EnhanceEditor, edits: list[FeatureEdit]) -> tuple[EnhanceEditor, Places]:
+    """An editor without the deleted features, with blank new ones last, and each edit's row in it."""
+    deleted = [edit.row for edit in edits if edit.correction.action == DELETE]
+    kept, added = np.setdiff1d(np.arange(len(read)), deleted), [edit for edit in edits if edit.row < 0]
     origin = np.append(kept, np.full(len(added), -1))
-    rows = {plan: int(kept.searchsorted(plan.row)) for plan in plans if plan.row not in (-1, *deleted)}
-    rows |= {plan: row for row, plan in enumerate(added, len(kept))}
+    rows = {edit: int(kept.searchsorted(edit.row)) for edit in edits if edit.row not in (-1, *deleted)}
+    rows |= {edit: row for row, edit in enumerate(added, len(kept))}
     layer, features, at = read.layer, read.features, pa.array(origin, mask=origin < 0)
     fids = np.append(features.fids[kept], features.fids.max() + 1 + np.arange(len(added)))
     shapes = None if layer.shapes is None else np.append(layer.shapes, [None])[origin]
     geometry = None if features.geometry is None else features.geometry.take(at)
-    if new := {row: plan.correction.shape for plan, row in rows.items() if plan.takes_shape}:
+    if new := {row: edit.correction.shape for edit, row in rows.items() if edit.takes_shape}:
         assert shapes is not None
         assert geometry is not None
         shapes[list(new)] = list(new.values())
@@ -113,9 +112,9 @@ def _rearranged(read: Sheet, plans: list[Plan]) -> tuple[Sheet, dict[Plan, int]]
         shapes=shapes,
     )
     features = replace(features, values=features.values.take(at), fids=fids, geometry=geometry)
-    sheet = Sheet(read.standard, layer, features, overwrite=read.overwrite)
-    sheet.step = CORRECTIONS
-    return sheet, rows
+    editor = EnhanceEditor(read.standard, layer, features, overwrite=read.overwrite)
+    editor.step = CORRECTIONS
+    return editor, rows
 
 
 def _taken(table: pd.DataFrame, origin: Ints) -> pd.DataFrame:
@@ -141,82 +140,82 @@ def _as_stored(shapes: np.ndarray, old: np.ndarray, features: Features) -> np.nd
     return np.asarray(shapes)
 
 
-def _values(sheet: Sheet, plan: Plan) -> Row:
-    """With a new name in every set of name fields, as the standard spells it."""
-    values = dict(plan.values)
-    if plan.street and sheet.target("st_name"):
-        form = NameFields.ng911(sheet)
-        values |= {part: word for part, word in form.parse(plan.street).items() if part in form.styles}
-    if plan.street and sheet.target("street"):
-        form = NameFields.legacy(sheet)
+def _values(editor: EnhanceEditor, edit: FeatureEdit) -> Row:
+    """The edit's values, with any new name in every set of name fields, as the standard spells it."""
+    values = dict(edit.values)
+    if edit.street and editor.target("st_name"):
+        fields = NameFields.ng911(editor)
+        values |= {part: word for part, word in fields.parse(edit.street).items() if part in fields.styles}
+    if edit.street and editor.target("street"):
+        fields = NameFields.legacy(editor)
         parts = (
-            form.split(plan.street)
-            if values.get("street") or plan.street.isupper()
-            else form.parse(plan.street)
+            fields.split(edit.street)
+            if values.get("street") or edit.street.isupper()
+            else fields.parse(edit.street)
         )
-        values |= {part: word for part, word in parts.items() if part in form.styles}
+        values |= {part: word for part, word in parts.items() if part in fields.styles}
     return values
 
 
-def _write(sheet: Sheet, rows: dict[Plan, int]) -> set[Plan]:
+def _write(editor: EnhanceEditor, rows: Places) -> set[FeatureEdit]:
     groups: dict[tuple[str, ...], dict[int, Row]] = {}
-    for plan, row in rows.items():
-        if not plan.is_done and (values := _values(sheet, plan)):
+    for edit, row in rows.items():
+        if not edit.is_done and (values := _values(editor, edit)):
             groups.setdefault(tuple(sorted(values)), {})[row] = values
-    written, blank = np.ones(len(sheet), bool), constant("", len(sheet))
+    written, blank = np.ones(len(editor), bool), editor.blank
     for names, cells in groups.items():
         columns = {
-            sheet.layer.meanings[name]: replaced(blank, {row: each[name] for row, each in cells.items()})
+            editor.layer.meanings[name]: replaced(blank, {row: each[name] for row, each in cells.items()})
             for name in names
         }
-        wanted = _flags(sheet, list(cells))
-        written &= ~wanted | sheet.fill(columns, wanted, over=True)
-    return {plan for plan, row in rows.items() if not written[row]}
+        wanted = editor.flags(list(cells))
+        written &= ~wanted | editor.fill(columns, wanted, over=True)
+    return {edit for edit, row in rows.items() if not written[row]}
 
 
-def _follow(sheet: Sheet, rows: dict[Plan, int]) -> None:
+def _rebuild_and_pin(editor: EnhanceEditor, rows: Places) -> None:
     """Rebuild the full names and addresses that now contradict their parts, and let no step undo the rest."""
-    touched = _flags(sheet, [row for plan, row in rows.items() if not plan.is_done and _readdresses(plan)])
-    for whole in wholes_of(sheet):
-        given = _flags(sheet, [row for plan, row in rows.items() if whole.meaning in plan.values])
-        rebuild(sheet, whole, touched & (given | filled(whole.wrong)), True)
+    touched = editor.flags([row for edit, row in rows.items() if not edit.is_done and _changes_address(edit)])
+    for whole in full_name_fields(editor):
+        given = editor.flags([row for edit, row in rows.items() if whole.meaning in edit.values])
+        rebuild(editor, whole, touched & (given | filled(whole.wrong)), True)
     pins: dict[str, list[int]] = {}
-    for plan, row in rows.items():
-        for name in plan.values.keys() - WHOLES:
-            pins.setdefault(sheet.layer.meanings[name], []).append(row)
-    sheet.pinned = {header: _flags(sheet, each) for header, each in pins.items()}
+    for edit, row in rows.items():
+        for name in edit.values.keys() - WHOLES:
+            pins.setdefault(editor.layer.meanings[name], []).append(row)
+    editor.pinned = {header: editor.flags(each) for header, each in pins.items()}
 
 
-def _readdresses(plan: Plan) -> bool:
-    return bool(plan.street) or any(name.startswith("number") for name in plan.values)
+def _changes_address(edit: FeatureEdit) -> bool:
+    return bool(edit.street) or any(name.startswith("number") for name in edit.values)
 
 
-def _complete(sheet: Sheet, read: Sheet, rows: dict[Plan, int]) -> None:
-    """Coordinates for what has a new place, and for a new feature an NGUID and what all the others share."""
-    added = sheet.layer.fids == NEW
-    shaped = _flags(sheet, [row for plan, row in rows.items() if plan.takes_shape])
-    if shaped.any() and sheet.layer.role == "points":
-        used = [each for each in sheet.features.values.column_names if filled(read.layer.column(each)).any()]
-        write_coordinates(sheet, used, shaped, over=True)
+def _complete(editor: EnhanceEditor, read: EnhanceEditor, rows: Places) -> None:
+    """Fill the coordinates of what moved. Give a new feature an NGUID and the values all others share."""
+    added = editor.layer.fids == NEW
+    shaped = editor.flags([row for edit, row in rows.items() if edit.takes_shape])
+    if shaped.any() and editor.layer.role == "points":
+        used = [each for each in editor.features.values.column_names if filled(read.layer.column(each)).any()]
+        write_coordinates(editor, used, shaped, over=True)
     if not added.any():
         return
-    for field, header in sheet.layer.standard_fields:
+    for field, header in editor.layer.standard_fields:
         shared = read.layer.column(header).unique()
         is_general = field.meaning.removesuffix("_l").removesuffix("_r") in ("", "state", "county")
         if field.obligation == MANDATORY and field.kind == "text" and is_general and len(shared) == 1:
-            sheet.fill({header: constant(str(shared[0]), len(sheet))}, added, over=False)
-    if header := sheet.target("id"):
-        ids = _new_ids(sheet, read.layer.ids, np.flatnonzero(added).tolist())
-        sheet.fill({header: ids}, filled(ids))
-        said = "The layer's NGUIDs have no one agency and form to follow. Run convert with --agency."
-        sheet.doubt(np.flatnonzero(added & ~filled(ids)), header, "no-nguid", said)
+            editor.fill({header: constant(str(shared[0]), len(editor))}, added, over=False)
+    if header := editor.target("id"):
+        ids = _new_ids(editor, read.layer.ids, np.flatnonzero(added).tolist())
+        editor.fill({header: ids}, filled(ids))
+        message = "The layer's NGUIDs have no one agency and form to follow. Run convert with --agency."
+        editor.report(np.flatnonzero(added & ~filled(ids)), header, "no-nguid", message)
 
 
-def _new_ids(sheet: Sheet, ids: Texts, rows: list[int]) -> Texts:
-    """From above the highest number, since a gap may be that of a feature that was deleted."""
-    form, given = NguidFormat(sheet.standard, sheet.layer.spec), list(filter(None, listed(ids)))
+def _new_ids(editor: EnhanceEditor, ids: Texts, rows: list[int]) -> Texts:
+    """Number from above the highest, since a gap may be that of a feature that was deleted."""
+    form, given = NguidFormat(editor.standard, editor.layer.spec), list(filter(None, listed(ids)))
     parts = [id_parts(text, [form.spec.id_prefix]) for text in given]
-    if not sheet.standard.id_form:
+    if not editor.standard.id_form:
         parts = [(local.lstrip(letters := re.sub(r"[^A-Za-z].*", "", local)), letters) for local, _ in parts]
     agencies = Counter(agency for _, agency in parts if form.make("1", agency))
     numbers = (re.search(r"[0-9]{1,18}$", local) for local, _ in parts)
@@ -225,24 +224,24 @@ def _new_ids(sheet: Sheet, ids: Texts, rows: list[int]) -> Texts:
     made = {
         row: form.make(str(number), agency) if agency else "" for number, row in enumerate(rows, highest + 1)
     }
-    return replaced(constant("", len(sheet)), made)
+    return replaced(editor.blank, made)
 
 
-def _record_shapes(
-    journal: Journal, read: Sheet, sheet: Sheet, plans: list[Plan], rows: dict[Plan, int]
+def _log_shapes(
+    journal: Journal, read: EnhanceEditor, editor: EnhanceEditor, edits: list[FeatureEdit], rows: Places
 ) -> None:
-    for plan in plans:
-        correction, name = plan.correction, sheet.layer.name
-        fid = "" if plan.row < 0 else str(read.layer.fids[plan.row])
+    for edit in edits:
+        correction, name = edit.correction, editor.layer.name
+        fid = "" if edit.row < 0 else str(read.layer.fids[edit.row])
         if correction.action == DELETE:
             journal.changed(
-                name, fid, str(read.layer.ids[plan.row]), "(feature)", correction.label, "", CORRECTIONS
+                name, fid, str(read.layer.ids[edit.row]), "(feature)", correction.label, "", CORRECTIONS
             )
-        elif plan.takes_shape and plan in rows:
-            nguid = str(sheet.layer.ids[rows[plan]])
+        elif edit.takes_shape and edit in rows:
+            nguid = str(editor.layer.ids[rows[edit]])
             if correction.action == INSERT:
                 journal.changed(name, fid, nguid, "(feature)", "", correction.label, CORRECTIONS)
-            old = None if plan.row < 0 else np.asarray(read.layer.shapes)[plan.row]
+            old = None if edit.row < 0 else np.asarray(read.layer.shapes)[edit.row]
             before, after = (shapely.to_wkt(each, 7) or "" for each in (old, correction.shape))
             journal.changed(name, fid, nguid, "(geometry)", before, after, CORRECTIONS)
             journal.found(

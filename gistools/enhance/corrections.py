@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from gistools.database.exceptions import in_effect, submitted
-from gistools.enhance.editor import Sheet
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.steps.street_names import streets_of
 from matching.core.columns import derive, listed, texts
 from matching.core.records import flatten
@@ -43,8 +43,8 @@ class GisRequest:
 
 
 @dataclass(eq=False)
-class Plan:
-    """What a correction comes to. One that is already carried out only has values to hold."""
+class FeatureEdit:
+    """What a request does to one feature. If it is already carried out, its values are only pinned."""
 
     correction: GisRequest
     row: int = -1
@@ -54,8 +54,13 @@ class Plan:
     takes_shape: bool = False
 
 
-class Refused(Exception):
-    """A finding, a message and the field that it concerns."""
+@dataclass
+class CannotApply(Exception):
+    """Why a request is left undone. It becomes a finding."""
+
+    code: str
+    message: str
+    field: str = ""
 
 
 def labels_of(role: str, rows: pd.DataFrame) -> list[str]:
@@ -74,15 +79,15 @@ def _key(meaning: str, text: str) -> str:
     return community_key(text) if meaning.startswith("community") else " ".join(text.upper().split())
 
 
-def _holds(now: Row, values: Row, names: Sequence[str]) -> bool:
+def _has_values(now: Row, values: Row, names: Sequence[str]) -> bool:
     return all(_key(name, now[name]) == _key(name, values[name]) for name in names)
 
 
-class Planner:
-    """Judges corrections against a layer as it was read."""
+class RequestChecker:
+    """Checks each request against the layer as it was read, and turns it into an edit."""
 
-    def __init__(self, sheet: Sheet, today: date, *, takes_shapes: bool) -> None:
-        self.layer, self.table, self.takes_shapes = sheet.layer, sheet.table, takes_shapes
+    def __init__(self, editor: EnhanceEditor, today: date, *, takes_shapes: bool) -> None:
+        self.layer, self.table, self.takes_shapes = editor.layer, editor.table, takes_shapes
         self.names = [name for name in self.layer.meanings if name in self.table and name != "id"]
         self.columns = {name: listed(texts(self.table, name)) for name in self.names}
         self.streets = listed(derive(street_key, streets_of(self.table)))
@@ -106,16 +111,16 @@ class Planner:
             rows.setdefault(street, []).append(row)
         return rows
 
-    def plans(self, corrections: Sequence[GisRequest]) -> Iterator[tuple[Plan, Refused | None]]:
+    def edits(self, corrections: Sequence[GisRequest]) -> Iterator[tuple[FeatureEdit, CannotApply | None]]:
         """Deletions come first, so that a feature can be replaced."""
         for correction in sorted(corrections, key=lambda each: each.action == INSERT):
-            plan = Plan(correction)
+            edit = FeatureEdit(correction)
             try:
-                self._insert(plan) if correction.action == INSERT else self._edit(plan)
-            except Refused as refusal:
-                yield plan, refusal
+                self._insert(edit) if correction.action == INSERT else self._change(edit)
+            except CannotApply as error:
+                yield edit, error
             else:
-                yield plan, None
+                yield edit, None
 
     def _now(self, row: int) -> Row:
         return {name: column[row] for name, column in self.columns.items()}
@@ -126,7 +131,7 @@ class Planner:
     def _street(self, row: Row) -> str:
         return str(streets_of(pd.DataFrame([row], dtype="str"))[0])
 
-    def _meant(self, correction: GisRequest) -> tuple[Row, Row]:
+    def _old_and_new(self, correction: GisRequest) -> tuple[Row, Row]:
         """The old and new values, by meaning. A field that serves both sides is given once for each."""
         old: Row = {}
         new: Row = {}
@@ -137,94 +142,96 @@ class Planner:
                 old[names[0]], new[names[0]] = correction.old.get(given, ""), value
             elif value != correction.old.get(given, ""):
                 why = "serves both sides" if names else "is not among this layer's address fields"
-                raise Refused("no-field", f"The field {given} {why}, so the request was left.", given)
+                raise CannotApply("no-field", f"The field {given} {why}, so the request was left.", given)
         for name, value in new.items():
             header = self.layer.meanings[name]
             if any(self.layer.meanings[each] == header and new[each] != value for each in new):
-                raise Refused(
+                raise CannotApply(
                     "no-field", f"The field {header} serves both sides, and only one changes.", header
                 )
         return old, new
 
-    def _edit(self, plan: Plan) -> None:
-        correction = plan.correction
+    def _change(self, edit: FeatureEdit) -> None:
+        correction = edit.correction
         rows = self._by_id.get(correction.nguid.lower(), [])
         if len(rows) != 1:
-            finding, count = (
+            code, count = (
                 ("nguid-repeated", "Several features have") if rows else ("nguid-missing", "No feature has")
             )
             gone = " It may be deleted already." * (correction.action == DELETE and not rows)
-            raise Refused(finding, f"{count} this NGUID, so the {correction.action} was left.{gone}", "")
-        plan.row = rows[0]
-        now, (old, new) = self._now(plan.row), self._meant(correction)
+            raise CannotApply(code, f"{count} this NGUID, so the {correction.action} was left.{gone}")
+        edit.row = rows[0]
+        now, (old, new) = self._now(edit.row), self._old_and_new(correction)
         if correction.action == DELETE:
-            self._check(plan, now, old, old)
+            self._check(edit, now, old, old)
             # Row numbers shift once a feature is gone.
-            numbered = correction.shape is not None and not self.layer.ids[plan.row]
-            if numbered and not is_at(self._shape(plan.row), correction.shape):
-                raise Refused(
-                    "stale", "The feature with this number is not where it was, so it was kept.", ""
+            numbered = correction.shape is not None and not self.layer.ids[edit.row]
+            if numbered and not is_at(self._shape(edit.row), correction.shape):
+                raise CannotApply(
+                    "stale", "The feature with this number is not where it was, so it was kept."
                 )
-            self.live[plan.row] = False
+            self.live[edit.row] = False
             return
-        plan.values = {name: value for name, value in new.items() if value != old[name]}
-        others = [name for name in plan.values if name not in NAMES]
+        edit.values = {name: value for name, value in new.items() if value != old[name]}
+        others = [name for name in edit.values if name not in NAMES]
         # A set of name fields that the request does not change was filled after it was made.
-        asked = {name for names in NAME_SETS if plan.values.keys() & set(names) for name in names}
+        asked = {name for names in NAME_SETS if edit.values.keys() & set(names) for name in names}
         was, becomes = (
             {name: text for name, text in (now | each).items() if name in asked} for each in (old, new)
         )
-        plan.street = self._street(becomes) if asked else ""
+        edit.street = self._street(becomes) if asked else ""
         # A name may have been written in the standard's spelling, and not the request's.
-        renamed = asked and street_key(plan.street) == self.streets[plan.row] != street_key(self._street(was))
-        plan.is_done = _holds(now, new, others if plan.street and renamed else list(plan.values))
-        if not plan.is_done:
-            self._check(plan, now, {name: old[name] for name in plan.values}, new)
+        renamed = asked and street_key(edit.street) == self.streets[edit.row] != street_key(self._street(was))
+        edit.is_done = _has_values(now, new, others if edit.street and renamed else list(edit.values))
+        if not edit.is_done:
+            self._check(edit, now, {name: old[name] for name in edit.values}, new)
         if correction.action == MOVE and not (
-            correction.is_proposed and is_at(self._shape(plan.row), correction.shape)
+            correction.is_proposed and is_at(self._shape(edit.row), correction.shape)
         ):
-            if correction.moves_from is not None and not is_at(self._shape(plan.row), correction.moves_from):
-                raise Refused("stale", "The point has been moved since the request, so it was left.", "")
-            if not plan.values:
-                self._check(plan, now, {}, {})
-            self._take_shape(plan)
+            if correction.moves_from is not None and not is_at(self._shape(edit.row), correction.moves_from):
+                raise CannotApply("stale", "The point has been moved since the request, so it was left.")
+            if not edit.values:
+                self._check(edit, now, {}, {})
+            self._take_shape(edit)
 
-    def _check(self, plan: Plan, now: Row, old: Row, new: Row) -> None:
+    def _check(self, edit: FeatureEdit, now: Row, old: Row, new: Row) -> None:
         for name in old:
-            if not (_holds(now, old, [name]) or _holds(now, new, [name])):
-                said = f"The request expected “{old[name]}” here, so its {plan.correction.action} was left."
-                raise Refused("stale", said, self.layer.meanings[name])
+            if not (_has_values(now, old, [name]) or _has_values(now, new, [name])):
+                message = (
+                    f"The request expected “{old[name]}” here, so its {edit.correction.action} was left."
+                )
+                raise CannotApply("stale", message, self.layer.meanings[name])
         rows = pd.DataFrame([now, now | old], dtype="str")
-        label = plan.correction.label
+        label = edit.correction.label
         if street_key(label) not in map(street_key, found := labels_of(self.layer.role, rows)):
-            raise Refused("stale", f"This is now “{found[0]}”, and the request is for “{label}”.", "")
+            raise CannotApply("stale", f"This is now “{found[0]}”, and the request is for “{label}”.")
 
-    def _insert(self, plan: Plan) -> None:
-        plan.values = {name: value for name, value in self._meant(plan.correction)[1].items() if value}
-        plan.street = self._street(plan.values) if plan.values else ""
-        if not street_key(plan.street):
-            raise Refused("no-field", "The new feature has no street name, so it was not added.", "")
-        asked = [name for name in plan.values if name not in NAMES]
+    def _insert(self, edit: FeatureEdit) -> None:
+        edit.values = {name: value for name, value in self._old_and_new(edit.correction)[1].items() if value}
+        edit.street = self._street(edit.values) if edit.values else ""
+        if not street_key(edit.street):
+            raise CannotApply("no-field", "The new feature has no street name, so it was not added.")
+        asked = [name for name in edit.values if name not in NAMES]
         asked += [name for name in ("number_prefix", "number_suffix") if name in self.names]
-        wanted = dict.fromkeys(asked, "") | plan.values
-        for row in self._by_street.get(street_key(plan.street), []):
-            if self.live[row] and _holds(self._now(row), wanted, asked):
-                plan.row, plan.is_done = row, True
+        wanted = dict.fromkeys(asked, "") | edit.values
+        for row in self._by_street.get(street_key(edit.street), []):
+            if self.live[row] and _has_values(self._now(row), wanted, asked):
+                edit.row, edit.is_done = row, True
                 return
-        if plan.values in self.added:
-            raise Refused("stale", f"“{plan.correction.label}” is requested twice, and was added once.", "")
-        self._take_shape(plan)
-        self.added.append(plan.values)
+        if edit.values in self.added:
+            raise CannotApply("stale", f"“{edit.correction.label}” is requested twice, and was added once.")
+        self._take_shape(edit)
+        self.added.append(edit.values)
 
-    def _take_shape(self, plan: Plan) -> None:
-        correction = plan.correction
+    def _take_shape(self, edit: FeatureEdit) -> None:
+        correction = edit.correction
         what = f"“{correction.label}” was not {'added' if correction.action == INSERT else 'moved'}"
         if not correction.is_proposed or correction.shape is None or self.layer.shapes is None:
-            raise Refused(
-                "unplaced", f"{what}: no place could be estimated. Draw it in the file of requests.", ""
+            raise CannotApply(
+                "unplaced", f"{what}: no place could be estimated. Draw it in the file of requests."
             )
         if not self.takes_shapes:
-            raise Refused(
-                "unplaced", f"{what}: its place is an estimate. Check it, and give --accept-proposed.", ""
+            raise CannotApply(
+                "unplaced", f"{what}: its place is an estimate. Check it, and give --accept-proposed."
             )
-        plan.takes_shape = True
+        edit.takes_shape = True

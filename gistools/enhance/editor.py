@@ -1,24 +1,22 @@
-"""One layer while it is enhanced: as it is stored, and as the checks see it."""
+"""The editor of a layer that is being enhanced. It keeps the stored layer and the checks' view in step."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
+from gistools.database.editor import LayerEditor, differ
 from gistools.database.field_types import as_text, fit, put
 from gistools.database.findings import Words
 from gistools.database.model import GisLayer
 from gistools.database.standard import CannotRun, Standard
-from gistools.enhance.field_style import Style
-from matching.core.columns import Flags, Ints, Texts, choose, codes_in, derive, filled, spread, texts, trimmed
+from gistools.enhance.field_style import FieldStyle
+from matching.core.columns import Flags, Ints, Texts, choose, derive, filled, texts, trimmed
 
-NEW = -1  # the row id of a feature that the input does not have
 WORDS = {
     "street": "the legacy street name",
     "st_name": "the NG9-1-1 street name",
@@ -27,42 +25,27 @@ WORDS = {
 }
 
 
-class Doubt(NamedTuple):
-    """What a step left undone, and why."""
-
-    fids: list[str]
-    nguids: Texts
-    field: str
-    values: Texts
-    finding: str
-    message: Words
-
-
-def same(one: Texts, other: Texts) -> Flags:
-    return np.asarray(codes_in(one, other) == other.codes)
-
-
-def placed(column: Texts, rows: Ints, values: Texts) -> Texts:
+def with_rows(column: Texts, rows: Ints, values: Texts) -> Texts:
     """The column with these values in these rows."""
     at = np.full(len(column), -1)
     at[rows] = np.arange(len(rows))
     return choose(at >= 0, values[at.clip(0)], column) if len(rows) else column
 
 
-class Sheet:
+class EnhanceEditor(LayerEditor):
     def __init__(self, standard: Standard, layer: GisLayer, features: Features, *, overwrite: bool) -> None:
-        self.standard, self.layer, self.features, self.overwrite = standard, layer, features, overwrite
-        self.step = ""  # that is at work
-        self.doubts: list[Doubt] = []
+        super().__init__(
+            layer.name, features, layer.fids, {name: name for name in features.values.column_names}
+        )
+        self.standard, self.layer, self.overwrite = standard, layer, overwrite
+        self.step = ""  # the one that is running
         self.writes = 0
         self.pinned: dict[str, Flags] = {}  # the cells that a person decided, which no step may overwrite
-        self.before: dict[str, Texts] = {}  # each field that was written, as it was read
-        self.writers: dict[str, Texts] = {}  # and the last step to write each of its cells
-        self._styles: dict[str, Style] = {}
-        self._stored: dict[str, Texts] = {}
+        self._styles: dict[str, FieldStyle] = {}
 
-    def __len__(self) -> int:
-        return len(self.layer)
+    @property
+    def nguids(self) -> Texts:
+        return self.layer.ids
 
     @cached_property
     def headers(self) -> list[str]:
@@ -83,7 +66,7 @@ class Sheet:
 
     @property
     def table(self) -> pd.DataFrame:
-        """As the engine reads it."""
+        """The layer's addresses, as `check` reads them."""
         if self.layer.table is None:
             raise CannotRun(f"The addresses in {self.layer.name} cannot be read. {self.layer.unread}".strip())
         return self.layer.table
@@ -91,26 +74,23 @@ class Sheet:
     def field(self, header: str) -> pa.Field:
         return self.features.values.schema.field(header)
 
-    def stored(self, header: str) -> Texts:
-        if header not in self._stored:
-            self._stored[header] = as_text(self.features.values[header])
-        return self._stored[header]
-
-    def style(self, header: str) -> Style:
+    def style(self, header: str) -> FieldStyle:
         if header not in self._styles:
-            self._styles[header] = Style.of(self.standard, self.layer, self.field(header))
+            self._styles[header] = FieldStyle.of(self.standard, self.layer, self.field(header))
         return self._styles[header]
 
-    def doubt(self, rows: Ints, header: str, finding: str, message: Words) -> None:
+    def report(self, rows: Ints, header: str, code: str, message: Words) -> None:
+        """Add a finding: what a step left undone, and why."""
         if len(rows):
-            values = self.layer.column(header)[rows]
-            self.doubts.append(Doubt(self.fids(rows), self.layer.ids[rows], header, values, finding, message))
+            self.add_finding(rows, header, self.layer.column(header), code, message)
 
-    def fids(self, rows: Ints) -> list[str]:
-        return ["" if fid == NEW else str(fid) for fid in self.layer.fids[rows].tolist()]
+    def flags(self, rows: Ints | list[int]) -> Flags:
+        flags = np.zeros(len(self), bool)
+        flags[rows] = True
+        return flags
 
     def fill(self, values: Mapping[str, Texts], where: Flags, *, over: bool | None = None) -> Flags:
-        """Give features all of these values, by field, or else none and a finding. Says which have them.
+        """Give each feature all of these values, or else none and a finding. Returns those that have them.
 
         A value that is there is replaced only if `over`, which is by default the user's choice.
         """
@@ -118,29 +98,29 @@ class Sheet:
         if not len(rows):
             return where
         news = {header: derive(self.style(header).spell, column[rows]) for header, column in values.items()}
-        sound = np.ones(len(rows), bool)
+        writable = np.ones(len(rows), bool)
         for header, new in news.items():
-            old = self.stored(header)[rows]
+            old = self.values(header)[rows]
             if not over:
-                news[header] = new = choose(same(*map(partial(derive, _folded), (new, old))), old, new)
-            for faulty, finding, words in self._faults(header, rows, old, new, over):
-                at = np.flatnonzero(faulty & sound)
-                self.doubt(rows[at], header, finding, derive(words.format, new[at]))
-                sound &= ~faulty
+                news[header] = new = choose(~differ(derive(_folded, new), derive(_folded, old)), old, new)
+            for blocked, finding, words in self._obstacles(header, rows, old, new, over):
+                at = np.flatnonzero(blocked & writable)
+                self.report(rows[at], header, finding, derive(words.format, new[at]))
+                writable &= ~blocked
         for header, new in news.items():
-            self.write(header, rows[sound], new[sound])
-        return np.asarray(np.bincount(rows[sound], minlength=len(self)) > 0)
+            self.write(header, rows[writable], new[writable])
+        return self.flags(rows[writable])
 
-    def _faults(
+    def _obstacles(
         self, header: str, rows: Ints, old: Texts, new: Texts, over: bool
     ) -> Iterator[tuple[Flags, str, str]]:
         fitted = fit(new, self.field(header))
-        differs = fitted.unfit | ~same(as_text(fitted.values), old)
+        differs = fitted.unfit | differ(as_text(fitted.values), old)
         if header in self.pinned:
             yield differs & self.pinned[header][rows], "kept", "A correction set this, so it is not “{}”."
         if not over:
-            cure = "" if self.overwrite else " Give --overwrite to replace it."
-            yield differs & filled(trimmed(old)), "kept", f"This would have been “{{}}”.{cure}"
+            remedy = "" if self.overwrite else " Give --overwrite to replace it."
+            yield differs & filled(trimmed(old)), "kept", f"This would have been “{{}}”.{remedy}"
         yield differs & ~self.style(header).allows(new), "not-in-domain", "“{}” is not in the field's domain."
         reason = fitted.message.replace("{", "{{").replace("}", "}}")
         yield fitted.unfit, fitted.finding, f"“{{}}” was not written: {reason}"
@@ -149,46 +129,28 @@ class Sheet:
         """Store these values as they are, where they fit."""
         if not len(rows):
             return
-        stored, field, old = self.features.values, self.field(header), self.stored(header)
+        stored, field, old = self.features.values, self.field(header), self.values(header)
         fitted = fit(values, field)
-        changed = ~fitted.unfit & ~same(as_text(fitted.values), old[rows])
+        changed = ~fitted.unfit & differ(as_text(fitted.values), old[rows])
         if not changed.any():
             return
         rows, values = rows[changed], as_text(fitted.values)[changed]
         column = put(stored[header], field, rows, values).values
         stored = stored.set_column(stored.column_names.index(header), field, column)
         self.features = replace(self.features, values=stored)
-        self.before.setdefault(header, self._stored.pop(header))
-        writers = self.writers.get(header, spread([""], np.zeros(len(self), np.int8)))
-        self.writers[header] = placed(writers, rows, spread([self.step], np.zeros(len(rows), np.int8)))
+        self.update(header, self.stored(header), self.flags(rows), self.step)
         self.writes += 1
-        self._show(header, rows, values)
+        self._update_layer(header, rows, values)
 
-    def _show(self, header: str, rows: Ints, values: Texts) -> None:
+    def _update_layer(self, header: str, rows: Ints, values: Texts) -> None:
         layer, table = self.layer, self.layer.table
-        column = placed(texts(layer.fields, header), rows, values)
+        column = with_rows(texts(layer.fields, header), rows, values)
         if table is not None:
             meant = [name for name, each in layer.meanings.items() if each == header and name in table]
             table = table.assign(
-                **{name: placed(texts(table, name), rows, trimmed(values)) for name in meant}
+                **{name: with_rows(texts(table, name), rows, trimmed(values)) for name in meant}
             )
         self.layer = layer.with_field(header, column, table)
-
-    def changed(self) -> dict[str, Flags]:
-        """By field, the features that end up different. One step may have undone another."""
-        return {header: ~same(self.stored(header), old) for header, old in self.before.items()}
-
-    def record(self, journal: Journal) -> None:
-        for header, flags in self.changed().items():
-            rows = np.flatnonzero(flags)
-            columns = (self.layer.ids, self.before[header], self.stored(header), self.writers[header])
-            nguids, old, new, steps = (pd.Series(column[rows]) for column in columns)
-            journal.changed(self.layer.name, self.fids(rows), nguids, header, old, new, steps)
-
-    def report(self, journal: Journal, doubts: list[Doubt]) -> None:
-        for fids, nguids, field, values, finding, message in doubts:
-            said = message if isinstance(message, str) else pd.Series(message)
-            journal.found(self.layer.name, fids, pd.Series(nguids), field, pd.Series(values), finding, said)
 
 
 def _in_words(meaning: str) -> str:

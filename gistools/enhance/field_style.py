@@ -24,7 +24,7 @@ def options_of(standard: Standard, check: str) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Style:
+class FieldStyle:
     domain: Domain | None
     codes: Mapping[str, str]  # the domain's, by their capitals
     keeps_case: bool  # as a legacy field does, which follows the MSAG
@@ -32,7 +32,7 @@ class Style:
     width: int
 
     @classmethod
-    def of(cls, standard: Standard, layer: GisLayer, stored: pa.Field) -> "Style":
+    def of(cls, standard: Standard, layer: GisLayer, stored: pa.Field) -> "FieldStyle":
         field = next((each for each, header in layer.standard_fields if header == stored.name), None)
         domain, rule = field.domain if field else None, standard.rules.get("letter-case")
         codes = {code.upper(): code for code in (*domain.tolerated, *domain.values)} if domain else {}

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gistools.enhance.editor import Sheet
-from gistools.enhance.field_style import Style
+from gistools.enhance.editor import EnhanceEditor
+from gistools.enhance.field_style import FieldStyle
 from matching.core.columns import Flags, Texts, choose, constant, distinct, spread
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
-from matching.overlay.changed_rows import street_fields
 from matching.standardize.capitals import WORD, are_initials
+from matching.standardize.name_fields import lay_out, legacy_fields
 from matching.standardize.street_parser import parse_street, street_key
 from matching.standardize.streets import Street, spaced
 from matching.standardize.vocabulary import DIRECTION_ABBREVIATIONS, TRAVEL_DIRECTIONS, TYPE_ABBREVIATIONS
@@ -25,25 +25,25 @@ class NameFields:
 
     order: tuple[str, ...]
     name: str
-    styles: Mapping[str, Style]  # of the parts that have a field
+    styles: Mapping[str, FieldStyle]  # of the parts that have a field
 
     @classmethod
-    def ng911(cls, sheet: Sheet) -> "NameFields":
-        return cls._of(sheet, NG911, "st_name")
+    def ng911(cls, editor: EnhanceEditor) -> "NameFields":
+        return cls._of(editor, NG911, "st_name")
 
     @classmethod
-    def legacy(cls, sheet: Sheet) -> "NameFields":
-        return cls._of(sheet, LEGACY_PARTS, "street")
+    def legacy(cls, editor: EnhanceEditor) -> "NameFields":
+        return cls._of(editor, LEGACY_PARTS, "street")
 
     @classmethod
-    def _of(cls, sheet: Sheet, order: tuple[str, ...], name: str) -> "NameFields":
-        sheet.need(name)
+    def _of(cls, editor: EnhanceEditor, order: tuple[str, ...], name: str) -> "NameFields":
+        editor.need(name)
         return cls(
-            order, name, {part: sheet.style(sheet.target(part)) for part in order if sheet.target(part)}
+            order, name, {part: editor.style(editor.target(part)) for part in order if editor.target(part)}
         )
 
     @property
-    def shouts(self) -> bool:
+    def in_capitals(self) -> bool:
         """Where a standard writes STREET, it writes MAIN."""
         style = self.styles.get("st_post_type")
         return style is not None and style.codes.get("STREET") == "STREET"
@@ -53,35 +53,35 @@ class NameFields:
         street = _street(text, bool(undirected))
         if self.name == "street":
             pre_dir, name, kind, post_dir = street.legacy
-            return self.lay_out(text, (pre_dir, "", name, kind, post_dir)) or self.split(text.upper())
+            return self.fit(text, (pre_dir, "", name, kind, post_dir)) or self.split(text.upper())
         modifier, _, travel = street.post_mod.rpartition(" ")
         if "travel_dir" not in self.styles or travel.upper() not in TRAVEL_DIRECTIONS:
             modifier, travel = street.post_mod, ""
         words = (*street.parts[:-1], modifier, travel)
-        return self.lay_out(text, [word.upper() for word in words] if self.shouts else words)
+        return self.fit(text, [word.upper() for word in words] if self.in_capitals else words)
 
     def split(self, text: str) -> Parts:
         """A legacy name, word for word."""
-        fields = street_fields(text.upper(), LEGACY_PARTS)
+        fields = legacy_fields(text.upper(), LEGACY_PARTS)
         words, parts = text.split(), []
         for part in LEGACY_PARTS:
-            count = len(fields[part].split())
+            count = len(fields.get(part, "").split())
             parts.append(" ".join(words[:count]))
             del words[:count]
-        return self.lay_out(text, parts, abbreviate=False)
+        return self.fit(text, parts, abbreviate=False)
 
-    def lay_out(self, text: str, words: Sequence[str], *, abbreviate: bool = True) -> Parts:
-        """A part that its field cannot take goes into the name, and takes along the parts between."""
-        middle = self.order.index(self.name)
-        taken = [self._taken(part, word, abbreviate) for part, word in zip(self.order, words, strict=True)]
-        homeless = [middle, *(at for at, word in enumerate(words) if word and not taken[at])]
-        first = min(homeless)
+    def fit(self, text: str, words: Sequence[str], *, abbreviate: bool = True) -> Parts:
+        """Lay out these parts of `text` in the words that the fields allow."""
+        given = dict(zip(self.order, words, strict=True))
+        taken = {part: self._taken(part, word, abbreviate) for part, word in given.items()}
+        refused = [part for part in self.order if not taken[part]]
         # Abbreviated, the last parts may read otherwise: LOOP S is not Loop South.
-        for last in (max(homeless), len(words) - 1):
-            parts = ["" if first <= at <= last else word for at, word in enumerate(taken)]
-            parts[middle] = self.styles[self.name].spell(spaced(*words[first : last + 1]))
-            if parts[middle] and street_key(spaced(*parts)) == street_key(text) != "":
-                return dict(zip(self.order, parts, strict=True))
+        for unusable in (refused, [*refused, *self.order[self.order.index(self.name) :]]):
+            layout = lay_out(given, self.name, unusable)
+            parts = {part: taken[part] if word else "" for part, word in layout.items()}
+            parts[self.name] = self.styles[self.name].spell(layout[self.name])
+            if parts[self.name] and street_key(spaced(*parts.values())) == street_key(text) != "":
+                return parts
         return {}
 
     def _taken(self, part: str, word: str, abbreviate: bool) -> str:

@@ -1,23 +1,34 @@
-"""Run the steps until there is nothing left for them to change."""
+"""Enhance a database: read it, and run the steps until they have nothing left to change."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import cycle, islice
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from fileio.errors import InputError
+from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
+from fileio.readers import Files, Mapping, read_files
+from gistools.database.editor import FieldFinding
 from gistools.database.exceptions import submitted
 from gistools.database.model import GisDatabase, GisLayer
-from gistools.database.standard import MANDATORY, CannotRun
-from gistools.enhance.apply_corrections import correct
+from gistools.database.reader import ADDRESSED, read_database
+from gistools.database.standard import MANDATORY, CannotRun, Standard
+from gistools.enhance.apply_corrections import apply_corrections
 from gistools.enhance.corrections import GisRequest
-from gistools.enhance.database import EnhancedDatabase, Request
-from gistools.enhance.editor import Doubt, Sheet
+from gistools.enhance.corrections_file import read_corrections
+from gistools.enhance.database import EnhancedDatabase, Options
+from gistools.enhance.editor import EnhanceEditor
+from gistools.enhance.extra_fields import extra_addresses
 from gistools.enhance.steps import CORRECTIONS, STEPS
-from gistools.enhance.steps.zones import COMMUNITIES
+from gistools.enhance.steps.zones import COMMUNITIES, with_zone_layers
 from matching.core.columns import Flags, constant, filled
+from matching.core.messages import Notice
 
 MOST_ROUNDS = 6
 UPDATE_DATE = "update-date"
@@ -25,40 +36,86 @@ UPDATE_DATE = "update-date"
 
 @dataclass(frozen=True, eq=False)
 class Enhanced:
+    read: GisDatabase  # as it was before
     geodata: Geodata
     journal: Journal
     not_run: dict[str, list[str]]  # the steps that could not run, wholly or in part, and why
-    blank: dict[str, list[str]]  # by role, the mandatory fields that still have blanks
+    blanks: dict[str, list[str]]  # by role, the mandatory fields that still have blanks
+    notices: Sequence[Notice] = ()
+
+
+def enhance_file(
+    path: Path,
+    standard: Standard,
+    mapping: Mapping,
+    options: Options,
+    *,
+    today: date,
+    named: dict[str, str],
+    msag_file: Path | None,
+    corrections_file: Path | None,
+    progress: Callable[[str], None],
+) -> Enhanced:
+    """Read the database and the files that go with it, and enhance it. `named` gives the layer for a role."""
+    corrections = read_corrections(corrections_file) if corrections_file else []
+    if msag_file:
+        msag = read_files(Files(msag=msag_file), mapping, progress=progress).tables.msag
+        options = replace(options, msag=msag)
+    standard = with_zone_layers(standard)
+    gis = read_database(path, standard, mapping, today=today, named=named, progress=progress).gis
+    if not any(layer.meanings or layer.shapes is not None for layer in gis.layers.values()):
+        raise InputError(
+            f"{path} has no layer that enhance knows. Check the name, or give --layer ROLE=NAME."
+        )
+    extra, notices = (
+        _extra_fields(gis, mapping) if {"numbers", "name-parts"} & set(options.steps) else ({}, [])
+    )
+    journal = Journal()
+    geodata = read_geodata(path, mapping, journal)
+    done = enhance(gis, geodata, replace(options, extra_fields=extra), corrections, progress, journal)
+    return replace(done, notices=notices)
+
+
+def _extra_fields(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
+    tables, notices = {}, []
+    for layer in (gis.layers[role] for role in ADDRESSED if role in gis.layers):
+        try:
+            if (table := extra_addresses(layer, mapping)) is not None:
+                tables[layer.role] = table
+        except InputError as error:
+            message = f"Names and numbers were not taken from your own fields. {error}"
+            notices.append(Notice("extra_fields_unread", message))
+    return tables, notices
 
 
 def enhance(
     gis: GisDatabase,
     geodata: Geodata,
-    request: Request,
+    options: Options,
     corrections: Sequence[GisRequest] = (),
     progress: Callable[[str], None] = lambda _: None,
     journal: Journal | None = None,
 ) -> Enhanced:
-    sheets = {
-        role: Sheet(
-            gis.standard, _as_standard(layer), geodata.layers[layer.name], overwrite=request.overwrite
+    editors = {
+        role: EnhanceEditor(
+            gis.standard, _as_standard(layer), geodata.layers[layer.name], overwrite=options.overwrite
         )
         for role, layer in gis.layers.items()
         if role != COMMUNITIES
     }
-    draft, journal = EnhancedDatabase(gis, sheets, request), journal or Journal()
+    database, journal = EnhancedDatabase(gis, editors, options), journal or Journal()
     moved: dict[str, Flags] = {}
-    if CORRECTIONS in request.steps and corrections:
+    if CORRECTIONS in options.steps and corrections:
         progress("Carrying out the corrections")
-        moved = correct(draft, corrections, journal)
-    not_run = _settle(draft, journal, progress)
-    for role, sheet in sheets.items():
-        _refresh_dates(sheet, gis, moved.get(role, np.zeros(len(sheet), bool)))
-        sheet.report(journal, sheet.doubts)
-        sheet.record(journal)
-    layers = {sheet.layer.name: sheet.features for sheet in sheets.values()}
-    blank = {role: names for role, sheet in sheets.items() if (names := _still_blank(sheet.layer))}
-    return Enhanced(replace(geodata, layers={**geodata.layers, **layers}), journal, not_run, blank)
+        moved = apply_corrections(database, corrections, journal)
+    not_run = _run_steps(database, journal, progress)
+    for role, editor in editors.items():
+        _refresh_dates(editor, gis, moved.get(role, np.zeros(len(editor), bool)))
+        editor.log_findings(journal, editor.take_findings())
+        editor.log_changes(journal)
+    layers = {editor.layer.name: editor.features for editor in editors.values()}
+    blanks = {role: names for role, editor in editors.items() if (names := _still_blank(editor.layer))}
+    return Enhanced(gis, replace(geodata, layers={**geodata.layers, **layers}), journal, not_run, blanks)
 
 
 def _still_blank(layer: GisLayer) -> list[str]:
@@ -79,45 +136,49 @@ def _as_standard(layer: GisLayer) -> GisLayer:
     return replace(layer, meanings={**layer.meanings, **displaced}, table=table)
 
 
-def _settle(
-    draft: EnhancedDatabase, journal: Journal, progress: Callable[[str], None]
+def _run_steps(
+    database: EnhancedDatabase, journal: Journal, progress: Callable[[str], None]
 ) -> dict[str, list[str]]:
     """A late step can give an early one more to do. The findings are those of each step's last run."""
-    names = [name for name, step in STEPS.items() if step.run and name in draft.request.steps]
-    doubts: dict[tuple[str, str], list[Doubt]] = {}
+    names = [name for name, step in STEPS.items() if step.run and name in database.options.steps]
+    findings: dict[tuple[str, str], list[FieldFinding]] = {}
     not_run: dict[str, list[str]] = {}
     idle = 0
     for name in islice(cycle(names), MOST_ROUNDS * len(names)):
         progress(f"Step {name}")
-        writes = sum(sheet.writes for sheet in draft.sheets.values())
-        not_run[name] = _run(draft, name)
-        for role, sheet in draft.sheets.items():
-            doubts[name, role], sheet.doubts = sheet.doubts, []
-        idle = idle + 1 if writes == sum(sheet.writes for sheet in draft.sheets.values()) else 0
+        writes = sum(editor.writes for editor in database.editors.values())
+        not_run[name] = _run_step(database, name)
+        for role, editor in database.editors.items():
+            findings[name, role] = editor.take_findings()
+        idle = idle + 1 if writes == sum(editor.writes for editor in database.editors.values()) else 0
         if idle == len(names):
             break
-    for (_, role), each in doubts.items():
-        draft.sheets[role].report(journal, each)
+    for (_, role), each in findings.items():
+        database.editors[role].log_findings(journal, each)
     return {name: reasons for name, reasons in not_run.items() if reasons}
 
 
-def _run(draft: EnhancedDatabase, name: str) -> list[str]:
+def _run_step(database: EnhancedDatabase, name: str) -> list[str]:
     step, reasons = STEPS[name], []
-    sheets = [each for role, each in draft.sheets.items() if len(each) and role in (step.roles or [role])]
-    for sheet in sheets:
-        sheet.step = name
+    editors = [
+        each for role, each in database.editors.items() if len(each) and role in (step.roles or [role])
+    ]
+    for editor in editors:
+        editor.step = name
         try:
             if step.run:
-                step.run(draft, sheet)
+                step.run(database, editor)
         except CannotRun as reason:
             reasons.append(str(reason))
     return (
-        list(dict.fromkeys(reasons)) if sheets else [f"There are no {' or '.join(step.roles) or 'features'}."]
+        list(dict.fromkeys(reasons))
+        if editors
+        else [f"There are no {' or '.join(step.roles) or 'features'}."]
     )
 
 
-def _refresh_dates(sheet: Sheet, gis: GisDatabase, moved: Flags) -> None:
-    changed = np.any([moved, *sheet.changed().values()], axis=0)
-    if header := sheet.target("updated"):
-        sheet.step = UPDATE_DATE
-        sheet.fill({header: constant(gis.today.isoformat(), len(sheet))}, changed, over=True)
+def _refresh_dates(editor: EnhanceEditor, gis: GisDatabase, moved: Flags) -> None:
+    changed = np.any([moved, *editor.changed().values()], axis=0)
+    if header := editor.target("updated"):
+        editor.step = UPDATE_DATE
+        editor.fill({header: constant(gis.today.isoformat(), len(editor))}, changed, over=True)

@@ -13,7 +13,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.readers.subscriber_names import is_name_header
 from fileio.schema import Domain
-from gistools.convert.coordinate_system import placed
+from gistools.convert.coordinate_system import with_standard_geometry
 from gistools.database.exceptions import left_out, submitted
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.model import GisLayer
@@ -96,7 +96,9 @@ def _projected(features: Features, layer: GisLayer, standard: Standard, journal:
     if layer.shapes is None and layer.spec.shape != "none":
         raise InputError(f"{layer.name} cannot be put in the standard's coordinate system. {layer.unplaced}")
     # Having been placed, a layer that declares no system is in WGS 84.
-    features = placed(replace(features, crs=features.crs or "EPSG:4326"), layer.spec, standard, journal)
+    features = with_standard_geometry(
+        replace(features, crs=features.crs or "EPSG:4326"), layer.spec, standard, journal
+    )
     if not features.feature_dataset:
         return features
     # A feature dataset has one system for all of its layers, so a system of heights cannot be named.

@@ -1,5 +1,10 @@
-"""The standards that ship with msagsync, and users' own."""
+"""The standards that ship with msagsync, and users' own. To ship another, put its TOML file in this folder.
 
+Two settings say how a file here is offered, and are not inherited. Files with an `order` come first, and the
+rest follow by name. `other_names` lists what else a user may type for it.
+"""
+
+import math
 import re
 import tomllib
 import unicodedata
@@ -14,10 +19,27 @@ from gistools.database.standard import Standard
 from gistools.standards.parser import to_standard
 from gistools.standards.toml_value import TomlValue
 
-NAMES = ("nena", "nena2", "iowa", "missouri", "nebraska", "oklahoma", "oklahoma2.1")
-COMMON = "common"  # to extend; it has no layers
-_SPELLINGS = {"nena3": "nena", "oklahoma2.2": "oklahoma"}
+COMMON = "common"  # only to be extended; it has no layers
 _MOST_BYTES = 1_000_000
+
+
+def _parsed(text: str, file: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").replace("\u200b", "").rstrip("\x1a")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        curly = " It has curly quotes: type straight ones." if re.search("[“”‘’]", text) else ""
+        raise InputError(
+            f'{file} is not TOML: {error}.{curly} Lines look like this: extends = "nena"'
+        ) from None
+
+
+_FILES = {
+    path.stem.lower(): _parsed(path.read_text("utf-8"), path.name)
+    for path in sorted(Path(__file__).parent.glob("[!.]*.toml"))
+}
+NAMES = tuple(sorted(_FILES.keys() - {COMMON}, key=lambda name: (_FILES[name].get("order", math.inf), name)))
+_SPELLINGS = {other: name for name in NAMES for other in _FILES[name].get("other_names", ())}
 
 
 @cache
@@ -57,22 +79,11 @@ def _known(name: str, names: tuple[str, ...], complaint: str) -> str:
 
 
 def _shipped(name: str) -> dict[str, Any]:
-    path = Path(__file__).with_name(f"{name}.toml")
-    return _extended(_parsed(path.read_text("utf-8"), path.name), path.name)
-
-
-def _parsed(text: str, file: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").replace("\u200b", "").rstrip("\x1a")
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        curly = " It has curly quotes: type straight ones." if re.search("[“”‘’]", text) else ""
-        raise InputError(
-            f'{file} is not TOML: {error}.{curly} Lines look like this: extends = "nena"'
-        ) from None
+    return _extended(_FILES[name], f"{name}.toml")
 
 
 def _extended(own: dict[str, Any], file: str) -> dict[str, Any]:
+    own = {name: value for name, value in own.items() if name not in ("order", "other_names")}
     if "extends" not in own:
         return own
     parent = str(own.pop("extends"))

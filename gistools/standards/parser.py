@@ -38,7 +38,7 @@ _SHAPE_OF = {"centerlines": "line", "points": "point"} | dict.fromkeys(BOUNDARY_
 
 
 def to_standard(name: str, file: TomlValue) -> Standard:
-    file.keeping_to((*_SETTINGS, *_TABLES))
+    file.with_only((*_SETTINGS, *_TABLES))
     listed = file.get("domains", {}).items()
     domains = {name: _domain(name, listed) for name in listed}
     groups = file.get("groups", {}).items()
@@ -46,14 +46,14 @@ def to_standard(name: str, file: TomlValue) -> Standard:
         role: _layer(role, each, groups, domains) for role, each in file.get("layers", {}).items().items()
     }
     if not any(layer.fields for layer in layers.values()):
-        raise file.fault('no layer has fields. Add some, or start from a standard: extends = "nena"')
+        raise file.error('no layer has fields. Add some, or start from a standard: extends = "nena"')
     layers = dict(sorted(layers.items(), key=lambda item: (not item[1].required, item[0] not in FIELDS)))
-    checks = file.get("checks", {}).keeping_to(CHECKS, "a check")
+    checks = file.get("checks", {}).with_only(CHECKS, "a check")
     only = file.get("only_checks", list(CHECKS)).words(CHECKS, "a check")
     rules = {name: _rule(CHECKS[name], each, layers) for name, each in checks.items().items() if name in only}
     if not rules:
-        raise file.fault('no check would run. Add some, or take the usual ones: extends = "common"')
-    tolerances = file.get("tolerances", {}).keeping_to(TOLERANCES, "a tolerance").items()
+        raise file.error('no check would run. Add some, or take the usual ones: extends = "common"')
+    tolerances = file.get("tolerances", {}).with_only(TOLERANCES, "a tolerance").items()
     used = {each.domain.name for layer in layers.values() for each in layer.fields if each.domain}
     return Standard(
         name,
@@ -76,7 +76,7 @@ def _systems(entry: TomlValue) -> tuple[str, ...]:
         try:
             pyproj.CRS.from_authority(*text.partition(":")[::2])
         except pyproj.exceptions.CRSError:
-            raise entry.fault(f'"{text}" is not a known coordinate system, such as "EPSG:4326".') from None
+            raise entry.error(f'"{text}" is not a known coordinate system, such as "EPSG:4326".') from None
     return entry.words()
 
 
@@ -90,23 +90,23 @@ def _pattern(entry: TomlValue) -> str:
     try:
         pc.match_substring_regex(pa.array([""]), entry.of(str))
     except pa.ArrowInvalid as error:
-        raise entry.fault(f"{error}.") from None
+        raise entry.error(f"{error}.") from None
     return entry.of(str)
 
 
 def _domain(name: str, listed: Mapping[str, TomlValue], depth: int = 0) -> Domain:
-    entry = listed[name].keeping_to(("values", "like", "tolerated", "any_case", "range", "pattern"))
+    entry = listed[name].with_only(("values", "like", "tolerated", "any_case", "range", "pattern"))
     values = _values(entry.get("values", ""))
     if like := entry.get("like", "").of(str):
         if depth > len(listed):
-            raise entry.fault("domains are like one another in a circle. Give one of them its own values.")
+            raise entry.error("domains are like one another in a circle. Give one of them its own values.")
         values = {**_domain(entry.known(like, listed, "a domain"), listed, depth + 1).values, **values}
     span = entry.get("range", []).of(list)
     if span and not (len(span) == 2 and {type(end) for end in span} <= {int, float} and span[0] <= span[1]):
-        raise entry.fault("a range is two numbers, the lower first: range = [0, 999]")
+        raise entry.error("a range is two numbers, the lower first: range = [0, 999]")
     pattern = _pattern(entry.get("pattern", ""))
     if sum(map(bool, (values, span, pattern))) != 1:
-        raise entry.fault("a domain has exactly one of values, range and pattern.")
+        raise entry.error("a domain has exactly one of values, range and pattern.")
     tolerated, any_case = tuple(_values(entry.get("tolerated", ""))), entry.get("any_case", False).of(bool)
     return Domain(name, values, (span[0], span[1]) if span else None, pattern, tolerated, any_case)
 
@@ -123,7 +123,7 @@ def _values(entry: TomlValue) -> dict[str, str]:
 def _layer(
     role: str, entry: TomlValue, groups: Mapping[str, TomlValue], domains: Mapping[str, Domain]
 ) -> LayerSpec:
-    entry.keeping_to(("name", "other_names", "shape", "required", "id_prefix", "groups", "fields"))
+    entry.with_only(("name", "other_names", "shape", "required", "id_prefix", "groups", "fields"))
     tables = [groups[name] for name in entry.get("groups", []).words(groups, "a group of fields")]
     tables.append(entry.get("fields", {}))
     lines = {name.lower(): table.get(name) for table in tables for name in table.of(dict)}
@@ -133,7 +133,7 @@ def _layer(
     for meaning, count in Counter(each.meaning for each in fields if each.meaning).items():
         if count > 1:
             names = " and ".join(each.name for each in fields if each.meaning == meaning)
-            raise entry.fault(f"{names} both mean {meaning}. Remove one: NAME = false")
+            raise entry.error(f"{names} both mean {meaning}. Remove one: NAME = false")
     shapes = (_SHAPE_OF[role],) if role in _SHAPE_OF else SHAPES
     return LayerSpec(
         role,
@@ -150,13 +150,13 @@ def _fields(line: TomlValue, domains: Mapping[str, Domain]) -> Iterator[Field]:
     """A name with a * stands for a left and a right field."""
     parts = _FIELD.fullmatch(" ".join(line.of(str).split()))
     if not parts:
-        raise line.fault(
+        raise line.error(
             'a field is a type, then M, C or O, then any @domain and =meaning: "text(30) M =esn"'
         )
     kind = line.known(parts[1].lower(), KINDS, "a type")
     marks = {mark: [word[1:] for word in parts[4].split() if word[0] == mark] for mark in "@=~"}
     if len(marks["@"]) > 1 or len(marks["="]) > 1:
-        raise line.fault("a field has at most one @domain and one =meaning.")
+        raise line.error("a field has at most one @domain and one =meaning.")
     domain = next((domains[line.known(name, domains, "a domain")] for name in marks["@"]), None)
     for side in ("L", "R") if "*" in line.path[-1] else ("",):
         meanings = [f"{meaning}_{side.lower()}" if side else meaning for meaning in marks["="]]
@@ -166,7 +166,7 @@ def _fields(line: TomlValue, domains: Mapping[str, Domain]) -> Iterator[Field]:
 
 
 def _rule(check: Check, entry: TomlValue, layers: Mapping[str, LayerSpec]) -> Rule:
-    entry.keeping_to(("severity", "code", "layers", *check.options), f"a setting of {check.name}")
+    entry.with_only(("severity", "code", "layers", *check.options), f"a setting of {check.name}")
     places = tuple(dict.fromkeys((*layers, *_SHAPE_OF, "road_aliases", *SHAPES)))
     keys = (*check.cases, *places, "other")
     severities = _keyed(entry.get("severity"), keys)
@@ -189,7 +189,7 @@ def _rule(check: Check, entry: TomlValue, layers: Mapping[str, LayerSpec]) -> Ru
 def _keyed(entry: TomlValue, keys: Collection[str]) -> dict[str, str]:
     if not isinstance(entry.value, dict):
         return {"other": _word(entry)}
-    return {key: _word(each) for key, each in entry.keeping_to(keys, "a case, role or shape").items().items()}
+    return {key: _word(each) for key, each in entry.with_only(keys, "a case, role or shape").items().items()}
 
 
 def _word(entry: TomlValue) -> str:

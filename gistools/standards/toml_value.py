@@ -1,4 +1,4 @@
-"""A value in a standard's file that knows its place, so that a fault can be pointed to."""
+"""A value in a standard's file that knows its place, so that an error can point to it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -23,34 +23,34 @@ class TomlValue:
     file: str
     path: tuple[str, ...] = ()
 
-    def fault(self, what: str) -> InputError:
+    def error(self, what: str) -> InputError:
         place = f"{self.file}, {'.'.join(self.path)}" if self.path else self.file
         return InputError(f"{place}: {what}")
 
     def of(self, kind: type[T]) -> T:
         value = float(self.value) if kind is float and type(self.value) is int else self.value
         if not isinstance(value, kind) or (isinstance(value, float) and not 0 <= value < float("inf")):
-            raise self.fault(f"this must be {_WANTED[kind]}.")
+            raise self.error(f"this must be {_WANTED[kind]}.")
         return value
 
     def get(self, name: str, default: Any = None) -> "TomlValue":
         value = self.of(dict).get(name, default)
         if value is None:
-            raise self.fault(f'"{name}" is missing. Add a line that starts: {name} =')
+            raise self.error(f'"{name}" is missing. Add a line that starts: {name} =')
         return TomlValue(value, self.file, (*self.path, name))
 
     def items(self) -> dict[str, "TomlValue"]:
-        """Without those that are set to false, which is how a file removes what it inherits."""
+        """The table's items, except those set to false, which is how a file removes what it inherits."""
         return {name: self.get(name) for name, value in self.of(dict).items() if value is not False}
 
-    def keeping_to(self, names: Collection[str], what: str = "a setting here") -> "TomlValue":
+    def with_only(self, names: Collection[str], what: str = "a setting here") -> "TomlValue":
         for name in self.of(dict):
             self.known(name, names, what)
         return self
 
     def known(self, word: str, choices: Collection[str], what: str) -> str:
         if word not in choices:
-            raise self.fault(f'"{word}" is not {what}. {nearest(word, choices) if choices else ""}'.strip())
+            raise self.error(f'"{word}" is not {what}. {nearest(word, choices) if choices else ""}'.strip())
         return word
 
     def words(self, choices: Collection[str] | None = None, what: str = "") -> tuple[str, ...]:

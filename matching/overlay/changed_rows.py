@@ -13,10 +13,10 @@ from matching.core.identity import given_text
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.overlay.edits import DELETE, INSERT, MOVE, Edit, select
 from matching.standardize.addresses import split_address
+from matching.standardize.name_fields import lay_out, legacy_fields
 from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.street_parser import parse_street
 from matching.standardize.streets import spaced
-from matching.standardize.vocabulary import DIRECTIONS, TYPES
 
 SIDE_COLUMNS = {"low": "from", "high": "to", "parity": "parity", "community": "community", "esn": "esn"}
 
@@ -116,7 +116,7 @@ def _fields(values: dict[str, str], columns: frozenset[str], side: str, number: 
         for name, value in values.items()
     }
     if "street" in values:
-        fields |= _known_street_fields(values["street"], columns)
+        fields |= _street_fields(values["street"], columns)
     if values.keys() & {"number", "number_suffix"}:
         fields |= _number_fields(_number(values, number), columns)
     return {name: value for name, value in fields.items() if name in columns or name == MOVE}
@@ -142,33 +142,12 @@ def _number_fields(text: str, columns: Collection[str]) -> dict[str, str]:
     return {"number_prefix": prefix, "number": str(rest), "number_suffix": suffix}
 
 
-def street_fields(text: str, columns: Collection[str]) -> dict[str, str]:
-    """A name in every set of name fields. A legacy spelling, in capitals, is kept word for word."""
-    street = parse_street(text)
-    legacy = street.legacy
-    words = (text if text.isupper() else str(legacy)).split()
-    fields = dict.fromkeys((*LEGACY_PARTS, "travel_dir"), "")
-    for name, part, at, known in (
-        ("pre_dir", legacy.pre_dir, 0, DIRECTIONS),
-        ("post_dir", legacy.post_dir, -1, DIRECTIONS),
-        ("street_type", "" if legacy.post_dir and "post_dir" not in columns else legacy.type, -1, TYPES),
-    ):
-        if part and name in columns and len(words) > 1 and words[at].replace(".", "") in known:
-            fields[name] = words.pop(at)
-    fields["street"] = " ".join(words)
-    return fields | _ng911_fields(street.parts, columns) | {"full_name": str(street)}
-
-
-_known_street_fields = lru_cache(maxsize=1 << 12)(street_fields)  # a street's edits come by the hundred
-
-
-def _ng911_fields(parts: tuple[str, ...], columns: Collection[str]) -> dict[str, str]:
-    """A part with no field goes into the name, and takes along the parts that lie between."""
-    name = NG911_PARTS.index("st_name")
-    homeless = [at for at, part in enumerate(parts) if part and NG911_PARTS[at] not in columns]
-    first, last = min([name, *homeless]), max([name, *homeless])
-    fields = {field: "" if first <= at <= last else parts[at] for at, field in enumerate(NG911_PARTS)}
-    return fields | {"st_name": spaced(*parts[first : last + 1])}
+@lru_cache(maxsize=1 << 12)  # a street's edits come by the hundred
+def _street_fields(text: str, columns: frozenset[str]) -> dict[str, str]:
+    """A name in every set of name fields."""
+    street, blank = parse_street(text), dict.fromkeys((*LEGACY_PARTS, "travel_dir"), "")
+    ng911 = lay_out(dict(zip(NG911_PARTS, street.parts, strict=True)), "st_name", set(NG911_PARTS) - columns)
+    return blank | legacy_fields(text, columns) | ng911 | {"full_name": str(street)}
 
 
 def apply_changes(

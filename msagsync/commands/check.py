@@ -91,8 +91,8 @@ def _comparisons(args: argparse.Namespace, datasets: Collection[str]) -> list[st
     names = [name for name, needs in lacking.items() if not needs]
     for name in args.only or ():
         if lacking[name]:
-            cures = " ".join(_cure(args, dataset) for dataset in lacking[name])
-            raise InputError(f"--only asks for {name}, which the files do not allow. {cures}")
+            remedies = " ".join(_remedy(args, dataset) for dataset in lacking[name])
+            raise InputError(f"--only asks for {name}, which the files do not allow. {remedies}")
     if not names:
         found = (
             f"only the {' and '.join(DATASET_NAMES[name] for name in datasets)}" if datasets else "no file"
@@ -107,7 +107,7 @@ def _comparisons(args: argparse.Namespace, datasets: Collection[str]) -> list[st
     return names
 
 
-def _cure(args: argparse.Namespace, dataset: str) -> str:
+def _remedy(args: argparse.Namespace, dataset: str) -> str:
     name = DATASET_NAMES[dataset]
     if dataset not in GIS_DATASETS:
         return f"Give the {name} with --{dataset}."

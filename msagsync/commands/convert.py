@@ -5,17 +5,12 @@ from pathlib import Path
 
 from fileio.columns.mapping_file import read_mapping
 from fileio.errors import InputError
-from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
 from fileio.reports.wording import counted
-from gistools.convert.constants import agency_fields, constants_of, outside_domains
-from gistools.convert.reader import read_sources
-from gistools.convert.run import Conversion, convert
-from gistools.convert.source import SourceLayer
-from gistools.convert.verify_addresses import prove
+from gistools.convert.run import convert_files
+from gistools.convert.source import Conversion, SourceLayer
 from gistools.standards import choose_standard
-from matching.core.messages import Notice
-from msagsync.console import gis_options, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a database, or several files of layers; with none, the empty template is written",
     )
     gis_options.add_standard_options(parser)
-    gis_output.add_output(parser)
+    gis_options.add_output(parser)
     add(
         "--agency",
         type=str.strip,
@@ -56,26 +51,22 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             "--mapping, --layer and --set need GIS data. Name it, or leave them out for the template."
         )
-    gis_output.check_output(args, [*args.gis, Path(args.standard), args.mapping])
-    constants = constants_of(standard, args.set or (), agency)
-    conversion = Conversion(
-        standard, constants=constants, agency=agency, agency_fields=agency_fields(standard)
-    )
-    journal, notices = Journal(), list[Notice]()
+    gis_options.check_output(args, [*args.gis, Path(args.standard), args.mapping])
     with terminal.progress() as progress:
-        if args.gis:
-            conversion, notices = read_sources(
-                args.gis, conversion, mapping, dict(args.layer or ()), journal, progress
-            )
-        progress("Converting")
-        geodata = convert(conversion, journal)
-        for source in conversion.sources:
-            prove(source, geodata.layers[source.spec.name], journal)
-        written = gis_output.publish(args, geodata, journal, progress)
+        conversion, geodata, journal, notices = convert_files(
+            args.gis,
+            standard,
+            mapping,
+            named=dict(args.layer or ()),
+            settings=args.set or (),
+            agency=agency,
+            progress=progress,
+        )
+        written = gis_options.publish(args, geodata, journal, progress)
     terminal.say(f"{'Into the' if args.gis else 'A template of the'} {standard.title}", "bold")
     _print_layers(conversion, geodata)
-    printouts.print_notices([*notices, *outside_domains(standard, constants)])
-    gis_output.print_journal(journal)
+    printouts.print_notices(notices)
+    printouts.print_journal(journal)
     terminal.say(f"Wrote {', '.join(map(str, written))}")
     return 0
 

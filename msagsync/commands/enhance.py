@@ -4,23 +4,13 @@ import argparse
 import textwrap
 from datetime import date
 
-import pandas as pd
-
 from fileio.errors import InputError
-from fileio.geodata import read_geodata
-from fileio.geodata.journal import Journal
-from fileio.readers import Files, Mapping, read_files, read_mapping
-from gistools.database.model import GisDatabase
-from gistools.database.reader import ADDRESSED, read_database
-from gistools.enhance.corrections_file import read_corrections
-from gistools.enhance.database import Request
-from gistools.enhance.extra_fields import extra_addresses
-from gistools.enhance.run import enhance
+from fileio.readers import read_mapping
+from gistools.enhance.database import Options
+from gistools.enhance.run import enhance_file
 from gistools.enhance.steps import CORRECTIONS, STEPS
-from gistools.enhance.steps.zones import with_zone_layers
 from gistools.standards import choose_standard
-from matching.core.messages import Notice
-from msagsync.console import gis_options, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, options, printouts, terminal
 
 FILES = {
     "msag": "an MSAG, whose spellings the legacy fields are to have",
@@ -31,20 +21,14 @@ FILES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     steps = (
-        textwrap.fill(step.does, 78, initial_indent=f"  {name:<14}", subsequent_indent=" " * 16)
+        textwrap.fill(step.description, 78, initial_indent=f"  {name:<14}", subsequent_indent=" " * 16)
         for name, step in STEPS.items()
     )
     status = "Exit status: 0 when done, with findings or not, 2 for input that cannot be used."
     parser.epilog = "\n".join(["steps:", *steps, "", status])
     add = parser.add_argument
-    add(
-        "gis",
-        type=options.named_path,
-        metavar="GIS",
-        help="a geodatabase, a GeoPackage, or a folder or zip of layers",
-    )
-    gis_options.add_standard_options(parser)
-    gis_output.add_output(parser)
+    gis_options.add_database(parser)
+    gis_options.add_output(parser)
     options.add_list(parser, "--only", "STEP", "run only these steps", STEPS)
     options.add_list(parser, "--skip", "STEP", "leave out these steps", STEPS)
     add("--overwrite", action="store_true", help="replace values that are wrong, besides filling blanks")
@@ -66,34 +50,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     steps = _chosen_steps(args)
-    standard, mapping = with_zone_layers(choose_standard(args.standard)), read_mapping(args.mapping)
-    gis_output.check_output(args, [*gis_options.given_paths(args), args.msag, args.corrections])
+    standard, mapping = choose_standard(args.standard), read_mapping(args.mapping)
+    gis_options.check_output(args, [*gis_options.given_paths(args), args.msag, args.corrections])
     with terminal.progress() as progress:
-        corrections = read_corrections(args.corrections) if args.corrections else []
-        msag = (
-            read_files(Files(msag=args.msag), mapping, progress=progress).tables.msag if args.msag else None
+        done = enhance_file(
+            args.gis,
+            standard,
+            mapping,
+            Options(steps, args.overwrite, args.accept_proposed),
+            today=args.date or date.today(),
+            named=dict(args.layer or ()),
+            msag_file=args.msag,
+            corrections_file=args.corrections,
+            progress=progress,
         )
-        today, named = args.date or date.today(), dict(args.layer or ())
-        gis = read_database(args.gis, standard, mapping, today=today, named=named, progress=progress).gis
-        if not any(layer.meanings or layer.shapes is not None for layer in gis.layers.values()):
-            raise InputError(
-                f"{args.gis} has no layer that enhance knows. Check the name, or give --layer ROLE=NAME."
-            )
-        spares, notices = _spares(gis, mapping) if {"numbers", "name-parts"} & set(steps) else ({}, [])
-        request = Request(steps, args.overwrite, args.accept_proposed, msag, spares)
-        journal = Journal()
-        geodata = read_geodata(args.gis, mapping, journal)
-        done = enhance(gis, geodata, request, corrections, progress, journal)
-        written = gis_output.publish(args, None if args.dry_run else done.geodata, done.journal, progress)
+        written = gis_options.publish(args, None if args.dry_run else done.geodata, done.journal, progress)
     terminal.say(f"{args.gis.name} under the {standard.title}", "bold")
-    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in gis.layers.items())
+    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in done.read.layers.items())
     terminal.say_beside("  Layers  ", ", ".join(read))
-    printouts.print_notices(notices)
+    printouts.print_notices(done.notices)
     terminal.say()
     for name, reasons in done.not_run.items():
         terminal.say(f"Step {name}: {' '.join(reasons)}", "yellow")
-    gis_output.print_journal(done.journal)
-    _print_blanks(done.blank)
+    printouts.print_journal(done.journal)
+    _print_blanks(done.blanks)
     terminal.say(f"{'A dry run. ' * args.dry_run}Wrote {', '.join(map(str, written))}")
     return 0
 
@@ -117,18 +97,3 @@ def _chosen_steps(args: argparse.Namespace) -> list[str]:
     if not steps:
         raise InputError("--only and --skip leave no step to run.")
     return steps
-
-
-def _spares(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
-    tables, notices = {}, []
-    for layer in (gis.layers[role] for role in ADDRESSED if role in gis.layers):
-        try:
-            if (table := extra_addresses(layer, mapping)) is not None:
-                tables[layer.role] = table
-        except InputError as error:
-            notices.append(
-                Notice(
-                    "extra_fields_unread", f"Names and numbers were not taken from your own fields. {error}"
-                )
-            )
-    return tables, notices

@@ -1,18 +1,17 @@
 """`msagsync geomsag`: the MSAG that the centerlines imply, with no database."""
 
 import argparse
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import date
-from functools import partial
 from pathlib import Path
 
-from fileio.errors import InputError, WrongDataset
-from fileio.readers import Files, Reading, read_files, read_mapping
+from fileio.errors import InputError
+from fileio.readers import Files, read_mapping
 from fileio.reports.summary import reading_notices
 from fileio.writers.folder import check_folder
-from gistools.geomsag.build import CannotMake, make_geomsag, needs_points
+from gistools.geomsag.build import CannotMake, make_geomsag
 from gistools.geomsag.outputs import ENDINGS, column_notices, figures, file_names, write_geomsag
+from gistools.geomsag.reader import read_inputs
 from msagsync.console import options, printouts, terminal
 
 FILES = {
@@ -21,7 +20,6 @@ FILES = {
     "points": "the address points, if GIS lacks them: a side marked not valid holds only their numbers",
     "mapping": options.FILES["mapping"],
 }
-AS_GIS = "Give it as GIS, the first argument."  # where `check` has an option
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,12 +52,8 @@ def run(args: argparse.Namespace) -> int:
     folder, names = args.out.parent, file_names(args.out.name).values()
     _check_output(args, names)
     with terminal.progress() as progress:
-        try:
-            reading = _read(args, progress)
-        except WrongDataset as error:
-            if error.dataset not in ("gis", "centerlines"):
-                raise
-            raise InputError(error.message.problem, f"{AS_GIS} {error.otherwise}".strip()) from None
+        others = Files(msag=args.msag, ali=args.ali, points=args.points)
+        reading = read_inputs(args.gis, others, read_mapping(args.mapping), progress)
     printouts.print_sources(reading.sources)
     # Files that were found in a folder are inputs too.
     check_folder(folder, names, [args.gis / source.file for source in reading.sources])
@@ -78,17 +72,6 @@ def run(args: argparse.Namespace) -> int:
         terminal.say(line)
     terminal.say(f"Wrote to {folder}: {', '.join(written)}")
     return 0
-
-
-def _read(args: argparse.Namespace, progress: Callable[[str], None]) -> Reading:
-    """The address points are read only where a side needs them."""
-    read = partial(read_files, mapping=read_mapping(args.mapping), geometry=False, progress=progress)
-    reading = read(Files(msag=args.msag, ali=args.ali, centerlines=args.gis))
-    if not needs_points(reading.tables):
-        return reading
-    more = read(Files(points=args.points) if args.points else Files(gis=args.gis))
-    sources = {source.dataset: source for source in (*reading.sources, *more.sources)}
-    return Reading(replace(reading.tables, points=more.tables.points), list(sources.values()))
 
 
 def _check_output(args: argparse.Namespace, names: Iterable[str]) -> None:

@@ -24,5 +24,5 @@ def run(args: argparse.Namespace) -> int:
 
     made = loader.load(args.slug, paths, mapping)
     passed = loader.print_run_rates(made)
-    loader.see_validation_through(args.slug)
+    loader.run_queued_validation(args.slug)
     return 0 if passed else 1

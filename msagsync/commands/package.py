@@ -6,7 +6,7 @@ from dataclasses import fields
 from gistools.package import Contact, write_package
 from gistools.package.build import check_zip
 from matching.core.messages import Notice
-from msagsync.console import gis_options, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, options, printouts, terminal
 
 CONTACT = {
     "organization": "who makes the data",
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 when the zip is written, 1 when a critical finding prevents it, "
         "2 for input that cannot be used."
     )
-    gis_options.add_gis_options(parser)
+    gis_options.add_validation_options(parser)
     parser.add_argument(
         "--out",
         type=options.named_path,
@@ -47,9 +47,9 @@ def run(args: argparse.Namespace) -> int:
     is_input = package.database is database
     if not is_input:
         terminal.say(f"How {package.database.file} differs from {database.file}", "bold")
-        gis_output.print_journal(package.journal)
+        printouts.print_journal(package.journal)
         terminal.say()
-    gis_options.print_validation(package.validation, package.database)
+    printouts.print_validation(package.validation, package.database)
     if not package.written:
         terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_now(args)}")
         return 1

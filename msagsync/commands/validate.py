@@ -4,12 +4,12 @@ import argparse
 
 from gistools.validate.outputs import FILES, check_findings_folder, write_findings
 from gistools.validate.run import validate
-from msagsync.console import gis_options, options, terminal
+from msagsync.console import gis_options, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 with no critical finding, 1 with any, 2 for input that cannot be used."
-    gis_options.add_gis_options(parser)
+    gis_options.add_validation_options(parser)
     parser.add_argument(
         "--out",
         type=options.path,
@@ -26,6 +26,6 @@ def run(args: argparse.Namespace) -> int:
         database = gis_options.read_given(args, progress)
         validation = validate(database.gis, progress=progress)
         database = write_findings(args.out, validation, database, progress)
-    gis_options.print_validation(validation, database)
+    printouts.print_validation(validation, database)
     terminal.say(f"Wrote to {args.out}: {', '.join(FILES)}")
     return 0 if validation.ready else 1

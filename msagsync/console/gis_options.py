@@ -1,34 +1,31 @@
-"""What `validate` and `package` share: their options, their reading and what they print."""
+"""The options that the GIS tools share, and the reading and writing of the files that they name."""
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from rich.table import Column, Table
-from rich.text import Text
-
 from fileio.columns.mapping_file import nearest, read_mapping
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import Geodata
+from fileio.geodata.publish import check_destination, list_paths, publish_geodata
 from gistools.database.reader import DatabaseReading, read_database
-from gistools.database.standard import CRITICAL
 from gistools.standards import NAMES, choose_standard
 from gistools.validate.checks import TOLERANCES
-from gistools.validate.run import Validation
-from gistools.validate.summary import counts, verdict
-from msagsync.console import options, printouts, terminal
+from msagsync.console import options
 
 
-def add_gis_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "gis",
-        type=options.named_path,
-        metavar="GIS",
-        help="a geodatabase, a GeoPackage, or a folder or zip of layers",
-    )
+def add_database(parser: argparse.ArgumentParser) -> None:
+    help = "a geodatabase, a GeoPackage, or a folder or zip of layers"
+    parser.add_argument("gis", type=options.named_path, metavar="GIS", help=help)
     add_standard_options(parser)
+
+
+def add_validation_options(parser: argparse.ArgumentParser) -> None:
+    add_database(parser)
+    add = parser.add_argument
     add(
         "--tolerance",
         type=_tolerance,
@@ -99,26 +96,31 @@ def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Dat
     return read_database(args.gis, standard, mapping, today=today, named=named, progress=progress)
 
 
-def print_validation(validation: Validation, database: DatabaseReading) -> None:
-    terminal.say(f"{database.file} against the {validation.standard.title}", "bold")
-    read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in database.gis.layers.items())
-    terminal.say_beside("  Layers    ", ", ".join(read))
-    if database.unused:
-        terminal.say_beside("  Not used  ", ", ".join(database.unused))
-    printouts.print_notices(database.notices)
-    terminal.say()
-    in_part = validation.ran_in_part
-    for name, reasons in validation.not_run.items():
-        what = f"{name} ran in part" if name in in_part else f"Could not run {name}"
-        terminal.say(f"{what}: {' '.join(reasons)}", "yellow")
-    for each in validation.honoured:
-        terminal.say(f"Honoured {each.mark} in {each.layer}: {each.count:,} {each.check or 'left out'}")
-    table = Table("Check", "Severity", "Code", "Layer", Column("Findings", justify="right"), box=None)
-    for *words, count in counts(validation).itertuples(index=False):
-        cells = (Text(terminal.plain(word)) for word in (*words, f"{count:,}"))
-        table.add_row(*cells, style="red" if words[1] == CRITICAL else "")
-    if table.row_count:
-        terminal.say()
-        terminal.show(table)
-    terminal.say()
-    terminal.say(verdict(validation), "bold green" if validation.ready else "bold red")
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=options.named_path,
+        action=options.Once,
+        required=True,
+        metavar="PATH",
+        help="what to write: NAME.gdb, NAME.gpkg, or else a folder of shapefiles",
+    )
+    parser.add_argument("--replace", action="store_true", help="replace an earlier result at --out")
+
+
+def check_output(args: argparse.Namespace, inputs: Iterable[Path | None]) -> None:
+    """Fail now, and not after the work, where --out cannot or must not be written."""
+    check_destination(args.out, [path for path in inputs if path], replace=args.replace)
+
+
+def publish(
+    args: argparse.Namespace,
+    geodata: Geodata | None,
+    journal: Journal,
+    progress: Callable[[str], None] = lambda _: None,
+) -> list[Path]:
+    """Write the database and its two lists, all or none. With no geodata, write only the lists."""
+    check_destination(args.out, [], replace=args.replace)  # again, for the work may have been long
+    progress(f"Writing {args.out.name}")
+    publish_geodata(args.out, geodata, journal)
+    return [*([args.out] if geodata else []), *list_paths(args.out)]

@@ -56,7 +56,7 @@ def load(slug: str, paths: dict[str, Path], given: Mapping | None, *, quiet: boo
     return run
 
 
-def see_validation_through(slug: str) -> None:
+def run_queued_validation(slug: str) -> None:
     """With no broker there may be no other process to run the validation that an import queued."""
     for job in Job.objects.filter(jurisdiction__slug=slug.lower(), kind="validate", state=Job.State.QUEUED):
         if settings.CELERY_BROKER_URL:

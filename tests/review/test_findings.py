@@ -239,7 +239,7 @@ def test_choosing_a_standard_offers_its_gating_comparisons(county, client_for, c
 def test_load_with_no_broker_runs_the_validation_itself(county, api, tmp_path, capsys):
     api.patch(f"{J}/", {"standard": "iowa"})
     loader.load("county", {"gis": write_gis(tmp_path / "g.gpkg", "iowa", OVERLAPPING)}, None)
-    loader.see_validation_through("county")
+    loader.run_queued_validation("county")
     assert "Not ready" in capsys.readouterr().out
     assert not county.jobs.exclude(state="succeeded").exists()
     load_files(county, ali=write_ali(tmp_path))  # the first run comes after the validation

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet
-from gistools.enhance.steps import addresses, cleanup, coordinates, ranges, street_names, zones
+from gistools.enhance.editor import EnhanceEditor
+from gistools.enhance.steps import addresses, cleanup, coordinates, dead_ends, ranges, street_names, zones
 
 CORRECTIONS = "corrections"
 ROADS, POINTS, EVERY = ("centerlines",), ("points",), ()
@@ -14,9 +14,9 @@ NAMED = (*ADDRESSED, "road_aliases")
 
 
 class Step(NamedTuple):
-    does: str
+    description: str
     roles: tuple[str, ...]
-    run: Callable[[EnhancedDatabase, Sheet], None] | None
+    run: Callable[[EnhancedDatabase, EnhanceEditor], None] | None
     by_default: bool = True
 
 
@@ -56,7 +56,7 @@ STEPS = {
         street_names.to_legacy,
     ),
     "full-names": Step(
-        "Builds full names, numbers and addresses from their parts.", ADDRESSED, addresses.build_wholes
+        "Builds full names, numbers and addresses from their parts.", ADDRESSED, addresses.build_full_names
     ),
     "parity": Step("Works out each side's parity from its range.", ROADS, ranges.fill_parity),
     "rcl-match": Step(
@@ -72,7 +72,7 @@ STEPS = {
     "dead-ends": Step(
         "Marks roads that end far from any other as exceptions. Runs only if named in --only.",
         ROADS,
-        coordinates.mark_dead_ends,
+        dead_ends.mark_dead_ends,
         by_default=False,
     ),
 }

@@ -7,15 +7,14 @@ import pandas as pd
 
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.field_style import options_of
-from gistools.enhance.steps.street_names import agree, spare_streets, streets_of
+from gistools.enhance.steps.street_names import agree, extra_streets, streets_of
 from gistools.validate.checks.street_names import NUMBER_PARTS, Whole, number_differs, wholes
 from matching.core.columns import (
     Flags,
     Texts,
     choose,
-    constant,
     derive,
     distinct,
     filled,
@@ -34,31 +33,31 @@ def _line_number(line: str) -> str:
     return split_address(line).number
 
 
-def parse_numbers(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    (header,), table, layer = sheet.need("number"), sheet.table, sheet.layer
+def parse_numbers(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    (header,), table, layer = editor.need("number"), editor.table, editor.layer
     own, lines = texts(table, "number"), texts(table, "address")
     whole = first_filled(derive(_line_number, lines), layer.text("full_number"))
-    if (spare := draft.request.spares.get("points")) is not None:
-        street, spare_street = streets_of(table), spare_streets(spare)
+    if (extra := database.options.extra_fields.get("points")) is not None:
+        street, extra_street = streets_of(table), extra_streets(extra)
         trusted = (
             ~filled(own)
             & ~filled(whole)
-            & (~filled(street) | ~filled(spare_street) | agree(street, spare_street))
+            & (~filled(street) | ~filled(extra_street) | agree(street, extra_street))
         )
-        lines = choose(trusted & ~filled(lines), texts(spare, "address"), lines)
-        whole = choose(trusted, _spare_numbers(spare), whole)
-    if sheet.target("unit"):
+        lines = choose(trusted & ~filled(lines), texts(extra, "address"), lines)
+        whole = choose(trusted, _extra_numbers(extra), whole)
+    if editor.target("unit"):
         units = derive(lambda line: split_address(line).unit, lines)
-        sheet.fill({sheet.target("unit"): units}, filled(units) & ~filled(layer.text("unit")))
+        editor.fill({editor.target("unit"): units}, filled(units) & ~filled(layer.text("unit")))
     rows = np.flatnonzero(filled(lines) & ~filled(own) & ~filled(whole))
-    sheet.doubt(rows, header, "unreadable", derive("“{}” starts with no house number.".format, lines[rows]))
-    source = derive(partial(_to_split, sheet.overwrite), own, whole)
-    _split_numbers(sheet, source, texts(table, "number_prefix"), texts(table, "number_suffix"))
+    editor.report(rows, header, "unreadable", derive("“{}” starts with no house number.".format, lines[rows]))
+    source = derive(partial(_to_split, editor.overwrite), own, whole)
+    _split_numbers(editor, source, texts(table, "number_prefix"), texts(table, "number_suffix"))
 
 
-def _spare_numbers(spare: pd.DataFrame) -> Texts:
-    lines = derive(_line_number, texts(spare, "address"))
-    return choose(filled(texts(spare, "number")), number_text(spare), lines)
+def _extra_numbers(extra: pd.DataFrame) -> Texts:
+    lines = derive(_line_number, texts(extra, "address"))
+    return choose(filled(texts(extra, "number")), number_text(extra), lines)
 
 
 def _to_split(overwrite: bool, own: str, whole: str) -> str:
@@ -71,8 +70,8 @@ def _to_split(overwrite: bool, own: str, whole: str) -> str:
     return whole if number and str(number.number) == own and (number.prefix or number.suffix) else ""
 
 
-def _split_numbers(sheet: Sheet, source: Texts, prefixes: Texts, suffixes: Texts) -> None:
-    has_prefix, _, has_suffix = (bool(sheet.target(part)) for part in NUMBER_PARTS)
+def _split_numbers(editor: EnhanceEditor, source: Texts, prefixes: Texts, suffixes: Texts) -> None:
+    has_prefix, _, has_suffix = (bool(editor.target(part)) for part in NUMBER_PARTS)
 
     def split(text: str, prefix: str, suffix: str) -> tuple[str, str, str]:
         alone, number = parse_number(text), parse_number(text, prefix, suffix)
@@ -90,28 +89,28 @@ def _split_numbers(sheet: Sheet, source: Texts, prefixes: Texts, suffixes: Texts
     made = [split(*row) for row in rows]
     parts = {part: spread([each[at] for each in made], codes) for at, part in enumerate(NUMBER_PARTS)}
     at = np.flatnonzero(filled(source) & ~filled(parts["number"]))
-    said = derive("“{}” cannot be read as this point's house number.".format, source[at])
-    sheet.doubt(at, sheet.target("number"), "unreadable", said)
-    values = {sheet.target(part): column for part, column in parts.items() if sheet.target(part)}
-    sheet.fill(values, filled(parts["number"]))
+    message = derive("“{}” cannot be read as this point's house number.".format, source[at])
+    editor.report(at, editor.target("number"), "unreadable", message)
+    values = {editor.target(part): column for part, column in parts.items() if editor.target(part)}
+    editor.fill(values, filled(parts["number"]))
 
 
-def build_wholes(_: EnhancedDatabase, sheet: Sheet) -> None:
-    found = [whole for whole in wholes_of(sheet) if sheet.target(whole.meaning)]
+def build_full_names(_: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    found = [whole for whole in full_name_fields(editor) if editor.target(whole.meaning)]
     if not found:
-        raise CannotRun(f"{sheet.layer.name} has no field for a full name or address, beside its parts.")
+        raise CannotRun(f"{editor.layer.name} has no field for a full name or address, beside its parts.")
     for whole in found:
-        blank = ~filled(sheet.layer.text(whole.meaning))
-        rebuild(sheet, whole, blank | filled(whole.wrong), sheet.overwrite)
+        blank = ~filled(editor.layer.text(whole.meaning))
+        rebuild(editor, whole, blank | filled(whole.wrong), editor.overwrite)
 
 
-def wholes_of(sheet: Sheet) -> list[Whole]:
-    return list(wholes(sheet.layer, options_of(sheet.standard, "name-parts")["abbreviations"]))
+def full_name_fields(editor: EnhanceEditor) -> list[Whole]:
+    return list(wholes(editor.layer, options_of(editor.standard, "name-parts")["abbreviations"]))
 
 
-def rebuild(sheet: Sheet, whole: Whole, where: Flags, over: bool) -> None:
+def rebuild(editor: EnhanceEditor, whole: Whole, where: Flags, over: bool) -> None:
     """Write a full name, number or address from its parts, where it has them."""
-    layer, pieces = sheet.layer, []
+    layer, pieces = editor.layer, []
     if whole.number is not None:
         where = where & filled(layer.text("number"))
         pieces.append(derive(_house_number, *(layer.text(part) for part in NUMBER_PARTS)))
@@ -123,9 +122,9 @@ def rebuild(sheet: Sheet, whole: Whole, where: Flags, over: bool) -> None:
         return
     new = join_words(*pieces)
     if len(pieces) == 2:
-        old = choose(~where, constant("", len(sheet)), layer.text(whole.meaning))
+        old = choose(~where, editor.blank, layer.text(whole.meaning))
         new = derive(str.__add__, new, derive(_after_street, old))
-    sheet.fill({layer.meanings[whole.meaning]: new}, where, over=over)
+    editor.fill({layer.meanings[whole.meaning]: new}, where, over=over)
 
 
 def _house_number(prefix: str, number: str, suffix: str) -> str:

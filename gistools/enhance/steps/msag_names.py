@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
 from matching.core.columns import (
     Flags,
@@ -44,14 +44,14 @@ def _spellings(table: pd.DataFrame, today: date) -> Spellings:
 
 
 def msag_parts(
-    draft: EnhancedDatabase, sheet: Sheet, form: NameFields, names: Texts, where: Flags
+    database: EnhancedDatabase, editor: EnhanceEditor, fields: NameFields, names: Texts, where: Flags
 ) -> tuple[dict[str, Texts], Flags]:
     """The legacy parts of these names, and where the MSAG has just one spelling. Elsewhere is a finding."""
-    table = draft.request.msag
+    table = database.options.msag
     assert table is not None
-    known = draft.once(("msag",), lambda: _spellings(table, draft.read.today))
-    sides = ("community_l", "community_r") if sheet.layer.role == "centerlines" else ("community",)
-    communities = [texts(sheet.table, side) for side in sides]
+    known = database.once(("msag",), lambda: _spellings(table, database.read.today))
+    sides = ("community_l", "community_r") if editor.layer.role == "centerlines" else ("community",)
+    communities = [texts(editor.table, side) for side in sides]
     # As in matching, communities count only if both have them.
     zoned = filled(texts(table, "community")).any() and any(filled(each).any() for each in communities)
     codes, rows = distinct(choose(~where, constant("", len(where)), names), *communities)
@@ -60,14 +60,14 @@ def msag_parts(
     messages = spread([message for _, _, message in answers], codes)
     for finding in (ABSENT, SEVERAL):
         at = np.flatnonzero(where & np.asarray(findings == finding))
-        sheet.doubt(at, sheet.target("street"), finding, messages[at])
+        editor.report(at, editor.target("street"), finding, messages[at])
     words = [spread([answer[0][at] for answer in answers], codes) for at in range(len(LEGACY_PARTS))]
 
-    def lay_out(text: str, *parts: str) -> dict[str, str]:
-        return form.lay_out(text, parts, abbreviate=False) if "street_type" in table else form.split(text)
+    def in_fields(text: str, *parts: str) -> dict[str, str]:
+        return fields.fit(text, parts, abbreviate=False) if "street_type" in table else fields.split(text)
 
     where = where & ~filled(findings)
-    return form.columns(lay_out, where, join_words(*words), *words), where
+    return fields.columns(in_fields, where, join_words(*words), *words), where
 
 
 def _look_up(known: Spellings, name: str, places: list[str] | None) -> tuple[Spelling, str, str]:

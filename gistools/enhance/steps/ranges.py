@@ -8,7 +8,7 @@ from gistools.database.exceptions import submitted
 from gistools.database.model import GisLayer
 from gistools.database.network import ROADS
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet, placed
+from gistools.enhance.editor import EnhanceEditor, with_rows
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit
@@ -32,9 +32,9 @@ LETTERS = "ZEOB"  # by lanes
 NO_MATCH, NO_SIDE = "NO_MATCH", "N"
 
 
-def fill_parity(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    headers = sheet.need("parity_l", "parity_r")
-    gis = replace(draft.read, layers={ROADS: sheet.layer})
+def fill_parity(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    headers = editor.need("parity_l", "parity_r")
+    gis = replace(database.read, layers={ROADS: editor.layer})
     (wrong, seen), (start, stop) = parity_faults(gis), gis.shared(range_ends)
     records = ranged_sides(gis).records
     # Matching takes 0 to 99 to hold both, and a parity must not narrow that.
@@ -46,17 +46,17 @@ def fill_parity(draft: EnhancedDatabase, sheet: Sheet) -> None:
     wanted = wrong | ~filled(derive(lambda text: text * (text.upper() in PARITIES), texts(records, "parity")))
     for side, header in enumerate(headers):
         rows = np.flatnonzero((wanted & unreadable)[side::2])
-        sheet.doubt(rows, header, "unreadable", "This side's range lacks an end, or cannot be read.")
-        sheet.fill({header: spread(LETTERS, lanes[side::2])}, (wanted & ~unreadable)[side::2])
+        editor.report(rows, header, "unreadable", "This side's range lacks an end, or cannot be read.")
+        editor.fill({header: spread(LETTERS, lanes[side::2])}, (wanted & ~unreadable)[side::2])
 
 
-def match_centerlines(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    (header,), side_header = sheet.need("rcl_match"), sheet.target("rcl_side")
-    gis = to_submit(draft.gis)
+def match_centerlines(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    (header,), side_header = editor.need("rcl_match"), editor.target("rcl_side")
+    gis = to_submit(database.gis)
     found = holders(gis)
-    rows = np.flatnonzero(submitted(sheet.layer))[found.rows]
+    rows = np.flatnonzero(submitted(editor.layer))[found.rows]
     nguids, hands, why = _matches(found, gis.layers[ROADS], marks=bool(side_header))
-    stored, stored_hand = sheet.layer.text("rcl_match")[rows], sheet.layer.text("rcl_side")[rows]
+    stored, stored_hand = editor.layer.text("rcl_match")[rows], editor.layer.text("rcl_side")[rows]
     # A centerline that someone chose among ties stands.
     chosen = found.held & filled(stored) & ~matches(stored, f"^{TIES}")
     hands = choose(chosen, _hands_of(found, gis.layers[ROADS], stored), hands)
@@ -67,13 +67,13 @@ def match_centerlines(draft: EnhancedDatabase, sheet: Sheet) -> None:
         ("tie", "Several sides of centerlines hold this address. Correct the ranges that overlap."),
         ("no-nguid", "The centerline that holds this address has no NGUID of its own."),
     ):
-        sheet.doubt(rows[np.asarray(why == finding) & ~chosen], header, finding, message)
-    blank = constant("", len(sheet))
-    values = {header: placed(blank, rows, nguids)}
+        editor.report(rows[np.asarray(why == finding) & ~chosen], header, finding, message)
+    blank = editor.blank
+    values = {header: with_rows(blank, rows, nguids)}
     if side_header:
-        values[side_header] = placed(blank, rows, choose(chosen & found.sided, stored_hand, hands))
+        values[side_header] = with_rows(blank, rows, choose(chosen & found.sided, stored_hand, hands))
     # Where nothing can be written, a stored match that is wrong is still not right.
-    sheet.fill(values, filled(values[header]) | np.isin(np.arange(len(sheet)), rows[filled(stored)]))
+    editor.fill(values, filled(values[header]) | editor.flags(rows[filled(stored)]))
 
 
 def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Texts, Texts]:

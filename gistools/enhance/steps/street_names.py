@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from gistools.database.editor import differ
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet, same
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps.msag_names import msag_parts
 from gistools.validate.checks.street_names import disagreements
@@ -16,6 +17,7 @@ from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key
 
 UNPARSED = "“{}” was not split: no way of writing it in these fields reads as the same street."
+CONFLICT = "The full name is “{}”, but the legacy fields say “{}”."
 CHOOSE = "Correct one, or say which to replace: --overwrite with --skip legacy or --skip from-legacy."
 
 
@@ -25,7 +27,7 @@ def streets_of(table: pd.DataFrame) -> Texts:
 
 
 def agree(one: Texts, other: Texts) -> Flags:
-    return same(derive(street_key, one), derive(street_key, other))
+    return ~differ(derive(street_key, one), derive(street_key, other))
 
 
 def _legacy_names(table: pd.DataFrame) -> Texts:
@@ -38,9 +40,9 @@ def _undirected(table: pd.DataFrame, direction: str, kind: str) -> Texts:
     return derive(lambda before, after: "" if before else after, texts(table, direction), texts(table, kind))
 
 
-def _outside_domains(sheet: Sheet, form: NameFields) -> Flags:
-    allowed = [style.allows(sheet.layer.text(part)) for part, style in form.styles.items()]
-    return np.asarray(filled(sheet.layer.text(form.name)) & ~np.all(allowed, axis=0))
+def _outside_domains(editor: EnhanceEditor, fields: NameFields) -> Flags:
+    allowed = [style.allows(editor.layer.text(part)) for part, style in fields.styles.items()]
+    return np.asarray(filled(editor.layer.text(fields.name)) & ~np.all(allowed, axis=0))
 
 
 def _part_count(parts: list[Texts]) -> Ints:
@@ -48,18 +50,18 @@ def _part_count(parts: list[Texts]) -> Ints:
 
 
 def _fill(
-    sheet: Sheet, form: NameFields, parts: dict[str, Texts], names: Texts, where: Flags, over: bool
+    editor: EnhanceEditor, fields: NameFields, parts: dict[str, Texts], names: Texts, where: Flags, over: bool
 ) -> None:
     """Write the parts of these names, provided that the engine then reads them as those names."""
     if not where.any():
         return
-    read = streets_of(sheet.table.assign(**parts))
-    if form.name == "st_name":
-        read = other_names(sheet.table.assign(**parts))[0]
-    sound = filled(parts[form.name]) & agree(read, names)
-    rows = np.flatnonzero(where & ~sound)
-    sheet.doubt(rows, sheet.target(form.name), "unparsed", derive(UNPARSED.format, names[rows]))
-    sheet.fill({sheet.target(part): column for part, column in parts.items()}, where & sound, over=over)
+    read = streets_of(editor.table.assign(**parts))
+    if fields.name == "st_name":
+        read = other_names(editor.table.assign(**parts))[0]
+    readable = filled(parts[fields.name]) & agree(read, names)
+    rows = np.flatnonzero(where & ~readable)
+    editor.report(rows, editor.target(fields.name), "unparsed", derive(UNPARSED.format, names[rows]))
+    editor.fill({editor.target(part): column for part, column in parts.items()}, where & readable, over=over)
 
 
 def _line_street(line: str) -> str:
@@ -71,73 +73,75 @@ def _whole_names(table: pd.DataFrame) -> Texts:
     return first_filled(texts(table, "full_name"), derive(_line_street, texts(table, "address")))
 
 
-def spare_streets(spare: pd.DataFrame) -> Texts:
-    return first_filled(street_names(spare), _whole_names(spare))
+def extra_streets(extra: pd.DataFrame) -> Texts:
+    return first_filled(street_names(extra), _whole_names(extra))
 
 
-def parse_names(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    form, table, spare = NameFields.ng911(sheet), sheet.table, draft.request.spares.get(sheet.layer.role)
-    if spare is None and not {"full_name", "address"} & set(table) and not sheet.overwrite:
-        raise CannotRun(f"{sheet.layer.name} has no field with a full street name or address.")
+def parse_names(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    fields, table = NameFields.ng911(editor), editor.table
+    extra = database.options.extra_fields.get(editor.layer.role)
+    if extra is None and not {"full_name", "address"} & set(table) and not editor.overwrite:
+        raise CannotRun(f"{editor.layer.name} has no field with a full street name or address.")
     street, own, whole = streets_of(table), other_names(table)[0], _whole_names(table)
     rows = np.flatnonzero(filled(whole) & ~filled(own) & ~agree(whole, street))
-    said = derive("The full name is “{}”, but the legacy fields say “{}”.".format, whole[rows], street[rows])
-    sheet.doubt(rows, sheet.target("st_name"), "conflict", said)
-    if spare is not None:
-        whole = first_filled(whole, spare_streets(spare))
+    message = derive(CONFLICT.format, whole[rows], street[rows])
+    editor.report(rows, editor.target("st_name"), "conflict", message)
+    if extra is not None:
+        whole = first_filled(whole, extra_streets(extra))
     wanted = filled(whole) & (~filled(street) | agree(whole, street)) & ~(filled(own) & agree(whole, own))
     # Where someone has split the legacy name, they have said whether North is a direction.
     undirected = _undirected(table, "pre_dir", "street_type")
-    _fill(sheet, form, form.columns(form.parse, wanted, whole, undirected), whole, wanted, False)
-    if sheet.overwrite:
-        own, outside = other_names(sheet.table)[0], _outside_domains(sheet, form)
-        whole_in_one = _part_count([sheet.layer.text(part) for part in form.styles]) == 1
-        undirected = _undirected(sheet.table, "st_pre_dir", "st_post_type")
-        parts = form.columns(form.parse, outside | whole_in_one, own, undirected)
-        _fill(sheet, form, parts, own, outside | (_part_count(list(parts.values())) > 1), True)
+    _fill(editor, fields, fields.columns(fields.parse, wanted, whole, undirected), whole, wanted, False)
+    if editor.overwrite:
+        own, outside = other_names(editor.table)[0], _outside_domains(editor, fields)
+        whole_in_one = _part_count([editor.layer.text(part) for part in fields.styles]) == 1
+        undirected = _undirected(editor.table, "st_pre_dir", "st_post_type")
+        parts = fields.columns(fields.parse, outside | whole_in_one, own, undirected)
+        _fill(editor, fields, parts, own, outside | (_part_count(list(parts.values())) > 1), True)
 
 
-def _overruled(draft: EnhancedDatabase, sheet: Sheet, rival: str) -> tuple[Flags, bool]:
-    """Where the two sets of fields name different streets, and whether this step may have its way there."""
-    table, said = sheet.table, disagreements(sheet.layer)
+def _conflicts(database: EnhancedDatabase, editor: EnhanceEditor, other_step: str) -> tuple[Flags, bool]:
+    """Where the two sets of fields name different streets, and whether this step may replace one there."""
+    table, message = editor.table, disagreements(editor.layer)
     legacy, own = _legacy_names(table), other_names(table)[0]
-    differ = filled(said) & filled(legacy) & filled(own) & ~agree(legacy, own)
-    return differ, sheet.overwrite and rival not in draft.request.steps
+    conflicting = filled(message) & filled(legacy) & filled(own) & ~agree(legacy, own)
+    return conflicting, editor.overwrite and other_step not in database.options.steps
 
 
-def _report_conflicts(sheet: Sheet, where: Flags) -> None:
+def _report_conflicts(editor: EnhanceEditor, where: Flags) -> None:
     if where.any():
         rows = np.flatnonzero(where)
-        said = derive(lambda words: f"{words} {CHOOSE}", disagreements(sheet.layer)[rows])
-        sheet.doubt(rows, sheet.layer.label("street"), "conflict", said)
+        message = derive(lambda words: f"{words} {CHOOSE}", disagreements(editor.layer)[rows])
+        editor.report(rows, editor.layer.label("street"), "conflict", message)
 
 
-def from_legacy(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    form, table = NameFields.ng911(sheet), sheet.table
+def from_legacy(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    fields, table = NameFields.ng911(editor), editor.table
     if "street" not in table:
-        raise CannotRun(f"{sheet.layer.name} has no legacy street fields.")
+        raise CannotRun(f"{editor.layer.name} has no legacy street fields.")
     legacy, undirected = _legacy_names(table), _undirected(table, "pre_dir", "street_type")
-    differ, wins = _overruled(draft, sheet, "legacy")
-    wanted = (filled(legacy) & ~filled(other_names(table)[0])) | (differ & wins)
-    _fill(sheet, form, form.columns(form.parse, wanted, legacy, undirected), legacy, wanted, sheet.overwrite)
-    if not wins and not ("legacy" in draft.request.steps and sheet.target("street")):
-        _report_conflicts(sheet, differ)
+    conflicting, may_replace = _conflicts(database, editor, "legacy")
+    wanted = (filled(legacy) & ~filled(other_names(table)[0])) | (conflicting & may_replace)
+    parts = fields.columns(fields.parse, wanted, legacy, undirected)
+    _fill(editor, fields, parts, legacy, wanted, editor.overwrite)
+    if not may_replace and not ("legacy" in database.options.steps and editor.target("street")):
+        _report_conflicts(editor, conflicting)
 
 
-def to_legacy(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    form, table = NameFields.legacy(sheet), sheet.table
-    legacy, (differ, wins) = _legacy_names(table), _overruled(draft, sheet, "from-legacy")
-    if not wins:
-        _report_conflicts(sheet, differ)
+def to_legacy(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    fields, table = NameFields.legacy(editor), editor.table
+    legacy, (conflicting, may_replace) = _legacy_names(table), _conflicts(database, editor, "from-legacy")
+    if not may_replace:
+        _report_conflicts(editor, conflicting)
     names = first_filled(legacy, other_names(table)[0], _whole_names(table))
-    names = choose(differ & wins, other_names(table)[0], names)
-    if draft.request.msag is not None:
-        wanted = filled(names) & (~differ | wins)
-        parts, wanted = msag_parts(draft, sheet, form, names, wanted)
-        wanted &= ~np.all([same(column, sheet.layer.text(part)) for part, column in parts.items()], axis=0)
+    names = choose(conflicting & may_replace, other_names(table)[0], names)
+    if database.options.msag is not None:
+        wanted = filled(names) & (~conflicting | may_replace)
+        parts, wanted = msag_parts(database, editor, fields, names, wanted)
+        wanted &= np.any([differ(column, editor.layer.text(part)) for part, column in parts.items()], axis=0)
     else:
-        wanted = (filled(names) & ~filled(legacy)) | (differ & wins)
-        wanted |= _outside_domains(sheet, form) & ~differ & sheet.overwrite
+        wanted = (filled(names) & ~filled(legacy)) | (conflicting & may_replace)
+        wanted |= _outside_domains(editor, fields) & ~conflicting & editor.overwrite
         undirected = _undirected(table, "st_pre_dir", "st_post_type")
-        parts = form.columns(form.parse, wanted, names, undirected)
-    _fill(sheet, form, parts, names, wanted, sheet.overwrite)
+        parts = fields.columns(fields.parse, wanted, names, undirected)
+    _fill(editor, fields, parts, names, wanted, editor.overwrite)

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gistools.database.editor import differ
 from gistools.database.exceptions import in_effect, submitted
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.network import ROADS, whole_lines
 from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
 from gistools.enhance.database import EnhancedDatabase
-from gistools.enhance.editor import Sheet, same
+from gistools.enhance.editor import EnhanceEditor
 from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key
 from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
 from matching.core.projection import Shapes
@@ -31,12 +32,12 @@ ZONE_LAYERS = (
 SHORT_SHARE = 0.25  # of a short side, the most that may lie in another zone
 
 
-class Lying(NamedTuple):
+class ZoneOverlaps(NamedTuple):
     """Every pair of a point or side and a polygon that it lies in, and whether some of it lies in none."""
 
     spot: Ints
     polygon: Ints
-    bare: Flags
+    partly_outside: Flags
 
 
 def with_zone_layers(standard: Standard) -> Standard:
@@ -44,21 +45,21 @@ def with_zone_layers(standard: Standard) -> Standard:
     return replace(standard, layers={**standard.layers, **added})
 
 
-def fill_esns(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    zones = draft.gis.need("esz", "esn", geometry=True)
-    _copy(draft, sheet, "esn", zones, zones.text("esn"), esn_key)
+def fill_esns(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    zones = database.gis.need("esz", "esn", geometry=True)
+    _copy(database, editor, "esn", zones, zones.text("esn"), esn_key)
 
 
-def fill_municipalities(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    zones = draft.gis.need("municipality", geometry=True)
+def fill_municipalities(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    zones = database.gis.need("municipality", geometry=True)
     names = _names(zones, zones.header("municipality"))
-    _copy(draft, sheet, "municipality", zones, names, town_key)
+    _copy(database, editor, "municipality", zones, names, town_key)
 
 
-def fill_psaps(draft: EnhancedDatabase, sheet: Sheet) -> None:
-    if sheet.layer.spec.field_for("psap") or sheet.layer.spec.field_for("psap_l"):
-        zones = draft.gis.need("psap", geometry=True)
-        _copy(draft, sheet, "psap", zones, _names(zones, "DsplayName", "Agency", "PSAP"), community_key)
+def fill_psaps(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
+    if editor.layer.spec.field_for("psap") or editor.layer.spec.field_for("psap_l"):
+        zones = database.gis.need("psap", geometry=True)
+        _copy(database, editor, "psap", zones, _names(zones, "DsplayName", "Agency", "PSAP"), community_key)
 
 
 def _names(zones: GisLayer, *likeliest: str) -> Texts:
@@ -70,9 +71,9 @@ def _names(zones: GisLayer, *likeliest: str) -> Texts:
     raise CannotRun(f"{zones.name} has no field {' or '.join(wanted)} to name its polygons.")
 
 
-def fill_communities(draft: EnhancedDatabase, sheet: Sheet) -> None:
+def fill_communities(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
     """A town is an MSAG community only if the user says so, by giving its layer this role."""
-    gis, names = draft.gis, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
+    gis, names = database.gis, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
     for role in (COMMUNITIES, "esz"):
         if zones := gis.layers.get(role):
             headers = [header for name in names for header in zones.fields.columns if header.lower() == name]
@@ -83,34 +84,36 @@ def fill_communities(draft: EnhancedDatabase, sheet: Sheet) -> None:
                 ]
             if header := next(filter(None, headers), ""):
                 gis.need(role, geometry=True)
-                return _copy(draft, sheet, "community", zones, zones.column(header), community_key)
+                return _copy(database, editor, "community", zones, zones.column(header), community_key)
     raise CannotRun(
         f"No polygons have a field {_COMMUNITY.name}. Name their layer: --layer {COMMUNITIES}=NAME"
     )
 
 
 def _copy(
-    draft: EnhancedDatabase,
-    sheet: Sheet,
+    database: EnhancedDatabase,
+    editor: EnhanceEditor,
     meaning: str,
     zones: GisLayer,
     values: Texts,
     key: Callable[[str], str],
 ) -> None:
-    gis, role = draft.gis, sheet.layer.role
-    headers = sheet.need(*(meaning + side for side in (("_l", "_r") if role == ROADS else ("",))))
+    gis, role = database.gis, editor.layer.role
+    headers = editor.need(*(meaning + side for side in (("_l", "_r") if role == ROADS else ("",))))
     if len(set(headers)) < len(headers):
-        raise CannotRun(f"{sheet.layer.name} has one field, {headers[0]}, for both sides.")
+        raise CannotRun(f"{editor.layer.name} has one field, {headers[0]}, for both sides.")
     layer, keys = gis.need(role, geometry=True), derive(key, values)
     usable = submitted(zones) & in_effect(zones, gis.today)
     polygons = np.where(usable, zones.feet, np.array(None))
     if not (filled(keys) & usable).any():
         raise CannotRun(f"No polygon of {zones.name} has a value to put in {headers[0]}.")
-    spots = draft.once(("spots", role), lambda: spots_of(gis, layer))
-    lying = draft.once(("lying", role, zones.role), lambda: _lying(gis, layer, spots[1], polygons))
-    new, several = _values(lying, values, keys)
+    spots = database.once(("spots", role), lambda: spots_of(gis, layer))
+    overlaps = database.once(
+        ("overlaps", role, zones.role), lambda: _zone_overlaps(gis, layer, spots[1], polygons)
+    )
+    new, several = _values(overlaps, values, keys)
 
-    def doubted(claims: Texts, where: Flags) -> Flags:
+    def would_fail_validation(claims: Texts, where: Flags) -> Flags:
         """Where `validate` would not accept these values."""
         at, flags = np.flatnonzero(where), np.zeros(len(where), bool)
         if len(at):
@@ -120,24 +123,26 @@ def _copy(
         return flags
 
     old = carried(layer, meaning)
-    wanted = ~filled(old) | doubted(old, filled(old) & ~same(derive(key, old), derive(key, new)))
-    sure = filled(new) & ~lying.bare
-    sure &= ~doubted(new, wanted & sure)
+    wanted = ~filled(old) | would_fail_validation(
+        old, filled(old) & differ(derive(key, old), derive(key, new))
+    )
+    certain = filled(new) & ~overlaps.partly_outside
+    certain &= ~would_fail_validation(new, wanted & certain)
     if meaning == "municipality" and not shapely.is_missing(polygons[usable]).any():
-        apart = ~shapely.is_missing(spots[0]) & (np.bincount(lying.spot, minlength=len(old)) == 0)
+        apart = ~shapely.is_missing(spots[0]) & (np.bincount(overlaps.spot, minlength=len(old)) == 0)
         if word := gis.standard.unincorporated:
-            apart &= draft.once(("ours", role), lambda: _within_authority(gis, spots[0]))
-            new, sure = choose(apart, constant(word, len(old)), new), sure | apart
+            apart &= database.once(("ours", role), lambda: _within_authority(gis, spots[0]))
+            new, certain = choose(apart, constant(word, len(old)), new), certain | apart
         else:
             wanted &= filled(old) | ~apart
     for side, header in enumerate(headers):
         own = slice(side, None, len(headers))
         rows = np.flatnonzero((wanted & filled(several))[own])
-        said = derive(lambda names: f"By {zones.name} this lies in each of {names}.", several[own][rows])
-        sheet.doubt(rows, header, "several-zones", said)
-        rows = np.flatnonzero((wanted & ~sure & ~filled(several))[own])
-        sheet.doubt(rows, header, "no-zone", f"This does not lie wholly in any polygon of {zones.name}.")
-        sheet.fill({header: new[own]}, (wanted & sure)[own])
+        message = derive(lambda names: f"By {zones.name} this lies in each of {names}.", several[own][rows])
+        editor.report(rows, header, "several-zones", message)
+        rows = np.flatnonzero((wanted & ~certain & ~filled(several))[own])
+        editor.report(rows, header, "no-zone", f"This does not lie wholly in any polygon of {zones.name}.")
+        editor.fill({header: new[own]}, (wanted & certain)[own])
 
 
 def _within_authority(gis: GisDatabase, spots: Shapes) -> Flags:
@@ -148,13 +153,18 @@ def _within_authority(gis: GisDatabase, spots: Shapes) -> Flags:
     return inside
 
 
-def _values(lying: Lying, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
+def _values(overlaps: ZoneOverlaps, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
     """Each one's value where it has just one, and otherwise those that it has."""
-    pairs = pd.DataFrame({"spot": lying.spot, "key": keys.codes[lying.polygon], "polygon": lying.polygon})
+    pairs = pd.DataFrame(
+        {"spot": overlaps.spot, "key": keys.codes[overlaps.polygon], "polygon": overlaps.polygon}
+    )
     pairs = pairs.sort_values(["spot", "polygon"]).drop_duplicates(["spot", "key"])
     spot, polygon = pairs["spot"].to_numpy(), pairs["polygon"].to_numpy()
     alone, names = np.bincount(spot)[spot] == 1, listed(values)
-    home, several = np.full(len(lying.bare), len(names)), np.zeros(len(lying.bare), np.int64)
+    home, several = (
+        np.full(len(overlaps.partly_outside), len(names)),
+        np.zeros(len(overlaps.partly_outside), np.int64),
+    )
     home[spot[alone]] = polygon[alone]
     lists: dict[int, list[str]] = {}
     for at, each in zip(spot[~alone].tolist(), polygon[~alone].tolist(), strict=True):
@@ -163,12 +173,12 @@ def _values(lying: Lying, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
     return spread([*names, ""], home), spread(["", *map(", ".join, lists.values())], several)
 
 
-def _lying(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: Shapes) -> Lying:
+def _zone_overlaps(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: Shapes) -> ZoneOverlaps:
     """A side is also in the zone of its houses, as a boundary drawn just off a road may be meant for it."""
     shapely.prepare(polygons)
     home, house = shapely.STRtree(houses).query(polygons, "intersects")
     if layer.role != ROADS:
-        return Lying(house, home, np.zeros(len(layer), bool))
+        return ZoneOverlaps(house, home, np.zeros(len(layer), bool))
     # Just beyond the distance by which a road may stray from a boundary that it follows.
     offset, lines = max(2 * gis.tolerance(STRAY), 1), whole_lines(gis)
     sides = np.stack([_offset(lines, offset), _offset(lines, -offset)], axis=1).ravel()
@@ -179,8 +189,8 @@ def _lying(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: Shapes) 
     # A road that ends on a boundary road pokes into the next zone.
     slack = np.minimum(gis.tolerance(BUFFER), SHORT_SHARE * lengths)
     counts = inside > slack[side]
-    bare = lengths - np.bincount(side, inside, len(sides)) > slack
-    return Lying(np.append(side[counts], house), np.append(polygon[counts], home), bare)
+    partly_outside = lengths - np.bincount(side, inside, len(sides)) > slack
+    return ZoneOverlaps(np.append(side[counts], house), np.append(polygon[counts], home), partly_outside)
 
 
 def _offset(lines: Shapes, feet: float) -> Shapes:

@@ -8,7 +8,7 @@ from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError
 from fileio.geodata import publish, read_geodata
 from fileio.geodata.journal import Journal
-from msagsync.console import gis_output
+from msagsync.console import gis_options, printouts
 from tests.fileio.geodata.support import FORMATS, Copy, contents, features, geodata
 
 every_format = pytest.mark.parametrize("name", FORMATS)
@@ -16,12 +16,12 @@ every_format = pytest.mark.parametrize("name", FORMATS)
 
 def run(out, *flags, layer="Sites", inputs=(), dry=False):
     parser = argparse.ArgumentParser()
-    gis_output.add_output(parser)
+    gis_options.add_output(parser)
     args = parser.parse_args(["--out", str(out), *flags])
-    gis_output.check_output(args, inputs)
+    gis_options.check_output(args, inputs)
     journal = Journal()
     journal.changed(layer, "1", "", "Name", "=1+1", "a", "spaces")
-    gis_output.publish(args, None if dry else geodata(features({"Name": ["a"]}, name=layer)), journal)
+    gis_options.publish(args, None if dry else geodata(features({"Name": ["a"]}, name=layer)), journal)
     return journal
 
 
@@ -31,7 +31,7 @@ def names(folder):
 
 @every_format
 def test_the_database_comes_with_its_two_lists_in_a_folder_that_is_made(tmp_path, name, capsys):
-    gis_output.print_journal(run(tmp_path / "new! é" / name))
+    printouts.print_journal(run(tmp_path / "new! é" / name))
     assert names(tmp_path / "new! é") == [name, f"{name}.changes.csv", f"{name}.findings.csv"]
     with (tmp_path / "new! é" / f"{name}.changes.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["old"] for row in csv.DictReader(file)] == ["'=1+1"]

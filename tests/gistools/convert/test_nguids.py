@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
-from gistools.convert.run import Conversion, convert
-from gistools.convert.source import SourceLayer
+from gistools.convert.run import convert
+from gistools.convert.source import Conversion, SourceLayer
 from gistools.standards import load_standard
 from tests.fileio.readers.support import layer
 from tests.gistools.convert.support import AGENCY, Converted, points, roads

@@ -11,7 +11,7 @@ from fileio.geodata.model import Features, Geodata
 from gistools import standards
 from gistools.database.field_types import arrow_field, as_text, fit
 from gistools.database.model import GisDatabase, place
-from gistools.enhance.database import Request
+from gistools.enhance.database import Options
 from gistools.enhance.run import enhance
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.zones import with_zone_layers
@@ -54,7 +54,7 @@ class County:
     def enhanced(self, *steps, corrections=(), **asked):
         """A county as it would be read from the result, with the `changes` and `findings` that made it."""
         geodata = Geodata({layer.name: stored(layer) for layer in self.gis.layers.values()})
-        done = enhance(self.gis, geodata, Request(steps or tuple(STEPS), **asked), corrections)
+        done = enhance(self.gis, geodata, Options(steps or tuple(STEPS), **asked), corrections)
         features = []
         for role, layer in self.gis.layers.items():
             written, meant = done.geodata.layers[layer.name], {b: a for a, b in layer.meanings.items()}

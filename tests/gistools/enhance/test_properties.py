@@ -11,7 +11,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gistools.enhance.editor import Sheet
+from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.street_names import streets_of
@@ -42,8 +42,8 @@ def some_name(random):
 def forms(standard):
     county = County(site(), standard=standard)
     layer = county.gis.layers["points"]
-    sheet = Sheet(county.standard, layer, stored(layer), overwrite=False)
-    return [NameFields.ng911(sheet), *([NameFields.legacy(sheet)] if sheet.target("street") else [])]
+    editor = EnhanceEditor(county.standard, layer, stored(layer), overwrite=False)
+    return [NameFields.ng911(editor), *([NameFields.legacy(editor)] if editor.target("street") else [])]
 
 
 @given(names, st.sampled_from(["", "split"]))
