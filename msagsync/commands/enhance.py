@@ -34,18 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--overwrite", action="store_true", help="replace values that are wrong, besides filling blanks")
     add("--dry-run", action="store_true", help="write only the lists of changes and findings")
     for name, help in FILES.items():
-        add(f"--{name}", type=options.named_path, action=options.Once, metavar="FILE", help=help)
+        options.add_file(parser, f"--{name}", help)
     add(
         "--accept-proposed",
         action="store_true",
         help="add and move features to the places that --corrections estimates",
     )
-    add(
-        "--date",
-        type=options.day,
-        metavar="YYYY-MM-DD",
-        help="the update date of the features that change (default: today)",
-    )
+    options.add_date_option(parser, "the update date of the features that change")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -26,17 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 when the files were written, 2 for input that cannot be used."
     add = parser.add_argument
     add("gis", type=options.named_path, metavar="GIS", help="a GIS file or folder with the road centerlines")
-    add(
-        "--out",
-        type=_msag_file,
-        action=options.Once,
-        required=True,
-        metavar="FILE",
-        help="the MSAG to write: .csv, .xlsx, or .txt for NENA 2.1. The lists go beside it",
-    )
+    out = "the MSAG to write: .csv, .xlsx, or .txt for NENA 2.1. The lists go beside it"
+    options.add_out(parser, "FILE", out, _msag_file)
     add("--replace", action="store_true", help="replace the files of an earlier run")
     for name, help in FILES.items():
-        add(f"--{name}", type=options.named_path, action=options.Once, metavar="FILE", help=help)
+        options.add_file(parser, f"--{name}", help)
     options.add_date_option(parser)
     options.add_exclusion_options(parser)
 

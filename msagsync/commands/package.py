@@ -24,14 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "2 for input that cannot be used."
     )
     gis_options.add_validation_options(parser)
-    parser.add_argument(
-        "--out",
-        type=options.named_path,
-        action=options.Once,
-        required=True,
-        metavar="FILE.zip",
-        help="the zip to write",
-    )
+    options.add_out(parser, "FILE.zip", "the zip to write")
     parser.add_argument("--replace", action="store_true", help="replace an earlier package at --out")
     group = parser.add_argument_group("the contact that the metadata names")
     for name, help in CONTACT.items():
@@ -54,14 +47,8 @@ def run(args: argparse.Namespace) -> int:
         terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_now(args)}")
         return 1
     if lacking := ", ".join(f"--{name}" for name in contact.lacking):
-        printouts.print_notices(
-            [
-                Notice(
-                    "no_contact",
-                    f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.',
-                )
-            ]
-        )
+        message = f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.'
+        printouts.print_notices([Notice("no_contact", message)])
     terminal.say(f"Wrote {args.out}: the geodatabase, its metadata, the report and checksums.")
     return 0
 

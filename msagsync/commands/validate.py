@@ -10,14 +10,7 @@ from msagsync.console import gis_options, options, printouts, terminal
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 with no critical finding, 1 with any, 2 for input that cannot be used."
     gis_options.add_validation_options(parser)
-    parser.add_argument(
-        "--out",
-        type=options.path,
-        action=options.Once,
-        required=True,
-        metavar="DIR",
-        help="the folder to write",
-    )
+    options.add_out(parser, "DIR", "the folder to write", options.path)
 
 
 def run(args: argparse.Namespace) -> int:

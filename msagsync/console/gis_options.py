@@ -25,20 +25,14 @@ def add_database(parser: argparse.ArgumentParser) -> None:
 
 def add_validation_options(parser: argparse.ArgumentParser) -> None:
     add_database(parser)
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "--tolerance",
         type=_tolerance,
         action="append",
         metavar="NAME=NUMBER",
         help=f"change one of {', '.join(TOLERANCES)}",
     )
-    add(
-        "--date",
-        type=options.day,
-        metavar="YYYY-MM-DD",
-        help="the day on which features must be in effect (default: today)",
-    )
+    options.add_date_option(parser, "the day on which features must be in effect")
 
 
 def add_standard_options(parser: argparse.ArgumentParser) -> None:
@@ -50,13 +44,7 @@ def add_standard_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME|FILE",
         help=f"{', '.join(NAMES)}, or a file of your own",
     )
-    add(
-        "--mapping",
-        type=options.named_path,
-        action=options.Once,
-        metavar="FILE",
-        help="which column is which",
-    )
+    options.add_file(parser, "--mapping", "which column is which")
     add(
         "--layer",
         type=pair,
@@ -97,14 +85,7 @@ def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Dat
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        type=options.named_path,
-        action=options.Once,
-        required=True,
-        metavar="PATH",
-        help="what to write: NAME.gdb, NAME.gpkg, or else a folder of shapefiles",
-    )
+    options.add_out(parser, "PATH", "what to write: NAME.gdb, NAME.gpkg, or else a folder of shapefiles")
     parser.add_argument("--replace", action="store_true", help="replace an earlier result at --out")
 
 

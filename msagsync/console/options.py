@@ -88,19 +88,22 @@ def add_list(group: Any, flag: str, item: str, help: str, choices: Collection[st
     group.add_argument(flag, type=kind, action="extend", metavar=f"{item},...", help=help)
 
 
-def add_date_option(group: Any) -> None:
-    group.add_argument(
-        "--date",
-        type=day,
-        metavar="YYYY-MM-DD",
-        help="the day on which GIS features must be in effect (default: today)",
-    )
+def add_file(group: Any, flag: str, help: str) -> None:
+    group.add_argument(flag, type=named_path, action=Once, metavar="FILE", help=help)
+
+
+def add_out(group: Any, metavar: str, help: str, kind: Callable[[str], Path] = named_path) -> None:
+    group.add_argument("--out", type=kind, action=Once, required=True, metavar=metavar, help=help)
+
+
+def add_date_option(group: Any, what: str = "the day on which GIS features must be in effect") -> None:
+    group.add_argument("--date", type=day, metavar="YYYY-MM-DD", help=f"{what} (default: today)")
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input files")
     for name, help in FILES.items():
-        group.add_argument(f"--{name}", type=named_path, action=Once, metavar="FILE", help=help)
+        add_file(group, f"--{name}", help)
 
 
 def given_paths(args: argparse.Namespace) -> list[Path]:
