@@ -72,7 +72,7 @@ def test_a_number_that_is_not_bare_is_split_only_when_overwriting():
 
 def test_the_users_own_fields_are_a_last_resort():
     spare = pd.DataFrame({"address": pd.Categorical(["12 Elm St", "14 Elm St"])})
-    county = County(site(), site(st_name="Oak")).enhanced(spares={"points": spare})
+    county = County(site(), site(st_name="Oak")).enhanced(extra_fields={"points": spare})
     assert county.points("number", "st_name") == ["12|Elm", "|Oak"]
 
 
