@@ -21,7 +21,7 @@ FILES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     steps = (
-        textwrap.fill(step.description, 78, initial_indent=f"  {name:<14}", subsequent_indent=" " * 16)
+        textwrap.fill(step.does, 78, initial_indent=f"  {name:<14}", subsequent_indent=" " * 16)
         for name, step in STEPS.items()
     )
     status = "Exit status: 0 when done, with findings or not, 2 for input that cannot be used."

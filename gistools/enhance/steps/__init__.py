@@ -14,7 +14,7 @@ NAMED = (*ADDRESSED, "road_aliases")
 
 
 class Step(NamedTuple):
-    description: str
+    does: str
     roles: tuple[str, ...]
     run: Callable[[EnhancedDatabase, EnhanceEditor], None] | None
     by_default: bool = True

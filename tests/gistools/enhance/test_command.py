@@ -126,7 +126,7 @@ def test_the_help_and_the_manual_describe_every_step(capsys):
     manual = (Path(__file__).parents[3] / "docs" / "enhance.md").read_text(encoding="utf-8")
     shown = " ".join(capsys.readouterr().out.split())
     for name, step in STEPS.items():
-        assert f"{name} {step.description}" in shown
-        assert f"| `{name}` | {step.description} |" in manual.replace(
-            "`--corrections`", "--corrections"
-        ).replace("`--msag`", "--msag")
+        assert f"{name} {step.does}" in shown
+        assert f"| `{name}` | {step.does} |" in manual.replace("`--corrections`", "--corrections").replace(
+            "`--msag`", "--msag"
+        )
