@@ -1,18 +1,17 @@
 """`msagsync geomsag`: the MSAG that the centerlines imply, with no database."""
 
 import argparse
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import date
-from functools import partial
 from pathlib import Path
 
-from fileio.errors import InputError, WrongDataset
-from fileio.readers import Files, Reading, read_files, read_mapping
+from fileio.errors import InputError
+from fileio.readers import Files, read_mapping
 from fileio.reports.summary import reading_notices
 from fileio.writers.folder import check_folder
-from gistools.geomsag.build import CannotMake, make_geomsag, needs_points
+from gistools.geomsag.build import CannotMake, make_geomsag
 from gistools.geomsag.outputs import ENDINGS, column_notices, figures, file_names, write_geomsag
+from gistools.geomsag.reader import read_inputs
 from msagsync.console import options, printouts, terminal
 
 FILES = {
@@ -21,24 +20,17 @@ FILES = {
     "points": "the address points, if GIS lacks them: a side marked not valid holds only their numbers",
     "mapping": options.FILES["mapping"],
 }
-AS_GIS = "Give it as GIS, the first argument."  # where `check` has an option
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 when the files were written, 2 for input that cannot be used."
     add = parser.add_argument
     add("gis", type=options.named_path, metavar="GIS", help="a GIS file or folder with the road centerlines")
-    add(
-        "--out",
-        type=_msag_file,
-        action=options.Once,
-        required=True,
-        metavar="FILE",
-        help="the MSAG to write: .csv, .xlsx, or .txt for NENA 2.1. The lists go beside it",
-    )
+    out = "the MSAG to write: .csv, .xlsx, or .txt for NENA 2.1. The lists go beside it"
+    options.add_out(parser, "FILE", out, _msag_file)
     add("--replace", action="store_true", help="replace the files of an earlier run")
     for name, help in FILES.items():
-        add(f"--{name}", type=options.named_path, action=options.Once, metavar="FILE", help=help)
+        options.add_file(parser, f"--{name}", help)
     options.add_date_option(parser)
     options.add_exclusion_options(parser)
 
@@ -54,12 +46,8 @@ def run(args: argparse.Namespace) -> int:
     folder, names = args.out.parent, file_names(args.out.name).values()
     _check_output(args, names)
     with terminal.progress() as progress:
-        try:
-            reading = _read(args, progress)
-        except WrongDataset as error:
-            if error.dataset not in ("gis", "centerlines"):
-                raise
-            raise InputError(error.message.problem, f"{AS_GIS} {error.otherwise}".strip()) from None
+        others = Files(msag=args.msag, ali=args.ali, points=args.points)
+        reading = read_inputs(args.gis, others, read_mapping(args.mapping), progress)
     printouts.print_sources(reading.sources)
     # Files that were found in a folder are inputs too.
     check_folder(folder, names, [args.gis / source.file for source in reading.sources])
@@ -78,17 +66,6 @@ def run(args: argparse.Namespace) -> int:
         terminal.say(line)
     terminal.say(f"Wrote to {folder}: {', '.join(written)}")
     return 0
-
-
-def _read(args: argparse.Namespace, progress: Callable[[str], None]) -> Reading:
-    """The address points are read only where a side needs them."""
-    read = partial(read_files, mapping=read_mapping(args.mapping), geometry=False, progress=progress)
-    reading = read(Files(msag=args.msag, ali=args.ali, centerlines=args.gis))
-    if not needs_points(reading.tables):
-        return reading
-    more = read(Files(points=args.points) if args.points else Files(gis=args.gis))
-    sources = {source.dataset: source for source in (*reading.sources, *more.sources)}
-    return Reading(replace(reading.tables, points=more.tables.points), list(sources.values()))
 
 
 def _check_output(args: argparse.Namespace, names: Iterable[str]) -> None:

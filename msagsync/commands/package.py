@@ -6,7 +6,7 @@ from dataclasses import fields
 from gistools.package import Contact, write_package
 from gistools.package.build import check_zip
 from matching.core.messages import Notice
-from msagsync.console import gis_input, gis_output, options, printouts, terminal
+from msagsync.console import gis_options, options, printouts, terminal
 
 CONTACT = {
     "organization": "who makes the data",
@@ -23,15 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 when the zip is written, 1 when a critical finding prevents it, "
         "2 for input that cannot be used."
     )
-    gis_input.add_gis_options(parser)
-    parser.add_argument(
-        "--out",
-        type=options.named_path,
-        action=options.Once,
-        required=True,
-        metavar="FILE.zip",
-        help="the zip to write",
-    )
+    gis_options.add_validation_options(parser)
+    options.add_out(parser, "FILE.zip", "the zip to write")
     parser.add_argument("--replace", action="store_true", help="replace an earlier package at --out")
     group = parser.add_argument_group("the contact that the metadata names")
     for name, help in CONTACT.items():
@@ -40,28 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     contact = Contact(*(" ".join((getattr(args, each.name) or "").split()) for each in fields(Contact)))
-    check_zip(args.out, gis_input.given_paths(args), replace=args.replace)
+    check_zip(args.out, gis_options.given_paths(args), replace=args.replace)
     with terminal.progress() as progress:
-        database = gis_input.read_given(args, progress)
+        database = gis_options.read_given(args, progress)
         package = write_package(database, args.out, contact, progress)
     is_input = package.database is database
     if not is_input:
         terminal.say(f"How {package.database.file} differs from {database.file}", "bold")
-        gis_output.print_journal(package.journal)
+        printouts.print_journal(package.journal)
         terminal.say()
-    gis_input.print_validation(package.validation, package.database)
+    printouts.print_validation(package.validation, package.database)
     if not package.written:
         terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_now(args)}")
         return 1
     if lacking := ", ".join(f"--{name}" for name in contact.lacking):
-        printouts.print_notices(
-            [
-                Notice(
-                    "no_contact",
-                    f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.',
-                )
-            ]
-        )
+        message = f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.'
+        printouts.print_notices([Notice("no_contact", message)])
     terminal.say(f"Wrote {args.out}: the geodatabase, its metadata, the report and checksums.")
     return 0
 

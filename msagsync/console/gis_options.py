@@ -1,0 +1,107 @@
+"""The options that the GIS tools share, and the reading and writing of the files that they name."""
+
+import argparse
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from fileio.columns.mapping_file import nearest, read_mapping
+from fileio.geodata.journal import Journal
+from fileio.geodata.model import Geodata
+from fileio.geodata.publish import check_destination, list_paths, publish_geodata
+from gistools.database.reader import DatabaseReading, read_database
+from gistools.standards import NAMES, choose_standard
+from gistools.validate.checks import TOLERANCES
+from msagsync.console import options
+
+
+def add_database(parser: argparse.ArgumentParser) -> None:
+    help = "a geodatabase, a GeoPackage, or a folder or zip of layers"
+    parser.add_argument("gis", type=options.named_path, metavar="GIS", help=help)
+    add_standard_options(parser)
+
+
+def add_validation_options(parser: argparse.ArgumentParser) -> None:
+    add_database(parser)
+    parser.add_argument(
+        "--tolerance",
+        type=_tolerance,
+        action="append",
+        metavar="NAME=NUMBER",
+        help=f"change one of {', '.join(TOLERANCES)}",
+    )
+    options.add_date_option(parser, "the day on which features must be in effect")
+
+
+def add_standard_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--standard",
+        action=options.Once,
+        required=True,
+        metavar="NAME|FILE",
+        help=f"{', '.join(NAMES)}, or a file of your own",
+    )
+    options.add_file(parser, "--mapping", "which column is which")
+    add(
+        "--layer",
+        type=pair,
+        action="append",
+        metavar="ROLE=NAME",
+        help="which layer is which, such as fire=Districts",
+    )
+
+
+def pair(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"{text!r} needs a name, an = sign and a value")
+    return name.lower().replace("-", "_"), value
+
+
+def _tolerance(text: str) -> tuple[str, float]:
+    name, value = pair(text)
+    if name not in TOLERANCES:
+        raise argparse.ArgumentTypeError(f"{name!r} is not a tolerance. {nearest(name, TOLERANCES)}")
+    try:
+        if 0 <= float(value) < math.inf:
+            return name, float(value)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{name} must be a number ({TOLERANCES[name].unit}), such as {name}=2.5")
+
+
+def given_paths(args: argparse.Namespace) -> list[Path]:
+    return [args.gis, Path(args.standard), *filter(None, [args.mapping])]
+
+
+def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> DatabaseReading:
+    standard, mapping = choose_standard(args.standard), read_mapping(args.mapping)
+    standard = replace(standard, tolerances={**standard.tolerances, **dict(args.tolerance or ())})
+    today, named = args.date or date.today(), dict(args.layer or ())
+    return read_database(args.gis, standard, mapping, today=today, named=named, progress=progress)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    options.add_out(parser, "PATH", "what to write: NAME.gdb, NAME.gpkg, or else a folder of shapefiles")
+    parser.add_argument("--replace", action="store_true", help="replace an earlier result at --out")
+
+
+def check_output(args: argparse.Namespace, inputs: Iterable[Path | None]) -> None:
+    """Fail now, and not after the work, where --out cannot or must not be written."""
+    check_destination(args.out, [path for path in inputs if path], replace=args.replace)
+
+
+def publish(
+    args: argparse.Namespace,
+    geodata: Geodata | None,
+    journal: Journal,
+    progress: Callable[[str], None] = lambda _: None,
+) -> list[Path]:
+    """Write the database and its two lists, all or none. With no geodata, write only the lists."""
+    check_destination(args.out, [], replace=args.replace)  # again, for the work may have been long
+    progress(f"Writing {args.out.name}")
+    publish_geodata(args.out, geodata, journal)
+    return [*([args.out] if geodata else []), *list_paths(args.out)]
