@@ -1,12 +1,11 @@
-"""The headers that each field goes by.
+"""The one table of field names, `SYNONYMS`, and the functions that look a header up in it.
 
-Headers are compared by `key`. In a list, `|` starts a weaker rank: a weaker header is used only
-where no stronger one is present, and two headers of one rank are a question for the user.
+To teach every command another header for a field, add it to the field's first row.
 """
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from matching.core.tables import FIELDS, LEGACY_PARTS
@@ -26,37 +25,6 @@ NG911_PART = dict(
     zip(LEGACY_PARTS, ("st_pre_dir", "st_pre_type", "st_name", "st_post_type", "st_post_dir"), strict=True)
 )
 
-# Parts of a name under headers that do not say whether they are legacy or NG9-1-1.
-_PLAIN_PARTS = {
-    "pre_dir": """predir predirection predirectional prefixdir prefixdirection prefixdirectional prd
-        streetprefixdirectional streetprefixdirection streetpredir streetpredirection dirprefix
-        streetpredirectional streetnamepredirectional stnpredir dirpre directionprefix leadingdirection
-        | dir di streetdir streetdirection stdir | fspredir""",
-    "pre_type": "pretype pretyp prefixtype stp streetpretype streetnamepretype stnpretyp stnpretype",
-    "street": """streetname street strname streetnm stnm roadname rdname rd basename
-        | road str primaryname""",
-    "street_type": """streettype sttype sttyp strtype sts posttype postype postyp posttyp suftype suffixtype
-        streetposttype streetnameposttype stnpostype stnpostyp streetsuffixtype thoroughfare | fspostype""",
-    "post_dir": """postdir posdir postdirection postdirectional sufdir suffixdir suffixdirection pod
-        suffixdirectional dirsuffix dirsuf dirpost streetpostdir streetpostdirectional stnposdir stsufdir
-        streetpostdirection streetnamepostdirectional streetsuffixdirectional directionsuffix
-        trailingdirection | fsposdir""",
-}
-_NUMBER = {
-    "number_prefix": """addnumpre addpre housenumprefix housenumpre addressnumprefix prefixaddressnum
-        numprefix houseprefix hnp streetnumprefix""",
-    "number": """addnum housenum house hno hn hsenum addressnum addrnum streetnum stnum strnum housenm
-        civicnum sitenum""",
-    "number_suffix": """addnumsuf addsuf housenumsuffix housenumsuf housenumsfx housesuffix housesuf housesfx
-        hns hnsuffix hnsuf hsesuf hsesfx numsuffix numsuf streetnumsuffix addressnumsuffix addrnumsuf
-        suffixaddressnum addresssuffix addrsuffix addrsuf""",
-    "address": """lgcyfuladd | fulladdr fulladdress fulladd serviceaddress streetaddress siteaddress siteaddr
-        situsaddress physicaladdress completeaddress address1 addressline1 | lgcyadd""",
-    "unit": "unit bldgunit | unitvalue | unitnum | apt | apartment | suite",
-}
-_ESN = "esn esnnum emergencyservicenum emergencyservicesnum | esz emergencyservicezone"
-_COMMUNITY = """msagcomm msagcommunity msagcommunityname msagco msagcity mcn
-    | community communityname comm commname cmty cmnty cmtyname"""
 # Columns of yes and no, by header: the status that each value stands for.
 STATUS_FLAGS = {
     f"{start}{word}{end}": dict.fromkeys(values.split(), status)
@@ -66,134 +34,246 @@ STATUS_FLAGS = {
     )
     for start, end in (("", ""), ("is", ""), ("", "flag"))
 }
-_STATUS = f"status recordstatus recstatus rowstatus | {' '.join(STATUS_FLAGS)}"
 CITIES = "city cityname town townname municipality muni"
-_LEGACY_TABLE = {
-    **_PLAIN_PARTS,
-    "street": f"stname msagstreet msagstreetname {_PLAIN_PARTS['street']} | fullstreetname fullstreet",
-    "community": f"{_COMMUNITY} | {CITIES}",
-    "esn": _ESN,
-    "county": "county countyname | countyid | countycode | cnty",
-    "state": "state | stateprovince | statecode",
-    "exchange": "exchg | exch | telephoneexchange",
-    "function_code": "functioncode functionofchange foc | function",
-    "status": _STATUS,
-}
-_NENA_PARTS = {
-    "st_pre_mod": "stpremod | premod premodifier stnpremod prm streetnamepremodifier",
-    "st_pre_sep": """stpresep | pretypesep presep stnpresep separatorelement stps
-        streetnamepretypeseparator streetnametypeseparator""",
-    "st_post_mod": "stposmod | sufmod postmod posmod postmodifier stnposmod pom streetnamepostmodifier",
-    "st_pre_dir": "stpredir",
-    "st_pre_type": "stpretyp stpretype",
-    "st_name": "stname",
-    "st_post_type": "stpostyp stpostype stposttype",
-    "st_post_dir": "stposdir stpostdir",
-}
-_GIS_NAMES = {
-    "pre_dir": "lstpredir lgcypredir legacystreetnamepredirectional legacypredir",
-    "pre_type": "lgcypretyp lgcypretype lstpretyp",
-    "street": "lstname lgcystreet legacystreetname legacystreet",
-    "street_type": "lsttyp lsttype lstpostyp lgcytype legacystreetnametype legacystreettype legacytype",
-    "post_dir": "lstposdir lgcysufdir legacystreetnamepostdirectional legacypostdir",
-    **_NENA_PARTS,
-    **{ng: f"{_NENA_PARTS[ng]} | {_PLAIN_PARTS[part]}" for part, ng in NG911_PART.items()},
-    "travel_dir": "dirtravel directionoftravel",
-    "full_name": """lgcyfulst lgfullstnm | fullname fullstnm fullstreetname fullstreet fullstr fullstname
-        streetfull completestreetname fullroadname stfullname""",
-}
-_GIS_SCOPE = {
-    "submit": "submit",
-    "exception_codes": "gcexception gcexceptions exceptioncodes exceptioncode",
-    "effective": "effective effectdate effectivedate effdate | activedt",
-    "expire": "expire expiredate expirationdate expdate | uactivedate",
-    "status": f"addstatuscode | addressstatus | {_STATUS}",
-}
 _ANY_ID = "uniqueid | globalid | id | objectid | fid"
 
-# Of a centerline's side. The side goes where the * is, else before or after the word.
-_SIDES = {
-    "number_prefix": "adnumpre adrngpre addnumpre add*pre addressnumprefix",
-    "from": """fromaddr fromaddress fromadd from fadd faddr fromhn fradd fraddr add*from addr*from addfrom
-        addrfrom fromnum f*add | low lowaddr lowadd""",
-    "to": """toaddr toaddress toadd to tadd taddr tohn add*to addr*to addto addrto tonum t*add
-        | high highaddr highadd""",
-    "parity": "parity oddeven oe",
-    "community": f"{_COMMUNITY} | {CITIES}",
-    "esn": _ESN,
-    "valid": "valid validation",
-}
+# The scopes in which a row of the table applies. A dataset takes only the fields that are READABLE in it.
+# Every command recognizes a dataset's columns in the same way.
+_MSAG, _ALI, _ROADS, _POINTS, _ALIASES = ("msag",), ("ali",), ("centerlines",), ("points",), ("road_aliases",)
+_TABLES = _MSAG + _ALI
+_SIDES = ("sides",)  # of a centerline: L, R, left or right goes where the * is, else before or after the word
+_DATASETS = _TABLES + GIS_LAYERS + _SIDES
+# Says neither legacy nor NG9-1-1. On centerlines and points it is the NG9-1-1 part, one rank weaker.
+_PLAIN = (*_TABLES, "plain")
+# The GIS tools also read other fields and other layers. For these two, a header may be a pattern.
+_ANY_LAYER, _DIFF = ("any_layer",), ("diff",)
+_CONVERT = ("convert",)  # the first rank has the standards' own names
+_SERVICES = ("services",)  # the field of an emergency service zone that names who serves it
+_TOOLS = _ANY_LAYER + _CONVERT
+_ALL = _DATASETS + _TOOLS
 
-
-def _sided(words: str, *sides: str) -> str:
-    def forms(word: str) -> str:
-        patterns = [word] if "*" in word or word == "|" else [f"*{word}", f"{word}*"]
-        return " ".join({pattern.replace("*", side) for pattern in patterns for side in sides})
-
-    return " ".join(map(forms, words.split()))
-
-
-SYNONYMS: dict[str, dict[str, str]] = {
-    "msag": {
-        **_LEGACY_TABLE,
-        "number_prefix": _NUMBER["number_prefix"],
-        "low": """low lowhousenum lownum lowrange rangelow lowaddress lowaddr lowadd lo lowhn lowhouse
-            housenumlow | from fromaddress fromaddr fromnum fromhousenum rangefrom begin start min""",
-        "high": """high highhousenum highnum highrange rangehigh highaddress highaddr highadd hi highhn
-            highhouse housenumhigh | to toaddress toaddr tonum tohousenum rangeto end max""",
-        "parity": "parity oddeven oddevenindicator oe oeb eo eob evenodd oddevenboth oddoreven oeind",
-    },
-    "ali": {
-        **_LEGACY_TABLE,
-        **_NUMBER,
-        "tn": """tn telephone telephonenum phone phonenum tel telnum callingnum callingpartynum tnnum
-            | ani wtn""",
-        "npa": "npa areacode",
-        "nxx": "nxx",
-        "class_of_service": "classofservice serviceclass cos classofsvc svcclass clssvc | class cls",
-        "carrier": "companyid companyid1 coid nenaid | carrier carrierid carriername | telco serviceprovider",
-    },
-    "centerlines": {
-        **_GIS_NAMES,
-        **_GIS_SCOPE,
-        "id": f"""nguid | rclnguid | nguidrdcl | ngsegid | roadcluid | rcluid | roadunqid | nestreetid
+# For each field, its headers in each scope, written as `key` gives them. Each | starts a weaker rank: a
+# weaker header is used only where no stronger one is present, and two of one rank are a question for
+# the user. Every row starts at the first rank.
+SYNONYMS: dict[str, dict[tuple[str, ...], str]] = {
+    # Ids
+    "id": {
+        _ROADS + _POINTS + _ANY_LAYER: "nguid",
+        _ROADS: f"""| rclnguid | nguidrdcl | ngsegid | roadcluid | rcluid | roadunqid | nestreetid
             | segmentid | segid | tlid | {_ANY_ID} | linearid""",
-        "alt_name1": "altstname1 altname1 | altname | alias | aliasname",
-        "alt_name2": "altstname2 altname2",
-        "alt_name3": "altstname3 altname3",
-        **{f"{field}_l": _sided(words, "l", "left") for field, words in _SIDES.items()},
-        **{f"{field}_r": _sided(words, "r", "right") for field, words in _SIDES.items()},
-        "community": f"{_COMMUNITY} | {CITIES}",
-        "esn": _ESN,
-        "wkt": "wkt | geometry | geom | thegeom",
-    },
-    "points": {
-        **_GIS_NAMES,
-        **_GIS_SCOPE,
-        **_NUMBER,
-        "id": f"""nguid | sitenguid | ssapnguid | nguidadd | ngaddid | siteuid | siteunqid | neaddressid
+        _POINTS: f"""| sitenguid | ssapnguid | nguidadd | ngaddid | siteuid | siteunqid | neaddressid
             | addressid | {_ANY_ID}""",
-        "community": f"{_COMMUNITY} | msag | {CITIES}",
-        "esn": _ESN,
-        "milepost": "milepost | distmarker | milemarker",
-        "x": "longitude long lon lng | x pointx xcoord xcoordinate | easting xmeters xfeet",
-        "y": "latitude lat | y pointy ycoord ycoordinate | northing ymeters yfeet",
-        "wkt": "wkt | geometry | geom | thegeom",
+        _ANY_LAYER: "nguid.* esnguid pbnguid incmnguid cntynguid statenguid",
+        _DIFF: "id globalid uniqueid uid uuid guid guuid",
     },
-    "road_aliases": {
-        **_GIS_NAMES,
-        "centerline_id": "rclnguid | roadcluid | rcluid | roadunqid | nguidrdcl | ngsegid | segid",
-        "st_pre_mod": "astpremod apremod aliaspremod aprm",
-        "st_pre_dir": "astpredir apredir aliasprd aprd",
-        "st_pre_type": "astpretyp apretype aliasstp astp",
-        "st_pre_sep": "astpresep apresep",
-        "st_name": "astname aliasrd ard | aliasname alias streetname stname",
-        "st_post_type": "astpostyp apostype aliassts asts",
-        "st_post_dir": "astposdir aposdir aliaspod apod",
-        "st_post_mod": "astposmod aposmod aliaspom apom",
+    "nguid": {
+        _DIFF: """.*nguid.* ngsegid ngaddid roadcluid roadclunqid siteuid siteunqid esuid esunqid esbuid
+            esbunqid psapuid psapunqid neaddressid nestreetid"""
     },
-    # Not ESZ, which may number the polygons, nor a city, which may be only the nearest one.
-    "zones": {**_GIS_SCOPE, "esn": _ESN.partition("|")[0], "community": _COMMUNITY},
+    "centerline_id": {
+        _ALIASES + _DIFF: "rclnguid | roadcluid | | roadunqid | nguidrdcl | ngsegid",
+        _ALIASES: "| | rcluid | | | | segid",
+    },
+    # House numbers and ranges
+    "number_prefix": {
+        _TABLES + _POINTS: """addnumpre addpre housenumprefix housenumpre addressnumprefix prefixaddressnum
+            numprefix houseprefix hnp streetnumprefix""",
+        _SIDES: "adnumpre adrngpre addnumpre add*pre addressnumprefix",
+    },
+    "number": {
+        _DATASETS: """addnum housenum house hno hn hsenum addressnum addrnum streetnum stnum strnum housenm
+            civicnum sitenum"""
+    },
+    "number_suffix": {
+        _DATASETS: """addnumsuf addsuf housenumsuffix housenumsuf housenumsfx housesuffix housesuf housesfx
+            hns hnsuffix hnsuf hsesuf hsesfx numsuffix numsuf streetnumsuffix addressnumsuffix addrnumsuf
+            suffixaddressnum addresssuffix addrsuffix addrsuf"""
+    },
+    "address": {
+        _DATASETS: """lgcyfuladd | fulladdr fulladdress fulladd serviceaddress streetaddress siteaddress
+            siteaddr situsaddress physicaladdress completeaddress address1 addressline1 | lgcyadd""",
+        _CONVERT: "| fulladd",
+    },
+    "legacy_address": {_CONVERT: "| lgcyfuladd"},
+    "unit": {_DATASETS: "unit bldgunit | unitvalue | unitnum | apt | apartment | suite"},
+    "milepost": {_DATASETS: "milepost | distmarker | milemarker"},
+    "low": {
+        _MSAG: """low lowhousenum lownum lowrange rangelow lowaddress lowaddr lowadd lo lowhn lowhouse
+            housenumlow | from fromaddress fromaddr fromnum fromhousenum rangefrom begin start min"""
+    },
+    "high": {
+        _MSAG: """high highhousenum highnum highrange rangehigh highaddress highaddr highadd hi highhn
+            highhouse housenumhigh | to toaddress toaddr tonum tohousenum rangeto end max"""
+    },
+    "from": {
+        _SIDES: """fromaddr fromaddress fromadd from fadd faddr fromhn fradd fraddr add*from addr*from addfrom
+            addrfrom fromnum f*add | low lowaddr lowadd"""
+    },
+    "to": {
+        _SIDES: """toaddr toaddress toadd to tadd taddr tohn add*to addr*to addto addrto tonum t*add
+            | high highaddr highadd"""
+    },
+    "parity": {
+        _MSAG + _SIDES: "parity oddeven oe",
+        _MSAG: "oddevenindicator oeb eo eob evenodd oddevenboth oddoreven oeind",
+    },
+    "valid": {_SIDES: "valid validation"},
+    # Street names: the legacy parts
+    "pre_dir": {
+        _PLAIN: """predir predirection predirectional prefixdir prefixdirection prefixdirectional prd
+            streetprefixdirectional streetprefixdirection streetpredir streetpredirection dirprefix
+            streetpredirectional streetnamepredirectional stnpredir dirpre directionprefix leadingdirection
+            | dir di streetdir streetdirection stdir | fspredir""",
+        GIS_DATASETS: "lstpredir lgcypredir legacystreetnamepredirectional legacypredir",
+    },
+    "pre_type": {
+        _PLAIN: "pretype pretyp prefixtype stp streetpretype streetnamepretype stnpretyp stnpretype",
+        GIS_DATASETS: "lgcypretyp lgcypretype lstpretyp",
+    },
+    "street": {
+        _PLAIN: """streetname street strname streetnm stnm roadname rdname rd basename
+            | road str primaryname""",
+        _TABLES: "stname msagstreet msagstreetname | | fullstreetname fullstreet",
+        GIS_DATASETS: "lstname lgcystreet legacystreetname legacystreet",
+    },
+    "street_type": {
+        _PLAIN: """streettype sttype sttyp strtype sts posttype postype postyp posttyp suftype suffixtype
+            streetposttype streetnameposttype stnpostype stnpostyp streetsuffixtype thoroughfare
+            | fspostype""",
+        GIS_DATASETS: "lsttyp lsttype lstpostyp lgcytype legacystreetnametype legacystreettype legacytype",
+    },
+    "post_dir": {
+        _PLAIN: """postdir posdir postdirection postdirectional sufdir suffixdir suffixdirection pod
+            suffixdirectional dirsuffix dirsuf dirpost streetpostdir streetpostdirectional stnposdir stsufdir
+            streetpostdirection streetnamepostdirectional streetsuffixdirectional directionsuffix
+            trailingdirection | fsposdir""",
+        GIS_DATASETS: "lstposdir lgcysufdir legacystreetnamepostdirectional legacypostdir",
+    },
+    # Street names: the NG9-1-1 parts, and whole names
+    "st_pre_mod": {
+        _ROADS + _POINTS: "stpremod | premod premodifier stnpremod prm streetnamepremodifier",
+        _ALIASES: "astpremod apremod aliaspremod aprm",
+    },
+    "st_pre_dir": {_ROADS + _POINTS: "stpredir", _ALIASES: "astpredir apredir aliasprd aprd"},
+    "st_pre_type": {_ROADS + _POINTS: "stpretyp stpretype", _ALIASES: "astpretyp apretype aliasstp astp"},
+    "st_pre_sep": {
+        _ROADS + _POINTS: """stpresep | pretypesep presep stnpresep separatorelement stps
+            streetnamepretypeseparator streetnametypeseparator""",
+        _ALIASES: "astpresep apresep",
+    },
+    "st_name": {
+        _ROADS + _POINTS: "stname",
+        _ALIASES: "astname aliasrd ard | aliasname alias streetname stname",
+    },
+    "st_post_type": {
+        _ROADS + _POINTS: "stpostyp stpostype stposttype",
+        _ALIASES: "astpostyp apostype aliassts asts",
+    },
+    "st_post_dir": {_ROADS + _POINTS: "stposdir stpostdir", _ALIASES: "astposdir aposdir aliaspod apod"},
+    "st_post_mod": {
+        _ROADS
+        + _POINTS: "stposmod | sufmod postmod posmod postmodifier stnposmod pom streetnamepostmodifier",
+        _ALIASES: "astposmod aposmod aliaspom apom",
+    },
+    "travel_dir": {_DATASETS: "dirtravel directionoftravel"},
+    "full_name": {
+        GIS_DATASETS: """lgcyfulst lgfullstnm | fullname fullstnm fullstreetname fullstreet fullstr fullstname
+            streetfull completestreetname fullroadname stfullname""",
+        _CONVERT: "| fullstreetname fullstreet",
+    },
+    "legacy_full_name": {_CONVERT: "| lgcyfulst"},
+    "alt_name1": {_ROADS: "altstname1 altname1 | altname | alias | aliasname"},
+    "alt_name2": {_ROADS: "altstname2 altname2"},
+    "alt_name3": {_ROADS: "altstname3 altname3"},
+    # Whether a record counts
+    "status": {
+        _DATASETS: f"| | status recordstatus recstatus rowstatus | {' '.join(STATUS_FLAGS)}",
+        GIS_LAYERS: "addstatuscode | addressstatus",
+    },
+    "function_code": {_TABLES: "functioncode functionofchange foc | function"},
+    "effective": {_DATASETS: "effective effectdate effectivedate effdate | activedt"},
+    "expire": {_DATASETS: "expire expiredate expirationdate expdate | uactivedate"},
+    "submit": {_ALL: "submit"},
+    "exception_codes": {
+        _DATASETS + _ANY_LAYER: "gcexception",
+        _DATASETS: "gcexceptions exceptioncodes exceptioncode",
+        _ANY_LAYER: "gcexcepti",
+    },
+    "topo_exception": {_ANY_LAYER: "topoexcept"},
+    # Zones and places. On the ESN polygons, ESZ may only number them, and a city may be only the nearest one.
+    "esn": {
+        _ALL: "esn",
+        _DATASETS: "esnnum emergencyservicenum emergencyservicesnum",
+        _TABLES + _ROADS + _SIDES + _POINTS: "| esz emergencyservicezone",
+        _CONVERT: "| esz",
+    },
+    "community": {
+        _DATASETS: """msagcomm msagcommunity msagcommunityname msagco msagcity mcn
+            | community communityname comm commname cmty cmnty cmtyname""",
+        _POINTS: "| | msag",
+        _TABLES + _ROADS + _SIDES + _POINTS: f"| | | {CITIES}",
+    },
+    "municipality": {_TOOLS: "incmuni a3 city", _CONVERT: "| municipality muni cityname"},
+    "county": {
+        _ALL: "county",
+        _TABLES: "countyname | countyid | countycode | cnty",
+        _TOOLS: "a2",
+        _CONVERT: "| countyname",
+    },
+    "state": {_ALL: "state", _TABLES: "| stateprovince | statecode", _TOOLS: "a1"},
+    "country": {_CONVERT: "country"},
+    "unincorporated": {_CONVERT: "uninccomm uninccom a4"},
+    "neighborhood": {_CONVERT: "nbrhdcomm nbrhdcom a5"},
+    "postal_community": {_CONVERT: "postcomm | postalcommunity"},
+    "postal_code": {_CONVERT: "zipcode | zip zip5 postalcode"},
+    "postal_extension": {_CONVERT: "postcodeex postcode4 zipcode4 phzip4 | zip4"},
+    # Telephone service
+    "tn": {
+        _ALI: """tn telephone telephonenum phone phonenum tel telnum callingnum callingpartynum tnnum
+            | ani wtn"""
+    },
+    "npa": {_ALI: "npa areacode"},
+    "nxx": {_ALI: "nxx"},
+    "exchange": {_TABLES: "exchg | exch | telephoneexchange"},
+    "class_of_service": {_ALI: "classofservice serviceclass cos classofsvc svcclass clssvc | class cls"},
+    "carrier": {
+        _ALI: "companyid companyid1 coid nenaid | carrier carrierid carriername | telco serviceprovider"
+    },
+    # The columns from which a table's geometry is made
+    "x": {_POINTS: "longitude long lon lng | x pointx xcoord xcoordinate | easting xmeters xfeet"},
+    "y": {_POINTS: "latitude lat | y pointy ycoord ycoordinate | northing ymeters yfeet"},
+    "wkt": {_DATASETS: "wkt | geometry | geom | thegeom"},
+    # Other fields of roads and address points
+    "one_way": {_ANY_LAYER: "oneway"},
+    "from_level": {_ANY_LAYER: "fromlevel"},
+    "to_level": {_ANY_LAYER: "tolevel"},
+    "rcl_match": {_ANY_LAYER: "rclmatch"},
+    "rcl_side": {_ANY_LAYER: "rclside"},
+    "building": {_ANY_LAYER: "building bldgname structure", _CONVERT: "| bldg"},
+    "location": {_CONVERT: "addtlloc addtnlloc location"},
+    "landmark": {_CONVERT: "landmkname landmarkname | landmark"},
+    "longitude": {_CONVERT: "longitude long | lon lng"},
+    "latitude": {_CONVERT: "latitude lat"},
+    "elevation": {_CONVERT: "elevation elev"},
+    "data_uri": {_CONVERT: "adddatauri uriadddata"},
+    "shelter": {_CONVERT: "strmsheltr strmshelter"},
+    # Boundaries
+    "display_name": {
+        _CONVERT: "dsplayname agency | displayname agencyname",
+        _DIFF: """na?me? dsplayna?me? displayna?me? districtna?me? agencyna?me? zonena?me? eszna?me?
+            psapna?me? label district""",
+    },
+    "service_uri": {_CONVERT: "serviceuri route"},
+    "fire": {_SERVICES: "fire"},
+    "law": {_SERVICES: "law police"},
+    "ems": {_SERVICES: "ems ambulance medical"},
+    "psap": {_SERVICES: "psap"},
+    # Who keeps a feature
+    "discrepancy_agency": {_CONVERT: "discrpagid source | discrepancyagencyid"},
+    "updated": {_CONVERT: "| dateupdated lastupdate lastupdated lastediteddate editdate datemodified"},
+    "created": {_CONVERT: "initidate createdt | createddate creationdate datecreated"},
+    "editor": {_CONVERT: "reveditor updateby | lastediteduser"},
+    "comment": {_CONVERT: "comment comments"},
 }
 
 # Headers with several readings. The other headers and the values choose among them.
@@ -228,18 +308,6 @@ LOOKS_LIKE = {
     "community": "comm(?!ent|erc|is)|(?<!capa)city|town(?!ship)|muni|msag|locality|village|cmn?ty|mcn",
     "esn": "esn|esz|emergency|^zone",
     "status": "status",
-}
-
-STANDARD_LAYERS = {
-    "centerlines": "roadcenterlines?",
-    "points": "(sitestructure)?addresspoints?",
-    "road_aliases": "(street|road)(name)?alias(es|table)?",
-    "zones": "emergencyservicezones?|eszboundary",
-}
-LIKELY_LAYERS = {
-    "centerlines": "(?<!rail)road|street|(?<!railroad)centerline|^rcl",
-    "points": "addr|ssap|^points?$",
-    "road_aliases": "(road|street).*alias",
 }
 
 # Well-known columns that hold nothing to compare: never a question.
@@ -277,14 +345,47 @@ def key(header: str) -> str:
     return re.sub(r"[^a-z0-9]", "", _NUMBER_WORD.sub("num", text))
 
 
+def synonyms_in(scope: str) -> Iterator[tuple[str, str, int]]:
+    """Each header that the table has in this scope, with its field and its rank."""
+    for field, rows in SYNONYMS.items():
+        for words in (words for scopes, words in rows.items() if scope in scopes):
+            for rank, group in enumerate(words.split("|")):
+                yield from ((word, field, rank) for word in group.split())
+
+
+def with_sides(word: str, field: str) -> Iterator[tuple[str, str]]:
+    """Each way to write a header for the left or the right side, with that side's field."""
+    for pattern in [word] if "*" in word else [f"*{word}", f"{word}*"]:
+        for mark in ("l", "left", "r", "right"):
+            yield pattern.replace("*", mark), f"{field}_{mark[0]}"
+
+
+def dataset_synonyms(dataset: str) -> list[tuple[str, str, int]]:
+    """Each header by which a dataset's column is recognized, with its field and its rank."""
+    found = list(synonyms_in(dataset))
+    if dataset in _ROADS + _POINTS:
+        found += [(word, NG911_PART[part], rank + 1) for word, part, rank in synonyms_in("plain")]
+    if dataset in _ROADS:
+        found += [(*at, rank) for word, field, rank in synonyms_in("sides") for at in with_sides(word, field)]
+    return [(word, field, rank) for word, field, rank in found if field in READABLE[dataset]]
+
+
 @cache
 def _index(dataset: str) -> dict[str, tuple[str, int]]:
-    return {
-        word: (field, rank)
-        for field, words in SYNONYMS[dataset].items()
-        for rank, group in enumerate(words.split("|"))
-        for word in group.split()
-    }
+    return {word: (field, rank) for word, field, rank in dataset_synonyms(dataset)}
+
+
+@cache
+def header_patterns(scope: str) -> dict[str, str]:
+    """For each field of a scope, a regular expression for all of its headers."""
+    words: dict[str, list[str]] = {}
+    for word, field, _ in synonyms_in(scope):
+        words.setdefault(field, []).append(word)
+    return {field: f"({'|'.join(own)})" for field, own in words.items()}
+
+
+def is_header_of(field: str, header: str, scope: str) -> bool:
+    return bool(re.fullmatch(header_patterns(scope)[field], key(header)))
 
 
 def field_of(dataset: str, header: str) -> tuple[str, int] | None:
@@ -314,34 +415,13 @@ def is_standard(headers: Sequence[str]) -> bool:
 
 def is_known(header: str) -> bool:
     """Whether this text is a header in any kind of file."""
-    return any(is_field(dataset, header) for dataset in SYNONYMS) or bool(SUBSCRIBER.fullmatch(key(header)))
-
-
-# Fields that checks use, as any standard or none names them. The engine's own are recognized elsewhere.
-_SYNONYMS = {
-    "id": r"nguid\w*|(es|pb|incm|cnty|state)nguid",
-    "submit": "submit",
-    "exception_codes": "gcexcepti(on)?",
-    "topo_exception": "topoexcept",
-    "esn": "esn",
-    "one_way": "oneway",
-    "from_level": "fromlevel",
-    "to_level": "tolevel",
-    "building": "building|bldgname|structure",
-    "rcl_match": "rclmatch",
-    "rcl_side": "rclside",
-    **{
-        f"{meaning}{'_' * bool(side)}{side}": f"({words}){side}"
-        for meaning, words in (
-            ("municipality", "incmuni|a3|city"),
-            ("county", "county|a2"),
-            ("state", "state|a1"),
-        )
-        for side in ("", "l", "r")
-    },
-}
+    return any(is_field(dataset, header) for dataset in READABLE) or bool(SUBSCRIBER.fullmatch(key(header)))
 
 
 def usual_meanings(headers: Sequence[str]) -> dict[str, str]:
-    pairs = ((meaning, header) for meaning in _SYNONYMS for header in reversed(headers))
-    return {meaning: header for meaning, header in pairs if re.fullmatch(_SYNONYMS[meaning], key(header))}
+    """For each field that the GIS checks use in any layer, the first header that names it."""
+    patterns = header_patterns("any_layer")
+    places = ("municipality", "county", "state")
+    patterns = patterns | {f"{place}_{side}": patterns[place] + side for place in places for side in "lr"}
+    pairs = ((meaning, header) for meaning in patterns for header in reversed(headers))
+    return {meaning: header for meaning, header in pairs if re.fullmatch(patterns[meaning], key(header))}

@@ -12,8 +12,9 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from fileio.columns.layer_names import LIKELY_LAYERS
 from fileio.columns.mapping_file import Mapping
-from fileio.columns.synonyms import GIS_DATASETS, LIKELY_LAYERS, key
+from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError, InputError
 from fileio.geodata.catalog import NOT_KEPT, Catalog, Entry, read_catalog
 from fileio.geodata.findings import Losses

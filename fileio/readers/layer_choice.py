@@ -1,17 +1,13 @@
-"""Which layer is which dataset."""
+"""Which layer is which dataset, or which boundary."""
 
 import re
 from collections.abc import Sequence
 
+from fileio.columns.layer_names import LIKELY_BOUNDARIES, LIKELY_LAYERS, STANDARD_LAYERS
 from fileio.columns.mapping_file import Mapping, nearest
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import has_required
-from fileio.columns.synonyms import (
-    LIKELY_LAYERS,
-    STANDARD_LAYERS,
-    key,
-    usual_meanings,
-)
+from fileio.columns.synonyms import key, usual_meanings
 from fileio.errors import ChoiceError, InputError, WrongDataset
 from fileio.readers.layers import Layer
 from fileio.readers.tables import open_table
@@ -135,24 +131,8 @@ def _no_layer(file: str, layers: list[Layer], dataset: str, what: str) -> InputE
     )
 
 
-# Most standards do not name their layers, so a boundary is also known by the words in its name.
-_BOUNDARY = "(boundary|boundaries|bounds|bnd|polygons?|poly|areas?|zones?|districts?|limits?)?"
-
-_LIKELY = {
-    "provisioning": "provision|authoritative|discrepancyagency",
-    "psap": "psap|answeringpoint",
-    "fire": "fire(?!station|hydrant)",
-    "law": "police|^(esb)?law|law(enforcement)?" + _BOUNDARY + "$",
-    "ems": "^(esb)?ems|(?<!syst)(?<!it)ems" + _BOUNDARY + "$|ambulance|medical",
-    "esz": "^es[nz]|es[nz]" + _BOUNDARY + "$|emergencyservicezone",
-    "state": f"^(states?|a1){_BOUNDARY}$",
-    "county": f"^(county|counties|a2){_BOUNDARY}$",
-    "municipality": f"^((inc(orporated)?)?muni(cipal(ity|ities)?)?|city|cities|a3){_BOUNDARY}$",
-}
-
-
 def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
-    likely = _LIKELY.get(role)
+    likely = LIKELY_BOUNDARIES.get(role)
     areas = [layer for layer in layers if layer.source and layer.shape in ("polygon", "unknown")]
     found = [layer for layer in areas if likely and re.search(likely, key(layer.name))]
     return found or [layer for layer in areas if role == "esz" and _is_zones(layer)]

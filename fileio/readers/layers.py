@@ -15,7 +15,8 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from fileio import limits
-from fileio.columns.synonyms import LIKELY_LAYERS, key
+from fileio.columns.layer_names import LIKELY_LAYERS
+from fileio.columns.synonyms import key
 from fileio.encodings import decode_loosely, read_bytes, to_utf8
 from fileio.errors import InputError
 from fileio.readers.archives import SCRATCH, scratch_in, unzip

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fileio.columns.layer_names import STANDARD_LAYERS
 from fileio.columns.mapping_file import Section
 from fileio.columns.recognize import has_required
-from fileio.columns.synonyms import STANDARD_LAYERS, key
+from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from fileio.raw_table import row_list
 from fileio.readers.layer_choice import layer_labels, likely_boundaries, named_layer

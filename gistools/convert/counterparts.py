@@ -1,81 +1,36 @@
-"""Fields that hold the same thing under different names. What a field holds is its topic."""
+"""Which of a user's headers are counterparts of a standard's field. What both hold is their topic."""
 
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from fileio.columns.synonyms import key
+from fileio.columns.synonyms import header_patterns, key, synonyms_in, with_sides
 from gistools.database.roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
 from gistools.standards import NAMES, load_standard
 
 AGENCY = "discrepancy_agency"
-SIDES = {"_l": ("l", "left"), "_r": ("r", "right")}
 
-# Before the | are standards' names, for fields that have no meaning there. After it are other headers.
-_TOPICS = {
-    AGENCY: "discrpagid source | discrepancyagencyid",
-    "updated": "| dateupdated lastupdate lastupdated lastediteddate editdate datemodified",
-    "created": "initidate createdt | createddate creationdate datecreated",
-    "editor": "reveditor updateby | lastediteduser",
-    "comment": "comment comments |",
-    "country": "country |",
-    "state": "state a1 |",
-    "county": "county a2 | countyname",
-    "municipality": "incmuni a3 city | municipality muni cityname",
-    "unincorporated": "uninccomm uninccom a4 |",
-    "neighborhood": "nbrhdcomm nbrhdcom a5 |",
-    "postal_community": "postcomm | postalcommunity",
-    "postal_code": "zipcode | zip zip5 postalcode",
-    "postal_extension": "postcodeex postcode4 zipcode4 phzip4 | zip4",
-    "location": "addtlloc addtnlloc location |",
-    "landmark": "landmkname landmarkname | landmark",
-    "building": "| bldg",
-    "longitude": "longitude long | lon lng",
-    "latitude": "latitude lat |",
-    "elevation": "elevation elev |",
-    "data_uri": "adddatauri uriadddata |",
-    "shelter": "strmsheltr strmshelter |",
-    "display_name": "dsplayname agency | displayname agencyname",
-    "service_uri": "serviceuri route |",
-    "full_name": "| fullstreetname fullstreet",
-    "legacy_full_name": "| lgcyfulst",
-    "address": "| fulladd",
-    "legacy_address": "| lgcyfuladd",
-    "esn": "| esz",
-    "submit": "| submit",
-}
 # These are common words, and so mean what a standard says only in a layer that follows it.
 _VAGUE = ("source", "route", "location")
 # What a boundary's NAME is.
 _NAMED = {"county": "county", "municipality": "municipality"}
 # The fields of emergency service zones that name who serves them.
 SERVICES = {
-    role: re.compile(f"(esb)?({words})(name|agency|dept|department|dist|district)?")
-    for role, words in {
-        "fire": "fire",
-        "law": "law|police",
-        "ems": "ems|ambulance|medical",
-        "psap": "psap",
-    }.items()
+    role: re.compile(f"(esb)?{words}(name|agency|dept|department|dist|district)?")
+    for role, words in header_patterns("services").items()
 }
 
 
 @cache
-def _index(part: int) -> dict[str, str]:
-    plain = {word: topic for topic, words in _TOPICS.items() for word in words.split("|")[part].split()}
-    sided = {
-        written: topic + side
-        for word, topic in plain.items()
-        for side, marks in SIDES.items()
-        for mark in marks
-        for written in (word + mark, mark + word)
-    }
-    return sided | plain
+def _topics(*, standard: bool) -> dict[str, str]:
+    """By the names that standards give to fields with no meaning, or else by other headers."""
+    plain = {word: topic for word, topic, rank in synonyms_in("convert") if (rank == 0) == standard}
+    return dict(sided for word, topic in plain.items() for sided in with_sides(word, topic)) | plain
 
 
 def topic_of(field: Field) -> str:
-    return field.meaning or _index(0).get(key(field.name), key(field.name))
+    return field.meaning or _topics(standard=True).get(key(field.name), key(field.name))
 
 
 def unsided(topic: str) -> str:
@@ -101,7 +56,7 @@ def headers_by_topic(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> M
         key(field.name): topic_of(field) for other in (*shipped(spec.role), spec) for field in other.fields
     }
     names |= {"name": _NAMED.get(spec.role, "display_name")}
-    for words in (names, _index(0), _index(1)):
+    for words in (names, _topics(standard=True), _topics(standard=False)):
         for word, header in ((key(header), header) for header in headers):
             if word in words and word not in _VAGUE:
                 found.setdefault(words[word], []).append(header)
@@ -113,7 +68,7 @@ def topic_named(word: str, role: str) -> str:
     """What a user means by a field's name, be it another standard's."""
     fields = (each for spec in (*shipped(role), *shipped("points")) for each in spec.fields)
     usual = next((topic_of(each) for each in fields if key(each.name) == key(word)), "")
-    return usual or _index(0).get(key(word)) or _index(1).get(key(word), word)
+    return usual or _topics(standard=True).get(key(word)) or _topics(standard=False).get(key(word), word)
 
 
 def answers_to(field: Field, word: str, role: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
-from fileio.columns.synonyms import NG911_PART, field_of, is_standard, key
+from fileio.columns.synonyms import NG911_PART, field_of, is_header_of, is_standard, key
 from fileio.geodata.names import SHAPEFILE_NAME
 from fileio.readers.declared import is_shapefile
 from gistools.database.roles import standard_headers
@@ -18,9 +18,6 @@ from gistools.standards import NAMES, load_standard
 AUTOMATIC = re.compile(
     r"(objectid|oid|fid|ogcfid)\d?|(shape|geom(etry)?)(st)?(len(g(th)?)?|area|le\d?|ar\d?)"
 )
-_NGUID = re.compile(r"\w*nguid\w*|ng(seg|add)id|(roadcl|site|esb?|psap)u(nq)?id|ne(address|street)id")
-_LINK = re.compile(r"rclnguid|roadcluid|roadunqid|nguidrdcl|ngsegid")  # an alias's or a point's road
-_ANY_ID = re.compile(r"(global|unique)?id|g?uu?id")
 SAME_SCHEMA = 0.8  # of names in common, above which a name says more than a guess at its meaning
 
 
@@ -107,11 +104,11 @@ def _field(old: Read, new: Read, before: str, after: str, dataset: str) -> Field
 def _as_id(fields: Iterable[tuple[Read, str]], dataset: str) -> str:
     meaning = ""
     for read, header in fields:
-        word, shape = key(header), read.layer.shape
-        if _LINK.fullmatch(word) and (shape in ("point", "none") or dataset != "centerlines"):
-            continue
-        if read.mapped.get("id") == header or _NGUID.fullmatch(word):
+        is_road = dataset == "centerlines" and read.layer.shape not in ("point", "none")
+        if is_header_of("centerline_id", header, "diff") and not is_road:
+            continue  # it names an alias's or a point's road
+        if read.mapped.get("id") == header or is_header_of("nguid", header, "diff"):
             return NGUID
-        if _ANY_ID.fullmatch(word) or (field_of(dataset, header) or ("",))[0] == "id":
+        if is_header_of("id", header, "diff") or (field_of(dataset, header) or ("",))[0] == "id":
             meaning = OTHER_ID
     return meaning

@@ -12,7 +12,7 @@ import shapely
 from fileio.columns.mapping_file import find_column, named_columns
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.samples import share
-from fileio.columns.synonyms import SUBSCRIBER, field_of, is_standard, key, usual_meanings
+from fileio.columns.synonyms import SUBSCRIBER, field_of, is_header_of, is_standard, key, usual_meanings
 from fileio.raw_table import labels, make_cells
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
 from fileio.readers.declared import is_shapefile
@@ -26,7 +26,6 @@ from matching.core.columns import encode, filled
 from matching.core.messages import Notice
 from matching.core.projection import Shapes
 
-_NAME = re.compile(r"(dsplay|display|district|agency|zone|esz|psap)?na?me?|label|district")
 _UNNAMED = re.compile(r"column \d+")
 
 
@@ -92,7 +91,7 @@ def read_version(opened: Opened, section: Section, without: Collection[str]) -> 
     layer, raw = opened.layer, opened.raw
     found = recognize_table(raw, Mapping({raw.dataset: section})).columns
     columns = _columns(layer, raw, [header for header in raw.readable if header not in without])
-    names = {"name": next((header for header in columns if _NAME.fullmatch(key(header))), "")}
+    names = {"name": next((header for header in columns if is_header_of("display_name", header, "diff")), "")}
     meanings = {
         meaning: header
         for meaning, header in (names | usual_meanings(raw.readable) | found).items()

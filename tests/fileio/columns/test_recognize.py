@@ -1,7 +1,7 @@
 import pytest
 
 from fileio.columns import recognize
-from fileio.columns.synonyms import READABLE, SYNONYMS
+from fileio.columns.synonyms import READABLE, SYNONYMS, dataset_synonyms
 from fileio.readers import Mapping, Question
 from tests.fileio.readers.support import MSAG, read, refusal, save
 
@@ -161,11 +161,12 @@ def test_a_name_that_only_happens_to_end_in_its_type_keeps_it(tmp_path):
     assert read(msag=save(tmp_path / "msag.csv", rows))[0]["street_type"] == ["CT", "ST"]
 
 
-@pytest.mark.parametrize("dataset", SYNONYMS)
+@pytest.mark.parametrize("dataset", READABLE)
 def test_no_synonym_has_two_meanings(dataset):
-    words = [word for words in SYNONYMS[dataset].values() for word in set(words.split()) - {"|"}]
+    words = [word for word, _ in {(word, field) for word, field, _ in dataset_synonyms(dataset)}]
     assert len(words) == len(set(words))
-    assert set(SYNONYMS[dataset]) <= set(READABLE[dataset])
+    only_here = {field for field, rows in SYNONYMS.items() if (dataset,) in rows}
+    assert only_here <= set(READABLE[dataset])
 
 
 def test_a_class_of_road_is_not_taken_for_a_type_nor_a_sidewalk_for_a_parity():
