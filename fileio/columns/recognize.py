@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fileio.columns import reconcile
-from fileio.columns.draft import ColumnChoices, Question, Sample
+from fileio.columns.choices import ColumnChoices, Question, Sample
 from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.columns.reconcile import NAME_FIELDS
 from fileio.columns.samples import BETRAYS, FITS, distinct, lack_directions, typed_names

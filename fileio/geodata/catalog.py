@@ -10,7 +10,7 @@ import pyogrio
 from fileio.geodata.domains import read_domains
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE
 from fileio.geodata.journal import Journal
-from fileio.readers.declared import catalog_items
+from fileio.readers.gdal import catalog_items
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
 from fileio.schema import Domain
 

@@ -21,7 +21,7 @@ from fileio.geodata.findings import Losses
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.names import unused_name
-from fileio.geodata.stored import read_stored
+from fileio.geodata.typed_layer import read_stored
 from fileio.raw_table import RawTable, labels
 from fileio.readers.files import open_layer, recognize_table
 from fileio.readers.formats import format_of

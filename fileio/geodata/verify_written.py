@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import pyogrio
 import shapely
 
-from fileio.geodata.columns import MEASURES
+from fileio.geodata.field_types import MEASURES
 from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format
 from fileio.geodata.model import DEFAULT

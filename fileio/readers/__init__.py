@@ -7,18 +7,18 @@
 3. `to_table`
 """
 
-from fileio.columns.draft import Question
+from fileio.columns.choices import Question
 from fileio.columns.mapping_file import Mapping, Section, read_mapping
 from fileio.columns.recognize import Recognition, recognize
 from fileio.columns.synonyms import READABLE
 from fileio.raw_table import RawTable
 from fileio.readers.canonical import Source, to_table
-from fileio.readers.features import sample_layer
 from fileio.readers.files import Files, Reading, open_gis, open_layer, read_files, recognize_table
 from fileio.readers.formats import content_hash
 from fileio.readers.layer_choice import choose_layer
 from fileio.readers.layers import Layer, list_layers
 from fileio.readers.tables import open_table
+from fileio.readers.text_layer import sample_layer
 
 __all__ = [
     "READABLE",

@@ -15,11 +15,11 @@ from fileio.columns.mapping_file import Mapping, Section
 from fileio.errors import InputError
 from fileio.raw_table import RawTable
 from fileio.readers.archives import METHODS, SCRATCH, member_name
-from fileio.readers.features import sample_layer
 from fileio.readers.formats import format_of, shapefile_parts
 from fileio.readers.layers import Layer, is_gdb_part, list_layers
 from fileio.readers.subscriber_names import is_stray_ali, stray_names
 from fileio.readers.tables import open_every_table
+from fileio.readers.text_layer import sample_layer
 from fileio.readers.workbooks import sheet_names
 from fileio.text import one_line
 from matching.core.messages import Notice

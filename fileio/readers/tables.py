@@ -16,11 +16,11 @@ from fileio.encodings import read_bytes, to_utf8
 from fileio.errors import ChoiceError, InputError, WrongDataset
 from fileio.raw_table import RawTable, row_list
 from fileio.readers.delimited import open_delimited
-from fileio.readers.features import open_dbf
 from fileio.readers.formats import content_hash, format_of
 from fileio.readers.header_row import is_remark
 from fileio.readers.nena import has_nena_header, nena_dataset, open_nena, record_length
 from fileio.readers.subscriber_names import drop_names
+from fileio.readers.text_layer import open_dbf
 from fileio.readers.workbooks import open_sheets
 from matching.core.messages import Notice
 

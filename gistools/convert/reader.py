@@ -19,8 +19,8 @@ from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.names import unused_name
 from fileio.geodata.reader import WGS84
 from fileio.raw_table import RawTable, labels
-from fileio.readers.declared import is_shapefile
 from fileio.readers.files import recognize_table
+from fileio.readers.gdal import is_shapefile
 from fileio.readers.geometry import NO_CRS, WRONG_CRS, geometry_from_columns
 from fileio.readers.layers import Layer, list_layers
 from fileio.readers.tables import open_table

@@ -18,9 +18,9 @@ from fileio.errors import InputError
 from fileio.limits import LimitError
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.canonical import to_table
-from fileio.readers.declared import Catalog, catalog_of, columns_of, is_shapefile
 from fileio.readers.files import open_boundary, open_layer, recognize_table
 from fileio.readers.formats import content_hash
+from fileio.readers.gdal import Catalog, catalog_of, columns_of, is_shapefile
 from fileio.readers.geometry import ALL_BROKEN, WRONG_CRS, geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
 from gistools.database.finding_wording import coordinates

@@ -6,7 +6,7 @@ from itertools import product
 
 from fileio.columns.synonyms import NG911_PART, field_of, is_header_of, is_standard, key
 from fileio.geodata.names import SHAPEFILE_NAME
-from fileio.readers.declared import is_shapefile
+from fileio.readers.gdal import is_shapefile
 from gistools.database.roles import standard_headers
 from gistools.diff.layers import NGUID, OTHER_ID
 from gistools.diff.reader import Read

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gistools.diff.lines import list_differences
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import Compared
-from gistools.diff.rows import list_differences
 from gistools.diff.shapes import Places
 from gistools.diff.versions import NUMBERS, STREET, Field, Version, together
 from matching.core.columns import Flags, Ints

@@ -15,7 +15,7 @@ from fileio.columns.samples import share
 from fileio.columns.synonyms import SUBSCRIBER, field_of, is_header_of, is_standard, key, usual_meanings
 from fileio.raw_table import labels, make_cells
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
-from fileio.readers.declared import is_shapefile
+from fileio.readers.gdal import is_shapefile
 from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, geometry_from_columns
 from fileio.readers.layers import GDAL_ERRORS, damaged
 from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names

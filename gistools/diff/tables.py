@@ -9,9 +9,9 @@ import pyarrow as pa
 import shapely
 from rapidfuzz import fuzz
 
+from gistools.diff.lines import list_differences
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import Compared
-from gistools.diff.rows import list_differences
 from gistools.diff.versions import Field, Version, coded, together
 from matching.core.columns import (
     Ints,

@@ -14,9 +14,9 @@ from fileio.geodata.findings import Losses
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from fileio.raw_table import labels
-from fileio.readers.declared import is_shapefile
-from fileio.readers.features import valid_utf8
+from fileio.readers.gdal import is_shapefile
 from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
+from fileio.readers.text_layer import valid_utf8
 from fileio.readers.wkb import is_flat
 
 GUID = b"msagsync:guid"  # in the metadata of a geodatabase's field of that type
