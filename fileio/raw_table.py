@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from fileio import limits
 from fileio.cell_repairs import NULL
 from fileio.text import one_line
+from matching.core.columns import Ints
 from matching.core.messages import Notice, stored_notices
 
 _SAMPLE = 300
@@ -60,6 +61,11 @@ class RawTable:
         """The headers whose cells are here."""
         names = set(self.cells.column_names)
         return [header for position, header in enumerate(self.headers, 1) if str(position) in names]
+
+    @property
+    def fids(self) -> Ints:
+        """Each feature's id in its layer, or each row's number in its table."""
+        return np.array(self.cells["fid" if "fid" in self.cells.column_names else "row"].to_numpy(), np.int64)
 
     def column(self, header: str) -> pa.ChunkedArray:
         return self.cells[str(self.headers.index(header) + 1)]

@@ -171,8 +171,8 @@ SYNONYMS: dict[str, dict[tuple[str, ...], str]] = {
     },
     "st_post_dir": {_ROADS + _POINTS: "stposdir stpostdir", _ALIASES: "astposdir aposdir aliaspod apod"},
     "st_post_mod": {
-        _ROADS
-        + _POINTS: "stposmod | sufmod postmod posmod postmodifier stnposmod pom streetnamepostmodifier",
+        _ROADS + _POINTS: """stposmod
+            | sufmod postmod posmod postmodifier stnposmod pom streetnamepostmodifier""",
         _ALIASES: "astposmod aposmod aliaspom apom",
     },
     "travel_dir": {_DATASETS: "dirtravel directionoftravel"},

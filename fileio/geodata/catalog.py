@@ -4,21 +4,16 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-import pyarrow as pa
-import pyogrio
-
+from fileio.errors import InputError
 from fileio.geodata.domains import read_domains
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE
 from fileio.geodata.journal import Journal
-from fileio.readers.gdal import catalog_items
-from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
+from fileio.readers.gdal import Layer, damaged, read_system_table, refusing_damage
 from fileio.schema import Domain
 
 NOT_KEPT = "not-kept"
-_KEPT_ITEMS = (
-    *("DEWorkspace", "DEFeatureDataset", "DEFeatureClassInfo", "DETableInfo"),
-    *("GPCodedValueDomain", "GPRangeDomain"),
-)
+_LAYERS, _DOMAINS = ("DEFeatureClassInfo", "DETableInfo"), ("GPCodedValueDomain", "GPRangeDomain")
+_KEPT_ITEMS = ("DEWorkspace", "DEFeatureDataset", *_LAYERS)
 _ITEMS = {
     "DERelationshipClassInfo": "relationship class",
     "DETopology": "topology",
@@ -38,7 +33,7 @@ _BEHAVIOURS = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class LayerDescription:
     """What a geodatabase says of one layer."""
 
     feature_dataset: str = ""
@@ -51,53 +46,54 @@ class Entry:
 
 @dataclass(frozen=True)
 class Catalog:
-    domains: dict[str, Domain] = field(default_factory=dict)
-    entries: dict[str, Entry] = field(default_factory=dict)  # by layer
+    """What a file geodatabase lists."""
+
+    layers: dict[str, LayerDescription] = field(default_factory=dict)
+    domain_codes: dict[str, dict[str, str]] = field(default_factory=dict)  # each code's description
+    not_kept: list[tuple[str, str, str]] = field(default_factory=list)  # by a copy: name, kind and message
 
 
-def read_catalog(layer: Layer, names: Collection[str], journal: Journal) -> Catalog:
-    """That of the database which holds this layer. `names` are all of its layers that are read."""
-    suffix = layer.source.lower().rpartition(".")[2]
-    if suffix not in ("gdb", "gpkg") or layer.source.startswith("GeoJSON:"):
-        return Catalog()
+def read_catalog(layer: Layer) -> Catalog | None:
+    """That of the file geodatabase which holds this layer, if one does. Broken XML is an InputError."""
+    if not layer.source.lower().endswith(".gdb"):
+        return None
     try:
-        domains = read_domains(layer.source, GEODATABASE if suffix == "gdb" else GEOPACKAGE)
-        entries = _entries(layer, journal) if suffix == "gdb" else {}
-        if suffix == "gpkg":
-            _note_unread(layer, names, journal)
-    except (*GDAL_ERRORS, pa.ArrowException, ElementTree.ParseError):
+        columns = ["Name", "Path", "Definition", "Documentation"]
+        items = read_system_table(layer, layer="GDB_Items", columns=columns, LIST_ALL_TABLES="YES")
+    except InputError:
+        return None  # ArcGIS 9 kept no such table
+    catalog = Catalog()
+    try:
+        for item in (item for item in items if item["Definition"]):
+            _add_item(catalog, item, ElementTree.fromstring(item["Definition"]))
+    except ElementTree.ParseError:
         raise damaged(layer.file) from None
-    for name in (name for name, domain in domains.items() if domain is None):
-        message = f"The domain {name} is not kept: only lists and ranges of text or numbers are."
-        journal.found("", "", "", "", name, NOT_KEPT, message)
-    return Catalog({name: domain for name, domain in domains.items() if domain}, entries)
+    return catalog
 
 
-def _entries(layer: Layer, journal: Journal) -> dict[str, Entry]:
-    entries = {}
-    for item in catalog_items(layer) or ():
-        if not item["Definition"]:
-            continue
-        name, definition = item["Name"] or "", ElementTree.fromstring(item["Definition"])
-        kind = definition.tag.rpartition("}")[2]
-        if not kind.startswith(_KEPT_ITEMS):
-            what = _ITEMS.get(kind, kind)
-            if definition.findtext("IsAttachmentRelationship") == "true":
-                message = f"The attachments of {name} are kept as a plain table, without their link."
-            else:
-                message = f"The {what} {name} is not kept. Make it again in ArcGIS if you need it."
-            journal.found(name, "", "", "", what, NOT_KEPT, message)
-        elif kind in ("DEFeatureClassInfo", "DETableInfo"):
-            entries[name] = _entry(item, definition)
-            for path, message in _BEHAVIOURS.items():
-                if definition.find(path) is not None:
-                    journal.found(name, "", "", "", "", NOT_KEPT, message)
-    return entries
+def _add_item(catalog: Catalog, item: dict[str, str | None], definition: ElementTree.Element) -> None:
+    name, kind = item["Name"] or "", definition.tag.rpartition("}")[2]
+    if kind.startswith(_DOMAINS):
+        values = definition.iter("CodedValue")
+        catalog.domain_codes[name] = {
+            each.findtext("Code") or "": each.findtext("Name") or "" for each in values
+        }
+    elif kind in _LAYERS:
+        catalog.layers[name] = _description(item, definition)
+        lost = (message for path, message in _BEHAVIOURS.items() if definition.find(path) is not None)
+        catalog.not_kept.extend((name, "", message) for message in lost)
+    elif not kind.startswith(_KEPT_ITEMS):
+        what = _ITEMS.get(kind, kind)
+        if definition.findtext("IsAttachmentRelationship") == "true":
+            message = f"The attachments of {name} are kept as a plain table, without their link."
+        else:
+            message = f"The {what} {name} is not kept. Make it again in ArcGIS if you need it."
+        catalog.not_kept.append((name, what, message))
 
 
-def _entry(item: dict[str, str | None], definition: ElementTree.Element) -> Entry:
+def _description(item: dict[str, str | None], definition: ElementTree.Element) -> LayerDescription:
     path = (item["Path"] or "").split("\\")
-    return Entry(
+    return LayerDescription(
         path[-2] if len(path) > 1 else "",
         definition.findtext("AliasName") or "",
         item["Documentation"] or "",
@@ -110,13 +106,36 @@ def _entry(item: dict[str, str | None], definition: ElementTree.Element) -> Entr
     )
 
 
+def read_for_copy(
+    layer: Layer, names: Collection[str], journal: Journal
+) -> tuple[dict[str, LayerDescription], dict[str, Domain]]:
+    """The layers' descriptions and the domains that a copy of this layer's database keeps.
+
+    The rest is a finding. `names` are all of the database's layers that are read.
+    """
+    suffix = layer.source.lower().rpartition(".")[2]
+    if suffix not in ("gdb", "gpkg") or layer.source.startswith("GeoJSON:"):
+        return {}, {}
+    with refusing_damage(layer.file):
+        domains = read_domains(layer.source, GEODATABASE if suffix == "gdb" else GEOPACKAGE)
+    catalog = read_catalog(layer) or Catalog()
+    for name, kind, message in catalog.not_kept:
+        journal.found(name, "", "", "", kind, NOT_KEPT, message)
+    if suffix == "gpkg":
+        _note_unread(layer, names, journal)
+    for name in (name for name, domain in domains.items() if domain is None):
+        message = f"The domain {name} is not kept: only lists and ranges of text or numbers are."
+        journal.found("", "", "", "", name, NOT_KEPT, message)
+    return catalog.layers, {name: domain for name, domain in domains.items() if domain}
+
+
 def _note_unread(layer: Layer, names: Collection[str], journal: Journal) -> None:
     query = (
         "SELECT table_name AS name FROM gpkg_contents "
         "UNION SELECT name FROM sqlite_master WHERE name IN ('gpkgext_relations', 'layer_styles')"
     )
     known = {name.lower() for name in (*names, "ogr_empty_table")}
-    for name in pyogrio.read_arrow(layer.source, sql=query)[1]["name"].to_pylist():
+    for name in (row["name"] for row in read_system_table(layer, sql=query)):
         if name.lower() not in known:
             message = f"{name} is not kept: a GeoPackage's views, tiles, styles and relations are not read."
             journal.found(name, "", "", "", "", NOT_KEPT, message)

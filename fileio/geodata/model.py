@@ -13,6 +13,7 @@ from matching.core.projection import Shapes
 # GDAL's keys in an Arrow field's metadata.
 WIDTH, DOMAIN = b"GDAL:OGR:width", b"GDAL:OGR:domain_name"
 ALIAS, DEFAULT = b"GDAL:OGR:alternative_name", b"GDAL:OGR:default"
+GUID = b"msagsync:guid"  # marks a geodatabase's field of that type
 
 
 @dataclass(frozen=True, eq=False)

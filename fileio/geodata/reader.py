@@ -16,18 +16,19 @@ from fileio.columns.layer_names import LIKELY_LAYERS
 from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError, InputError
-from fileio.geodata.catalog import NOT_KEPT, Catalog, Entry, read_catalog
+from fileio.geodata.catalog import NOT_KEPT, LayerDescription, read_for_copy
 from fileio.geodata.findings import Losses
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.names import unused_name
-from fileio.geodata.typed_layer import read_stored
+from fileio.geodata.typed_layer import read_typed
 from fileio.raw_table import RawTable, labels
 from fileio.readers.files import open_layer, recognize_table
 from fileio.readers.formats import format_of
-from fileio.readers.geometry import named_system, placing, shapes_from_columns
+from fileio.readers.gdal import Layer
+from fileio.readers.geometry import from_wkb, named_system, placing, shapes_from_columns
 from fileio.readers.layer_choice import choose_from_gis, choose_layer
-from fileio.readers.layers import Layer, list_layers
+from fileio.readers.layers import list_layers
 from fileio.schema import Domain
 
 WGS84 = "EPSG:4326"
@@ -43,11 +44,11 @@ def read_geodata(path: Path, mapping: Mapping, journal: Journal | None = None) -
         datasets = _datasets(listed, mapping)
         for source in dict.fromkeys(layer.source for layer in listed):
             held = [layer for layer in listed if layer.source == source]
-            catalog = read_catalog(held[0], [layer.name for layer in held], journal)
-            names = _add_domains(domains, catalog)
+            descriptions, own = read_for_copy(held[0], [layer.name for layer in held], journal)
+            names = add_domains(domains, own)
             for layer in held:
-                entry = catalog.entries.get(layer.name, Entry())
-                features = _read(layer, datasets.get(layer.name), mapping, entry, journal)
+                description = descriptions.get(layer.name, LayerDescription())
+                features = _read(layer, datasets.get(layer.name), mapping, description, journal)
                 layers[layer.name] = _with_domains(features, names)
     return Geodata({layer.name: layers[layer.name] for layer in listed}, domains)
 
@@ -76,11 +77,13 @@ def _datasets(layers: list[Layer], mapping: Mapping) -> dict[str, str]:
     return chosen
 
 
-def _read(layer: Layer, dataset: str | None, mapping: Mapping, entry: Entry, journal: Journal) -> Features:
+def _read(
+    layer: Layer, dataset: str | None, mapping: Mapping, description: LayerDescription, journal: Journal
+) -> Features:
     likely = dataset or _likely_dataset(layer)
     section = mapping.section(likely)
     if layer.source:
-        features = read_stored(layer, entry, section.encoding, journal)
+        features = read_typed(layer, description, section.encoding, journal)
     else:
         features = _read_table(layer, likely, mapping, journal)
     if features.geometry is None:
@@ -102,7 +105,7 @@ def _likely_dataset(layer: Layer) -> str:
 
 def _can_be(features: Features, crs: str) -> bool:
     assert features.geometry is not None
-    bounds = shapely.bounds(shapely.from_wkb(features.geometry.to_numpy(), on_invalid="ignore"))
+    bounds = shapely.bounds(from_wkb(features.geometry.to_numpy()))
     corners = bounds[np.isfinite(bounds).all(axis=1) & bounds.any(axis=1), :2]
     system = named_system(crs, features.name, "centerlines")
     return not len(corners) or placing(system, *np.median(corners, axis=0)) is not None
@@ -142,14 +145,14 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
 def _typed(layer: Layer, raw: RawTable, encoding: str, journal: Journal) -> pa.Table:
     """The same rows and columns of a dBASE table, which does have types. Its first record is on row 2."""
     opened = replace(layer, source=str(layer.path), shape="none", headers=raw.headers)
-    stored = read_stored(opened, Entry(), encoding, journal)
+    stored = read_typed(opened, LayerDescription(), encoding, journal)
     return stored.values.select(raw.readable).filter(np.isin(stored.fids + 2, raw.cells["row"].to_numpy()))
 
 
-def _add_domains(domains: dict[str, Domain], catalog: Catalog) -> dict[str, str]:
-    """Each one's name among those of all the databases in a folder, which may use one name for two."""
+def add_domains(domains: dict[str, Domain], more: Table[str, Domain]) -> dict[str, str]:
+    """Gives the name under which each was added, since two databases may use one name for two domains."""
     names = {}
-    for name, domain in catalog.domains.items():
+    for name, domain in more.items():
         names[name] = name if domains.get(name, domain) == domain else unused_name(name, domains)
         domains[names[name]] = replace(domain, name=names[name])
     return names

@@ -13,6 +13,7 @@ from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format
 from fileio.geodata.model import DEFAULT
 from fileio.geodata.shapes import Geometry
+from fileio.readers.gdal import as_codes
 from matching.core.columns import Flags
 from matching.core.projection import Shapes
 
@@ -28,9 +29,7 @@ def prove(
     for field, meant, kept in zip(table.schema, table.columns, read.columns, strict=False):
         if field.metadata.get(DEFAULT) in MEASURES.values():
             continue
-        if pa.types.is_dictionary(kept.type):
-            kept = pa.chunked_array([chunk.indices for chunk in kept.chunks])
-        altered = _altered(meant, kept.cast(meant.type, safe=False))
+        altered = _altered(meant, as_codes(kept).cast(meant.type, safe=False))
         if altered.any():
             old, new = (column.filter(altered).cast(pa.string()).to_pylist() for column in (meant, kept))
             messages = [f'In a {form.title} it reads as "{value or ""}".' for value in new]

@@ -20,10 +20,9 @@ from fileio.geodata.field_types import MEASURES, are_guids, fit_column
 from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format, format_for
 from fileio.geodata.journal import Journal
-from fileio.geodata.model import ALIAS, DEFAULT, Features, Geodata
+from fileio.geodata.model import ALIAS, DEFAULT, GUID, Features, Geodata
 from fileio.geodata.names import field_names, geodatabase_text, layer_names, unused_name
 from fileio.geodata.shapes import Geometry, fit_shapes
-from fileio.geodata.typed_layer import GUID
 from fileio.geodata.verify_written import prove
 from fileio.readers.archives import SCRATCH
 

@@ -15,8 +15,9 @@ from fileio.raw_table import RawTable
 from fileio.readers.canonical import Source, to_table
 from fileio.readers.files import Files, Reading, open_gis, open_layer, read_files, recognize_table
 from fileio.readers.formats import content_hash
+from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import choose_layer
-from fileio.readers.layers import Layer, list_layers
+from fileio.readers.layers import list_layers
 from fileio.readers.tables import open_table
 from fileio.readers.text_layer import sample_layer
 

@@ -17,8 +17,9 @@ from fileio.errors import InputError
 from fileio.raw_table import RawTable
 from fileio.readers.canonical import Source, to_table
 from fileio.readers.formats import content_hash
+from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import choose_from_gis, choose_layer, choose_required
-from fileio.readers.layers import Layer, list_layers
+from fileio.readers.layers import list_layers
 from fileio.readers.tables import open_table
 from fileio.readers.text_layer import read_layer
 from fileio.readers.zone_polygons import choose_zones

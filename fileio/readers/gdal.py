@@ -1,16 +1,31 @@
-"""What GIS data declares about itself: its fields' types, and a geodatabase's domains."""
+"""The one place where users' layers are opened through GDAL, within the limits and with damage refused.
 
+`text_layer` turns what is read here into text, and `fileio.geodata.typed_layer` keeps its types.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
 
+from fileio import limits
+from fileio.encodings import decode_loosely
+from fileio.errors import InputError
 from fileio.raw_table import labels
-from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
+from fileio.readers.archives import SCRATCH
+from fileio.readers.formats import format_of
+from fileio.readers.gdal_restrictions import DRIVERS
 from fileio.schema import Column
+from matching.core.columns import Ints
 
+_ERRORS = (DataSourceError, DataLayerError, OSError, ValueError, RuntimeError, pa.ArrowException)
 _SHAPEFILE_WIDTH = 254
 _KINDS = (
     (pa.types.is_string, "text"),
@@ -25,9 +40,47 @@ _KINDS = (
 
 
 @dataclass(frozen=True)
-class Catalog:
-    domains: dict[str, dict[str, str]]  # each code's description
-    feature_datasets: dict[str, str]  # by layer
+class Layer:
+    """`shape` is point, line, polygon, none or unknown. A plain table has no `source` for GDAL."""
+
+    name: str
+    file: str
+    path: Path
+    origin: Path  # what the user gave that holds it: the zip, if it was in one
+    source: str = ""
+    shape: str = "unknown"
+    headers: tuple[str, ...] = ()
+    features: int = -1
+    crs: str = ""
+
+    @property
+    def full_name(self) -> str:
+        """Tells apart layers of one name in a folder or zip."""
+        folder = self.path.parent.name
+        return "/".join([folder] * (not folder.startswith(SCRATCH)) + [self.path.name, self.name])
+
+
+@dataclass(frozen=True, eq=False)
+class LayerContents:
+    fids: pa.ChunkedArray
+    values: pa.Table
+    wkb: pa.ChunkedArray | None  # as stored, so it may have curves
+    geometry_type: str  # as pyogrio names it
+
+
+def damaged(file: str) -> InputError:
+    return InputError(
+        f"{file} cannot be read: it is cut short, damaged or not GIS data. Get a whole copy, or export it "
+        "again as a file geodatabase, GeoPackage, shapefile or GeoJSON."
+    )
+
+
+@contextmanager
+def refusing_damage(file: str) -> Iterator[None]:
+    try:
+        yield
+    except _ERRORS:
+        raise damaged(file) from None
 
 
 def is_shapefile(layer: Layer) -> bool:
@@ -35,20 +88,102 @@ def is_shapefile(layer: Layer) -> bool:
     return (layer.source or layer.path.name).lower().endswith((".shp", ".dbf"))
 
 
-def columns_of(layer: Layer) -> dict[str, Column]:
+def describe_layers(path: Path, origin: Path, source: str) -> list[Layer]:
+    """The layers of one file or geodatabase, which GDAL opens as `source`."""
+    with refusing_damage(origin.name if path.is_dir() else path.name):
+        names = [name for name, _ in pyogrio.list_layers(source)]
+        limits.LAYERS.check(len(names), origin.name)
+        infos = [pyogrio.read_info(source, layer=name) for name in names]
+    if {info["driver"] for info in infos} - {DRIVERS[format_of(path)]}:
+        raise damaged(origin.name)
+    return [
+        Layer(
+            info["layer_name"],
+            origin.name,
+            path,
+            origin,
+            source,
+            _shape(info["geometry_type"]),
+            tuple(info["fields"]),
+            info["features"],
+            info["crs"] or "",
+        )
+        for info in infos
+    ]
+
+
+def _shape(geometry_type: str | None) -> str:
+    name = (geometry_type or "none").lower().replace("curve", "line")
+    return next((shape for shape in ("polygon", "point", "line", "none") if shape in name), "unknown")
+
+
+def describe_dbf(path: Path) -> Layer:
+    source = str(path.absolute())
+    with refusing_damage(path.name):
+        info = pyogrio.read_info(source)
+    return Layer("", path.name, path, path, source, headers=tuple(info["fields"]), features=info["features"])
+
+
+def read_contents(
+    layer: Layer,
+    fields: Sequence[str] | None = None,
+    *,
+    geometry: bool = False,
+    encoding: str = "",
+    first: int | None = None,
+    times_as_text: bool = False,
+) -> LayerContents:
+    """These fields, or all, of every feature or the `first` so many. Only a shapefile needs an `encoding`."""
+    limits.COLUMNS.check(len(layer.headers), layer.file)
+    limits.ROWS.check(layer.features, layer.file)
+    geometry = geometry and layer.shape != "none"
+    with refusing_damage(layer.file):
+        meta, table = pyogrio.read_arrow(
+            layer.source,
+            layer=layer.name or None,
+            columns=None if fields is None else list(fields),
+            read_geometry=geometry,
+            encoding=encoding if encoding and is_shapefile(layer) else None,
+            max_features=first,
+            datetime_as_string=times_as_text,
+            return_fids=True,
+        )
+    # A shapefile counts its deleted records too.
+    if first is None and table.num_rows < layer.features and not is_shapefile(layer):
+        raise damaged(layer.file)
+    # The feature id comes first and the geometry last, and a field may have the name of either.
+    values = table.select(range(1, table.num_columns - geometry))
+    wkb = without_extension(table.columns[-1]) if geometry else None
+    if wkb is not None:
+        # Before any is parsed. A vertex takes at most 32 bytes.
+        limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
+    return LayerContents(table.column(0), values, wkb, meta["geometry_type"] or "")
+
+
+def read_straightened(layer: Layer, *, flat: bool, fids: Ints | None = None) -> np.ndarray:
+    """WKB from GDAL's slower reader, which alone makes curves straight pieces and survives deep nesting."""
+    with refusing_damage(layer.file):
+        read = pyogrio.raw.read(layer.source, layer=layer.name, columns=[], fids=fids, force_2d=flat)
+    return np.asarray(read[2])
+
+
+def read_system_table(layer: Layer, /, **options: Any) -> list[dict[str, Any]]:
+    """The rows of a table that the layer's database keeps about itself. The options are pyogrio's."""
+    with refusing_damage(layer.file):
+        return list(pyogrio.read_arrow(layer.source, read_geometry=False, **options)[1].to_pylist())
+
+
+def read_schema(layer: Layer) -> dict[str, pa.Field]:
+    options = {"layer": layer.name, "read_geometry": False, "use_pyarrow": True}
+    with refusing_damage(layer.file), pyogrio.open_arrow(layer.source, **options) as (_, reader):
+        return {field.name: field for field in reader.schema}
+
+
+def declared_columns(layer: Layer) -> dict[str, Column]:
     """GeoJSON and plain tables declare nothing: GDAL only guesses their types."""
-    if not layer.source or layer.source.startswith("GeoJSON:"):
+    if not (layer.source and layer.headers) or layer.source.startswith("GeoJSON:"):
         return {}
-    try:
-        with pyogrio.open_arrow(
-            layer.source, layer=layer.name, read_geometry=False, use_pyarrow=True
-        ) as opened:
-            fields = {field.name: field for field in opened[1].schema}
-    except (*GDAL_ERRORS, pa.ArrowException):
-        if not layer.headers:
-            return {}
-        raise damaged(layer.file) from None
-    widest = _SHAPEFILE_WIDTH if is_shapefile(layer) else 0
+    fields, widest = read_schema(layer), _SHAPEFILE_WIDTH if is_shapefile(layer) else 0
     pairs = zip(layer.headers, labels(layer.headers), strict=True)
     return {label: _column(fields[name], widest) for name, label in pairs if name in fields}
 
@@ -58,41 +193,24 @@ def _column(field: pa.Field, widest: int) -> Column:
     return Column(kind, int((field.metadata or {}).get(b"GDAL:OGR:width", 0)) * (kind == "text"), widest)
 
 
-def catalog_items(layer: Layer) -> list[dict[str, Any]] | None:
-    """All that is listed by the file geodatabase which holds a layer, if one does."""
-    if not layer.source.lower().endswith(".gdb"):
-        return None
+def without_extension(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if isinstance(column.type, pa.BaseExtensionType):
+        return pa.chunked_array([chunk.storage for chunk in column.chunks], column.type.storage_type)
+    return column
+
+
+def as_codes(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """GDAL gives numbers that have a coded domain as a dictionary of their descriptions."""
+    if pa.types.is_dictionary(column.type):
+        return pa.chunked_array([chunk.indices for chunk in column.chunks], column.type.index_type)
+    return column
+
+
+def valid_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """GDAL passes on the bytes of a dbf that does not name its code page."""
     try:
-        _, items = pyogrio.read_arrow(
-            layer.source,
-            layer="GDB_Items",
-            columns=["Name", "Path", "Definition", "Documentation"],
-            read_geometry=False,
-            LIST_ALL_TABLES="YES",
-        )
-        return list(items.to_pylist())
-    except (*GDAL_ERRORS, pa.ArrowException):
-        return None  # ArcGIS 9 kept no such table
-
-
-def catalog_of(layer: Layer) -> Catalog | None:
-    if (items := catalog_items(layer)) is None:
-        return None
-    try:
-        domains = {
-            item["Name"]: _codes(item["Definition"]) for item in items if _is_domain(item["Definition"])
-        }
-    except ElementTree.ParseError:
-        return None
-    paths = [(item["Path"] or "").split("\\") for item in items]
-    return Catalog(domains, {path[-1]: path[-2] for path in paths if len(path) > 1})
-
-
-def _is_domain(definition: str | None) -> bool:
-    start = (definition or "")[:200]
-    return "GPCodedValueDomain" in start or "GPRangeDomain" in start
-
-
-def _codes(definition: str) -> dict[str, str]:
-    values = ElementTree.fromstring(definition).iter("CodedValue")
-    return {value.findtext("Code") or "": value.findtext("Name") or "" for value in values}
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        values = column.cast(pa.binary()).to_pylist()
+        return pa.chunked_array([[value and decode_loosely(value) for value in values]], pa.string())
+    return column

@@ -31,6 +31,24 @@ def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, noti
     return to_wgs84(shapes_from_columns(raw, columns), crs, raw, notices)
 
 
+def placed_shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Any:
+    """The same as shapes, each None if all are broken. None where there are no coordinates to place."""
+    if not raw.cells.num_rows:
+        return np.empty(0, object)
+    wkb = geometry_from_columns(raw, columns, crs, notices)
+    if wkb is not None:
+        return from_wkb(wkb)
+    return np.full(raw.cells.num_rows, None) if any(each.code == ALL_BROKEN for each in notices) else None
+
+
+def from_wkb(wkb: Any) -> np.ndarray:
+    """Shapes, with None for any that is broken."""
+    import shapely
+
+    with np.errstate(invalid="ignore"):
+        return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
+
+
 def shapes_from_columns(raw: RawTable, columns: dict[str, str]) -> Any:
     """From x and y, or else WKT, in the table's own coordinates."""
     import shapely

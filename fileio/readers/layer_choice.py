@@ -9,7 +9,7 @@ from fileio.columns.questions import TITLES
 from fileio.columns.recognize import has_required
 from fileio.columns.synonyms import key, usual_meanings
 from fileio.errors import ChoiceError, InputError, WrongDataset
-from fileio.readers.layers import Layer
+from fileio.readers.gdal import Layer
 from fileio.readers.tables import open_table
 
 _SHAPES = {"centerlines": "line", "points": "point", "road_aliases": "none"}

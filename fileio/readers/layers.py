@@ -1,4 +1,4 @@
-"""Find the layers in GIS data."""
+"""Find the layers in a file, folder or zip of GIS data."""
 
 import json
 import os
@@ -8,11 +8,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
-
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from fileio import limits
 from fileio.columns.layer_names import LIKELY_LAYERS
@@ -21,42 +17,13 @@ from fileio.encodings import decode_loosely, read_bytes, to_utf8
 from fileio.errors import InputError
 from fileio.readers.archives import SCRATCH, scratch_in, unzip
 from fileio.readers.formats import SHAPEFILE_PARTS, format_of, refuse_cut, shapefile_parts
-from fileio.readers.gdal_restrictions import DRIVERS, tables_only, without_links
-
-GDAL_ERRORS = (DataSourceError, DataLayerError, OSError, ValueError, RuntimeError)
+from fileio.readers.gdal import Layer, damaged, describe_layers
+from fileio.readers.gdal_restrictions import tables_only, without_links
 
 # What validate and diff draw. Found in a folder of layers, they are no input of the next command.
 FINDINGS_MAP, DIFFERENCES_MAP = "findings.gpkg", "differences.gpkg"
 _LAYER_FILES = (".gpkg", ".shp", ".geojson", ".json")
 _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dbf")
-
-
-@dataclass(frozen=True)
-class Layer:
-    """`shape` is point, line, polygon, none or unknown. A plain table has no `source` for GDAL."""
-
-    name: str
-    file: str
-    path: Path
-    origin: Path  # what the user gave that holds it: the zip, if it was in one
-    source: str = ""
-    shape: str = "unknown"
-    headers: tuple[str, ...] = ()
-    features: int = -1
-    crs: str = ""
-
-    @property
-    def full_name(self) -> str:
-        """Tells apart layers of one name in a folder or zip."""
-        folder = self.path.parent.name
-        return "/".join([folder] * (not folder.startswith(SCRATCH)) + [self.path.name, self.name])
-
-
-def damaged(file: str) -> InputError:
-    return InputError(
-        f"{file} cannot be read: it is cut short, damaged or not GIS data. Get a whole copy, or export it "
-        "again as a file geodatabase, GeoPackage, shapefile or GeoJSON."
-    )
 
 
 @contextmanager
@@ -86,11 +53,11 @@ def _layers(path: Path, archive: Path | None, scratch: Path) -> list[Layer]:
             limits.LAYERS.check(len(members), origin.name)
             return [layer for member in members for layer in _layers(member, archive, scratch)]
         case "geojson":
-            layers = _gdal_layers(path, origin, _source(path, kind, scratch))
+            layers = describe_layers(path, origin, _source(path, kind, scratch))
             _refuse_skipped_features(path, layers)
             return layers
         case "gdb" | "gpkg" | "shp":
-            return _gdal_layers(path, origin, _source(path, kind, scratch))
+            return describe_layers(path, origin, _source(path, kind, scratch))
         case "dbf" if read_bytes(path, 8)[4:] == bytes(4):  # a template's table, with no records
             return [Layer(path.stem, origin.name, path, origin, headers=_dbf_fields(path), features=0)]
     if path.suffix.lower() in (*_LAYER_FILES, ".gdbtable", ".zip"):
@@ -188,33 +155,3 @@ def _source(path: Path, kind: str, scratch: Path) -> str:
         except sqlite3.Error:
             raise damaged(path.name) from None
     return str(path)
-
-
-def _gdal_layers(path: Path, origin: Path, source: str) -> list[Layer]:
-    try:
-        names = [name for name, _ in pyogrio.list_layers(source)]
-        limits.LAYERS.check(len(names), origin.name)
-        infos = [pyogrio.read_info(source, layer=name) for name in names]
-    except GDAL_ERRORS:
-        raise damaged(origin.name if path.is_dir() else path.name) from None
-    if {info["driver"] for info in infos} - {DRIVERS[format_of(path)]}:
-        raise damaged(origin.name)
-    return [
-        Layer(
-            info["layer_name"],
-            origin.name,
-            path,
-            origin,
-            source,
-            _shape(info["geometry_type"]),
-            tuple(info["fields"]),
-            info["features"],
-            info["crs"] or "",
-        )
-        for info in infos
-    ]
-
-
-def _shape(geometry_type: str | None) -> str:
-    name = (geometry_type or "none").lower().replace("curve", "line")
-    return next((shape for shape in ("polygon", "point", "line", "none") if shape in name), "unknown")

@@ -16,7 +16,8 @@ from fileio.errors import InputError
 from fileio.raw_table import RawTable
 from fileio.readers.archives import METHODS, SCRATCH, member_name
 from fileio.readers.formats import format_of, shapefile_parts
-from fileio.readers.layers import Layer, is_gdb_part, list_layers
+from fileio.readers.gdal import Layer
+from fileio.readers.layers import is_gdb_part, list_layers
 from fileio.readers.subscriber_names import is_stray_ali, stray_names
 from fileio.readers.tables import open_every_table
 from fileio.readers.text_layer import sample_layer

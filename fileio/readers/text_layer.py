@@ -1,4 +1,4 @@
-"""Read a GIS layer or a dbf into a raw table, through GDAL."""
+"""The text view of a GIS layer or a dbf: a raw table, with its geometry in WGS 84."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,20 +8,24 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyogrio
 
-from fileio import limits
 from fileio.columns.mapping_file import Mapping, Section, named_columns
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import lacking_zones, looks_like, recognize
 from fileio.columns.samples import FITS
 from fileio.columns.synonyms import is_field, key
-from fileio.encodings import decode_loosely
 from fileio.errors import InputError
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.formats import refuse_cut
-from fileio.readers.geometry import plain_to_wgs84, to_wgs84
-from fileio.readers.layers import GDAL_ERRORS, Layer, damaged
+from fileio.readers.gdal import (
+    Layer,
+    LayerContents,
+    describe_dbf,
+    read_contents,
+    read_straightened,
+    valid_utf8,
+)
+from fileio.readers.geometry import from_wkb, plain_to_wgs84, to_wgs84
 from fileio.readers.wkb import is_flat, plain_shapes
 from matching.core.messages import Notice
 
@@ -30,7 +34,14 @@ _SAMPLE = 1000
 
 def sample_layer(layer: Layer, dataset: str, mapping: Mapping) -> RawTable:
     """The first features, with every field and no geometry."""
-    return _read(layer, dataset, mapping.section(dataset), layer.headers, max_features=_SAMPLE)[0]
+    contents = read_contents(layer, layer.headers, encoding=mapping.section(dataset).encoding, first=_SAMPLE)
+    return _as_text(layer, dataset, layer.headers, contents)
+
+
+def empty_layer(layer: Layer, dataset: str) -> RawTable:
+    """A layer that has no features, with its headers."""
+    cells = make_cells([[] for _ in layer.headers], [])
+    return RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
 
 
 def read_layer(
@@ -56,10 +67,9 @@ def read_layer(
         or looks_like(header, None)
         or looks_like(header, sample.get(header))
     ]
-    geometry = geometry and layer.shape != "none"
-    raw, wkb = _read(layer, dataset, section, fields, read_geometry=geometry)
-    if raw.cells.num_rows < layer.features and not layer.source.lower().endswith(".shp"):
-        raise damaged(layer.file)
+    contents = read_contents(layer, fields, geometry=geometry, encoding=section.encoding)
+    raw, wkb = _as_text(layer, dataset, fields, contents), contents.wkb
+    del contents  # so that the typed columns are freed before the geometry is placed
     if wkb is None:
         return raw
     notices: list[Notice] = []
@@ -73,40 +83,22 @@ def open_dbf(path: Path, dataset: str, section: Section) -> RawTable:
     if path.suffix.lower() != ".dbf" or "!" in str(path.absolute()):
         raise InputError(f"{path.name} is a dBASE table. Rename it to end in .dbf, with no ! in its path.")
     refuse_cut(path)
-    source = str(path.absolute())
-    try:
-        info = pyogrio.read_info(source)
-    except GDAL_ERRORS:
-        raise damaged(path.name) from None
-    layer = Layer("", path.name, path, path, source, headers=tuple(info["fields"]), features=info["features"])
-    raw, _ = _read(layer, dataset, section, layer.headers)
+    layer = describe_dbf(path)
+    raw = _as_text(
+        layer, dataset, layer.headers, read_contents(layer, layer.headers, encoding=section.encoding)
+    )
     # Excel shows the first record on row 2, under the header.
     cells = raw.cells.drop_columns(["row", "fid"]).append_column("row", pc.add(raw.cells["fid"], 2))
     return replace(raw, cells=cells)
 
 
-def _read(
-    layer: Layer, dataset: str, section: Section, fields: Sequence[str], **options: Any
-) -> tuple[RawTable, Any]:
-    limits.COLUMNS.check(len(layer.headers), layer.file)
-    limits.ROWS.check(layer.features, layer.file)
-    options.setdefault("read_geometry", False)
-    if layer.source.lower().endswith((".shp", ".dbf")) and section.encoding:
-        options["encoding"] = section.encoding
-    try:
-        meta, table = pyogrio.read_arrow(
-            layer.source, layer=layer.name or None, columns=list(fields), return_fids=True, **options
-        )
-    except (*GDAL_ERRORS, pa.ArrowException):
-        raise damaged(layer.file) from None
-    # The feature id comes first, and a field may have the same name.
-    by_name = dict(zip(table.column_names, table.columns, strict=True))
-    cells = make_cells([], np.arange(1, table.num_rows + 1)).append_column("fid", table.column(0))
+def _as_text(layer: Layer, dataset: str, fields: Sequence[str], contents: LayerContents) -> RawTable:
+    by_name = dict(zip(contents.values.column_names, contents.values.columns, strict=True))
+    cells = make_cells([], np.arange(1, len(contents.fids) + 1)).append_column("fid", contents.fids)
     for position, field in enumerate(layer.headers, 1):
         if field in fields and field in by_name:
             cells = cells.append_column(str(position), _text(by_name[field], field))
-    raw = RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name).within_limits()
-    return raw, by_name.get(meta["geometry_name"] or "wkb_geometry") if options["read_geometry"] else None
+    return RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name).within_limits()
 
 
 def _text(column: pa.ChunkedArray, field: str) -> pa.ChunkedArray:
@@ -140,34 +132,15 @@ def _domain_text(chunk: pa.DictionaryArray, field: str) -> pa.Array:
     return pc.coalesce(chunk.dictionary.take(pc.if_else(known, chunk.indices, None)), codes)
 
 
-def valid_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """GDAL passes on the bytes of a dbf that does not name its code page."""
-    try:
-        column.validate(full=True)
-    except pa.ArrowInvalid:
-        values = column.cast(pa.binary()).to_pylist()
-        return pa.chunked_array([[value and decode_loosely(value) for value in values]], pa.string())
-    return column
-
-
 def _placed(layer: Layer, wkb: pa.ChunkedArray, crs: str, raw: RawTable, notices: list[Notice]) -> Any:
-    # Before any is parsed. A vertex takes at most 32 bytes, and is counted exactly later.
-    limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
     if plain := plain_shapes(wkb):
         return plain_to_wgs84(plain, crs, raw, notices)
-    placed = to_wgs84(_shapes(layer, wkb), crs, raw, notices)
+    placed = to_wgs84(_parsed(layer, wkb), crs, raw, notices)
     return None if placed is None else pa.array(placed, pa.binary())
 
 
-def _shapes(layer: Layer, wkb: pa.ChunkedArray) -> Any:
-    import shapely
-
+def _parsed(layer: Layer, wkb: pa.ChunkedArray) -> Any:
     stored = wkb.to_numpy()
-    # Only GDAL's slower reader turns curves into straight pieces, and survives deep nesting.
-    if not all(map(is_flat, filter(None, stored))):
-        try:
-            stored = pyogrio.raw.read(layer.source, layer=layer.name, columns=[], force_2d=True)[2]
-        except GDAL_ERRORS:
-            raise damaged(layer.file) from None
-    with np.errstate(invalid="ignore"):
-        return shapely.from_wkb(stored, on_invalid="ignore")
+    return from_wkb(
+        stored if all(map(is_flat, filter(None, stored))) else read_straightened(layer, flat=True)
+    )

@@ -15,8 +15,8 @@ from fileio.columns.recognize import has_required
 from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from fileio.raw_table import row_list
+from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import layer_labels, likely_boundaries, named_layer
-from fileio.readers.layers import Layer
 from fileio.readers.tables import may_be_outdated, name_words
 from matching.core.messages import Notice
 from matching.standardize.zones import esn_key

@@ -16,15 +16,13 @@ from fileio.errors import ChoiceError, InputError
 from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
-from fileio.geodata.names import unused_name
-from fileio.geodata.reader import WGS84
+from fileio.geodata.reader import WGS84, add_domains
 from fileio.raw_table import RawTable, labels
 from fileio.readers.files import recognize_table
-from fileio.readers.gdal import is_shapefile
+from fileio.readers.gdal import Layer, is_shapefile
 from fileio.readers.geometry import NO_CRS, WRONG_CRS, geometry_from_columns
-from fileio.readers.layers import Layer, list_layers
+from fileio.readers.layers import list_layers
 from fileio.readers.tables import open_table
-from fileio.schema import Domain
 from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
 from gistools.convert.field_map import pair
 from gistools.convert.run import Conversion
@@ -144,13 +142,8 @@ def _about(held: list[Layer], chosen: Table[str, Layer], mapping: Mapping) -> Ma
 
 def _joined(first: Geodata, second: Geodata) -> Geodata:
     """Two files may give one name to different domains."""
-    domains: dict[str, Domain] = dict(first.domains)
-    names = {}
-    for name, domain in second.domains.items():
-        names[name.encode()] = new = (
-            name if domains.get(name, domain) == domain else unused_name(name, domains)
-        )
-        domains[new] = replace(domain, name=new)
+    domains = dict(first.domains)
+    names = {old.encode(): new for old, new in add_domains(domains, second.domains).items()}
 
     def relabelled(field: pa.Field) -> pa.Field:
         new = names.get((field.metadata or {}).get(DOMAIN, b""))

@@ -9,20 +9,21 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 
 from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.columns.synonyms import GIS_DATASETS, usual_meanings
 from fileio.errors import InputError
+from fileio.geodata.catalog import Catalog, read_catalog
 from fileio.limits import LimitError
-from fileio.raw_table import RawTable, labels, make_cells
+from fileio.raw_table import RawTable
 from fileio.readers.canonical import to_table
 from fileio.readers.files import open_boundary, open_layer, recognize_table
 from fileio.readers.formats import content_hash
-from fileio.readers.gdal import Catalog, catalog_of, columns_of, is_shapefile
-from fileio.readers.geometry import ALL_BROKEN, WRONG_CRS, geometry_from_columns
-from fileio.readers.layers import GDAL_ERRORS, Layer, damaged, list_layers
+from fileio.readers.gdal import Layer, declared_columns, is_shapefile, read_straightened
+from fileio.readers.geometry import WRONG_CRS, from_wkb, placed_shapes
+from fileio.readers.layers import list_layers
+from fileio.readers.text_layer import empty_layer
 from gistools.database.finding_wording import coordinates
 from gistools.database.model import GisDatabase, GisLayer, place
 from gistools.database.roles import choose_layers, standard_headers
@@ -66,9 +67,12 @@ def read_database(
             read, said = job.result()
             layers.append(read)
             notices += [notice.about(layer.name) for notice in said]
-        catalog = catalog_of(next(iter(chosen.values())))
+        try:
+            catalog = read_catalog(next(iter(chosen.values())))
+        except InputError:
+            catalog = None  # the layers can be checked without it
     notices += _misplaced(layers, standard, catalog)
-    whole = GisDatabase(standard, place(layers), today, catalog.domains if catalog else None)
+    whole = GisDatabase(standard, place(layers), today, catalog.domain_codes if catalog else None)
     unused = [layer.name for layer in listed if layer not in chosen.values()]
     origin = listed[0].origin if len({layer.origin for layer in listed}) == 1 else path
     paths = dict.fromkeys(chosen, path)
@@ -89,15 +93,15 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, li
     )
     said = list(raw.notices)
     crs = layer.crs if layer.source else mapping.section(spec.role).crs or "EPSG:4326"
-    shapes = None if spec.shape == "none" else _shapes(raw, recognized, crs, said)
+    shapes = None if spec.shape == "none" else placed_shapes(raw, recognized, crs, said)
     fields = {header: encode(raw.column(header)) for header in raw.readable}
-    fids = raw.cells["fid" if "fid" in raw.cells.column_names else "row"].to_numpy().astype(np.int64)
+    fids = raw.fids
     read = GisLayer(
         spec,
         layer.name,
         pd.DataFrame(fields, pd.RangeIndex(raw.cells.num_rows)),
         fids,
-        schema=columns_of(layer),
+        schema=declared_columns(layer),
         headers=headers,
         meanings=_merged(meanings, usual_meanings(raw.readable) | recognized),
         table=table,
@@ -114,8 +118,7 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, li
 def open_role(layer: Layer, spec: LayerSpec, mapping: Mapping) -> RawTable:
     dataset = spec.role if spec.role in GIS_DATASETS else "centerlines"
     if not layer.features:
-        cells = make_cells([[] for _ in layer.headers], [])
-        return RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
+        return empty_layer(layer, dataset)
     if spec.role in GIS_DATASETS:
         return open_layer(layer, dataset, mapping, every_field=True)
     return open_boundary(layer, dataset, Section(), mapping)
@@ -152,16 +155,6 @@ def _addresses(
         return found.columns, None, str(error)
 
 
-def _shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Shapes | None:
-    if not raw.cells.num_rows:
-        return np.empty(0, object)
-    wkb = geometry_from_columns(raw, columns, crs, notices)
-    if wkb is not None:
-        return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
-    all_broken = any(notice.code == ALL_BROKEN for notice in notices)
-    return np.full(raw.cells.num_rows, None) if all_broken else None
-
-
 def _astray(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, lost: Flags) -> dict[int, str]:
     """Reading drops a shape at 0, 0 or off the globe. These are the wildest coordinates of each."""
     if not lost.any():
@@ -176,12 +169,7 @@ def _astray(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, lo
 
 def _as_stored(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, rows: Flags) -> Shapes:
     if layer.source:
-        try:
-            wkb = pyogrio.raw.read(layer.source, layer=layer.name, columns=[], fids=fids[rows], force_2d=True)
-        except GDAL_ERRORS:
-            raise damaged(layer.file) from None
-        with np.errstate(invalid="ignore"):
-            return np.asarray(shapely.from_wkb(wkb[2], on_invalid="ignore"))
+        return from_wkb(read_straightened(layer, flat=True, fids=fids[rows]))
     if not {"x", "y"} <= set(columns):
         return np.full(rows.sum(), None)
     x, y = (pd.to_numeric(raw.column(columns[axis]).to_pandas()[rows], errors="coerce") for axis in "xy")
@@ -192,7 +180,7 @@ def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | No
     """Exporting cures these, so they are not findings."""
     if not standard.feature_dataset:
         return []
-    held = catalog.feature_datasets if catalog else {}
+    held = {name: each.feature_dataset for name, each in catalog.layers.items()} if catalog else {}
     wrong = [
         layer.spec.name
         for layer in layers

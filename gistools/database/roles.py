@@ -7,13 +7,13 @@ from fileio.columns.mapping_file import Mapping, nearest
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError
 from fileio.geodata.names import short_names
+from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import (
     choose_from_gis,
     choose_layer,
     layer_labels,
     likely_boundaries,
 )
-from fileio.readers.layers import Layer
 from gistools.database.standard import LayerSpec, Standard
 
 

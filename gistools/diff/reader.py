@@ -4,27 +4,22 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pyarrow as pa
-import pyogrio
-import shapely
 
 from fileio.columns.mapping_file import find_column, named_columns
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.samples import share
 from fileio.columns.synonyms import SUBSCRIBER, field_of, is_header_of, is_standard, key, usual_meanings
-from fileio.raw_table import labels, make_cells
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
-from fileio.readers.gdal import is_shapefile
-from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, geometry_from_columns
-from fileio.readers.layers import GDAL_ERRORS, damaged
+from fileio.readers.gdal import as_codes, is_shapefile, read_contents, read_schema
+from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, placed_shapes
 from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names
+from fileio.readers.text_layer import empty_layer
 from gistools.database.field_types import as_text
 from gistools.diff.values import Stored
 from gistools.diff.versions import Version
 from matching.core.columns import encode, filled
 from matching.core.messages import Notice
-from matching.core.projection import Shapes
 
 _UNNAMED = re.compile(r"column \d+")
 
@@ -48,8 +43,7 @@ class Read:
 
 def open_whole(layer: Layer, dataset: str, section: Section) -> Opened:
     if layer.source and not layer.features:
-        cells = make_cells([[] for _ in layer.headers], [])
-        raw = RawTable(dataset, layer.file, labels(layer.headers), cells, layer=layer.name)
+        raw = empty_layer(layer, dataset)
     else:
         raw = open_layer(layer, dataset, Mapping({dataset: section}), every_field=True)
     withheld = _names(layer, raw, section)
@@ -98,28 +92,18 @@ def read_version(opened: Opened, section: Section, without: Collection[str]) -> 
         if header in columns
     }
     notices = list(raw.notices)
-    shapes = _shapes(layer, raw, found, section.crs, notices)
-    rows = raw.cells["fid" if "fid" in raw.cells.column_names else "row"].to_numpy().astype(np.int64)
+    shapes = placed_shapes(raw, found, section.crs, notices)
     used = ("x", "y") if {"x", "y"} <= set(found) else ("wkt",)
     return Read(
         layer,
-        Version(layer.name, rows, {name: each.values for name, each in columns.items()}, meanings, shapes),
+        Version(
+            layer.name, raw.fids, {name: each.values for name, each in columns.items()}, meanings, shapes
+        ),
         columns,
         {name: find_column(wanted, raw.headers) or wanted for name, wanted in section.columns.items()},
         [found[name] for name in used if name in found and shapes is not None and not layer.source],
         [notice for notice in notices if notice.code not in (ALL_BROKEN, SOME_BROKEN)],
     )
-
-
-def _shapes(
-    layer: Layer, raw: RawTable, found: dict[str, str], crs: str, notices: list[Notice]
-) -> Shapes | None:
-    if not raw.cells.num_rows:
-        return np.empty(0, object)
-    wkb = geometry_from_columns(raw, found, crs, notices)
-    if wkb is not None:
-        return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
-    return np.full(raw.cells.num_rows, None) if any(each.code == ALL_BROKEN for each in notices) else None
 
 
 def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Stored]:
@@ -140,22 +124,9 @@ def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Store
 
 
 def _as_stored(layer: Layer, names: list[str]) -> tuple[dict[str, pa.DataType], dict[str, pa.ChunkedArray]]:
-    """The fields' types, and the values that the usual reader simplifies: times, codes and blobs."""
+    """The fields' types, and the values that the text view simplifies: times, codes and blobs."""
     tests = (pa.types.is_timestamp, pa.types.is_dictionary, pa.types.is_binary)
-    try:
-        with pyogrio.open_arrow(
-            layer.source, layer=layer.name, columns=names, read_geometry=False, use_pyarrow=True
-        ) as opened:
-            types = {field.name: field.type for field in opened[1].schema}
-        again = [name for name, kind in types.items() if any(test(kind) for test in tests)]
-        if not again:
-            return types, {}
-        table = pyogrio.read_arrow(layer.source, layer=layer.name, columns=again, read_geometry=False)[1]
-    except (*GDAL_ERRORS, pa.ArrowException):
-        raise damaged(layer.file) from None
-    return types, {name: _codes(table[name]) for name in again}
-
-
-def _codes(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    is_coded = pa.types.is_dictionary(column.type)
-    return pa.chunked_array([chunk.indices for chunk in column.chunks]) if is_coded else column
+    types = {name: field.type for name, field in read_schema(layer).items() if name in names}
+    again = [name for name, kind in types.items() if any(test(kind) for test in tests)]
+    values = read_contents(layer, again).values if again else {}
+    return types, {name: as_codes(values[name]) for name in again}
