@@ -1,8 +1,5 @@
 """discrepancies.gpkg: the failures that have a place, for the map editor."""
 
-import shutil
-import tempfile
-from pathlib import Path
 from typing import BinaryIO
 
 import pandas as pd
@@ -10,7 +7,7 @@ import pyarrow as pa
 import shapely
 
 from fileio.reports.workbook import ranked
-from fileio.writers.geopackage import multilines, write_layer
+from fileio.writers.geopackage import MapLayer, write_geopackage
 from matching.core.results import Report, Result
 
 # Every file has both layers and all of these fields, so a map project made one month opens the next.
@@ -29,21 +26,15 @@ SCHEMA = pa.schema(
 )
 
 
-def write_geopackage(file: BinaryIO, report: Report) -> None:
+def write_failures_map(file: BinaryIO, report: Report) -> None:
     failures = pa.concat_tables([SCHEMA.empty_table(), *map(_placed, report.results.values())])
     shapes = shapely.from_wkb(failures["geometry"].to_numpy())
     linear = shapely.get_dimensions(shapes) == 1
-    layers = {
-        "failure_spots": ("Point", failures.filter(~linear), shapely.point_on_surface(shapes[~linear])),
-        "failure_stretches": ("MultiLineString", failures.filter(linear), multilines(shapes[linear])),
-    }
-    # Made on the local disk: SQLite's locks fail on many network drives.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, "discrepancies.gpkg")
-        for name, layer in layers.items():
-            write_layer(path, name, *layer)
-        with path.open("rb") as written:
-            shutil.copyfileobj(written, file)
+    spots = MapLayer(
+        "failure_spots", "Point", failures.filter(~linear), shapely.point_on_surface(shapes[~linear])
+    )
+    stretches = MapLayer("failure_stretches", "MultiLineString", failures.filter(linear), shapes[linear])
+    write_geopackage(file, [spots, stretches])
 
 
 def _placed(result: Result) -> pa.Table:

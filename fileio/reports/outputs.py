@@ -73,9 +73,9 @@ class Output:
                     file, report, sources, today, lambda sheet: progress(f"Writing {name}: {sheet}")
                 )
             elif name == GEOPACKAGE:
-                from fileio.reports.geopackage import write_geopackage
+                from fileio.reports.geopackage import write_failures_map
 
-                write_geopackage(file, report)
+                write_failures_map(file, report)
             else:
                 frame = causes.result() if name == CAUSES else report.results[Path(name).stem].records
                 write_csv(file, frame)

@@ -1,7 +1,5 @@
 """The files that `msagsync diff` writes. Each writer takes a binary file."""
 
-import shutil
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,16 +12,15 @@ import pyarrow as pa
 from fileio.readers.layers import DIFFERENCES_MAP
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import replace_files
-from fileio.writers.geopackage import write_layer
+from fileio.writers.geopackage import layers_by_shape, write_geopackage
 from gistools.diff.results import COLUMNS, OF_STRUCTURE, Differences
 from gistools.diff.wording import stories
 from gistools.diff.workbook import write_differences_workbook
-from gistools.validate.findings_map import drawable
 
 CSV, GEOPACKAGE, WORKBOOK = FILES = ("differences.csv", DIFFERENCES_MAP, "differences.xlsx")
 
 # Every file has every layer and field, so a map project made one month opens the next.
-MAP_LAYERS = {"changed_points": "Point", "changed_lines": "MultiLineString", "changed_areas": "MultiPolygon"}
+MAP_LAYERS = ("changed_points", "changed_lines", "changed_areas")
 FEATURE = pa.schema(
     [
         *((name, pa.string()) for name in ("layer", "change", "id", "record", "details")),
@@ -64,18 +61,8 @@ def write_differences_map(file: BinaryIO, differences: Differences) -> None:
     features = pd.concat(
         map(_features, [differences.lines[:0], *(each.lines for each in differences.layers)])
     )
-    shapes, dimensions = drawable(features["shape"].to_numpy(object))
     table = pa.Table.from_pandas(features[FEATURE.names], FEATURE, preserve_index=False)
-    table = table.append_column("geometry", pa.nulls(len(features)))
-    # Made on the local disk: SQLite's locks fail on many network drives.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, GEOPACKAGE)
-        for dimension, (name, kind) in enumerate(MAP_LAYERS.items()):
-            write_layer(
-                path, name, kind, table.filter(dimensions == dimension), shapes[dimensions == dimension]
-            )
-        with path.open("rb") as written:
-            shutil.copyfileobj(written, file)
+    write_geopackage(file, layers_by_shape(MAP_LAYERS, table, features["shape"].to_numpy(object)))
 
 
 def _features(lines: pd.DataFrame) -> pd.DataFrame:

@@ -1,15 +1,14 @@
 """Requests to the GIS editor: a GeoPackage with a feature for each edit, keyed by NGUID."""
 
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
+from io import BytesIO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import shapely
 
-from fileio.writers.geopackage import multilines, write_layer
+from fileio.writers.geopackage import MapLayer, write_geopackage
 from fileio.writers.nena_requests import NOTICE
 from gistools.enhance.corrections import LAYERS, NAMES, PROPOSED, labels_of
 from matching.compare.placement import Shapes, shapes_of
@@ -19,20 +18,21 @@ from review.change_requests.proposed_locations import NOWHERE, Place, propose
 
 
 def gis_request(pending: Pending, lines: Sequence[RowChange]) -> bytes:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, "requests.gpkg")
-        for dataset, layer in LAYERS.items():
-            if own := [line for line in lines if line.dataset == dataset]:
-                now = _shapes(pending, own)
-                places = _places(pending, own, now)
-                table = _attributes(own, pending.headers(dataset), [how for _, how in places], now)
-                shapes = np.array([shape for shape, _ in places], object)
-                if dataset == "points":
-                    write_layer(path, layer, "Point", table, shapely.centroid(shapes))
-                else:
-                    shapes[shapely.get_dimensions(shapes) != 1] = None
-                    write_layer(path, layer, "MultiLineString", table, multilines(shapes))
-        return path.read_bytes()
+    file = BytesIO()
+    datasets = ([line for line in lines if line.dataset == dataset] for dataset in LAYERS)
+    write_geopackage(file, (_layer(pending, own) for own in datasets if own))
+    return file.getvalue()
+
+
+def _layer(pending: Pending, lines: Sequence[RowChange]) -> MapLayer:
+    dataset, now = lines[0].dataset, _shapes(pending, lines)
+    places = _places(pending, lines, now)
+    table = _attributes(lines, pending.headers(dataset), [how for _, how in places], now)
+    shapes = np.array([shape for shape, _ in places], object)
+    if dataset == "points":
+        return MapLayer(LAYERS[dataset], "Point", table, shapely.centroid(shapes))
+    shapes[shapely.get_dimensions(shapes) != 1] = None
+    return MapLayer(LAYERS[dataset], "MultiLineString", table, shapes)
 
 
 def _shapes(pending: Pending, lines: Sequence[RowChange]) -> Shapes:
@@ -85,8 +85,7 @@ def _attributes(
         "notice": [NOTICE] * len(lines),
     }
     table = pa.table({name: pa.array(values, pa.string()) for name, values in columns.items()})
-    table = table.append_column("row_in_file", pa.array([line.row for line in lines], pa.int32()))
-    return table.append_column("geometry", pa.nulls(len(lines), pa.binary()))
+    return table.append_column("row_in_file", pa.array([line.row for line in lines], pa.int32()))
 
 
 def _shown(line: RowChange) -> list[str]:
