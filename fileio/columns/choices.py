@@ -1,4 +1,4 @@
-"""A recognition in progress."""
+"""The choices made so far while the columns of one table are recognized."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

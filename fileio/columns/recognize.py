@@ -56,21 +56,21 @@ def recognize(
     `zones` are those of the other datasets, and `dropped` is a raw table's `marks`.
     The only error is a mapping that names a column which is not there.
     """
-    draft = ColumnChoices(dataset, headers, sample, mapping.section(dataset), place)
-    _take_plain(draft)
-    _take_contextual(draft)
-    if draft.is_gis:
-        reconcile.complete_full_name(draft)
-        reconcile.gather_name_parts(draft)
-        reconcile.drop_lesser_names(draft)
-        reconcile.reconcile_zones(draft)
-    reconcile.reconcile_address(draft)
+    choices = ColumnChoices(dataset, headers, sample, mapping.section(dataset), place)
+    _take_plain(choices)
+    _take_contextual(choices)
+    if choices.is_gis:
+        reconcile.complete_full_name(choices)
+        reconcile.gather_name_parts(choices)
+        reconcile.drop_lesser_names(choices)
+        reconcile.reconcile_zones(choices)
+    reconcile.reconcile_address(choices)
     if dataset != "zones":  # passing over a polygon's field cannot cause a false match
-        _ask_about_unused(draft)
-        _ask_about_zones(draft, zones or {}, dropped or {})
-    columns = dict(sorted(draft.columns.items(), key=lambda item: headers.index(item[1])))
+        _ask_about_unused(choices)
+        _ask_about_zones(choices, zones or {}, dropped or {})
+    columns = dict(sorted(choices.columns.items(), key=lambda item: headers.index(item[1])))
     unused = tuple(header for header in headers if header not in columns.values())
-    return Recognition(columns, unused, tuple(draft.questions), _missing(draft), tuple(draft.notices))
+    return Recognition(columns, unused, tuple(choices.questions), _missing(choices), tuple(choices.notices))
 
 
 def plain_columns(dataset: str, headers: Sequence[str]) -> dict[str, list[str]]:
@@ -109,93 +109,95 @@ def _could_be(field: str, values: Sequence[str]) -> bool:
     return any(FITS[field]([value]) for value in distinct(values))
 
 
-def _missing(draft: ColumnChoices) -> tuple[str, ...]:
-    missing = [group[0] for group in _REQUIRED[draft.dataset] if not any(map(draft.is_spoken_for, group))]
+def _missing(choices: ColumnChoices) -> tuple[str, ...]:
+    missing = [group[0] for group in _REQUIRED[choices.dataset] if not any(map(choices.is_spoken_for, group))]
     for field in _SIDED:
         sides = (f"{field}_l", f"{field}_r")
-        if any(side in draft.columns for side in sides):
-            missing += [side for side in sides if not draft.is_spoken_for(side)]
+        if any(side in choices.columns for side in sides):
+            missing += [side for side in sides if not choices.is_spoken_for(side)]
     return tuple(missing)
 
 
-def _take_plain(draft: ColumnChoices) -> None:
-    filled = plain_columns(draft.dataset, [header for header in draft.open if any(draft.sample[header])])
+def _take_plain(choices: ColumnChoices) -> None:
+    filled = plain_columns(
+        choices.dataset, [header for header in choices.open if any(choices.sample[header])]
+    )
     # A schema has a legacy and an NG9-1-1 field for each of these, and often only one is filled in.
     either = {field: filled[field] for field in ("full_name", "address") if field in filled}
-    for field, rivals in (plain_columns(draft.dataset, draft.open) | either).items():
-        if field in draft.columns:
+    for field, rivals in (plain_columns(choices.dataset, choices.open) | either).items():
+        if field in choices.columns:
             continue
-        rivals = [header for header in rivals if any(draft.sample[header])] or rivals[:1]
+        rivals = [header for header in rivals if any(choices.sample[header])] or rivals[:1]
         if field in ("street", "st_name") and len(rivals) == 2:
-            rivals = _likelier_names(draft, rivals)
+            rivals = _likelier_names(choices, rivals)
         if len(rivals) == 1 or field in ("id", "x", "y"):
-            draft.take(field, rivals[0])
+            choices.take(field, rivals[0])
         else:
             for header in rivals:
-                draft.ask(header, [field, *draft.free(looks_like(header, draft.sample[header]))])
+                choices.ask(header, [field, *choices.free(looks_like(header, choices.sample[header]))])
 
 
-def _likelier_names(draft: ColumnChoices, rivals: list[str]) -> list[str]:
+def _likelier_names(choices: ColumnChoices, rivals: list[str]) -> list[str]:
     """Of a bare name and a full one, the bare one if its type is beside it, else the full one."""
-    full = [header for header in rivals if typed_names(draft.sample[header])]
+    full = [header for header in rivals if typed_names(choices.sample[header])]
     if len(full) != 1:
         return rivals
     if not any(
-        FITS["street_type"](values) for header, values in draft.sample.items() if header not in rivals
+        FITS["street_type"](values) for header, values in choices.sample.items() if header not in rivals
     ):
         return full
-    if draft.free(["full_name"]):
-        draft.take("full_name", full[0])
+    if choices.free(["full_name"]):
+        choices.take("full_name", full[0])
     return [header for header in rivals if header not in full]
 
 
-def _take_contextual(draft: ColumnChoices) -> None:
+def _take_contextual(choices: ColumnChoices) -> None:
     def turn(header: str) -> tuple[bool, bool]:
         # Streets and numbers go first, since the rest are placed by them, and blank columns last.
-        return not any(draft.sample[header]), not {"street", "number"} & set(CONTEXTUAL[key(header)])
+        return not any(choices.sample[header]), not {"street", "number"} & set(CONTEXTUAL[key(header)])
 
-    for header in sorted((header for header in draft.open if key(header) in CONTEXTUAL), key=turn):
-        values = draft.sample[header]
-        fields = [field for field in CONTEXTUAL[key(header)] if _has_room(draft, field)]
+    for header in sorted((header for header in choices.open if key(header) in CONTEXTUAL), key=turn):
+        values = choices.sample[header]
+        fields = [field for field in CONTEXTUAL[key(header)] if _has_room(choices, field)]
         if any(values):
             fields = [field for field in fields if FITS[field](values)]
-            fields = [field for field in fields if _is_placed(draft, field, header)] or fields
+            fields = [field for field in fields if _is_placed(choices, field, header)] or fields
         else:
             parts = (*LEGACY_PARTS, "number_suffix")
-            fields = [field for field in fields if field in parts and _is_placed(draft, field, header)][:1]
-        if fields == ["street_type"] and _is_second_type(draft, values):
-            draft.ask(header, fields)
+            fields = [field for field in fields if field in parts and _is_placed(choices, field, header)][:1]
+        if fields == ["street_type"] and _is_second_type(choices, values):
+            choices.ask(header, fields)
         elif len(fields) == 1 or (fields and fields[0] in _DECISIVE):
-            draft.take(draft.named(fields[0]), header)
+            choices.take(choices.named(fields[0]), header)
         elif fields:
-            draft.ask(header, fields)
+            choices.ask(header, fields)
 
 
-def _is_second_type(draft: ColumnChoices, values: Sequence[str]) -> bool:
+def _is_second_type(choices: ColumnChoices, values: Sequence[str]) -> bool:
     """Beside names that have other types of their own, a TYPE of Highway may be a class of road."""
-    names = draft.values(draft.named("street"))
+    names = choices.values(choices.named("street"))
     own = {TYPES.get(word) for name in distinct(names) for word in name.split()}
     kinds = [TYPES.get(value, value) for value in distinct(values)]
     return typed_names(names) and sum(kind in own for kind in kinds) < len(kinds) / 2
 
 
-def _has_room(draft: ColumnChoices, field: str) -> bool:
+def _has_room(choices: ColumnChoices, field: str) -> bool:
     """Whether the other headers leave room for this reading."""
-    columns = draft.columns
-    if field not in READABLE[draft.dataset] or draft.named(field) in columns:
+    columns = choices.columns
+    if field not in READABLE[choices.dataset] or choices.named(field) in columns:
         return False
     if field in ("nxx", "line"):
         return "npa" in columns and "tn" not in columns
     if field == "street":
         return not {*NAME_FIELDS, "address"} & set(columns)
     # Beside a standard's legacy part, a local TYPE or DIRECTION is about the road and not its name.
-    return not (draft.is_standard and field in columns)
+    return not (choices.is_standard and field in columns)
 
 
-def _is_placed(draft: ColumnChoices, field: str, header: str) -> bool:
+def _is_placed(choices: ColumnChoices, field: str, header: str) -> bool:
     """Whether a column stands where the field does in an address."""
-    at = {name: draft.headers.index(found) for name, found in draft.columns.items()}
-    here = draft.headers.index(header)
+    at = {name: choices.headers.index(found) for name, found in choices.columns.items()}
+    here = choices.headers.index(header)
     street, number = at.get("street", at.get("st_name", -1)), at.get("number", at.get("low", -9))
     is_direction = key(header).startswith("dir")
     match field:
@@ -209,38 +211,38 @@ def _is_placed(draft: ColumnChoices, field: str, header: str) -> bool:
             # A lone DIRECTION after the street could be either.
             return here > street and here != number + 1 and not is_direction
         case "street":
-            return any(draft.sample[header])
+            return any(choices.sample[header])
     return True
 
 
-def _ask_about_unused(draft: ColumnChoices) -> None:
-    has_parts = bool({"street", "st_name"} & set(draft.columns))
-    names = draft.values("full_name") or draft.values("address")
+def _ask_about_unused(choices: ColumnChoices) -> None:
+    has_parts = bool({"street", "st_name"} & set(choices.columns))
+    names = choices.values("full_name") or choices.values("address")
     are_typed = not has_parts and typed_names(names)
-    for header in list(draft.open):
-        is_whole = are_typed and not lack_directions(names, draft.sample[header])
-        fields = looks_like(header, draft.sample[header]) or _by_neighbor(draft, header)
-        if known := field_of(draft.dataset, header):
+    for header in list(choices.open):
+        is_whole = are_typed and not lack_directions(names, choices.sample[header])
+        fields = looks_like(header, choices.sample[header]) or _by_neighbor(choices, header)
+        if known := field_of(choices.dataset, header):
             # A second header for a field may be another field, as DIR is beside PREDIR.
             fields = [
                 field for field in fields if known[0] in ("pre_dir", "st_pre_dir") and field == "post_dir"
             ]
-        if draft.is_gis:
-            fields = _for_layer(draft, header, fields)
-        if fields := draft.free(field for field in fields if not (is_whole and field in LEGACY_PARTS)):
-            draft.ask(header, fields)
+        if choices.is_gis:
+            fields = _for_layer(choices, header, fields)
+        if fields := choices.free(field for field in fields if not (is_whole and field in LEGACY_PARTS)):
+            choices.ask(header, fields)
 
 
-def _by_neighbor(draft: ColumnChoices, header: str) -> list[str]:
+def _by_neighbor(choices: ColumnChoices, header: str) -> list[str]:
     """Letters just after the number may be its suffix, and an N just before the street its direction."""
-    at, words = draft.headers.index(header), distinct(draft.sample[header])
+    at, words = choices.headers.index(header), distinct(choices.sample[header])
     if not words or "Y" in words or OTHER.fullmatch(key(header)):
         return []
-    before, after = draft.headers[:at][-1:], draft.headers[at + 1 : at + 2]
-    if FITS["pre_dir"](list(words)) and any(draft.columns.get(name) in after for name in NAME_FIELDS):
+    before, after = choices.headers[:at][-1:], choices.headers[at + 1 : at + 2]
+    if FITS["pre_dir"](list(words)) and any(choices.columns.get(name) in after for name in NAME_FIELDS):
         return ["pre_dir"]
     is_letter = all(len(word) == 1 and word.isalpha() for word in words)
-    return ["number_suffix"] if is_letter and draft.columns.get("number") in before else []
+    return ["number_suffix"] if is_letter and choices.columns.get("number") in before else []
 
 
 def lacking_zones(columns: dict[str, str], sample: Sample) -> list[str]:
@@ -252,35 +254,35 @@ def lacking_zones(columns: dict[str, str], sample: Sample) -> list[str]:
     ]
 
 
-def _ask_about_zones(draft: ColumnChoices, zones: Zones, dropped: dict[str, list[int]]) -> None:
-    for zone in lacking_zones(draft.columns, draft.sample):
-        fields = [field for field in ZONE_COLUMNS[zone] if field in READABLE[draft.dataset]]
+def _ask_about_zones(choices: ColumnChoices, zones: Zones, dropped: dict[str, list[int]]) -> None:
+    for zone in lacking_zones(choices.columns, choices.sample):
+        fields = [field for field in ZONE_COLUMNS[zone] if field in READABLE[choices.dataset]]
         fields = fields[1:] or fields
-        if not fields or zone not in zones or set(ZONE_COLUMNS[zone]) & set(draft.given):
+        if not fields or zone not in zones or set(ZONE_COLUMNS[zone]) & set(choices.given):
             continue
         known = set(marks(zone, zones[zone]))
-        unused = {header: marks(zone, draft.sample[header]) for header in draft.open}
+        unused = {header: marks(zone, choices.sample[header]) for header in choices.open}
         for header, column in (unused | (dropped if zone == "community" else {})).items():
-            if _may_be_zone(draft, zone, header) and overlaps(zone, column, known):
-                draft.ask(header, fields)
+            if _may_be_zone(choices, zone, header) and overlaps(zone, column, known):
+                choices.ask(header, fields)
 
 
-def _may_be_zone(draft: ColumnChoices, zone: str, header: str) -> bool:
+def _may_be_zone(choices: ColumnChoices, zone: str, header: str) -> bool:
     # A standard's layer has a place for each thing, and a county may share its seat's name.
-    if header in draft.ignored or is_field(draft.dataset, header):
+    if header in choices.ignored or is_field(choices.dataset, header):
         return False
     if zone == "community" and PLACES.fullmatch(key(header)):
-        return not draft.is_standard
+        return not choices.is_standard
     return not OTHER.fullmatch(key(header))
 
 
-def _for_layer(draft: ColumnChoices, header: str, fields: list[str]) -> list[str]:
+def _for_layer(choices: ColumnChoices, header: str, fields: list[str]) -> list[str]:
     # A layer has many columns of repeated words and numbers, so for a zone the header must agree.
     unlikely = {"community", "esn"} - set(looks_like(header, None))
-    if draft.is_standard and "msag" not in key(header):
+    if choices.is_standard and "msag" not in key(header):
         unlikely.add("community")
     fields = [field for field in fields if field not in unlikely]
-    if draft.dataset != "centerlines":
+    if choices.dataset != "centerlines":
         return fields
     return [
         name for field in fields for name in ([f"{field}_l", f"{field}_r"] if field in _SIDED else [field])

@@ -1,4 +1,4 @@
-"""What a geodatabase or GeoPackage holds besides its layers' values."""
+"""What a geodatabase or GeoPackage says about itself, besides its layers' values."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field

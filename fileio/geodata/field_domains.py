@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
+from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DOMAIN
 from fileio.geodata.names import unused_name
 from fileio.schema import Domain
@@ -22,7 +22,7 @@ _STORED_AS = {
 
 
 def bind_domains(
-    tables: Sequence[pa.Table], layers: Sequence[Losses], given: Mapping[str, Domain], form: Format
+    tables: Sequence[pa.Table], layers: Sequence[LayerFindings], given: Mapping[str, Domain], form: Format
 ) -> tuple[list[pa.Table], dict[str, Domain]]:
     """The tables, whose fields name only domains that will be written, and those domains."""
     # A standard's pattern, or its list that each county fills, is nothing that a database holds.
@@ -35,7 +35,7 @@ def bind_domains(
             del given[name]
     names: dict[tuple[str, str], str] = {}  # by the given name and the type
     bound = []
-    for table, losses in zip(tables, layers, strict=True):
+    for table, findings in zip(tables, layers, strict=True):
         fields, unbound = [], []
         for field in table.schema:
             metadata = dict(field.metadata)
@@ -49,7 +49,7 @@ def bind_domains(
             why = (
                 "A shapefile has no domains" if form is SHAPEFILES else "A domain must suit its field's type"
             )
-            losses.of_field("", "not-kept", f"{why}, so these fields have none.", ", ".join(unbound))
+            findings.of_field("", "not-kept", f"{why}, so these fields have none.", ", ".join(unbound))
         bound.append(pa.Table.from_arrays(table.columns, schema=pa.schema(fields)) if fields else table)
     for name in [name for name in given if name not in names.values()]:
         _name_for(name, _own_type(given[name], form), names, given)

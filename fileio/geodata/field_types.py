@@ -1,4 +1,4 @@
-"""Each field in a type and width that the format has."""
+"""Fit each field to a type and a width that the format has."""
 
 import json
 import re
@@ -8,8 +8,8 @@ from typing import TypeAlias
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
+from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT, WIDTH, width_of
 from fileio.geodata.names import cut
 
@@ -22,27 +22,29 @@ _GUID = r"^\{[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}\}$"
 types = pa.types
 
 
-def fit_column(field: pa.Field, column: Column, form: Format, losses: Losses) -> tuple[pa.Field, Column]:
+def fit_column(
+    field: pa.Field, column: Column, form: Format, findings: LayerFindings
+) -> tuple[pa.Field, Column]:
     if types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     fit = next((fit for is_kind, fit in _FITS if is_kind(column.type)), _as_json)
     column, said = fit(column, form)
     metadata = dict(field.metadata or {})
     if said:
-        losses.of_field(field.name, "type-changed", said)
+        findings.of_field(field.name, "type-changed", said)
         metadata = {name: value for name, value in metadata.items() if name not in (WIDTH, DEFAULT)}
     if not _keeps_default(metadata.get(DEFAULT, b""), column.type, form):
         if metadata[DEFAULT] not in MEASURES.values():
             said = f"A {form.title} cannot keep this default value."
-            losses.of_field(field.name, "not-kept", said, metadata[DEFAULT].decode(errors="replace"))
+            findings.of_field(field.name, "not-kept", said, metadata[DEFAULT].decode(errors="replace"))
         del metadata[DEFAULT]
     if types.is_string(column.type):
-        column, width = _fit_text(field.name, column, 0 if said else width_of(field), form, losses)
+        column, width = _fit_text(field.name, column, 0 if said else width_of(field), form, findings)
         metadata[WIDTH] = str(width).encode()
     elif form is SHAPEFILES:
         metadata.pop(WIDTH, None)  # GDAL's own leave room for any number
     if not field.nullable and column.null_count:
-        losses.of_field(
+        findings.of_field(
             field.name, "nulls-allowed", "The field forbade nulls but has some, so it allows them."
         )
     return pa.field(field.name, column.type, field.nullable or bool(column.null_count), metadata), column
@@ -67,19 +69,23 @@ def _keeps_default(default: bytes, kind: pa.DataType, form: Format) -> bool:
     )
 
 
-def _fit_text(name: str, column: Column, width: int, form: Format, losses: Losses) -> tuple[Column, int]:
+def _fit_text(
+    name: str, column: Column, width: int, form: Format, findings: LayerFindings
+) -> tuple[Column, int]:
     if form is SHAPEFILES:
         long = pc.greater(pc.binary_length(column), DBF_WIDTH).fill_null(False)
         if whole := column.filter(long).to_pylist():
             message = f"A shapefile holds {DBF_WIDTH} bytes of text, so this value was cut."
-            losses.of_features(long.to_numpy(), name, whole, "value-cut", message)
+            findings.of_features(long.to_numpy(), name, whole, "value-cut", message)
             short = pa.array([cut(text, DBF_WIDTH).rstrip(" ") for text in whole], pa.string())
             column = pa.chunked_array(
                 [pc.replace_with_mask(column.combine_chunks(), long.combine_chunks(), short)]
             )
     longest = pc.max((pc.binary_length if form is SHAPEFILES else pc.utf8_length)(column)).as_py() or 0
     if width and longest > width:
-        losses.of_field(name, "field-widened", f"Widened from {width} to {longest}, so that no value is cut.")
+        findings.of_field(
+            name, "field-widened", f"Widened from {width} to {longest}, so that no value is cut."
+        )
     if form is SHAPEFILES:
         return column, min(DBF_WIDTH, max(width or 80, longest))
     return column, max(width, longest) if width else 0

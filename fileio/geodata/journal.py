@@ -1,10 +1,15 @@
-"""What a command changed, and what it could not do."""
+"""The journal of a command that writes GIS data: its changes, and its findings."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from fileio.columns.synonyms import usual_meanings
+from fileio.geodata.model import Features
+from matching.core.columns import Flags
 
 CHANGE_COLUMNS = ("layer", "fid", "nguid", "field", "old", "new", "step")
 FINDING_COLUMNS = ("layer", "fid", "nguid", "field", "value", "finding", "message")
@@ -46,3 +51,24 @@ def _rows(names: Sequence[str], cells: Sequence[Cells]) -> pd.DataFrame:
 
 def _joined(parts: Sequence[pd.DataFrame], names: Sequence[str]) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(columns=list(names), dtype="str"), *parts], ignore_index=True)
+
+
+@dataclass(frozen=True)
+class LayerFindings:
+    """Adds findings about one layer to a journal."""
+
+    journal: Journal
+    features: Features
+
+    def of_field(self, field: str, finding: str, message: str, value: str = "") -> None:
+        """With no field, of the whole layer."""
+        self.journal.found(self.features.name, "", "", field, value, finding, message)
+
+    def of_features(self, rows: Flags, field: str, values: Cells, finding: str, message: Cells) -> None:
+        if not np.any(rows):
+            return
+        table = self.features.values
+        header = usual_meanings(table.column_names).get("id")
+        nguids = table[header].filter(rows).to_pylist() if header else ""
+        fids = self.features.fids[rows]
+        self.journal.found(self.features.name, fids, nguids, field, values, finding, message)

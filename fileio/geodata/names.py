@@ -7,6 +7,7 @@ from itertools import count
 
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
 
+SHAPEFILE_NAME = SHAPEFILES.longest_name
 _GEODATABASE_WORDS = re.compile(
     "OBJECTID|ADD|ALTER|AND|AS|ASC|BETWEEN|BY|COLUMN|CREATE|DATE|DELETE|DESC|DROP|EXISTS|FOR|FROM|GROUP|IN|"
     "INSERT|INTO|IS|LIKE|NOT|NULL|OR|ORDER|SELECT|SET|TABLE|UPDATE|VALUES|WHERE",
@@ -82,9 +83,6 @@ def _dbf_name(name: str) -> str:
 def file_name(name: str) -> str:
     name = re.sub(r'[<>:"/\\|?*!\x00-\x1f]|^[.~ ]|[. ]$|^_(?=_MACOSX)', "_", name) or "layer"
     return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name
-
-
-SHAPEFILE_NAME = 10  # characters
 
 
 def short_names(name: str) -> tuple[str, str]:

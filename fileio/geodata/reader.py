@@ -17,8 +17,7 @@ from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError, InputError
 from fileio.geodata.catalog import NOT_KEPT, LayerDescription, read_for_copy
-from fileio.geodata.findings import Losses
-from fileio.geodata.journal import Journal
+from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.names import unused_name
 from fileio.geodata.typed_layer import read_typed
@@ -122,11 +121,11 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
     if format_of(layer.path) == "dbf":
         values = _typed(layer, raw, mapping.section(dataset).encoding, journal)
     features = Features(layer.name, values, fids)
-    losses = Losses(journal, features)
+    findings = LayerFindings(journal, features)
     for header in raw.dropped:
-        losses.of_field(header, NOT_KEPT, "This column may hold subscribers' names, which are never read.")
+        findings.of_field(header, NOT_KEPT, "This column may hold subscribers' names, which are never read.")
     for notice in raw.notices:
-        losses.of_field("", "table-notice", notice)
+        findings.of_field("", "table-notice", notice)
     columns = recognize_table(raw, mapping).columns
     if not ("wkt" in columns or {"x", "y"} <= set(columns)):
         return features
@@ -134,7 +133,7 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
     bounds = shapely.bounds(shapes)
     # 0, 0 is what a table holds for a point that was never placed.
     placed = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
-    losses.of_features(
+    findings.of_features(
         ~placed, "", "", "no-geometry", "The row has no usable coordinates, so it has no shape."
     )
     wkb = shapely.to_wkb(np.where(placed, shapes, None), flavor="iso")

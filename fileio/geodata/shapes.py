@@ -1,19 +1,38 @@
-"""A layer's geometry, as one kind that the format has."""
+"""Fit a layer's geometry to a format: one kind of shape, with coordinates that the format can store."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pyproj
 import shapely
 from shapely import GeometryType
 
-from fileio.geodata.coordinates import Grid, grid_for, storable
-from fileio.geodata.findings import Losses
-from fileio.geodata.formats import GEOPACKAGE, Format
-from fileio.geodata.model import Features
+from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format
+from fileio.geodata.journal import LayerFindings
+from fileio.geodata.model import Features, without_measures
+from matching.core.columns import Flags
 from matching.core.projection import Shapes
 
 KINDS = ("Point", "LineString", "Polygon")  # by dimension
 _COLLECT = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A geodatabase keeps coordinates as whole numbers on a grid."""
+
+    origin: int
+    scale: int  # steps to the unit
+    tolerance: str
+
+    def holds(self, values: np.ndarray) -> Flags:
+        return np.asarray((values >= self.origin) & (values < self.origin + 2**53 / self.scale))
+
+
+# GDAL's own. It chooses by the coordinate system's name, which may be absent or wrong.
+DEGREES = Grid(-400, 10**9, "0.000000008983153")
+PLANE = Grid(-2147483647, 10**4, "0.001")
+HEIGHTS = Grid(-100_000, 10**4, "0.001")  # and measures
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +43,17 @@ class Geometry:
     grid: Grid
 
 
-def fit_shapes(features: Features, form: Format, losses: Losses) -> Geometry | None:
+def fit_shapes(features: Features, form: Format, findings: LayerFindings) -> Geometry | None:
     if features.geometry is None:
         return None
     stored = features.geometry.to_numpy()
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(stored, on_invalid="fix")  # which closes rings
     unread = shapely.is_missing(shapes) & features.geometry.is_valid().to_numpy()
-    losses.of_features(unread, "", "", "geometry-lost", "Its geometry is too broken to be written.")
+    findings.of_features(unread, "", "", "geometry-lost", "Its geometry is too broken to be written.")
     shapes[shapely.is_empty(shapes)] = None
     grid = grid_for(shapes, features.crs)
-    shapes = storable(shapes, grid, form, losses)
+    shapes = storable(shapes, grid, form, findings)
     dimensions, present = shapely.get_dimensions(shapes), ~shapely.is_missing(shapes)
     declared = next((at for at, kind in enumerate(KINDS) if kind in features.geometry_type), -1)
     dimension = int(np.bincount(dimensions[present]).argmax()) if present.any() else declared
@@ -44,14 +63,14 @@ def fit_shapes(features: Features, form: Format, losses: Losses) -> Geometry | N
         return Geometry(shapes, "Unknown", -1, grid)
     dimension = max(dimension, 0)
     if is_mixed:
-        shapes = _of_one_kind(shapes, dimension, form, losses)
+        shapes = _of_one_kind(shapes, dimension, form, findings)
     multi = "Multi" in features.geometry_type or (shapely.get_type_id(shapes) > GeometryType.POLYGON).any()
     if multi:
         single = np.isin(shapely.get_type_id(shapes), range(GeometryType.MULTIPOINT))
         shapes[single] = _COLLECT[dimension](shapes[single, np.newaxis]) if single.any() else []
     has_z, flat = shapely.has_z(shapes), ~shapely.has_z(shapes) & ~shapely.is_missing(shapes)
     if has_z.any() and flat.any() and form is not GEOPACKAGE:
-        losses.of_field(
+        findings.of_field(
             "", "heights-added", f"Others have heights, so {flat.sum():,} features are at height 0."
         )
     with_z = has_z.any() or features.geometry_type.endswith(" Z")
@@ -68,7 +87,7 @@ def _named(kind: str, with_z: bool, with_m: bool) -> str:
     return f"Measured 3D {kind}" if with_z else "PointM" if kind == "Point" else f"Measured {kind}"
 
 
-def _of_one_kind(shapes: Shapes, dimension: int, form: Format, losses: Losses) -> Shapes:
+def _of_one_kind(shapes: Shapes, dimension: int, form: Format, findings: LayerFindings) -> Shapes:
     kept, lost = shapes.copy(), np.zeros(len(shapes), bool)
     odd = (shapely.get_dimensions(shapes) != dimension) & ~shapely.is_missing(shapes)
     for at in np.flatnonzero(odd | (shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION)):
@@ -81,5 +100,47 @@ def _of_one_kind(shapes: Shapes, dimension: int, form: Format, losses: Losses) -
     message = (
         f"A {form.title} holds one kind of shape in a layer. What is no {KINDS[dimension]} was left out."
     )
-    losses.of_features(lost, "", shapely.to_wkt(shapes[lost]), "geometry-lost", message)
+    findings.of_features(lost, "", shapely.to_wkt(shapes[lost]), "geometry-lost", message)
     return kept
+
+
+def grid_for(shapes: Shapes, crs: str) -> Grid:
+    bounds = shapely.bounds(shapes)
+    bounds = bounds[np.isfinite(bounds).all(axis=1)]
+    in_degrees = np.median(np.abs(bounds).max(axis=1)) <= 360 if len(bounds) else bool(crs)
+    return DEGREES if in_degrees and (not crs or pyproj.CRS(crs).is_geographic) else PLANE
+
+
+def storable(shapes: Shapes, grid: Grid, form: Format, findings: LayerFindings) -> Shapes:
+    """GDAL would stop at the first coordinate that does not fit, such as ArcGIS's mark for no height."""
+    if form is GEOPACKAGE:
+        return shapes
+    with_z, with_m = shapely.has_z(shapes), shapely.has_m(shapes)
+    points, owners = shapely.get_coordinates(shapes, include_z=True, include_m=True, return_index=True)
+
+    def having(vertices: Flags) -> Flags:
+        return np.bincount(owners[vertices], minlength=len(shapes)) > 0
+
+    fits = grid.holds if form is GEODATABASE else np.isfinite
+    astray, measured = having(~(fits(points[:, 0]) & fits(points[:, 1]))), HEIGHTS.holds(points[:, 3])
+    bad_z = with_z & having(~HEIGHTS.holds(points[:, 2])) & ~astray
+    bad_m = with_m & (having(~measured) | bad_z | (with_z.any() & ~with_z)) & ~astray
+    for rows, finding, message in (
+        (astray, "geometry-lost", f"A {form.title} cannot hold these coordinates, so it has no geometry."),
+        (bad_z, "heights-added", "Some of its heights were blank or impossible, and are 0."),
+        (
+            bad_m & having(measured),
+            "not-kept",
+            "Its M values are not kept, since some heights or Ms are blank.",
+        ),
+    ):
+        findings.of_features(rows, "", shapely.to_wkt(shapes[rows], rounding_precision=-1), finding, message)
+    shapes = np.where(astray, np.array(None), shapes)
+    if (mended := bad_z | bad_m).any():
+        shapes[mended] = shapely.transform(without_measures(shapes[mended]), _levelled, include_z=None)
+    return shapes
+
+
+def _levelled(points: np.ndarray) -> np.ndarray:
+    heights = points[:, 2:]
+    return np.column_stack([points[:, :2], np.where(HEIGHTS.holds(heights), heights, 0)])

@@ -8,8 +8,7 @@ import pyarrow.compute as pc
 import shapely
 
 from fileio.geodata.catalog import NOT_KEPT, LayerDescription
-from fileio.geodata.findings import Losses
-from fileio.geodata.journal import Journal
+from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import GUID, Features
 from fileio.raw_table import labels
 from fileio.readers.gdal import (
@@ -40,14 +39,16 @@ def read_typed(layer: Layer, description: LayerDescription, encoding: str, journ
         alias=description.alias,
         documentation=description.documentation,
     )
-    losses = Losses(journal, features)
+    findings = LayerFindings(journal, features)
     for name in (name for name, kind in description.esri_types.items() if kind == "esriFieldTypeGlobalID"):
-        losses.of_field(name, NOT_KEPT, "Global IDs keep their values, but in a plain GUID field.")
+        findings.of_field(name, NOT_KEPT, "Global IDs keep their values, but in a plain GUID field.")
     if contents.wkb is None:
         return features
-    wkb = _straight(layer, contents.wkb.cast(pa.binary()), losses)
+    wkb = _straight(layer, contents.wkb.cast(pa.binary()), findings)
     if description.has_m and not shapely.has_m(from_wkb(wkb.to_numpy())).any():
-        losses.of_field("", NOT_KEPT, "The layer allows M values but has none. The copy does not allow them.")
+        findings.of_field(
+            "", NOT_KEPT, "The layer allows M values but has none. The copy does not allow them."
+        )
     return replace(features, geometry=wkb, geometry_type=contents.geometry_type, crs=layer.crs)
 
 
@@ -74,7 +75,7 @@ def _plain(
     return field.with_type(column.type), column
 
 
-def _straight(layer: Layer, wkb: pa.ChunkedArray, losses: Losses) -> pa.ChunkedArray:
+def _straight(layer: Layer, wkb: pa.ChunkedArray, findings: LayerFindings) -> pa.ChunkedArray:
     """With curves as short straight pieces, which is all that shapely holds."""
     stored = wkb.to_numpy()
     curved = np.array([bool(each) and not is_flat(each) for each in stored], bool)
@@ -83,5 +84,5 @@ def _straight(layer: Layer, wkb: pa.ChunkedArray, losses: Losses) -> pa.ChunkedA
     straight = read_straightened(layer, flat=False)
     # A collection of collections is not flat either, and comes back as it was.
     bent = curved & np.array([bool(each) and each[1] % 8 != 7 for each in stored], bool)
-    losses.of_features(bent, "", "", "curve-straightened", "Its true curves became short straight pieces.")
+    findings.of_features(bent, "", "", "curve-straightened", "Its true curves became short straight pieces.")
     return pa.chunked_array([pa.array(np.where(curved, straight, stored), pa.binary())])

@@ -9,8 +9,8 @@ import pyogrio
 import shapely
 
 from fileio.geodata.field_types import MEASURES
-from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format
+from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT
 from fileio.geodata.shapes import Geometry
 from fileio.readers.gdal import as_codes
@@ -18,13 +18,13 @@ from matching.core.columns import Flags
 from matching.core.projection import Shapes
 
 
-def prove(
-    source: Path, name: str, table: pa.Table, geometry: Geometry | None, form: Format, losses: Losses
+def verify_layer(
+    source: Path, name: str, table: pa.Table, geometry: Geometry | None, form: Format, findings: LayerFindings
 ) -> None:
-    if not len(losses.features):
+    if not len(findings.features):
         return
     read = pyogrio.read_arrow(source, layer=None if form is SHAPEFILES else name)[1]
-    if read.num_rows != len(losses.features) and read.num_columns:
+    if read.num_rows != len(findings.features) and read.num_columns:
         raise OSError(f"only {read.num_rows:,} features of {name} were written")
     for field, meant, kept in zip(table.schema, table.columns, read.columns, strict=False):
         if field.metadata.get(DEFAULT) in MEASURES.values():
@@ -33,13 +33,13 @@ def prove(
         if altered.any():
             old, new = (column.filter(altered).cast(pa.string()).to_pylist() for column in (meant, kept))
             messages = [f'In a {form.title} it reads as "{value or ""}".' for value in new]
-            losses.of_features(altered, field.name, old, "value-altered", messages)
+            findings.of_features(altered, field.name, old, "value-altered", messages)
     if geometry:
         with np.errstate(invalid="ignore"):
             shapes = shapely.from_wkb(read.columns[-1].to_numpy(), on_invalid="fix")
         moved = _moved(geometry.shapes, shapes, (form is GEODATABASE) / geometry.grid.scale)
         message = f"A {form.title} could not hold its geometry as it was."
-        losses.of_features(moved, "", shapely.to_wkt(geometry.shapes[moved]), "geometry-lost", message)
+        findings.of_features(moved, "", shapely.to_wkt(geometry.shapes[moved]), "geometry-lost", message)
 
 
 def _altered(meant: pa.ChunkedArray, kept: pa.ChunkedArray) -> Flags:

@@ -17,13 +17,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from fileio.geodata.domains import create_database
 from fileio.geodata.field_domains import bind_domains
 from fileio.geodata.field_types import MEASURES, are_guids, fit_column
-from fileio.geodata.findings import Losses
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format, format_for
-from fileio.geodata.journal import Journal
+from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import ALIAS, DEFAULT, GUID, Features, Geodata
 from fileio.geodata.names import field_names, geodatabase_text, layer_names, unused_name
 from fileio.geodata.shapes import Geometry, fit_shapes
-from fileio.geodata.verify_written import prove
+from fileio.geodata.verify_written import verify_layer
 from fileio.readers.archives import SCRATCH
 
 _MOST_DBF_FIELDS = 255
@@ -34,30 +33,30 @@ def write_geodata(path: Path, geodata: Geodata, journal: Journal) -> None:
     if path.exists():
         raise FileExistsError(f"{path} exists")
     form = format_for(path)
-    losses = [Losses(journal, features) for features in geodata.layers.values()]
-    geometries = [fit_shapes(each.features, form, each) for each in losses]
-    tables = [_fit_fields(each, shapes, form) for each, shapes in zip(losses, geometries, strict=True)]
-    tables, domains = bind_domains(tables, losses, geodata.domains, form)
-    names = layer_names([each.features.name for each in losses], form)
-    datasets = _feature_datasets(losses, form)
+    findings = [LayerFindings(journal, features) for features in geodata.layers.values()]
+    geometries = [fit_shapes(each.features, form, each) for each in findings]
+    tables = [_fit_fields(each, shapes, form) for each, shapes in zip(findings, geometries, strict=True)]
+    tables, domains = bind_domains(tables, findings, geodata.domains, form)
+    names = layer_names([each.features.name for each in findings], form)
+    datasets = _feature_datasets(findings, form)
     # Made on the local disk: SQLite's locks fail on many network drives.
     with tempfile.TemporaryDirectory(prefix=SCRATCH, ignore_cleanup_errors=True) as scratch, _quiet_gdal():
         made = Path(scratch, "new" if form is SHAPEFILES else f"new{path.suffix.lower()}")
         made.mkdir() if form is SHAPEFILES else create_database(made, form, domains)
-        for each, name, table, geometry in zip(losses, names, tables, geometries, strict=True):
+        for each, name, table, geometry in zip(findings, names, tables, geometries, strict=True):
             if name != each.features.name:
                 each.of_field("", "renamed", f"In a {form.title} this layer is named {name}.", name)
             _note_descriptions(each, form)
             features = replace(each.features, name=name, feature_dataset=datasets.get(each.features.name, ""))
             source = _write_layer(made, features, _renamed(table, form, each), geometry, form)
-            prove(source, name, table, geometry, form, each)
+            verify_layer(source, name, table, geometry, form, each)
         # Not moved: on Windows, what leaves a temporary folder stays private to its maker.
         shutil.copytree(made, path) if made.is_dir() else shutil.copyfile(made, path)
 
 
 @contextmanager
 def _quiet_gdal() -> Iterator[None]:
-    """Its warnings are of what `prove` finds, and its errors are nearly always of a full disk."""
+    """Its warnings are of what `verify_layer` finds, and its errors are nearly always of a full disk."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="'crs' was not provided")
@@ -66,18 +65,20 @@ def _quiet_gdal() -> Iterator[None]:
         raise OSError(str(error)) from error
 
 
-def _fit_fields(losses: Losses, geometry: Geometry | None, form: Format) -> pa.Table:
-    values = losses.features.values
+def _fit_fields(findings: LayerFindings, geometry: Geometry | None, form: Format) -> pa.Table:
+    values = findings.features.values
     if not values.num_columns:
         return values
-    pairs = [fit_column(*pair, form, losses) for pair in zip(values.schema, values.columns, strict=True)]
-    fields = [_measuring(field, geometry, form, losses) for field, _ in pairs]
+    pairs = [fit_column(*pair, form, findings) for pair in zip(values.schema, values.columns, strict=True)]
+    fields = [_measuring(field, geometry, form, findings) for field, _ in pairs]
     if form is SHAPEFILES and len(fields) > _MOST_DBF_FIELDS:
-        losses.of_field("", "too-many-fields", f"ArcGIS reads only {_MOST_DBF_FIELDS} fields of a shapefile.")
+        findings.of_field(
+            "", "too-many-fields", f"ArcGIS reads only {_MOST_DBF_FIELDS} fields of a shapefile."
+        )
     return pa.Table.from_arrays([column for _, column in pairs], schema=pa.schema(fields))
 
 
-def _measuring(field: pa.Field, geometry: Geometry | None, form: Format, losses: Losses) -> pa.Field:
+def _measuring(field: pa.Field, geometry: Geometry | None, form: Format, findings: LayerFindings) -> pa.Field:
     """Shape_Length and Shape_Area are a geodatabase's own, which it keeps up to date."""
     metadata, measure = dict(field.metadata), MEASURES.get(field.name.lower())
     was_measured = metadata.get(DEFAULT) in MEASURES.values()
@@ -90,29 +91,31 @@ def _measuring(field: pa.Field, geometry: Geometry | None, form: Format, losses:
         and geometry.dimension >= least
     ):
         if not was_measured and len(geometry.shapes):
-            losses.of_field(field.name, "remeasured", "A geodatabase works this field out from the geometry.")
+            findings.of_field(
+                field.name, "remeasured", "A geodatabase works this field out from the geometry."
+            )
         metadata[DEFAULT] = measure
     elif was_measured:
         del metadata[DEFAULT]
     return field.with_metadata(metadata)
 
 
-def _renamed(table: pa.Table, form: Format, losses: Losses) -> pa.Table:
+def _renamed(table: pa.Table, form: Format, findings: LayerFindings) -> pa.Table:
     fields = []
     for field, name in zip(table.schema, field_names(table.column_names, form), strict=True):
         if name != field.name:
-            losses.of_field(field.name, "renamed", f"In a {form.title} this field is named {name}.", name)
+            findings.of_field(field.name, "renamed", f"In a {form.title} this field is named {name}.", name)
             field = field.with_name(name).with_metadata({ALIAS: field.name.encode(), **field.metadata})
         alias = field.metadata.get(ALIAS, b"").decode(errors="replace")
         if form is GEODATABASE and (kept := geodatabase_text(alias)) != alias:
-            losses.of_field(name, "not-kept", f"In a {form.title} its alias is {kept}.", alias)
+            findings.of_field(name, "not-kept", f"In a {form.title} its alias is {kept}.", alias)
             field = field.with_metadata({**field.metadata, ALIAS: kept.encode()})
         fields.append(field)
     return pa.Table.from_arrays(table.columns, schema=pa.schema(fields)) if fields else table
 
 
-def _note_descriptions(losses: Losses, form: Format) -> None:
-    features = losses.features
+def _note_descriptions(findings: LayerFindings, form: Format) -> None:
+    features = findings.features
     aliased = any(
         (each.metadata or {}).get(ALIAS, b"") not in (b"", each.name.encode())
         for each in features.values.schema
@@ -123,24 +126,24 @@ def _note_descriptions(losses: Losses, form: Format) -> None:
         "fields' aliases": form is SHAPEFILES and aliased,
     }
     if what := ", ".join(name for name, is_lost in lost.items() if is_lost):
-        losses.of_field("", "not-kept", f"A {form.title} does not keep this layer's {what}.")
+        findings.of_field("", "not-kept", f"A {form.title} does not keep this layer's {what}.")
 
 
-def _feature_datasets(layers: list[Losses], form: Format) -> dict[str, str]:
+def _feature_datasets(layers: list[LayerFindings], form: Format) -> dict[str, str]:
     """By layer. All the layers of a feature dataset must be in one coordinate system."""
     systems: dict[str, str] = {}
     held = {}
-    for losses in layers:
-        features, dataset = losses.features, losses.features.feature_dataset
+    for findings in layers:
+        features, dataset = findings.features, findings.features.feature_dataset
         if not dataset or features.geometry is None:
             continue
         if form is not GEODATABASE:
-            losses.of_field("", "not-kept", f"A {form.title} has no feature datasets.", dataset)
+            findings.of_field("", "not-kept", f"A {form.title} has no feature datasets.", dataset)
         elif systems.setdefault(dataset, features.crs) != features.crs:
             message = (
                 f"Its coordinate system is not that of {dataset}, so it lies outside that feature dataset."
             )
-            losses.of_field("", "not-kept", message, dataset)
+            findings.of_field("", "not-kept", message, dataset)
         else:
             held[features.name] = dataset
     return held

@@ -15,7 +15,7 @@ from fileio import limits
 from fileio.columns.mapping_file import Section
 from fileio.errors import InputError
 from fileio.raw_table import RawTable, labels, make_cells
-from fileio.readers.header_row import HEAD, Row, filled, find_header, header_score, is_remark, square
+from fileio.readers.header_row import HEAD, NumberedRow, filled, find_header, header_score, is_remark, square
 
 _DELIMITERS = ",\t;|"
 _LONGEST_RECORD = 50  # lines
@@ -52,7 +52,7 @@ def open_delimited(data: bytes, file: str, dataset: str, section: Section) -> Ra
     return RawTable(dataset, file, labels(headers), cells).within_limits()
 
 
-def _usual_width(rows: Sequence[Row]) -> int:
+def _usual_width(rows: Sequence[NumberedRow]) -> int:
     widths = Counter(len(row.cells) for row in rows if filled(row.cells))
     return max(widths, key=lambda width: (widths[width], width), default=1)
 
@@ -81,14 +81,14 @@ def _read_regular(data: bytes, delimiter: str, above: int, width: int, lines: in
     return make_cells(table.columns, np.arange(above + 1, lines + 1))
 
 
-def _rows(lines: list[str], delimiter: str, start: int = 0) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str, start: int = 0) -> Iterator[NumberedRow]:
     at = start
     while at < len(lines):
         cells, used = (
             (lines[at].split(delimiter), 1) if '"' not in lines[at] else _quoted(lines, at, delimiter)
         )
         if lines[at].strip():
-            yield Row(at + 1, cells)
+            yield NumberedRow(at + 1, cells)
         at += used
 
 
@@ -110,7 +110,7 @@ def _quoted(lines: list[str], at: int, delimiter: str) -> tuple[list[str], int]:
     return cells, 1
 
 
-def _refuse_cut(rows: Sequence[Row], width: int, file: str) -> None:
+def _refuse_cut(rows: Sequence[NumberedRow], width: int, file: str) -> None:
     """A file that stops in the middle of its last row has lost the rows after it too."""
     short = [row for row in rows if len(row.cells) < width and not is_remark(row.cells)]
     if short and short[-1] is rows[-1] and len(short) <= max(1, len(rows) / 50):

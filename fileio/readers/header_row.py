@@ -25,7 +25,7 @@ FOOTER = re.compile(
 
 
 @dataclass(frozen=True)
-class Row:
+class NumberedRow:
     number: int
     cells: list[str]
 
@@ -45,7 +45,7 @@ def header_score(cells: Sequence[str], section: Section) -> int:
     return known if not numbers or known >= max(3 * numbers, len(texts) / 2) else 0
 
 
-def find_header(head: Sequence[Row], section: Section, place: str) -> Row | None:
+def find_header(head: Sequence[NumberedRow], section: Section, place: str) -> NumberedRow | None:
     """The header among a file's first rows. A record is never taken for it: it may hold a name."""
     if section.header_row == 0:
         return None
@@ -72,7 +72,7 @@ def find_header(head: Sequence[Row], section: Section, place: str) -> Row | None
     return None
 
 
-def _is_wordy(row: Row) -> bool:
+def _is_wordy(row: NumberedRow) -> bool:
     texts = filled(row.cells)
     return bool(texts) and not any(text[0].isdigit() or _NUMERIC.fullmatch(text) for text in texts)
 
@@ -84,7 +84,7 @@ def _shape(cell: str) -> str:
 class _Ragged:
     """Judges rows that have more or fewer cells than the header."""
 
-    def __init__(self, rows: Sequence[Row], headers: Sequence[str], dataset: str) -> None:
+    def __init__(self, rows: Sequence[NumberedRow], headers: Sequence[str], dataset: str) -> None:
         self.dataset, self.width = dataset, len(headers)
         whole = [row.cells for row in rows if len(row.cells) == self.width and filled(row.cells)]
         self.shapes = [set(map(_shape, column)) for column in zip(*whole[:2000], strict=True)]
@@ -120,7 +120,9 @@ def is_remark(cells: Sequence[str]) -> bool:
     return words[0] == texts[0] and not typed_names(words) and all(FOOTER.fullmatch(word) for word in words)
 
 
-def square(rows: Sequence[Row], headers: Sequence[str], dataset: str, *, sheet: bool = False) -> pa.Table:
+def square(
+    rows: Sequence[NumberedRow], headers: Sequence[str], dataset: str, *, sheet: bool = False
+) -> pa.Table:
     """Rows as columns. A row whose cells may be shifted gets a problem.
 
     On a sheet, cells to the right of the last header are columns too, or notes beside a row.

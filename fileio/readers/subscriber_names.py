@@ -13,6 +13,9 @@ from fileio.errors import InputError
 from fileio.raw_table import RawTable
 from matching.core.messages import Notice
 
+TELEPHONE = r"(\+?1\W?)?\(?[2-9]\d\d\W{0,2}\d{3}\W?\d{4}"
+_PERSON = re.compile(r"(first|last|middle|full|sur|account|billing)?name|first|last")
+
 
 def is_name_header(dataset: str, header: str) -> bool:
     word = key(header)
@@ -55,11 +58,6 @@ def drop_names(raw: RawTable, section: Section) -> RawTable:
 def may_be_names(header: str, values: list[str]) -> bool:
     is_known = is_field("ali", header) or OTHER.fullmatch(key(header))
     return not (is_known or "community" in looks_like(header, None)) and might_be_people(values)
-
-
-TELEPHONE = r"(\+?1\W?)?\(?[2-9]\d\d\W{0,2}\d{3}\W?\d{4}"
-
-_PERSON = re.compile(r"(first|last|middle|full|sur|account|billing)?name|first|last")
 
 
 def _is_other_data(raw: RawTable, mapping: Mapping) -> bool:

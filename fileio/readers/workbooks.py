@@ -15,7 +15,7 @@ from fileio.columns.mapping_file import Section, nearest
 from fileio.columns.synonyms import key
 from fileio.errors import ChoiceError, InputError
 from fileio.raw_table import RawTable, labels
-from fileio.readers.header_row import HEAD, Row, filled, find_header, square
+from fileio.readers.header_row import HEAD, NumberedRow, filled, find_header, square
 from fileio.text import one_line
 from matching.core.messages import Notice
 
@@ -62,9 +62,9 @@ def sheet_names(path: Path) -> list[str]:
     return names
 
 
-def _grids(path: Path, choose: Callable[[dict[str, bool]], list[str]]) -> dict[str, list[Row]]:
+def _grids(path: Path, choose: Callable[[dict[str, bool]], list[str]]) -> dict[str, list[NumberedRow]]:
     """The filled rows of the sheets that are chosen from all, which come with whether they are visible."""
-    grids: dict[str, list[Row]] = {}
+    grids: dict[str, list[NumberedRow]] = {}
     memory, cells = limits.workbook_memory(path.stat().st_size), 0
     with closing(_messages(path, memory, choose)) as messages:
         for kind, value in messages:
@@ -76,7 +76,7 @@ def _grids(path: Path, choose: Callable[[dict[str, bool]], list[str]]) -> dict[s
             else:
                 cells += width * len(value)
                 memory.check(cells * _CELL_BYTES / limits.MB, place)
-                rows += (Row(*row) for row in value)
+                rows += (NumberedRow(*row) for row in value)
     return grids
 
 
@@ -130,14 +130,14 @@ def _wanted(names: list[str], hidden: list[str], section: Section, file: str) ->
     return [by_key[key(part)] for part in parts]
 
 
-def _table(rows: list[Row], file: str, sheet: str, dataset: str, section: Section) -> RawTable:
+def _table(rows: list[NumberedRow], file: str, sheet: str, dataset: str, section: Section) -> RawTable:
     header = find_header(rows[: max(HEAD, section.header_row or 0)], section, f"{file} ({sheet})")
     headers = [""] * len(rows[0].cells)
     if header:
         last = max(i for i, cell in enumerate(header.cells, 1) if cell.strip())
         headers = header.cells[:last]
         rows = [
-            row if filled(row.cells[last:]) else Row(row.number, row.cells[:last])
+            row if filled(row.cells[last:]) else NumberedRow(row.number, row.cells[:last])
             for row in rows
             if row.number > header.number
         ]

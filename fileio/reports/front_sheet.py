@@ -5,30 +5,22 @@ from datetime import date
 from importlib.metadata import version
 
 from openpyxl import Workbook
-from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
 
 from fileio.readers import Source
 from fileio.reports import wording
 from fileio.reports.summary import notices
 from fileio.writers.xlsx import (
-    COUNT,
+    GREEN,
+    GREY,
     NAVY,
-    PERCENT,
-    RULE,
-    append_row,
-    header_cell,
-    line_count,
-    new_sheet,
-    put,
+    RED,
+    Page,
+    calibri,
 )
 from matching.core.comparisons import FAILURES, OUTCOMES
 from matching.core.results import FORMULA, Report, Result
 
 TITLE = "GIS, MSAG and ALI synchronization"
-WIDTHS = (31, *[11.5] * 9)
-GREEN, RED, GREY = "1E7145", "B3261E", "595959"
 RATE_HEADERS = (
     "Rate",
     "Result",
@@ -39,60 +31,6 @@ RATE_HEADERS = (
     "Eligible",
     "Matched",
 )
-
-
-def calibri(color: str = "000000", size: int = 11, bold: bool = False) -> Font:
-    return Font(name="Calibri", size=size, bold=bold, color=color)
-
-
-class Page:
-    """A sheet written from the top down, in headings, paragraphs and small tables."""
-
-    def __init__(self, workbook: Workbook, title: str) -> None:
-        self.sheet = new_sheet(workbook, title)
-        self.sheet.page_setup.orientation = "portrait"
-        self.sheet.sheet_view.showGridLines = False
-        for position, width in enumerate(WIDTHS, 1):
-            self.sheet.column_dimensions[get_column_letter(position)].width = width
-        self.rows = 0
-
-    def append(self, *cells: Cell, lines: float = 1) -> None:
-        self.rows += 1
-        append_row(self.sheet, self.rows, cells, lines)
-
-    def cell(self, value: object, font: Font | None = None, align: str = "left") -> Cell:
-        cell = put(WriteOnlyCell(self.sheet), value)
-        cell.font = font or calibri()
-        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=True)
-        return cell
-
-    def text(self, text: str, label: str | None = None, font: Font | None = None) -> None:
-        """A paragraph across the page, beside its label if it has one."""
-        labels = [] if label is None else [self.cell(label, calibri(GREY))]
-        scale = (font or calibri()).size / 11
-        lines = line_count(text, sum(WIDTHS[len(labels) :]) / scale)
-        self.append(*labels, self.cell(text, font), lines=lines * scale)
-        first, last = get_column_letter(len(labels) + 1), get_column_letter(len(WIDTHS))
-        self.sheet.merged_cells.add(f"{first}{self.rows}:{last}{self.rows}")
-
-    def heading(self, text: str) -> None:
-        self.append(lines=0.5)
-        self.text(text, font=calibri(NAVY, 13, bold=True))
-
-    def table(self, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        """The first column names the row. Whole numbers are counts, and others are rates."""
-        lines = max(line_count(header, WIDTHS[1]) for header in headers[1:])
-        titles = [header_cell(self.sheet, text, "right" if at else "left") for at, text in enumerate(headers)]
-        self.append(*titles, lines=lines)
-        for row in rows:
-            cells = [self.cell(value, align="right" if at else "left") for at, value in enumerate(row)]
-            for cell in cells:
-                cell.border = RULE
-                cell.number_format = PERCENT if isinstance(cell.value, float) else COUNT
-                if cell.value in ("pass", "FAIL"):
-                    cell.font = calibri(GREEN if cell.value == "pass" else RED, bold=True)
-            self.append(*cells)
-        self.append(lines=0.25)
 
 
 def add_front_sheet(workbook: Workbook, report: Report, sources: Sequence[Source], today: date) -> None:

@@ -1,4 +1,4 @@
-"""Any frame as sheets of a write-only workbook, ready to filter and to print."""
+"""Excel workbooks: tables that are ready to filter and print, a `Page` of text, and long tables streamed."""
 
 import io
 import re
@@ -6,9 +6,14 @@ import textwrap
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from io import BytesIO, RawIOBase
+from itertools import chain, islice
 from typing import Any, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -23,13 +28,26 @@ TALLEST_ROW = 409  # points
 
 TEXT, COUNT, PERCENT = "@", "#,##0", '0.00"%"'
 NAVY = "1F3864"
+GREEN, RED, GREY = "1E7145", "B3261E", "595959"
 RULE = Border(bottom=Side("thin", color="D9D9D9"))
 WIDEST = 44  # characters
+PAGE_WIDTHS = (31, *[11.5] * 9)
+SAMPLE = 200  # rows that decide the columns' widths
 LINE_HEIGHT = 15  # points
 CHUNK_ROWS = 10_000
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 NOT_IN_TITLES = re.compile(r"[\\/*?:\[\]]")
+# Excel reads _x0041_ as A, unless its first underscore is written the same way.
+ESCAPES = (
+    ("&", "&amp;"),
+    ("<", "&lt;"),
+    (">", "&gt;"),
+    (r"\r", "&#13;"),
+    (r"_(x[0-9A-Fa-f]{4}_)", r"_x005F_\1"),
+    (r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]", "\ufffd"),
+)
+END_OF_ROWS = b"</sheetData>"
 
 
 @contextmanager
@@ -66,7 +84,7 @@ def put(cell: Cell, value: object) -> Cell:
 
 def header_cell(sheet: WriteOnlyWorksheet, text: str, align: str = "left") -> Cell:
     cell = put(WriteOnlyCell(sheet), text)
-    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+    cell.font = calibri("FFFFFF", bold=True)
     cell.fill = PatternFill("solid", fgColor=NAVY)
     cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=True)
     return cell
@@ -189,3 +207,144 @@ def _values(column: "pd.Series[Any]") -> list[Any]:
         column = column.map({True: "Yes", False: "No"})
     values = zip(column.tolist(), column.isna().tolist(), strict=True)
     return [None if missing or value == "" else value for value, missing in values]
+
+
+def calibri(color: str = "000000", size: int = 11, bold: bool = False) -> Font:
+    return Font(name="Calibri", size=size, bold=bold, color=color)
+
+
+class Page:
+    """A sheet written from the top down, in headings, paragraphs and small tables."""
+
+    def __init__(self, workbook: Workbook, title: str) -> None:
+        self.sheet = new_sheet(workbook, title)
+        self.sheet.page_setup.orientation = "portrait"
+        self.sheet.sheet_view.showGridLines = False
+        for position, width in enumerate(PAGE_WIDTHS, 1):
+            self.sheet.column_dimensions[get_column_letter(position)].width = width
+        self.rows = 0
+
+    def append(self, *cells: Cell, lines: float = 1) -> None:
+        self.rows += 1
+        append_row(self.sheet, self.rows, cells, lines)
+
+    def cell(self, value: object, font: Font | None = None, align: str = "left") -> Cell:
+        cell = put(WriteOnlyCell(self.sheet), value)
+        cell.font = font or calibri()
+        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=True)
+        return cell
+
+    def text(self, text: str, label: str | None = None, font: Font | None = None) -> None:
+        """A paragraph across the page, beside its label if it has one."""
+        labels = [] if label is None else [self.cell(label, calibri(GREY))]
+        scale = (font or calibri()).size / 11
+        lines = line_count(text, sum(PAGE_WIDTHS[len(labels) :]) / scale)
+        self.append(*labels, self.cell(text, font), lines=lines * scale)
+        first, last = get_column_letter(len(labels) + 1), get_column_letter(len(PAGE_WIDTHS))
+        self.sheet.merged_cells.add(f"{first}{self.rows}:{last}{self.rows}")
+
+    def heading(self, text: str) -> None:
+        self.append(lines=0.5)
+        self.text(text, font=calibri(NAVY, 13, bold=True))
+
+    def table(self, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        """The first column names the row. Whole numbers are counts, and others are rates."""
+        lines = max(line_count(header, PAGE_WIDTHS[1]) for header in headers[1:])
+        titles = [header_cell(self.sheet, text, "right" if at else "left") for at, text in enumerate(headers)]
+        self.append(*titles, lines=lines)
+        for row in rows:
+            cells = [self.cell(value, align="right" if at else "left") for at, value in enumerate(row)]
+            for cell in cells:
+                cell.border = RULE
+                cell.number_format = PERCENT if isinstance(cell.value, float) else COUNT
+                if cell.value in ("pass", "FAIL"):
+                    cell.font = calibri(GREEN if cell.value == "pass" else RED, bold=True)
+            self.append(*cells)
+        self.append(lines=0.25)
+
+
+class _Outbox(RawIOBase):
+    """A file that cannot seek, and hands on what is written to it."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._parts.append(bytes(data))
+        return len(data)
+
+    def take(self) -> bytes:
+        parts, self._parts = self._parts, []
+        return b"".join(parts)
+
+
+def xlsx_chunks(title: str, table: pd.DataFrame) -> Iterator[bytes]:
+    """A frame that is at hand, with every cell as text."""
+    pieces = (
+        pa.table(
+            [pa.array(column).cast(pa.string()) for _, column in table[at : at + CHUNK_ROWS].items()],
+            list(table.columns),
+        )
+        for at in range(0, len(table), CHUNK_ROWS)
+    )
+    return xlsx_stream(title, list(table.columns), pieces, len(table))
+
+
+def xlsx_stream(
+    title: str, headers: Sequence[str], pieces: Iterator[pa.Table], count: int
+) -> Iterator[bytes]:
+    """A workbook that is sent while it is made. `count` is the number of rows in all the pieces.
+
+    openpyxl gives no byte until it has every row, and takes minutes over a million. So it makes the
+    workbook with only the headers, and the rows are put into its sheets on their way out.
+    """
+    first = list(islice(pieces, 1))
+    samples = [column.to_pylist() for piece in first for column in piece.slice(0, SAMPLE).columns]
+    blank, sizes = _blank_workbook(title, headers, samples or [[]] * len(headers), count)
+    rows = chain.from_iterable(map(_xml_rows, chain(first, pieces)))
+    outbox = _Outbox()
+    with blank, ZipFile(outbox, "w", ZIP_DEFLATED, compresslevel=1) as workbook:
+        for name in blank.namelist():
+            start, mark, end = blank.read(name).partition(END_OF_ROWS)
+            own = islice(rows, sizes.get(name, 0))
+            with workbook.open(name, "w") as member:
+                member.write(start)
+                while chunk := b"".join(islice(own, CHUNK_ROWS)):
+                    member.write(chunk)
+                    yield outbox.take()
+                member.write(mark + end)
+    yield outbox.take()
+
+
+def _blank_workbook(
+    title: str, headers: Sequence[str], samples: Sequence[Sequence[object]], count: int
+) -> tuple[ZipFile, dict[str, int]]:
+    """The workbook with no rows, and how many belong in each of its sheets' files."""
+    file, sizes, most = BytesIO(), {}, SHEET_ROWS - 1
+    with new_workbook(file) as workbook:
+        for part, start in enumerate(range(0, max(count, 1), most), 1):
+            size = sizes[f"xl/worksheets/sheet{part}.xml"] = min(count - start, most)
+            sheet = new_sheet(workbook, title, part)
+            for at, (header, values) in enumerate(zip(headers, samples, strict=True), 1):
+                width = min(column_width(header, values), WIDEST)
+                sheet.column_dimensions[get_column_letter(at)].width = width
+            add_header(sheet, [header_cell(sheet, header) for header in headers], size)
+    return ZipFile(file), sizes
+
+
+def _xml_rows(piece: pa.Table) -> list[bytes]:
+    rows = pc.binary_join_element_wise("<row>", *map(_xml_cells, piece.columns), "</row>", "")
+    return rows.cast(pa.binary()).to_pylist()  # type: ignore[no-any-return]
+
+
+def _xml_cells(column: pa.ChunkedArray) -> pa.Array:
+    if pa.types.is_integer(column.type):
+        return pc.binary_join_element_wise("<c><v>", column.cast(pa.string()), "</v></c>", "")
+    if pa.types.is_boolean(column.type):
+        column = pc.if_else(column, "Yes", "No")
+    coded = column.combine_chunks().dictionary_encode()
+    texts = pc.utf8_slice_codeunits(coded.dictionary, 0, CELL_LENGTH)
+    for pattern, replacement in ESCAPES:
+        texts = pc.replace_substring_regex(texts, pattern, replacement)
+    cells = pc.binary_join_element_wise('<c t="inlineStr"><is><t>', texts, "</t></is></c>", "")
+    return pc.if_else(pc.equal(texts, ""), "<c/>", cells).take(coded.indices)

@@ -11,7 +11,7 @@ from gistools.diff.file_kinds import KINDS, kind_of_both
 from gistools.diff.gis import diff_gis
 from gistools.diff.options import Options
 from gistools.diff.results import Differences
-from gistools.diff.table_files import diff_table_files, diff_tables
+from gistools.diff.tables import diff_table_files, diff_tables
 
 __all__ = ["KINDS", "Differences", "Options", "diff_files", "diff_gis", "diff_tables"]
 

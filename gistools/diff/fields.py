@@ -9,9 +9,8 @@ from fileio.geodata.names import SHAPEFILE_NAME
 from fileio.readers.gdal import is_shapefile
 from gistools.database.roles import standard_headers
 from gistools.diff.layers import NGUID, OTHER_ID
-from gistools.diff.reader import Read
-from gistools.diff.values import comparable
-from gistools.diff.versions import Field, coded
+from gistools.diff.reader import LayerReading
+from gistools.diff.versions import Field, coded, comparable
 from gistools.standards import NAMES, load_standard
 
 # Kept by the format or the editor, and not by people: they follow the order of rows, or the geometry.
@@ -21,7 +20,7 @@ AUTOMATIC = re.compile(
 SAME_SCHEMA = 0.8  # of names in common, above which a name says more than a guess at its meaning
 
 
-def pair_fields(old: Read, new: Read, dataset: str) -> list[Field]:
+def pair_fields(old: LayerReading, new: LayerReading, dataset: str) -> list[Field]:
     """In the new layer's order."""
     partners: dict[str, str] = {}
     for before, after in _candidates(old, new, dataset):
@@ -33,7 +32,7 @@ def pair_fields(old: Read, new: Read, dataset: str) -> list[Field]:
     return [_field(old, new, partners[after], after, dataset) for after in new.columns if after in partners]
 
 
-def _candidates(old: Read, new: Read, dataset: str) -> Iterator[tuple[str, str]]:
+def _candidates(old: LayerReading, new: LayerReading, dataset: str) -> Iterator[tuple[str, str]]:
     """The surest first."""
     meanings = old.version.meanings, new.version.meanings
     named = [(name, name) for name in new.columns if name in old.columns]
@@ -52,7 +51,7 @@ def _candidates(old: Read, new: Read, dataset: str) -> Iterator[tuple[str, str]]
     yield from _shared(*({NG911_PART.get(name, name): each for name, each in side.items()} for side in plain))
 
 
-def _ids(old: Read, new: Read, dataset: str) -> Iterator[tuple[str, str]]:
+def _ids(old: LayerReading, new: LayerReading, dataset: str) -> Iterator[tuple[str, str]]:
     """Two ids of different names are one if both are NGUIDs, or if they have values in common."""
     olds, news = (
         {header: kind for header in read.columns if (kind := _as_id([(read, header)], dataset))}
@@ -68,7 +67,7 @@ def _shared(old: Mapping[str, str], new: Mapping[str, str]) -> list[tuple[str, s
     return [(old[word], name) for word, name in new.items() if word in old]
 
 
-def _cut(short: Read, long: Read) -> list[tuple[str, str]]:
+def _cut(short: LayerReading, long: LayerReading) -> list[tuple[str, str]]:
     """A shapefile cuts a name to ten characters, and numbers those that would be the same."""
     if not is_shapefile(short.layer):
         return []
@@ -83,7 +82,7 @@ def _cut(short: Read, long: Read) -> list[tuple[str, str]]:
     ]
 
 
-def _by_standard(read: Read) -> dict[str, str]:
+def _by_standard(read: LayerReading) -> dict[str, str]:
     """The meanings that the layer's fields have in the standard that it is most like."""
     if not is_standard(list(read.columns)):
         return {}
@@ -95,13 +94,13 @@ def _by_standard(read: Read) -> dict[str, str]:
     return {each.meaning: headers[each.name] for each in spec.fields if each.meaning and each.name in headers}
 
 
-def _field(old: Read, new: Read, before: str, after: str, dataset: str) -> Field:
+def _field(old: LayerReading, new: LayerReading, before: str, after: str, dataset: str) -> Field:
     codes = coded(*comparable(old.columns[before], new.columns[after]))
     meanings = (name for name, header in new.version.meanings.items() if header == after and name != "id")
     return Field(before, after, codes, _as_id([(old, before), (new, after)], dataset) or next(meanings, ""))
 
 
-def _as_id(fields: Iterable[tuple[Read, str]], dataset: str) -> str:
+def _as_id(fields: Iterable[tuple[LayerReading, str]], dataset: str) -> str:
     meaning = ""
     for read, header in fields:
         is_road = dataset == "centerlines" and read.layer.shape not in ("point", "none")

@@ -17,8 +17,8 @@ from gistools.database.roles import choose_layers
 from gistools.diff.fields import AUTOMATIC, pair_fields
 from gistools.diff.layers import compare_layers
 from gistools.diff.options import Options, titles
-from gistools.diff.reader import Read, open_whole, read_version
-from gistools.diff.results import Compared, Differences, as_lines
+from gistools.diff.reader import LayerReading, open_whole, read_version
+from gistools.diff.results import Differences, LayerDifferences, as_lines
 from gistools.standards import NAMES, load_standard
 from matching.core.messages import Notice
 
@@ -149,18 +149,18 @@ def _unpaired(sides: Sequence[list[Layer]], pairs: Sequence[tuple[Layer, Layer]]
     return [[layer for layer in side if layer not in own] for side, own in zip(sides, paired, strict=True)]
 
 
-def _alone(layer: Layer, *, is_new: bool) -> Compared:
+def _alone(layer: Layer, *, is_new: bool) -> LayerDifferences:
     count = layer.features
     if not layer.source:
         count = open_whole(layer, "points", Section()).raw.cells.num_rows
     line = {"layer": layer.name, "change": "layer_added" if is_new else "layer_removed"}
     lines = as_lines([pd.DataFrame([line | {"note": f"It has {counted(count, 'feature')}."}])])
-    return Compared(layer.name, None if is_new else count, count if is_new else None, lines)
+    return LayerDifferences(layer.name, None if is_new else count, count if is_new else None, lines)
 
 
 def _compare(
     pair: tuple[Layer, Layer], role: str, names: Sequence[str], options: Options, seen: set[str]
-) -> Compared:
+) -> LayerDifferences:
     dataset = role or ("centerlines" if "line" in {layer.shape for layer in pair} else "points")
     opened = [
         open_whole(layer, dataset, _section(layer, role, mapping))
@@ -213,7 +213,7 @@ def _section(layer: Layer, role: str, mapping: Mapping) -> Section:
     )
 
 
-def _without(read: Read, words: set[str]) -> Read:
+def _without(read: LayerReading, words: set[str]) -> LayerReading:
     columns = {header: each for header, each in read.columns.items() if key(header) not in words}
     version = replace(
         read.version,

@@ -6,7 +6,7 @@ import numpy as np
 
 from gistools.diff.lines import list_differences
 from gistools.diff.pairs import Pairing, Pairs
-from gistools.diff.results import Compared
+from gistools.diff.results import LayerDifferences
 from gistools.diff.shapes import Places
 from gistools.diff.versions import NUMBERS, STREET, Field, Version, together
 from matching.core.columns import Flags, Ints
@@ -18,7 +18,7 @@ NEAR = 100  # feet that a feature may have moved and be known by its values, wha
 ENOUGH = 20  # features, to tell that a field was reissued
 
 
-def compare_layers(old: Version, new: Version, fields: Sequence[Field], tolerance: float) -> Compared:
+def compare_layers(old: Version, new: Version, fields: Sequence[Field], tolerance: float) -> LayerDifferences:
     shapes = [each.shapes for each in (old, new) if each.shapes is not None]
     has_shapes = len(shapes) == 2
     places = Places(np.concatenate(shapes) if has_shapes else np.full(len(old) + len(new), None), tolerance)

@@ -1,4 +1,4 @@
-"""Paired records as lines of differences."""
+"""Paired records become the lines of a list of differences."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gistools.diff.pairs import Pairing
-from gistools.diff.results import Compared, as_lines
+from gistools.diff.results import LayerDifferences, as_lines
 from gistools.diff.shapes import Places
 from gistools.diff.versions import Field, Version
 from matching.core.columns import Ints, derive
@@ -26,7 +26,7 @@ def list_differences(
     places: Places | None = None,
     reissued: Sequence[Field] = (),
     notices: Sequence[Notice] = (),
-) -> Compared:
+) -> LayerDifferences:
     """`key` is the field that names a record. Of `reissued` fields, no value is listed."""
     removed, added = pairing.left
     parts = [
@@ -39,7 +39,7 @@ def list_differences(
     lines = lines.fillna({name: "" for name in ("field", "old", "new", "note") if name in lines})
     lines = _described(lines, old, new, pairing, key)
     structure = pd.DataFrame(_structure(old, new, fields, reissued), columns=["change", "field", "note"])
-    return Compared(
+    return LayerDifferences(
         new.name,
         len(old),
         len(new),

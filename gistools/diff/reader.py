@@ -16,8 +16,7 @@ from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, placed_shapes
 from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names
 from fileio.readers.text_layer import empty_layer
 from gistools.database.field_types import as_text
-from gistools.diff.values import Stored
-from gistools.diff.versions import Version
+from gistools.diff.versions import FieldValues, Version
 from matching.core.columns import encode, filled
 from matching.core.messages import Notice
 
@@ -25,29 +24,29 @@ _UNNAMED = re.compile(r"column \d+")
 
 
 @dataclass(frozen=True, eq=False)
-class Opened:
+class OpenedLayer:
     layer: Layer
     raw: RawTable
     withheld: list[str]  # fields that may hold subscribers' names
 
 
 @dataclass(frozen=True, eq=False)
-class Read:
+class LayerReading:
     layer: Layer
     version: Version
-    columns: dict[str, Stored]
+    columns: dict[str, FieldValues]
     mapped: dict[str, str]  # the meanings that the user gave
     coordinates: list[str]  # a table's columns that are its geometry
     notices: list[Notice]
 
 
-def open_whole(layer: Layer, dataset: str, section: Section) -> Opened:
+def open_whole(layer: Layer, dataset: str, section: Section) -> OpenedLayer:
     if layer.source and not layer.features:
         raw = empty_layer(layer, dataset)
     else:
         raw = open_layer(layer, dataset, Mapping({dataset: section}), every_field=True)
     withheld = _names(layer, raw, section)
-    return Opened(layer, raw.without(withheld), [*raw.dropped, *withheld])
+    return OpenedLayer(layer, raw.without(withheld), [*raw.dropped, *withheld])
 
 
 def _names(layer: Layer, raw: RawTable, section: Section) -> list[str]:
@@ -81,7 +80,7 @@ def _may_be_ali(layer: Layer, raw: RawTable, section: Section) -> bool:
     return not {"x", "wkt"} & {*plain_columns("points", raw.headers), *section.columns}
 
 
-def read_version(opened: Opened, section: Section, without: Collection[str]) -> Read:
+def read_version(opened: OpenedLayer, section: Section, without: Collection[str]) -> LayerReading:
     layer, raw = opened.layer, opened.raw
     found = recognize_table(raw, Mapping({raw.dataset: section})).columns
     columns = _columns(layer, raw, [header for header in raw.readable if header not in without])
@@ -94,7 +93,7 @@ def read_version(opened: Opened, section: Section, without: Collection[str]) -> 
     notices = list(raw.notices)
     shapes = placed_shapes(raw, found, section.crs, notices)
     used = ("x", "y") if {"x", "y"} <= set(found) else ("wkt",)
-    return Read(
+    return LayerReading(
         layer,
         Version(
             layer.name, raw.fids, {name: each.values for name, each in columns.items()}, meanings, shapes
@@ -106,8 +105,8 @@ def read_version(opened: Opened, section: Section, without: Collection[str]) -> 
     )
 
 
-def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Stored]:
-    columns = {header: Stored(encode(raw.column(header))) for header in headers}
+def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, FieldValues]:
+    columns = {header: FieldValues(encode(raw.column(header))) for header in headers}
     for header in filter(_UNNAMED.fullmatch, headers):
         if not filled(columns[header].values).any():
             del columns[header]  # a comma at the end of each line
@@ -119,7 +118,7 @@ def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Store
         values, kind = columns[header].values, types.get(name)
         if name in exact:
             values, kind = as_text(exact[name]), exact[name].type
-        columns[header] = Stored(values, kind, keeps_spaces=not is_shapefile(layer))
+        columns[header] = FieldValues(values, kind, keeps_spaces=not is_shapefile(layer))
     return columns
 
 

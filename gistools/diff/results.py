@@ -45,7 +45,7 @@ def as_lines(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class LayerDifferences:
     """One layer or table. A count is None in the version that lacks it."""
 
     name: str
@@ -71,7 +71,7 @@ class Differences:
     kind: str  # gis, msag or ali
     old: str  # what to call each version
     new: str
-    layers: Sequence[Compared]
+    layers: Sequence[LayerDifferences]
     notices: Sequence[Notice] = ()
     tolerance: float | None = None  # feet
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio.reports.wording import counted
-from gistools.diff.results import CHANGES, OF_PAIRS, Compared, Differences
+from gistools.diff.results import CHANGES, OF_PAIRS, Differences, LayerDifferences
 
 COUNTS = ("Old", "New", "Added", "Removed", "Changed", "Same")
 TITLES = {
@@ -42,7 +42,7 @@ def verdict(differences: Differences) -> str:
     return "; ".join(", ".join(part) for part in (said, whole) if part) + "."
 
 
-def counts(layer: Compared) -> list[int | None]:
+def counts(layer: LayerDifferences) -> list[int | None]:
     """Under COUNTS. A layer that only one version has is not counted feature by feature."""
     if layer.old_count is None or layer.new_count is None:
         return [layer.old_count, layer.new_count, None, None, None, None]
@@ -50,7 +50,7 @@ def counts(layer: Compared) -> list[int | None]:
     return [layer.old_count, layer.new_count, *changes, layer.unchanged]
 
 
-def details(layer: Compared) -> Iterator[tuple[str, str]]:
+def details(layer: LayerDifferences) -> Iterator[tuple[str, str]]:
     """What the counts leave out, each with a label."""
     groups = dict(iter(layer.lines.groupby("change")))
     for change, label in CHANGES.items():

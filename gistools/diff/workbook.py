@@ -7,8 +7,7 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
-from fileio.reports.front_sheet import GREEN, GREY, Page, calibri
-from fileio.writers.xlsx import NAVY, TITLE_LENGTH, add_sheets, new_workbook
+from fileio.writers.xlsx import GREEN, GREY, NAVY, TITLE_LENGTH, Page, add_sheets, calibri, new_workbook
 from gistools.diff.results import CHANGES, OF_PAIRS, Differences
 from gistools.diff.wording import COUNTS, TITLES, counts, details, verdict
 

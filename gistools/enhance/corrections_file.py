@@ -14,20 +14,20 @@ from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, GisRequest, 
 from matching.overlay.edits import INSERT
 
 NEEDED = ("NGUID", "action", "feature", "placed")
-CURE = "Give the GeoPackage from the GIS-editor folder of an export of requests."
+_FIX = "Give the GeoPackage from the GIS-editor folder of an export of requests."
 
 
 def read_corrections(path: Path) -> list[GisRequest]:
     with list_layers(path) as listed:
         layers = [(role, each) for role, name in LAYERS.items() for each in listed if each.name == name]
         if not layers:
-            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {CURE}")
+            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {_FIX}")
         return [each for role, layer in layers if layer.features for each in _read(role, layer)]
 
 
 def _read(role: str, layer: Layer) -> list[GisRequest]:
     if absent := [name for name in NEEDED if name not in layer.headers]:
-        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {CURE}")
+        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {_FIX}")
     raw = read_layer(layer, role, Mapping(), every_field=True)
     columns = {header: raw.column(header).to_pylist() for header in raw.readable}
     has_shapes = "geometry" in raw.cells.column_names

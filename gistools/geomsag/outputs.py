@@ -16,7 +16,7 @@ from fileio.writers.csv_file import csv_chunks
 from fileio.writers.folder import replace_files
 from fileio.writers.nena import nena_file, nena_record
 from fileio.writers.nena_requests import FUNCTIONS, NOTICE, SHEET, asked_headers, nena_request_file
-from fileio.writers.xlsx_stream import xlsx_chunks
+from fileio.writers.xlsx import xlsx_chunks
 from gistools.geomsag.build import GeoMsag
 from gistools.geomsag.changes import Changes
 from gistools.geomsag.conflicts import TWO_ESNS

@@ -8,8 +8,7 @@ import pyproj
 
 from fileio.errors import InputError
 from fileio.geodata import read_geodata
-from fileio.geodata.findings import Losses
-from fileio.geodata.journal import Journal
+from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.readers.subscriber_names import is_name_header
 from fileio.schema import Domain
@@ -34,9 +33,9 @@ def select(database: DatabaseReading, journal: Journal) -> Geodata:
     layers = {}
     for role, layer in database.gis.layers.items():
         features = read[database.paths[role]].layers[layer.name]
-        losses = Losses(journal, features)
+        findings = LayerFindings(journal, features)
         for mark, rows in left_out(layer).items():
-            losses.of_features(rows, "", mark, LEFT_OUT, "This feature is marked not to be submitted.")
+            findings.of_features(rows, "", mark, LEFT_OUT, "This feature is marked not to be submitted.")
         features = _fields(_only(features, submitted(layer)), layer, journal)
         features = _projected(features, layer, standard, journal)
         if layer.name != layer.spec.name:

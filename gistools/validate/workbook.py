@@ -6,8 +6,7 @@ from typing import BinaryIO
 import pandas as pd
 from openpyxl import Workbook
 
-from fileio.reports.front_sheet import GREEN, GREY, RED, Page, calibri
-from fileio.writers.xlsx import COUNT, NAVY, add_sheets, new_workbook
+from fileio.writers.xlsx import COUNT, GREEN, GREY, NAVY, RED, Page, add_sheets, calibri, new_workbook
 from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CRITICAL
 from gistools.validate.checks import CHECKS

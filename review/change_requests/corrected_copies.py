@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from fileio.writers.csv_file import csv_chunks
-from fileio.writers.xlsx_stream import xlsx_chunks
+from fileio.writers.xlsx import xlsx_chunks
 from matching.core.identity import as_key
 from matching.core.spans import spans_at
 from matching.overlay.aliases import Synonyms

@@ -10,12 +10,12 @@ from django.http import FileResponse, Http404, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from fileio.readers import Source
-from fileio.reports.geopackage import write_geopackage
+from fileio.reports.geopackage import write_failures_map
 from fileio.reports.outputs import GEOPACKAGE, WORKBOOK
 from fileio.reports.workbook import LINE, write_workbook
 from fileio.writers.csv_file import csv_stream
 from fileio.writers.geojson import geojson_stream
-from fileio.writers.xlsx_stream import xlsx_stream
+from fileio.writers.xlsx import xlsx_stream
 from matching.core.comparisons import COMPARISONS
 from sync.models import Run
 from sync.runs.result_rows import Lines
@@ -44,7 +44,7 @@ RUN_FILES: dict[str, tuple[str, Callable[[BinaryIO, Run], None]]] = {
     WORKBOOK: (XLSX, _workbook),
     GEOPACKAGE: (
         "application/geopackage+sqlite3",
-        lambda file, run: write_geopackage(file, load_report(run)),
+        lambda file, run: write_failures_map(file, load_report(run)),
     ),
 }
 
