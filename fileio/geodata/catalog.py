@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Any
 from xml.etree import ElementTree
 
 from fileio.errors import InputError
@@ -55,13 +56,8 @@ class Catalog:
 
 def read_catalog(layer: Layer) -> Catalog | None:
     """That of the file geodatabase which holds this layer, if one does. Broken XML is an InputError."""
-    if not layer.source.lower().endswith(".gdb"):
+    if (items := catalog_items(layer)) is None:
         return None
-    try:
-        columns = ["Name", "Path", "Definition", "Documentation"]
-        items = read_system_table(layer, layer="GDB_Items", columns=columns, LIST_ALL_TABLES="YES")
-    except InputError:
-        return None  # ArcGIS 9 kept no such table
     catalog = Catalog()
     try:
         for item in (item for item in items if item["Definition"]):
@@ -69,6 +65,16 @@ def read_catalog(layer: Layer) -> Catalog | None:
     except ElementTree.ParseError:
         raise damaged(layer.file) from None
     return catalog
+
+
+def catalog_items(layer: Layer) -> list[dict[str, Any]] | None:
+    if not layer.source.lower().endswith(".gdb"):
+        return None
+    try:
+        columns = ["Name", "Path", "Definition", "Documentation"]
+        return read_system_table(layer, layer="GDB_Items", columns=columns, LIST_ALL_TABLES="YES")
+    except InputError:
+        return None  # ArcGIS 9 kept no such table
 
 
 def _add_item(catalog: Catalog, item: dict[str, str | None], definition: ElementTree.Element) -> None:
