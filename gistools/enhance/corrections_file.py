@@ -7,26 +7,27 @@ import shapely
 
 from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError
-from fileio.readers.features import read_layer
-from fileio.readers.layers import Layer, list_layers
+from fileio.readers.gdal import Layer
+from fileio.readers.layers import list_layers
+from fileio.readers.text_layer import read_layer
 from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, GisRequest, is_at
 from matching.overlay.edits import INSERT
 
 NEEDED = ("NGUID", "action", "feature", "placed")
-CURE = "Give the GeoPackage from the GIS-editor folder of an export of requests."
+_FIX = "Give the GeoPackage from the GIS-editor folder of an export of requests."
 
 
 def read_corrections(path: Path) -> list[GisRequest]:
     with list_layers(path) as listed:
         layers = [(role, each) for role, name in LAYERS.items() for each in listed if each.name == name]
         if not layers:
-            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {CURE}")
+            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {_FIX}")
         return [each for role, layer in layers if layer.features for each in _read(role, layer)]
 
 
 def _read(role: str, layer: Layer) -> list[GisRequest]:
     if absent := [name for name in NEEDED if name not in layer.headers]:
-        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {CURE}")
+        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {_FIX}")
     raw = read_layer(layer, role, Mapping(), every_field=True)
     columns = {header: raw.column(header).to_pylist() for header in raw.readable}
     has_shapes = "geometry" in raw.cells.column_names
