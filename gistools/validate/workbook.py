@@ -6,9 +6,8 @@ from typing import BinaryIO
 import pandas as pd
 from openpyxl import Workbook
 
-from fileio.reports.front_sheet import GREEN, GREY, RED, Page, calibri
 from fileio.reports.wording import counted
-from fileio.writers.xlsx import COUNT, NAVY, add_sheets, new_workbook
+from fileio.writers.xlsx import COUNT, GREEN, GREY, NAVY, RED, Page, add_sheets, calibri, new_workbook
 from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CRITICAL
 from gistools.validate.checks import CHECKS
