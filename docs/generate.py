@@ -12,12 +12,12 @@ from typing import Any
 import django
 
 from fileio import limits
-from fileio.columns.synonyms import CONTEXTUAL, READABLE, SYNONYMS
+from fileio.columns.synonyms import CONTEXTUAL, READABLE, dataset_synonyms
 from gistools.database.standard import Standard
 from gistools.enhance.steps import STEPS
 from gistools.standards import NAMES, load_standard
 from gistools.validate.checks import CHECKS, TOLERANCES
-from matching.core.comparisons import COMPARISONS, OUTCOMES
+from matching.core.comparisons import COMPARISONS, OUTCOME_LABELS, OUTCOMES
 from msagsync.cli import COMMANDS
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -91,8 +91,8 @@ def checks() -> Iterator[str]:
     columns = [f"`{name}`" for name in NAMES]
     yield "# GIS checks"
     yield table(
-        ("Check", "What it finds", "What to do"),
-        ((f"`{name}`", check.meaning, check.fix) for name, check in CHECKS.items()),
+        ("Check", "Title", "What it finds", "What to do"),
+        ((f"`{name}`", check.title, check.meaning, check.fix) for name, check in CHECKS.items()),
     )
     yield "## Severities"
     yield "A blank means that the standard does not run the check. A state's own codes are in parentheses."
@@ -121,11 +121,8 @@ def checks() -> Iterator[str]:
 
 
 def headers_of(dataset: str, field: str) -> str:
-    plain = SYNONYMS[dataset].get(field, "").replace("|", " ").split()
+    plain = [header for header, name, _ in dataset_synonyms(dataset) if name == field]
     headers = plain or [header for header, fields in CONTEXTUAL.items() if field in fields]
-    # The two forms of a side's header come in no fixed order.
-    if field.endswith(("_l", "_r")):
-        headers = sorted(set(headers), key=lambda header: (len(header), header))
     return ", ".join(headers[:MOST_HEADERS]) + (", …" if len(headers) > MOST_HEADERS else "")
 
 
@@ -176,7 +173,10 @@ def comparisons() -> Iterator[str]:
         ("Comparison", "Title", "What is counted"),
         ((f"`{name}`", each.title, each.record_name) for name, each in COMPARISONS.items()),
     )
-    yield table(("Outcome", "Meaning"), ((f"`{name}`", meaning) for name, meaning in OUTCOMES.items()))
+    yield table(
+        ("Outcome", "On the pages", "Meaning"),
+        ((f"`{name}`", OUTCOME_LABELS[name], meaning) for name, meaning in OUTCOMES.items()),
+    )
 
 
 def openapi_schema() -> dict[str, Any]:
