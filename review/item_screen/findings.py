@@ -8,6 +8,7 @@ import shapely
 
 from matching.core.comparisons import COMPARISONS
 from matching.standardize.street_parser import street_key
+from gistools.validate.checks import CHECKS
 from review.dashboard import maps
 from review.decisions.finding_rows import findings_of
 from review.models import Item, Settled
@@ -61,7 +62,8 @@ def finding_marks(item: Item) -> maps.GeoJSON:
         ]
     note = f"Showing {len(shown):,} of {len(rows):,} findings." if len(shown) < len(rows) else ""
     box = {"bbox": shapely.total_bounds(shapes[shown]).tolist()} if len(shown) else {}
-    return maps.collection(features, note, outcomes={item.outcome: item.why} if features else {}, **box)
+    legend = {"outcomes": {item.outcome: item.why}, "labels": {item.outcome: CHECKS[item.outcome].title}}
+    return maps.collection(features, note, **(legend if features else {}), **box)
 
 
 def explaining(item: Item) -> list[Item]:
