@@ -9,9 +9,7 @@ from review.decisions.batch_summary import PARTLY_RESOLVED, Move
 from review.decisions.edit_summary import edits_by_dataset
 from review.decisions.run_cache import measured
 from review.rates.run_rates import rates_of
-from tests.review.test_item_screen import text_of
-from tests.review.test_review_api import post
-from tests.review.test_spreadsheet import as_xlsx, filled_in, preview
+from tests.review.support import as_xlsx, filled_in, post, preview, text_of
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load, load_demo
 

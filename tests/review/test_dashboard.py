@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import pytest
 from django.template.loader import render_to_string
 from django.utils import timezone
-from django.utils.html import strip_tags
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -15,28 +14,18 @@ from review.dashboard import trend
 from review.models import Shift
 from review.rates.run_rates import COUNTS
 from sync.models import Jurisdiction
+from tests.review.support import MARKUP, change_settings, words
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load, load_demo
 
 MAIN = road("MAIN ST", left=(1, 99), line=[(0, 0), (1000, 0)])
 HALF = (MAIN, tn("1 MAIN ST"), tn("3 MAIN STREET"), tn("5 ELM ST"), tn("7 OAK ST"))
 WHOLE = (MAIN, tn("1 MAIN ST"))
-MARKUP = "<img src=x>"
 
 
 @pytest.fixture
 def client(client_for, admin):
     return client_for(admin)
-
-
-def words(response):
-    assert response.status_code == 200
-    return " ".join(html.unescape(strip_tags(response.text.replace("><", "> <"))).split())
-
-
-def change_settings(jurisdiction, **changes):
-    jurisdiction.settings |= changes
-    jurisdiction.save()
 
 
 def test_home_lists_the_furthest_below_its_own_threshold_first(client, county, other):

@@ -7,10 +7,10 @@ from fileio.writers.geopackage import write_layer
 from review.change_requests.export import export_requests
 from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
-from tests.gistools.enhance.test_command import enhance, listed
-from tests.review.test_projected_rate import accept_suggestions, check, given, type_corrections  # noqa: F401
 from tests.support import change_requests
+from tests.support.corrections import accept_suggestions, check, type_corrections
 from tests.support.datasets import load_files
+from tests.support.enhance import enhance, listed
 
 
 def with_the_rest_drawn(content, path):
@@ -25,7 +25,7 @@ def with_the_rest_drawn(content, path):
         write_layer(path, name, kind, table.rename_columns([*table.column_names[:-1], "geometry"]), shapes)
 
 
-def test_enhance_carries_out_the_gis_requests(given, editor, tmp_path):  # noqa: F811
+def test_enhance_carries_out_the_gis_requests(given, editor, tmp_path):
     msag, ali, gis = given
     county = get_jurisdiction(editor, "county")
     run = load_files(county, msag=msag, ali=ali, gis=gis)

@@ -6,9 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from matching.suggest.diagnosis import Diagnoser
-from tests.review.test_item_screen import record, send, text_of
-from tests.review.test_review_api import J, post
-from tests.review.test_spreadsheet import as_xlsx, filled_in, preview
+from tests.review.support import J, as_xlsx, filled_in, post, preview, record, send, text_of, two_items
 from tests.support.builder import msag, point, road, tn, zone
 from tests.support.datasets import load
 
@@ -24,13 +22,6 @@ def api(api_for, coordinator):
 @pytest.fixture
 def client(client_for, coordinator):
     return client_for(coordinator)
-
-
-def two_items(county):
-    """The first one's suggestion adds a point that no range includes. The second one's is harmless."""
-    elm = road("ELM ST", (1, 49)), msag("ELM ST", 1, 99, "O"), point("5 ELM ST"), *[tn("61 ELM ST")] * 2
-    maple = road("MAPLEWOOD AVE", (1, 99)), point("7 MAPLEWOOD AVE"), tn("7 MAPLEWOD AVE")
-    return list(load(county, *elm, *maple).items.filter(comparison="ali_point"))
 
 
 @pytest.fixture

@@ -8,19 +8,12 @@ from review.decisions.build import Choice
 from review.models import Decision
 from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
-from tests.review.test_harm import two_items
+from tests.review.support import OPEN, press, two_items
 from tests.support.builder import msag, road, tn
 from tests.support.datasets import load, load_demo
 from tests.support.scripted_job import wait_until
 
 expect.set_options(timeout=30_000)
-OPEN = "?comparison=ali_centerline&status=open"
-
-
-def press(page, key):
-    """A key that leads to another page."""
-    with page.expect_navigation():
-        page.keyboard.press(key)
 
 
 def tab_to(page, target):

@@ -1,6 +1,4 @@
 import re
-from html import unescape
-from urllib.parse import urlencode
 
 import pytest
 from django.db import connection
@@ -10,6 +8,7 @@ from hypothesis import strategies as st
 
 from review.item_screen.name_differences import marked
 from review.item_screen.number_line import LEFT, RIGHT, Scale
+from tests.review.support import record, send, text_of
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load
 
@@ -19,19 +18,6 @@ quick = settings(derandomize=True, deadline=None, suppress_health_check=list(Hea
 
 def item_of(county, *records):
     return load(county, *MAIN, *records).items.filter(comparison="ali_centerline").first()
-
-
-def text_of(response):
-    assert response.status_code == 200
-    return " ".join(unescape(re.sub(r"<[^>]+>", "", response.text)).split())
-
-
-def send(client, item, query="", **fields):
-    return client.post(f"{item.get_absolute_url()}decide/{query}", fields)
-
-
-def record(dataset, action, **says):
-    return urlencode({"dataset": dataset, "action": action, **says})
 
 
 @pytest.mark.parametrize(

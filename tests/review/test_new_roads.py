@@ -15,7 +15,7 @@ from review.decisions.build import Choice
 from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
 from sync.runs.run import latest_run
-from tests.review.test_dashboard import words
+from tests.review.support import words
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load
 

@@ -14,7 +14,7 @@ from review.queue.facets import facets
 from review.queue.filters import queue_items
 from review.views import queue
 from sync.accounts.access import get_jurisdiction
-from tests.review.test_dashboard import MARKUP, change_settings, words
+from tests.review.support import MARKUP, change_settings, words
 from tests.support.builder import road, tn
 from tests.support.datasets import load
 from tests.support.queue import NUMBERS, ROADS, small_queue

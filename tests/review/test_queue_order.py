@@ -17,8 +17,7 @@ from review.queue.filters import queue_items
 from review.queue.threshold_line import remaining
 from review.rates.run_rates import rates_of
 from sync.accounts.access import get_jurisdiction
-from tests.review.test_dashboard import change_settings, words
-from tests.review.test_item_browser import OPEN, press
+from tests.review.support import OPEN, change_settings, press, words
 from tests.support.builder import road, tn
 from tests.support.datasets import load
 

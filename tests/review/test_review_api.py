@@ -4,12 +4,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.msagsync.site.test_every_route import undone
+from tests.review.support import J, post
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load
 from tests.support.queue import small_queue
-
-J = "/api/v1/jurisdictions/county/"
+from tests.support.routes import undone
 
 
 @pytest.fixture
@@ -20,12 +19,6 @@ def keys(county):
 @pytest.fixture
 def api(api_for, coordinator):
     return api_for(coordinator)
-
-
-def post(api, url, status, **body):
-    answer = api.post(J + url, body)
-    assert answer.status_code == status, answer.text
-    return answer.json()
 
 
 def rates(api):

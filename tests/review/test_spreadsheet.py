@@ -6,21 +6,14 @@ from datetime import date
 
 import openpyxl
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.conftest import missing
+from tests.review.support import FILLED, J, as_xlsx, filled_in, preview
 from tests.support.builder import road, tn
 from tests.support.change_requests import correct
 from tests.support.datasets import load
 
-API = "/api/v1/jurisdictions/county/"
 NUMBERS = ["1 MAGNOLA ST", "3 MAGNOLA ST", "5 OLD MILL RD", "7 PEÑA LN", "9 =QUARRY RD"]
-FILLED = {
-    "MAGNOLA": {"Decision": "accept", "Note": "Per the sign, año 2"},
-    "OLD MILL": {"Decision": "alias", "New street": "OAK AVE"},
-    "PEÑA": {"Decision": "except", "Code": "no_road", "Expires": date(2099, 3, 4)},
-    "QUARRY": {"Decision": "correct", "New street": "OAK AVE", "New number": 11},
-}
 
 
 def load_month(county, street="MAGNOLIA ST", numbers=NUMBERS):
@@ -33,35 +26,13 @@ def api(county, coordinator, api_for):
     return api_for(coordinator)
 
 
-def filled_in(api, filled=FILLED):
-    book = openpyxl.load_workbook(io.BytesIO(api.get(f"{API}spreadsheet/?status=open").getvalue()))
-    header, *rows = book["Queue"].rows
-    for row in rows:
-        cells = {name.value: cell for name, cell in zip(header, row, strict=True)}
-        for text, values in filled.items():
-            for name, value in values.items() if text in cells["Item"].value else ():
-                cells[name].value = value
-                cells[name].number_format = "m/d/yyyy" if isinstance(value, date) else "General"
-    return book
-
-
-def as_xlsx(book):
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
 def as_csv(rows, encoding="utf-8", **dialect):
     csv.writer(file := io.StringIO(), **dialect).writerows(rows)
     return file.getvalue().encode(encoding, "replace")
 
 
-def preview(api, content):
-    file = SimpleUploadedFile("queue.xlsx", content)
-    return api.post(f"{API}spreadsheet/preview/", {"file": file}, format="multipart").json()
-
-
 def apply(api, seen):
-    return api.post(f"{API}spreadsheet/apply/", {"ticket": seen["ticket"]})
+    return api.post(f"{J}spreadsheet/apply/", {"ticket": seen["ticket"]})
 
 
 def decided(seen):
@@ -69,7 +40,7 @@ def decided(seen):
 
 
 def test_the_workbook_follows_the_filter_and_has_a_drop_down(api):
-    book = openpyxl.load_workbook(io.BytesIO(api.get(f"{API}spreadsheet/?q=magnola").getvalue()))
+    book = openpyxl.load_workbook(io.BytesIO(api.get(f"{J}spreadsheet/?q=magnola").getvalue()))
     (row,) = list(book["Queue"].values)[1:]
     assert book.sheetnames == ["Queue", "Instructions"]
     assert "MAGNOLIA ST" in row[2]
@@ -83,7 +54,7 @@ def test_a_preview_changes_nothing_and_its_batch_applies_once_and_can_be_undone(
     assert (decided(done), done["rates"]) == (decided(seen), seen["rates"])
     assert county.decisions.get(kind="exception").expires == date(2099, 3, 4)
     assert apply(api, seen).status_code == 400
-    assert len(api.post(f"{API}batches/{done['batch']}/undo/").json()["undone"]) == 4
+    assert len(api.post(f"{J}batches/{done['batch']}/undo/").json()["undone"]) == 4
 
 
 def test_a_rearranged_or_resaved_sheet_decides_the_same(api):

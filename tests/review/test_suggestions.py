@@ -1,7 +1,6 @@
 """An item's suggestions rest on all that was imported, and are about the records that are still open."""
 
-from tests.review.test_item_screen import text_of
-from tests.review.test_review_api import J, post
+from tests.review.support import J, post, text_of
 from tests.support.builder import msag, point, road, tn, zone
 from tests.support.datasets import load
 

@@ -50,3 +50,7 @@ class Processes:
         for process in self.started:
             process.kill()
             process.wait()
+
+
+def dying_at(moment):
+    return {"DJANGO_SETTINGS_MODULE": "tests.support.dying_settings", "TEST_DIE_AT": str(moment)}

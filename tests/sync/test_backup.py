@@ -21,11 +21,10 @@ from sync.storage import file_store
 from sync.storage.locks import lock
 from tests.support.builder import point, road, tn
 from tests.support.datasets import load
-from tests.support.processes import Processes
+from tests.support.processes import Processes, dying_at
 from tests.support.remote import Remote, add_coordinator, flags, town
 from tests.support.scripted_job import wait_until
 from tests.support.uploads import some_upload
-from tests.sync.test_kills import dying_at
 
 
 def members(path):

@@ -24,15 +24,12 @@ from sync.models import Job, Run, Upload
 from sync.runs.results import load_report
 from tests.support import servers
 from tests.support.datasets import load_files
+from tests.support.processes import dying_at
 from tests.support.remote import SUBSCRIBER, UNKNOWN_STREETS, Remote, flags, form_of, town
 from tests.support.scripted_job import wait_until
 from tests.support.uploads import files_holding, sent
 
 KILLS = 6
-
-
-def dying_at(moment):
-    return {"DJANGO_SETTINGS_MODULE": "tests.support.dying_settings", "TEST_DIE_AT": str(moment)}
 
 
 def assert_whole(county):

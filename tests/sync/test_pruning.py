@@ -11,10 +11,10 @@ from sync.runs.datasets import open_original
 from sync.runs.prune import disk_of, start_pruning
 from sync.runs.results import load_report
 from sync.storage import file_store
-from tests.msagsync.site.test_every_route import PARAMETERS, ROUTES, url_of
 from tests.support.builder import point, road, tn
 from tests.support.datasets import load, load_files
 from tests.support.remote import town
+from tests.support.routes import PARAMETERS, ROUTES, url_of
 
 API = "/api/v1/jurisdictions/county/"
 ROAD, POINT = road("MAIN ST", left=(1, 9), line=[(0, 0), (100, 0)]), point("1 MAIN ST", at=(10, 10))

@@ -1,29 +1,28 @@
 """Enhance features that are drawn as for a quality check, in a standard's whole schema and with no files."""
 
 from dataclasses import replace
-from functools import cache
 
 import pandas as pd
 import pyarrow as pa
 import shapely
 
 from fileio.geodata.model import Features, Geodata
-from gistools import standards
 from gistools.database.field_types import arrow_field, as_text, fit
 from gistools.database.model import GisDatabase, place
 from gistools.enhance.database import Request
 from gistools.enhance.run import enhance
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.zones import with_zone_layers
+from gistools.standards import load_standard
 from gistools.validate.run import validate
-from tests.gistools.validate.support import GROUND, _layer
+from tests.gistools.validate.support import GROUND, _layer, feature
 from tests.support.builder import TODAY
 
 AGREEING = (
     *("name-parts", "legacy-mismatch", "letter-case", "stray-spaces"),
     *("value-domain", "range-parity", "stored-match", "zone-attribute"),
 )
-load_standard = cache(standards.load_standard)
+LEGACY = ("pre_dir", "street", "street_type", "post_dir")
 
 
 def _in_schema(spec, rows):
@@ -92,3 +91,18 @@ class County:
         survey = replace(self.gis, standard=load_standard(self.name))
         layers = {role: layer for role, layer in survey.layers.items() if role in survey.standard.layers}
         return list(validate(replace(survey, layers=layers), only=checks or AGREEING).findings["message"])
+
+
+def site(**fields):
+    return feature("points", **{"community": "ADA"} | fields)
+
+
+def msag(*rows):
+    cells = [dict(zip((*LEGACY, "community"), row.split("|"), strict=True)) for row in rows]
+    return pd.DataFrame(cells, dtype="category").assign(row=1, low="1", high="99")
+
+
+MSAG = msag(
+    *("N|1ST|ST||ADA", "N|FIRST|ST||ROFF", "|Elm|Av||ADA", "|Oak|St||ADA"),
+    *("|ST PAUL|RD||ADA", "|SAINT PAUL|RD||ADA"),
+)

@@ -1,4 +1,3 @@
-import csv
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,17 +9,9 @@ from gistools.enhance.steps import STEPS
 from msagsync.cli import main
 from tests.gistools.enhance.support import AGREEING
 from tests.gistools.validate.conforming_database import Database, Outcome, field
+from tests.support.enhance import enhance, listed
 
 DEMO = Path(__file__).parents[3] / "fixtures" / "demo" / "month1"
-
-
-def enhance(gis, standard, out, *options):
-    return main(["enhance", *map(str, (gis, "--standard", standard, "--out", out, *options))])
-
-
-def listed(out, which="changes"):
-    with Path(f"{out}.{which}.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def features(path, layer):

@@ -3,14 +3,8 @@ import pytest
 
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.standardize.capitals import title_case
-from tests.gistools.enhance.support import County
-from tests.gistools.validate.support import feature, point, road
-
-LEGACY = ("pre_dir", "street", "street_type", "post_dir")
-
-
-def site(**fields):
-    return feature("points", **{"community": "ADA"} | fields)
+from tests.gistools.enhance.support import LEGACY, MSAG, County, msag, site
+from tests.gistools.validate.support import point, road
 
 
 @pytest.mark.parametrize(
@@ -130,17 +124,6 @@ def test_two_streets_on_one_feature_are_settled_only_by_saying_which_to_replace(
     assert county.enhanced("legacy").changes.empty
     assert county.enhanced("legacy", overwrite=True).points("st_name", "street") == ["Elm|ELM"]
     assert county.enhanced("from-legacy", overwrite=True).points("st_name", "street") == ["Oak|OAK"]
-
-
-def msag(*rows):
-    cells = [dict(zip((*LEGACY, "community"), row.split("|"), strict=True)) for row in rows]
-    return pd.DataFrame(cells, dtype="category").assign(row=1, low="1", high="99")
-
-
-MSAG = msag(
-    *("N|1ST|ST||ADA", "N|FIRST|ST||ROFF", "|Elm|Av||ADA", "|Oak|St||ADA"),
-    *("|ST PAUL|RD||ADA", "|SAINT PAUL|RD||ADA"),
-)
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,7 @@ from matching.core.columns import listed
 from matching.standardize.capitals import title_case
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import spaced
-from tests.gistools.enhance.support import County, stored
-from tests.gistools.enhance.test_names import MSAG, site
+from tests.gistools.enhance.support import MSAG, County, site, stored
 from tests.gistools.validate.support import area, road
 
 WORDS = """N E SOUTH West NW OLD BUS ST St. AVE Street LOOP HWY CR CO RD US I 1ST First 12 3 B OF THE MAIN

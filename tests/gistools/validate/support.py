@@ -96,3 +96,14 @@ def found(check, *features, **settings):
     validation = run(check, *features, **settings)
     assert not validation.not_run, validation.not_run
     return sorted(validation.findings["feature"])
+
+
+RING = [(0, 0), (300, 0), (300, 300), (0, 300), (0, 0)]
+
+LOLLIPOP = [(0, -300), (0, 0), (300, 0), (300, 300), (0, 300), (0, 0)]
+
+
+def spot(validation):
+    """Where the only finding is, in feet."""
+    (shape,) = GROUND.to_feet(validation.findings["geometry"].drop_duplicates().to_numpy())
+    return tuple(shapely.get_coordinates(shape.centroid)[0].round())

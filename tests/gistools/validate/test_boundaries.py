@@ -1,8 +1,7 @@
 import pytest
 import shapely
 
-from tests.gistools.validate.support import area, found, point, road, run
-from tests.gistools.validate.test_line_shapes import place
+from tests.gistools.validate.support import area, found, point, road, run, spot
 
 WEST, EAST, WHOLE = (0, 0, 1000, 1000), (1000, 0, 2000, 1000), (0, 0, 2000, 1000)
 COUNTY = area("provisioning", WHOLE)
@@ -18,7 +17,7 @@ def zone_faults(*features):
 def test_what_lies_outside_is_found_and_a_road_along_the_boundary_is_not():
     inside = point(at=(5, 5)), road(line=[(0, 0), (900, -0.5), (2000, 0)])
     assert found("outside-boundary", COUNTY, *inside, point(at=(-20, 5))) == ["P2"]
-    assert place(run("outside-boundary", COUNTY, road(line=[(500, 500), (-103, 500)]))) == (-53, 500)
+    assert spot(run("outside-boundary", COUNTY, road(line=[(500, 500), (-103, 500)]))) == (-53, 500)
 
 
 def test_oklahoma_excuses_a_road_outside_and_checks_polygons_too():
@@ -60,7 +59,7 @@ def test_a_road_over_a_boundary_is_found_once_where_it_crosses():
     layers = (area(role, box) for role in ("fire", "law") for box in (WEST, EAST))
     validation = run("crosses-boundary", *layers, road(line=[(500, 300), (1200, 300)]))
     assert list(validation.findings["feature"]) == ["C1"]
-    assert place(validation) == (1000, 300)
+    assert spot(validation) == (1000, 300)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +80,7 @@ def test_a_road_may_end_on_a_boundary_or_follow_it_but_not_weave(line, faulty):
 def test_a_hole_between_polygons_has_a_line_for_each():
     validation = run("boundary-gap", area("fire", shapely.box(*WEST) - BITE), area("fire", EAST), **FIRE)
     assert sorted(validation.findings["feature"]) == ["fire1", "fire2"]
-    assert place(validation) == (950, 500)
+    assert spot(validation) == (950, 500)
 
 
 def test_a_town_that_provisions_itself_is_no_gap():
@@ -102,7 +101,7 @@ def test_polygons_overlap_only_by_more_than_rounding():
 
 
 def test_bare_ground_is_found_where_it_is():
-    assert place(run("boundary-coverage", COUNTY, area("fire", WEST), **FIRE)) == (1500, 500)
+    assert spot(run("boundary-coverage", COUNTY, area("fire", WEST), **FIRE)) == (1500, 500)
     assert found("boundary-coverage", COUNTY, area("fire", WEST), area("fire", EAST), **FIRE) == []
 
 

@@ -1,7 +1,6 @@
 import pytest
 
-from tests.gistools.validate.support import found, road, run
-from tests.gistools.validate.test_line_shapes import LOLLIPOP, RING, place
+from tests.gistools.validate.support import LOLLIPOP, RING, found, road, run, spot
 
 MAIN = road(line=[(-500, 0), (0, 0)]), road(line=[(0, 0), (500, 0)])
 ACROSS = [(200, -300), (200, 300)]
@@ -15,7 +14,7 @@ def side_road(gap, x=0, **more):
 def test_an_end_that_stops_short_or_overshoots_is_not_snapped(gap):
     validation = run("not-snapped", *MAIN, side_road(gap))
     assert list(validation.findings["feature"]) == ["C3"]
-    assert place(validation) == (0, gap)
+    assert spot(validation) == (0, gap)
 
 
 @pytest.mark.parametrize("gap", [0, 0.03, 60])
@@ -50,14 +49,14 @@ def test_in_oklahoma_every_free_end_needs_an_exception():
 
 
 def test_a_loop_that_ends_on_itself_has_one_free_end():
-    assert place(run("dangle", road(line=LOLLIPOP), standard="oklahoma")) == (0, -300)
+    assert spot(run("dangle", road(line=LOLLIPOP), standard="oklahoma")) == (0, -300)
 
 
 @pytest.mark.parametrize("other", [road("Oak", line=ACROSS), side_road(0, x=200)])
 def test_an_unsplit_crossing_or_tee_has_a_line_for_each_road(other):
     validation = run("crossing-unsplit", *MAIN, other)
     assert sorted(validation.findings["feature"]) == ["C2", "C3"]
-    assert place(validation) == (200, 0)
+    assert spot(validation) == (200, 0)
 
 
 def test_a_split_junction_and_an_acute_fork_are_lawful():

@@ -1,18 +1,10 @@
 import pytest
 import shapely
 
-from tests.gistools.validate.support import GROUND, area, found, point, road, run
+from tests.gistools.validate.support import LOLLIPOP, RING, area, found, point, road, run, spot
 
 STRAIGHT = [(0, 0), (500, 0)]
-RING = [(0, 0), (300, 0), (300, 300), (0, 300), (0, 0)]
-LOLLIPOP = [(0, -300), (0, 0), (300, 0), (300, 300), (0, 300), (0, 0)]
 KNOT = [(0, 0), (300, 0), (300, 100), (200, 100), (200, -200)]
-
-
-def place(validation):
-    """Where the only finding is, in feet."""
-    (shape,) = GROUND.to_feet(validation.findings["geometry"].drop_duplicates().to_numpy())
-    return tuple(shapely.get_coordinates(shape.centroid)[0].round())
 
 
 @pytest.mark.parametrize(
@@ -35,7 +27,7 @@ def test_a_bow_tie_is_found_at_its_knot_and_an_island_is_lawful():
     island = shapely.box(0, 0, 90, 90) - shapely.box(30, 30, 60, 60)
     validation = run("geometry-invalid", area("fire", tie), area("fire", island), point(at=(0, 0)))
     assert list(validation.findings["feature"]) == ["fire1"]
-    assert place(validation) == (50, 50)
+    assert spot(validation) == (50, 50)
 
 
 def test_a_scrap_is_too_short_by_a_setting():
@@ -48,7 +40,7 @@ def test_a_cutback_is_found_at_its_vertex_and_corners_and_repeats_are_not():
     corner = road(line=[(0, 0), (100, 0), (100, 0), (50, 87)])
     validation = run("cutback", road(line=[(0, 0), (100, 0), (50, 50)]), corner, road(line=RING))
     assert list(validation.findings["feature"]) == ["C1"]
-    assert place(validation) == (100, 0)
+    assert spot(validation) == (100, 0)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +57,7 @@ def test_a_stretch_drawn_twice_overlaps_itself_and_loops_do_not(line):
 def test_a_knot_crosses_itself_and_loops_do_not():
     validation = run("self-intersection", road(line=KNOT), road(line=RING), road(line=LOLLIPOP))
     assert list(validation.findings["feature"]) == ["C1"]
-    assert place(validation) == (200, 0)
+    assert spot(validation) == (200, 0)
 
 
 def test_two_parts_are_multipart_and_a_multiline_of_one_is_not():

@@ -2,8 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.gistools.validate.support import found, point, road, run
-from tests.gistools.validate.test_line_shapes import place
+from tests.gistools.validate.support import found, point, road, run, spot
 
 
 def block(at, *, backwards=False, last=99, **more):
@@ -84,7 +83,7 @@ def test_one_zero_end_is_found_and_two_are_not():
 def test_numbers_skipped_between_neighbours_are_found_where_they_meet():
     validation = run("range-gap", block(1), block(2, last=49), block(3), block(5))
     assert sorted(validation.findings["feature"]) == ["C2", "C3"]
-    assert place(validation) == (1500, 0)
+    assert spot(validation) == (1500, 0)
 
 
 def test_actual_ranges_are_not_checked_for_gaps_and_the_report_says_so():

@@ -18,9 +18,9 @@ from review.decisions.history import comment
 from sync.accounts.access import get_jurisdiction
 from sync.runs.run import latest_run
 from tests.fileio.readers.support import ALI, MSAG, save, workbook
-from tests.msagsync.site.test_every_route import PARAMETERS, ROUTES
 from tests.support.datasets import load_files
 from tests.support.downloads import finished
+from tests.support.routes import PARAMETERS, ROUTES
 from tests.support.uploads import confirm, upload
 
 HOSTILE = "=1+1 \"'><img src=x onerror=alert(1)>{{7*7}} %s; DROP TABLE x--"
