@@ -1,6 +1,6 @@
 import pytest
 
-from fileio.columns import recognize
+from fileio.columns.recognize import recognize
 from fileio.columns.synonyms import READABLE, SYNONYMS
 from fileio.readers import Mapping, Question
 from tests.fileio.readers.support import MSAG, read, refusal, save

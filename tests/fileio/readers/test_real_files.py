@@ -1,6 +1,6 @@
 import pytest
 
-from fileio.columns import recognize
+from fileio.columns.recognize import recognize
 from fileio.readers import Files, Mapping, choose_layer, list_layers, read_files
 from matching.core.tables import FIELDS
 
