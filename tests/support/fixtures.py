@@ -60,6 +60,7 @@ def cast(db, settings, tmp_path):
     from sync.models import Jurisdiction, Member
 
     settings.MEDIA_ROOT = tmp_path / "files"
+    settings.WHITENOISE_AUTOREFRESH = True  # or each new client would first list every static file
     county = Jurisdiction.objects.create(slug="county", name="Boone County")
     other = Jurisdiction.objects.create(slug="other", name="Cole County")
     people = {"admin": User.objects.create_user("admin", password=PASSWORD, is_superuser=True)}

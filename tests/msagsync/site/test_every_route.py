@@ -4,6 +4,7 @@ A new URL parameter needs a line in tests.support.routes.PARAMETERS. The tables 
 """
 
 import re
+from copy import deepcopy
 
 import pytest
 from django.db import connection
@@ -33,14 +34,14 @@ def routes(wanted):
 every_route = routes(lambda parameters: True)
 
 
-def try_every_method(make_client, url):
+def try_every_method(client, url):
     """Each method's status, its body, and the statements that changed something."""
+    cookies = client.cookies
     for method in METHODS:
-        with undone():
-            client = make_client()
-            with CaptureQueriesContext(connection) as queries:
-                response = client.generic(method, url)
-                body = response.getvalue().decode(errors="replace")
+        client.cookies = deepcopy(cookies)  # an earlier method may have signed out
+        with undone(), CaptureQueriesContext(connection) as queries:
+            response = client.generic(method, url)
+            body = response.getvalue().decode(errors="replace")
         writes = [query["sql"] for query in queries if re.match("INSERT|UPDATE|DELETE", query["sql"])]
         assert response.status_code < 500
         assert [sql for sql in writes if not BOOKKEEPING.search(sql)] == [], f"{method} {url} wrote"
@@ -54,7 +55,7 @@ def assert_tells_nothing(cast, body):
 
 @pytest.fixture
 def clients_of(client_for, api_for):
-    return lambda user, name: [lambda: client_for(user), *[lambda: api_for(user)] * name.startswith("api:")]
+    return lambda user, name: [client_for(user), *[api_for(user)] * name.startswith("api:")]
 
 
 def test_the_walk_finds_pages_and_endpoints_and_the_tables_name_real_routes():
@@ -70,7 +71,7 @@ def test_a_parameter_with_no_object_fails(cast):
 
 @every_route
 def test_a_stranger_gets_nothing(cast, name, parameters):
-    for _, response, body in try_every_method(Client, url_of(cast, name, parameters)):
+    for _, response, body in try_every_method(Client(), url_of(cast, name, parameters)):
         assert_tells_nothing(cast, body)
         if name not in PUBLIC:
             assert response.status_code == 401 or response.get("Location", "").startswith("/sign-in/?next=")
@@ -79,8 +80,8 @@ def test_a_stranger_gets_nothing(cast, name, parameters):
 @every_route
 def test_a_member_of_another_jurisdiction_gets_nothing(cast, clients_of, name, parameters):
     url = url_of(cast, name, parameters)
-    for make_client in clients_of(cast.outsider, name):
-        for _, response, body in try_every_method(make_client, url):
+    for client in clients_of(cast.outsider, name):
+        for _, response, body in try_every_method(client, url):
             assert_tells_nothing(cast, body)
             if "slug" in parameters or set(parameters) - UNOWNED:
                 assert response.status_code in (404, 405)
@@ -89,8 +90,8 @@ def test_a_member_of_another_jurisdiction_gets_nothing(cast, clients_of, name, p
 @routes(lambda parameters: "slug" in parameters and set(parameters) - UNOWNED)
 def test_an_object_cannot_be_reached_through_another_jurisdiction(cast, clients_of, name, parameters):
     url = url_of(cast, name, parameters, slug=cast.other.slug)
-    for make_client in clients_of(cast.outsider, name):
-        for method, response, body in try_every_method(make_client, url):
+    for client in clients_of(cast.outsider, name):
+        for method, response, body in try_every_method(client, url):
             assert_tells_nothing(cast, body)
             if method != "OPTIONS":
                 assert response.status_code in (404, 405)
@@ -99,8 +100,8 @@ def test_an_object_cannot_be_reached_through_another_jurisdiction(cast, clients_
 @every_route
 def test_a_viewer_changes_nothing(cast, clients_of, name, parameters):
     url = url_of(cast, name, parameters)
-    for make_client in clients_of(cast.viewer, name):
-        for method, response, _ in try_every_method(make_client, url):
+    for client in clients_of(cast.viewer, name):
+        for method, response, _ in try_every_method(client, url):
             # Refused for the role, not merely because this request's empty body was invalid.
             if "slug" in parameters and method not in READS and name not in VIEWERS_MAY_POST:
                 assert response.status_code in (403, 405)
