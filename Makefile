@@ -2,14 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 DEV_READY := .venv/.installed-dev
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test lint pins
+.PHONY: demo quick test lint pins
 
 demo: $(READY)
 	$(BIN)/msagsync demo
 
+quick: $(DEV_READY)
+	$(PYTEST) -m "not slow"
+
 test: $(DEV_READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST)
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check

@@ -335,6 +335,7 @@ def test_a_report_open_in_excel_stops_the_run(capsys, formats):
 
 
 @pytest.mark.parametrize("formats", ["csv", "xlsx", "gpkg"])
+@pytest.mark.slow
 def test_a_disk_that_fills_gives_one_message_and_leaves_the_earlier_files(formats):
     resource = pytest.importorskip("resource")
     write_ali(ADDRESSES * 10)
@@ -371,6 +372,7 @@ def test_users_text_is_never_a_formula_markup_or_a_terminal_escape(capsys):
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
+@pytest.mark.slow
 def test_it_prints_on_a_console_that_lacks_its_characters(encoding):
     write_ali(["1,KALĀKAUA AVE,ALTON,1"])
     environment = {**os.environ, "PYTHONIOENCODING": encoding}
@@ -380,6 +382,7 @@ def test_it_prints_on_a_console_that_lacks_its_characters(encoding):
     assert b"(records - excluded)" in run.stdout
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_changes_neither_the_files_nor_the_status():
     reader, writer = os.pipe()
     os.close(reader)
@@ -398,6 +401,7 @@ def test_ctrl_c_while_writing_leaves_no_folder_and_no_traceback(capsys, monkeypa
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_it_loads_no_django():
     run = command("check", *GIS, "--out", "out", python=["-X", "importtime"])
     assert run.returncode == 1

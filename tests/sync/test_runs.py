@@ -51,6 +51,7 @@ def test_a_run_that_fails_publishes_nothing_and_the_next_clears_it_away(county, 
     assert len(default_storage.listdir("runs")[0]) == 1
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_the_engine_s_report_and_keeps_its_files(county):
     run, folder = load_demo(county), DEMO / "month1"
     files = readers.Files(folder / "msag.xlsx", folder / "ali.csv", folder / "gis.gdb.zip")

@@ -41,6 +41,7 @@ def test_a_workbook_named_csv_is_read_as_a_workbook(tmp_path):
 
 
 @pytest.mark.parametrize("extension", ["xls", "ods"])
+@pytest.mark.slow
 def test_older_and_open_workbooks_read_the_same(tmp_path, extension):
     office = shutil.which("soffice") or missing("needs LibreOffice to write xls and ods")
     path = workbook(tmp_path / "ali.xlsx", Data=ALI)
