@@ -19,6 +19,13 @@ from tests.support.processes import Processes
 
 PASSWORD = "correct horse battery"
 POSTGRES_PORT = servers.free_port() if os.environ.get("TEST_POSTGIS") == "1" else None
+# Chromium itself refuses other hosts, since Playwright's routes would turn its cache off.
+CHROMIUM_FLAGS = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+]
 
 
 def database_url(name):
@@ -162,9 +169,9 @@ def page(site, monkeypatch):
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")  # Playwright runs an event loop in this thread
     problems = []
 
-    def refuse(route):
-        problems.append(f"request to {route.request.url}")
-        route.abort()
+    def watch(request):
+        if not request.url.startswith((f"{site}/", "blob:")):
+            problems.append(f"request to {request.url}")
 
     def sign_in(user):
         page.goto("/sign-in/")
@@ -173,9 +180,12 @@ def page(site, monkeypatch):
         page.keyboard.press("Enter")
         page.wait_for_url(f"{site}/")
 
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS) as browser,
+    ):
         context = browser.new_context(base_url=site, viewport={"width": 1366, "height": 768})
-        context.route(lambda url: not url.startswith(f"{site}/"), refuse)
+        context.on("request", watch)
         context.on("console", lambda line: problems.append(line.text) if line.type == "error" else None)
         context.on("weberror", lambda event: problems.append(str(event.error)))
         page = context.new_page()
