@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from gistools.validate.checks import CHECKS
 from matching.core.comparisons import COMPARISONS
 from matching.standardize.street_parser import street_key
-from gistools.validate.checks import CHECKS
 from review.dashboard import maps
 from review.decisions.finding_rows import findings_of
 from review.models import Item, Settled
