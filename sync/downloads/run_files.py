@@ -30,7 +30,7 @@ def _xlsx(rows: ResultRows) -> Iterator[bytes]:
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:
-    sources = [Source(**source) for source in run.summary["inputs"]]
+    sources = [Source.from_dict(source) for source in run.summary["inputs"]]
     write_workbook(file, load_report(run), sources, run.date, lambda sheet: None)
 
 
