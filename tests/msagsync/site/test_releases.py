@@ -82,3 +82,15 @@ def test_the_suggestions_that_it_stored_can_still_be_accepted(release, fresh):
         made = site.ask("decisions/", {"items": [item["id"]], "kind": "correction"})
         assert {edit["action"] for edit in made["edits"]} == {"insert"}
         assert site.ask(f"items/{item['id']}/")["status"] == "corrected"
+
+
+@every_release
+def test_its_exceptions_on_findings_outlast_a_new_validation(release, fresh):
+    open_store(release, fresh)
+    write_files(fresh.folder, FAILING)
+    for _ in range(2):
+        assert fresh.run("load", "county", "--centerlines=roads.geojson")[0] == 1
+    site, before = Site(fresh), recorded(release, "answers")["validation/"]
+    now = site.ask("validation/")
+    assert now["number"] == before["number"] + 2
+    assert now["excepted"] == before["excepted"] > 0
