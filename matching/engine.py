@@ -24,11 +24,12 @@ from matching.suggest.suggester import ExplainedFailures, Suggester
 
 NO_PLACEMENT = Notice(
     "no_placement",
-    "The points or the centerlines have no geometry, so no point was checked for its block or side.",
+    "The address points or the centerlines have no geometry, so the points were not checked for being on "
+    "the right block and the right side of the road.",
 )
 NO_GATE = Notice(
     "other_comparisons_required",
-    "The verdict rests on the comparisons that were run, which are not those that it usually rests on.",
+    "None of the required comparisons was run, so passing depends on the comparisons that were run.",
 )
 
 
@@ -62,7 +63,7 @@ def check_prepared(
 ) -> Report:
     tables, datasets, settings = prepared.tables, prepared.datasets, prepared.settings
     if unknown := [name for name in only or () if name not in COMPARISONS]:
-        raise ValueError(f"No comparison is named {unknown[0]}. Choose from {', '.join(COMPARISONS)}.")
+        raise ValueError(f"There is no comparison named {unknown[0]}. Choose from {', '.join(COMPARISONS)}.")
     chosen = [
         comparison
         for name, comparison in COMPARISONS.items()

@@ -14,11 +14,11 @@ from matching.suggest.evidence.failures import Failures
 
 # In order of trust: the dataset, how to search it, and that in words.
 WAYS = (
-    ("points", Dataset.holder, "At the address point with its number"),
-    ("centerlines", Dataset.holder, "Where its number falls on the centerline"),
+    ("points", Dataset.holder, "At the address point with the same house number"),
+    ("centerlines", Dataset.holder, "Where the house number falls on the centerline"),
     ("centerlines", Dataset.nearest, "At the end of the nearest range"),
-    ("points", Dataset.nearest, "At the nearest address point of its street"),
-    ("centerlines", Dataset.first, "Somewhere on its street"),
+    ("points", Dataset.nearest, "At the nearest address point on the street"),
+    ("centerlines", Dataset.first, "Somewhere on the street"),
 )
 
 
@@ -32,7 +32,7 @@ def place_failures(
     own = getattr(tables, source.name)
     if has_geometry(own):
         shapes = shapes_of(own, ints(source.records, "feature")[failures.records])
-        placed = np.full(len(shapes), "The feature itself", dtype=object)
+        placed = np.full(len(shapes), "At the feature's own location", dtype=object)
     else:
         located = _locate(source, failures, meant, datasets, tables)
         shapes, placed = (column[failures.which] for column in located)
@@ -47,7 +47,7 @@ def _locate(
     readable = np.array([not failure.invalid for failure in failures.distinct], bool)
     shapes, placed = np.full(len(readable), None), np.full(len(readable), "", dtype=object)
     as_meant = failures.keys.assign(street_key=spread(meant, np.arange(len(meant))))
-    for keys, note in ((failures.keys, ""), (as_meant, ", taking the suggested street")):
+    for keys, note in ((failures.keys, ""), (as_meant, ", using the suggested street name")):
         named = np.asarray(texts(keys, "street_key") != "")
         # A street of the same name in another town is the last resort.
         for anywhere in (False, True):

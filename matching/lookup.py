@@ -175,7 +175,7 @@ def _differences(
         for part in min(apart, key=len, default=[]):
             differing[part].append(title)
     return [
-        f"{ZONE_WORDS[part]} differs from the {' and '.join(differing[part]) or 'one asked about'}"
+        f"{ZONE_WORDS[part]} differs from the {' and '.join(differing[part]) or 'one that you entered'}"
         for part in zone
         if differing[part] or expected[part] not in ("", zone[part])
     ]

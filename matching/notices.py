@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 
 from matching.core.columns import derive, filled, first_filled, ints, texts
-from matching.core.comparisons import RANGE_DATASETS, RECORD_NAMES
+from matching.core.comparisons import RANGE_DATASETS
 from matching.core.datasets import ZONE, Dataset, Prepared
 from matching.core.identity import as_key
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 from matching.core.records import other_names
 from matching.core.settings import NO_FIXED_ADDRESS, Settings
 from matching.standardize.street_parser import street_key
@@ -19,6 +19,7 @@ from matching.suggest.evidence.street_candidates import known_aliases
 
 PART_NAMES = {"community_key": "community", "esn_key": "ESN"}
 FIXED_CLASSES = (*"012345679CDEK", "RESD", "BUSN", "PBXR", "PBXB", "CNTX", "COIN", "PAY$", "RESX", "BSNX")
+RANGE_NAMES = {"msag": "MSAG row", "centerlines": "centerline side"}
 MOST_NAMED = 8
 
 
@@ -29,7 +30,8 @@ def zone_notices(source: Dataset, target: Dataset) -> Iterator[Notice]:
                 name = PART_NAMES[part]
                 yield Notice(
                     "no_zone_part",
-                    f"There is no {name} in {the(dataset.name)}, so it is left out of the zone there.",
+                    f"There is no {name} in {the(dataset.name)}, so comparisons with {the(dataset.name)} "
+                    f"ignore the {name}.",
                 )
 
 
@@ -40,9 +42,9 @@ def community_notices(source: Dataset, target: Dataset) -> Iterator[Notice]:
             yield (
                 Notice(
                     "unknown_communities",
-                    f"Communities in {the(source.name)} that are nowhere in {the(target.name)}: "
-                    f"{_counted(texts(source.records, 'community')[unknown])}. "
-                    "Each is spelled another way, or is a neighbour's and can be excluded.",
+                    f"These communities are in {the(source.name)} but not in {the(target.name)}: "
+                    f"{_with_counts(texts(source.records, 'community')[unknown])}. Check the spelling of "
+                    "each community, or exclude it if it belongs to a neighboring jurisdiction.",
                 )
             )
 
@@ -52,12 +54,14 @@ def ali_notices(ali: Dataset, settings: Settings) -> Iterator[Notice]:
     numbers = numbers[numbers != ""]
     if numbers.empty:
         yield Notice(
-            "no_telephone_numbers", "The ALI has no telephone numbers, so each of its rows counts as one."
+            "no_telephone_numbers",
+            "The ALI has no telephone numbers, so each row is counted as one telephone number.",
         )
     elif repeats := _repeats(numbers):
         yield Notice(
             "repeated_numbers",
-            f"{repeats:,} ALI rows repeat an earlier row's telephone number. Each row is counted.",
+            f"{counted(repeats, 'ALI row has', 'ALI rows have')} the same telephone number as an earlier "
+            "row. Every row is counted.",
         )
     classes = texts(ali.records, "class_of_service")
     known = ("", *FIXED_CLASSES, *NO_FIXED_ADDRESS, *(code.upper() for code in settings.excluded_classes))
@@ -65,7 +69,8 @@ def ali_notices(ali: Dataset, settings: Settings) -> Iterator[Notice]:
     if unknown.any():
         yield Notice(
             "unknown_classes",
-            f"Unknown classes of service, counted as fixed addresses: {_counted(classes[unknown])}.",
+            "These classes of service were not recognized, so their records are counted as fixed "
+            f"addresses: {_with_counts(classes[unknown])}.",
         )
 
 
@@ -75,11 +80,12 @@ def data_notices(prepared: Prepared) -> Iterator[Notice]:
     for name in RANGE_DATASETS:
         if name in datasets and (unreadable := filled(texts(datasets[name].records, "invalid"))).any():
             first = datasets[name].records.loc[unreadable].iloc[0]
+            ranges = counted(int(unreadable.sum()), RANGE_NAMES[name])
             yield (
                 Notice(
                     "unusable_ranges",
-                    f"Unusable {RECORD_NAMES[name]}, which hold no number: {unreadable.sum():,}. "
-                    f"The first is row {first['row']}: {first['invalid']}",
+                    f"{ranges} cannot be used, so no address can match there. The first is row "
+                    f"{first['row']}: {first['invalid']}",
                 )
             )
     if prepared.tables.centerlines is not None:
@@ -91,9 +97,8 @@ def data_notices(prepared: Prepared) -> Iterator[Notice]:
             if not any(
                 each.with_keys(f"{field}_key", [as_key(field, text)]).any() for each in datasets.values()
             ):
-                yield Notice(
-                    "exclusion_unused", f"No record has the excluded {PART_NAMES[f'{field}_key']} {text}."
-                )
+                part = PART_NAMES[f"{field}_key"]
+                yield Notice("exclusion_unused", f"No record has the excluded {part} {text}.")
 
 
 def _unfinished_sides(sides: pd.DataFrame) -> Iterator[Notice]:
@@ -102,8 +107,9 @@ def _unfinished_sides(sides: pd.DataFrame) -> Iterator[Notice]:
         yield (
             Notice(
                 "ranges_to_zero",
-                f"Centerline sides that run down to 0, and so hold every lower number: {to_zero.sum():,}. "
-                f"The first is row {ints(sides, 'row')[to_zero][0]}. An unfinished edit makes false matches.",
+                f"The To address is 0 on {counted(int(to_zero.sum()), 'centerline side')}, starting at row "
+                f"{ints(sides, 'row')[to_zero][0]}. Such a range includes every number below its From "
+                "address, which can cause false matches. Check for an unfinished edit.",
             )
         )
 
@@ -121,8 +127,8 @@ def _other_names(sides: pd.DataFrame, table: pd.DataFrame) -> Iterator[Notice]:
         yield (
             Notice(
                 "names_disagree",
-                f"Centerlines whose NG9-1-1 or full name is not the street that they are matched as: "
-                f"{differs.sum():,}. The first is row {ints(table, 'row')[differs][0]}.",
+                f"On {counted(int(differs.sum()), 'centerline')}, the NG9-1-1 name or full name differs "
+                f"from the street name used for matching. The first is row {ints(table, 'row')[differs][0]}.",
             )
         )
 
@@ -135,10 +141,12 @@ def _repeats(numbers: "pd.Series[str]") -> int:
     return int(np.count_nonzero(integers[1:] == integers[:-1]))
 
 
-def _counted(values: pd.Categorical) -> str:
+def _with_counts(values: pd.Categorical) -> str:
     counts = np.bincount(values.codes, minlength=len(values.categories))
     ranked = sorted(
         (-count, value) for count, value in zip(counts.tolist(), values.categories, strict=True) if count
     )
-    named = ", ".join(f"{value or '(blank)'} ({-count:,})" for count, value in ranked[:MOST_NAMED])
+    named = ", ".join(
+        f"{value or '(blank)'} ({counted(-count, 'record')})" for count, value in ranked[:MOST_NAMED]
+    )
     return named if len(ranked) <= MOST_NAMED else f"{named} and {len(ranked) - MOST_NAMED:,} more"

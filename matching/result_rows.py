@@ -13,7 +13,11 @@ from matching.suggest.evidence.failures import Failures, record_ids
 from matching.suggest.suggester import NO_NOTE, FailureNote
 
 LEVELS = ("", "standardized", "exact")
-MATCH_REASONS = ("", "Matches once the spelling is standardized.", "Matches as written.")
+MATCH_REASONS = (
+    "",
+    "The record matches after its spelling is standardized.",
+    "The record matches exactly as written.",
+)
 
 
 def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from gistools.geomsag.sides import Sides
 from matching.core.columns import filled, texts
 from matching.core.datasets import ZONE, Dataset, prepare
 from matching.core.exclusions import NO
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 from matching.core.settings import Settings
 from matching.core.tables import Tables
 
@@ -54,23 +54,25 @@ def make_geomsag(
     tables: Tables, settings: Settings, today: date, progress: Callable[[str], None] = lambda _: None
 ) -> GeoMsag:
     if tables.centerlines is None:
-        raise CannotMake("An MSAG is made from road centerlines, and there are none.")
+        raise CannotMake("The GIS has no road centerlines, which are needed to make an MSAG.")
     progress("Standardizing names and numbers")
     points = tables.points if needs_points(tables) else None
     prepared = prepare(replace(tables, ali=None, points=points), settings, today)
     sides = Sides(tables.centerlines, prepared.datasets["centerlines"])
     zone, skipped = sides.dataset.zone, [sides.skipped()]
     if not sides.used.any():
-        commonest = "".join(f" The usual reason: {why}" for why in skipped[0]["reason"].mode()[:1])
-        raise CannotMake(f"No side of the centerlines gives an MSAG row.{commonest} Check their ranges.")
+        commonest = "".join(f" The most common reason is: {why}" for why in skipped[0]["reason"].mode()[:1])
+        raise CannotMake(
+            f"No MSAG rows could be made from the centerlines.{commonest} Check the address ranges."
+        )
 
     progress("Merging ranges")
     rows = msag_rows(sides, zone, sides.runs(zone))
     notices = [
         Notice(
             "no_zone_part",
-            f"The centerlines have no {ZONE_NAMES[part]}, so the rows have none, "
-            "and no provider can load them.",
+            f"The centerlines have no {ZONE_NAMES[part]}, so the MSAG from the GIS has no "
+            f"{ZONE_NAMES[part]} either. An MSAG provider cannot load it.",
         )
         for part in ZONE
         if part not in zone
@@ -80,8 +82,9 @@ def make_geomsag(
         notices.append(
             Notice(
                 "esn_conflicts",
-                "The map gives some addresses two ESNs, so their calls have no one route. "
-                "Mend the conflicts before you send anything.",
+                "The centerlines put some addresses in two ESNs, so calls from those addresses could be "
+                "routed either way. Fix the ranges in the conflicts file before you send anything to the "
+                "MSAG provider.",
             )
         )
     changes = stranded = None
@@ -92,7 +95,7 @@ def make_geomsag(
         skipped.append(changes.skipped)
         notices += [*_unmapped_communities(sides, prepared.datasets["msag"]), *_hazards(changes)]
     if tables.ali is not None:
-        progress("Looking for stranded numbers")
+        progress("Finding telephone numbers that would not be in the MSAG")
         after = changes.applied if changes else rows.assign(row=range(2, len(rows) + 2))
         stranded = find_stranded(tables.ali, tables.msag, after, settings, today)
     return GeoMsag(
@@ -110,8 +113,9 @@ def make_geomsag(
 def _require_zone(sides: Sides, provider: Dataset) -> None:
     if lacking := [ZONE_NAMES[part] for part in provider.zone if part not in sides.dataset.zone]:
         raise CannotCompare(
-            f"The centerlines have no {' or '.join(lacking)}, so the provider's rows cannot be replaced by "
-            "theirs. Fill that in first: `msagsync enhance` can, from polygons."
+            f"The centerlines have no {' or '.join(lacking)}, so they cannot be compared with the "
+            "provider's MSAG. Fill in the missing values first. `msagsync enhance` can fill them in from "
+            "the ESN polygons."
         )
 
 
@@ -120,17 +124,18 @@ def _hazards(changes: Changes) -> Iterator[Notice]:
         yield (
             Notice(
                 "doubtful_deletes",
-                f"Of the deletes, {changes.doubtful:,} may be due only to a side with a fault. "
-                "Mend the skipped sides before you send the changes.",
+                f"{counted(changes.doubtful, 'MSAG row')} may be listed for deletion only because a "
+                "centerline side on the same street has an error. Fix the sides in the skipped file before "
+                "you send the changes.",
             )
         )
     if changes.unjudged:
         yield (
             Notice(
                 "rows_left_out",
-                f"The whole MSAG lacks {changes.unjudged:,} of the provider's rows that were not judged, "
-                "such as any for wireless and VoIP calls. Send the changes, which keep them, or add them "
-                "from the list of what was skipped.",
+                f"The MSAG from the GIS leaves out {counted(changes.unjudged, 'row')} of the provider's "
+                "MSAG that could not be compared, such as rows for wireless and VoIP calls. To keep those "
+                "rows, send the changes file instead, or copy the rows from the skipped file.",
             )
         )
 
@@ -145,7 +150,7 @@ def _unmapped_communities(sides: Sides, provider: Dataset) -> list[Notice]:
     return [
         Notice(
             "community_not_in_gis",
-            f"The map holds no number in {', '.join(names[:NAMED])}{more}, so every MSAG row there would be "
-            "deleted. Exclude a community that is a neighbor's.",
+            f"The centerlines have no house numbers in {', '.join(names[:NAMED])}{more}, so every MSAG row "
+            "there would be deleted. If a community belongs to a neighboring jurisdiction, exclude it.",
         )
     ]

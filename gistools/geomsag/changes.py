@@ -20,10 +20,12 @@ from matching.overlay.house_style import follow_house_style
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import LegacyStreet, spaced
 
-NEW_STREET = "The MSAG has no such street."
-NEW_NUMBERS = "The map holds these numbers in this zone, and no row that stays does."
-NO_STREET = "The map holds no number on this street."
-DOUBT = " A side of this street could not be used: see the list of what was skipped."
+NEW_STREET = "This street is in the centerlines but not in the MSAG."
+NEW_NUMBERS = (
+    "The centerlines include these house numbers in this community and ESN, and no remaining MSAG row does."
+)
+NO_STREET = "The centerlines have no house numbers on this street."
+DOUBT = " A centerline side on this street could not be used. See the skipped file."
 
 
 @dataclass(frozen=True)
@@ -119,9 +121,9 @@ def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, borne_
     mapped, doubtful = _street_keys(sides, sides.used), _street_keys(sides, filled(sides.faults))
 
     def why(street: str, count: int, held: int) -> str:
-        share = f"only {held:,} of its {count:,}" if held else "none of its"
-        reason = f"The map holds {share} numbers in this zone." if street in mapped else NO_STREET
-        return reason + DOUBT * (street in doubtful)
+        share = f"only {held:,} of this row's {count:,}" if held else "none of this row's"
+        reason = f"The centerlines include {share} house numbers in this community and ESN."
+        return (reason if street in mapped else NO_STREET) + DOUBT * (street in doubtful)
 
     streets = listed(texts(provider.records, "street_key")[rows])
     return list(map(why, streets, size[rows].tolist(), borne_out[rows].tolist()))

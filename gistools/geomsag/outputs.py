@@ -9,7 +9,7 @@ from typing import BinaryIO
 import pandas as pd
 
 from fileio.columns.synonyms import key
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from fileio.readers import Source
 from fileio.reports.wording import counted
 from fileio.writers.csv_file import csv_chunks
@@ -101,9 +101,10 @@ def _nena_records(rows: pd.DataFrame, remark: str, today: date) -> Iterator[str]
         record, misfits = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
         for misfit in misfits:
             if misfit.is_vital:
-                raise InputError(
-                    f"{misfit.field} “{misfit.value}”, of {row['street']} {row['low']} to {row['high']}, "
-                    f"does not fit NENA 2.1, where {misfit.rule}. Correct it, or write csv or xlsx."
+                raise CannotWrite(
+                    f"{misfit.field} “{misfit.value}” in the row for {row['street']} {row['low']} to "
+                    f"{row['high']} does not fit the NENA 2.1 format, where {misfit.rule}. Correct the "
+                    "value, or write a .csv or .xlsx file instead."
                 )
         yield record
 
@@ -113,21 +114,25 @@ def figures(made: GeoMsag) -> list[str]:
     two_esns = int((made.conflicts["conflict"] == TWO_ESNS).sum())
     of_map = int((made.skipped["dataset"] == "centerlines").sum())
     lines = [
-        f"MSAG: {counted(len(made.rows), 'row')} from {counted(made.sides, 'side')}.",
-        f"Conflicts: {counted(two_esns, 'range')} with two ESNs in one community, "
-        f"{len(made.conflicts) - two_esns:,} in two communities.",
-        f"Skipped: {counted(made.faulty, 'side')} with a fault, {of_map - made.faulty:,} out of scope.",
+        f"The MSAG from the GIS has {counted(len(made.rows), 'row')}, made from "
+        f"{counted(made.sides, 'centerline side')}.",
+        f"Conflicts: {counted(two_esns, 'range has', 'ranges have')} two ESNs in one community, and "
+        f"{counted(len(made.conflicts) - two_esns, 'range is', 'ranges are')} in two communities.",
+        f"Skipped: {counted(made.faulty, 'centerline side has', 'centerline sides have')} an error, and "
+        f"{counted(of_map - made.faulty, 'side is', 'sides are')} excluded.",
     ]
     if changes := made.changes:
         asked = " and ".join(counted(changes.count(action), action) for action in (DELETE, INSERT))
         lines.append(
-            f"Changes: {asked}. "
-            f"Left alone: {counted(changes.kept, 'row')} that the map bears out, "
-            f"{len(changes.skipped):,} excluded or unreadable."
+            f"Changes to the provider's MSAG: {asked}. Unchanged: "
+            f"{counted(changes.kept, 'row agrees', 'rows agree')} with the centerlines, and "
+            f"{counted(len(changes.skipped), 'row is', 'rows are')} excluded or unreadable."
         )
     if made.stranded is not None:
-        which = "that the MSAG holds today and would no longer" if changes else "that this MSAG does not hold"
-        lines.append(f"Stranded: {counted(len(made.stranded), 'telephone number')} {which}.")
+        which = (
+            "no longer be in the MSAG after these changes" if changes else ("not be in the MSAG from the GIS")
+        )
+        lines.append(f"{counted(len(made.stranded), 'telephone number')} would {which}.")
     return lines
 
 
@@ -141,6 +146,7 @@ def column_notices(sources: Sequence[Source]) -> list[Notice]:
     ]
     said = Notice(
         "fields_unused",
-        f"{' and '.join(flags)} had no effect: a side gives a row whenever the comparisons count it.",
+        f"{' and '.join(flags)} had no effect. The MSAG from the GIS uses every centerline side that the "
+        "comparisons count.",
     )
     return [said] if flags else []

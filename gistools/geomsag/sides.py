@@ -13,7 +13,7 @@ from matching.core.identity import given_text
 from matching.core.ranges import Groups, Runs, merge_runs
 
 NO_ZONE = {"community_key": "There is no MSAG community.", "esn_key": "There is no ESN."}
-NOT_VALID = "The side is marked not valid, and no address point confirms a number of it."
+NOT_VALID = "The side is marked not valid, and no address point confirms any of its house numbers."
 LISTED = ("id", "side", "street", "low", "high", "parity", "community", "esn")
 
 

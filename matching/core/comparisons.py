@@ -45,15 +45,29 @@ COMPARISONS = {
 # Every outcome, with what it means to the person who reads a report.
 OUTCOMES = {
     "match": "The two datasets agree.",
-    "excluded": "Out of scope, so counted neither for nor against the rate.",
-    "invalid": "No street, no readable number or range, or a row that could not be read.",
-    "street": "No such street in the other dataset.",
-    "zone": "The street or number is there, but under another community or ESN.",
-    "range": "No range of the street reaches the number.",
-    "parity": "A range spans the number but does not hold it: odd against even.",
-    "number": "The street has no address point with the number.",
-    "suffix": "A point has the number, but with another suffix.",
-    "block": "The point lies along a segment that does not hold its number.",
-    "side": "The point lies across the road from the side that holds its number.",
+    "excluded": "The record is out of scope, so it does not count for or against the rate.",
+    "invalid": "The record has no street name or no usable house number or range, or it could not be read.",
+    "street": "The other dataset has no street with this name.",
+    "zone": "The other dataset has the street or house number, but in a different community or ESN.",
+    "range": "The house number is outside all of the street's address ranges.",
+    "parity": "The house number is within a range, but on the wrong odd/even side or a side marked not valid.",
+    "number": "The street has no address point with this house number.",
+    "suffix": "An address point has this house number, but with a different suffix.",
+    "block": "The address point is next to a segment whose ranges do not include its house number.",
+    "side": "The address point is across the road from the range that includes its house number.",
+}
+# The short label that pages show in place of each outcome's code name.
+OUTCOME_LABELS = {
+    "match": "Match",
+    "excluded": "Excluded",
+    "invalid": "Unusable record",
+    "street": "Street not found",
+    "zone": "Different community or ESN",
+    "range": "Number out of range",
+    "parity": "Wrong odd/even side",
+    "number": "No address point",
+    "suffix": "Different number suffix",
+    "block": "Point on wrong block",
+    "side": "Point on wrong side of road",
 }
 FAILURES = tuple(outcome for outcome in OUTCOMES if outcome not in ("match", "excluded"))

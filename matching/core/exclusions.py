@@ -27,7 +27,7 @@ from matching.standardize.zones import community_key, esn_key
 
 NO = ("N", "NO", "F", "FALSE", "0")
 RETIRED = ("RETIRE", "INACTIVE", "DELETE", "REMOVED", "DEMOLISH", "HISTORIC", "ABANDON", "VACATED")
-HOLDS_NOTHING = "The side holds no house number"
+HOLDS_NOTHING = "The side has no house numbers"
 PLACEHOLDER = re.compile(
     r"\b(WIRELESS|WRLS|CELLULAR|CELL (SITE|TOWER|PHONE|CALL\w*)|PCS|MOBILITY|T ?MOBILE|VERIZON|SPRINT|NEXTEL"
     r"|CINGULAR|ALLTEL|METROPCS|V ?O ?I ?P|VOICE OVER|VONAGE|TELEMATICS|ONSTAR|FOREIGN EXCH\w*|FX)\b"
@@ -64,9 +64,9 @@ def add_exclusions(
         *reasons(
             settings.exclude_placeholders and dataset in LEGACY_DATASETS, placeholder, "street", "street_key"
         ),
-        *reasons(bool(esns), lambda esn: _listed("Neighbour's ESN", esn, esns), "esn_key"),
+        *reasons(bool(esns), lambda esn: _listed("Neighbor's ESN", esn, esns), "esn_key"),
         *reasons(
-            bool(communities), lambda key: "Neighbour's community" * (key in communities), "community_key"
+            bool(communities), lambda key: "Neighbor's community" * (key in communities), "community_key"
         ),
     )
     problems = texts(records, "problem")

@@ -1,6 +1,10 @@
-"""A notice: a sentence for people, with a code for programs."""
+"""Notices, which pair a sentence for people with a code for programs, and the wording of counts."""
 
 from collections.abc import Callable, Sequence
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 class Notice(str):

@@ -192,9 +192,13 @@ def _read_range(prefix: str, low_text: str, high_text: str, parity: str, *, is_s
     from_ends = (ODD if lower % 2 else EVEN) if is_side and lower % 2 == upper % 2 else BOTH
     lanes = PARITIES.get(parity.upper()) if parity else from_ends
     if lanes is None:
-        return low.prefix, "", lower, upper, NEITHER, f"The parity “{parity}” is not O, E or B."
+        return low.prefix, "", lower, upper, NEITHER, f"The odd/even value “{parity}” is not O, E or B."
     empty = not any(
         lanes & (ODD if number % 2 else EVEN) for number in (max(lower, 1), min(max(lower, 1) + 1, upper))
     )
-    why = f"The range {lower}–{upper} has no number of parity {parity}." if empty and not is_side else ""
+    why = (
+        f"The range {lower}–{upper} has no numbers that fit its odd/even value, {parity}."
+        if empty and not is_side
+        else ""
+    )
     return low.prefix, "", lower, upper, lanes, why

@@ -8,7 +8,7 @@ from matching.core.comparisons import Comparison
 from matching.core.messages import Notice
 from matching.core.settings import Settings
 
-FORMULA = "Rate = matched ÷ (records − excluded), cut to two decimals and never rounded up."
+FORMULA = "Rate = matched ÷ (records − excluded). Rates are rounded down to two decimal places."
 
 
 @dataclass(slots=True)

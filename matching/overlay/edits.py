@@ -34,7 +34,7 @@ VALUES = {
     "centerlines": (*_PLACE, *_RANGE, *GIS_SCOPE),
     "points": (*_PLACE, "number", "number_suffix", MOVE, *GIS_SCOPE),
 }
-LABELS = {"esn": "ESN", "number_suffix": "suffix", "tn": "telephone number"}
+LABELS = {"esn": "ESN", "number_suffix": "suffix", "tn": "telephone number", "parity": "odd/even"}
 
 
 @dataclass(frozen=True)
@@ -63,26 +63,29 @@ def edit_faults(edit: Edit, datasets: Mapping[str, Any]) -> Iterator[str]:
     if edit.action not in (CHANGE, INSERT, DELETE):
         yield "The action must be change, insert or delete."
     if (edit.action == INSERT) == bool(edit.where) or not all(edit.where):
-        yield "A change or deletion says which records, and an insertion does not."
+        yield "A change or a deletion must say which records it applies to, and an insertion must not."
     if (edit.action == DELETE) == bool(edit.values):
-        yield "Give at least one new value, or none to delete."
+        yield "A change or an insertion needs at least one new value, and a deletion must have none."
     for given, allowed in (*((entry, SELECTORS) for entry in edit.where), (edit.values, VALUES)):
         if unknown := given.keys() - allowed[edit.dataset]:
-            yield f"{min(unknown)} is no field of the {name}. Use {', '.join(allowed[edit.dataset])}."
+            yield (
+                f"“{min(unknown)}” is not a field of the {name}. Use one of these: "
+                f"{', '.join(allowed[edit.dataset])}."
+            )
     needed = ("street", "low", "high") if "low" in VALUES[edit.dataset] else ("street", "number")
     if edit.action == INSERT and not all(map(edit.values.get, needed)):
-        yield f"A new record of the {name} needs {', '.join(needed)}."
+        yield f"A new record in the {name} needs these fields: {', '.join(needed)}."
     yield from _value_faults(edit.values)
 
 
 def _value_faults(values: dict[str, str]) -> Iterator[str]:
     if "street" in values and not street_key(values["street"]):
-        yield "The street needs a name."
+        yield "Enter a street name."
     for name in ("number", "low", "high"):
         if name in values and parse_number(values[name]) is None:
             yield f"“{values[name]}” is not a house number."
     if values.get("parity") and values["parity"].upper() not in PARITIES:
-        yield "The parity must be O, E or B."
+        yield "The odd/even value must be O, E or B."
 
 
 def select(dataset: Dataset, edit: Edit) -> Ints:

@@ -99,8 +99,10 @@ def _whole_zone_title(key: CauseKey, failure: Failure, context: ComparisonContex
     assert failure.near is not None
     target = the(context.comparison.target)
     if key.counterpart.startswith("ESN"):
-        return f"ESN {failure.esn_key or '(blank)'} is ESN {failure.near.esn_key or '(blank)'} in {target}"
-    return f"Community {failure.community or '(blank)'} is {failure.near.community or '(blank)'} in {target}"
+        ours, theirs = failure.esn_key or "(blank)", failure.near.esn_key or "(blank)"
+        return f"ESN {ours} in {the(context.comparison.source)} is ESN {theirs} in {target}"
+    ours, theirs = failure.community or "(blank)", failure.near.community or "(blank)"
+    return f"Community {ours} is called {theirs} in {target}"
 
 
 def count_telephones(source: Dataset, cause_of: Ints, causes: int, ali: Dataset | None) -> list[int]:

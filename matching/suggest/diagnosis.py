@@ -123,7 +123,7 @@ class Diagnoser:
         first = failing[0]
         if not offers:
             text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
-            unknown = explanation(text, "No one correction would make these records match.")
+            unknown = explanation(text, "No single correction would make these records match.")
             offers.append(Offer(Suggestion(text, unknown.doubts, 0, False, first.dataset), unknown))
         lead, correction = offers[0]
         remarks = self._remarks(failing, target, said, offers[0])
@@ -157,7 +157,7 @@ class Diagnoser:
         if not fixed:
             if not (group.sure and whole.kind == RENAME):
                 return None
-            text = f"Correct the name of {failing[0].name} first, and then look at these numbers again"
+            text = f"Correct the name of {failing[0].name} first, then check these house numbers again"
             first = explanation(text, f"Another item suggests: {title_of(self.streets, whole)}.")
             members = [at for each in group.members.values() for at in each]
             return self._offer(CorrectionGroup(False, {first: members}), failing, counts, target, said)
@@ -234,7 +234,9 @@ class Diagnoser:
         if likeliest_of and not (suggestion.confident and lead.correction.kind == RENAME):
             others = [name for name, apart in names.items() if not apart and name != suggestion.street]
             listed = (
-                [f"Similar {'name' if len(others) == 1 else 'names'}: {and_list(others)}."] if others else []
+                [f"{and_list(others)} {'is a similar name' if len(others) == 1 else 'are similar names'}."]
+                if others
+                else []
             )
             listed += filter(None, names.values())
             suggestion.reasons += tuple(listed) if names else ("No other street has a similar name.",)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from matching.core.messages import counted
 from matching.core.ranges import BOTH
 from matching.core.spans import NEW, Span, joined
 from matching.standardize.numbers import HouseNumber
@@ -45,7 +46,7 @@ def record_of(record: Span) -> str:
         return f"{record.name} {numbers_of(record)} in the centerlines"
     if record.dataset == "msag":
         return f"the MSAG row {record.name} {numbers_of(record)}"
-    return f"the {'telephone' if record.dataset == 'ali' else 'address point'} at {address_of(record)}"
+    return f"the {'telephone number' if record.dataset == 'ali' else 'address point'} at {address_of(record)}"
 
 
 def title_of(streets: Streets, correction: Correction) -> str:
@@ -54,14 +55,10 @@ def title_of(streets: Streets, correction: Correction) -> str:
     return correction.text
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _some(texts: Iterable[str], noun: str) -> str:
     found = list(dict.fromkeys(texts))
     return and_list(
-        found if len(found) <= SOME else [*found[: SOME - 1], _count(len(found) - SOME + 1, f"more {noun}")]
+        found if len(found) <= SOME else [*found[: SOME - 1], counted(len(found) - SOME + 1, f"more {noun}")]
     )
 
 
@@ -91,11 +88,11 @@ def address_rezoned(streets: Streets, before: Span, after: Span) -> str:
 
 def _rename(streets: Streets, revisions: list[Revision]) -> str:
     renamed = [revision for revision in revisions if revision.after]
-    repeats = _count(len(revisions) - len(renamed), "MSAG row")
+    repeats = counted(len(revisions) - len(renamed), "MSAG row")
     first = (renamed or revisions)[0]
     assert first.before is not None
     if not renamed:
-        return f"Delete {repeats} of {first.before.name}, which the MSAG has under another spelling too"
+        return f"Delete {repeats} for {first.before.name}, which the MSAG also has under another spelling"
     changes = [
         f"{first.before.name} to {first.after[0].name}",
         *dict.fromkeys(_zone_changes(streets, renamed)),
@@ -105,19 +102,19 @@ def _rename(streets: Streets, revisions: list[Revision]) -> str:
     named = sum(span.in_community(first.before) for name in datasets for span in street.of(name))
     if len(revisions) < named:
         text += f", for {len(revisions):,} of the {named:,} records with that name"
-    return text + f", and delete {repeats} that would then repeat another" * (len(renamed) < len(revisions))
+    return text + f", and delete {repeats} that would be duplicated" * (len(renamed) < len(revisions))
 
 
 def _rezone(streets: Streets, revisions: list[Revision]) -> str:
     records = [before for before, _ in revisions if before]
     names = {record.street: record.name for record in records}
-    where = f"on {records[0].name}" if len(names) == 1 else f"on {_count(len(names), 'street')}"
+    where = f"on {records[0].name}" if len(names) == 1 else f"on {counted(len(names), 'street')}"
     if not any(record.is_range for record in records) and len({(r.street, r.lower) for r in records}) == 1:
         where = f"at {address_of(records[0])}"
     splits = sum(len(after) > 1 for _, after in revisions)
-    changes = _some(_zone_changes(streets, revisions), "zone")
+    changes = _some(_zone_changes(streets, revisions), "value")
     text = f"Change {changes} {where} in {listed_datasets(datasets_of(revisions))}"
-    return text + f", splitting {_count(splits, 'MSAG row')}" * bool(splits)
+    return text + f", splitting {counted(splits, 'MSAG row')}" * bool(splits)
 
 
 def _in_msag(revisions: list[Revision]) -> list[str]:
@@ -125,7 +122,7 @@ def _in_msag(revisions: list[Revision]) -> list[str]:
     rows = [revision for revision in revisions if revision.dataset == "msag"]
     new = sum(before is None for before, _ in rows)
     counts = (("extend", len(rows) - new), ("add", new))
-    return [f"{verb} {_count(count, 'MSAG row')}" for verb, count in counts if count]
+    return [f"{verb} {counted(count, 'MSAG row')}" for verb, count in counts if count]
 
 
 def _side_change(old: Span, new: Span) -> str:
@@ -151,7 +148,9 @@ def _extend(_: Streets, revisions: list[Revision]) -> str:
 
 def _swap(_: Streets, revisions: list[Revision]) -> str:
     sides = [before for before, _ in revisions if before]
-    zones = ", with their zones" * any(before and before.zone != after[0].zone for before, after in revisions)
+    zones = ", along with their communities and ESNs" * any(
+        before and before.zone != after[0].zone for before, after in revisions
+    )
     segments = _some(map(segment_of, sides), "segment")
     return f"On {sides[0].name}, swap the left and right ranges of {segments}{zones}"
 
@@ -186,7 +185,7 @@ def _add_points(_: Streets, revisions: list[Revision]) -> str:
 
 def _move(_: Streets, revisions: list[Revision]) -> str:
     points = "address point" + "s" * (len(revisions) > 1)
-    return f"Move the {points} for {_addresses(revisions)} to where the ranges have them"
+    return f"Move the {points} for {_addresses(revisions)} to match the centerline ranges"
 
 
 def _renumber(_: Streets, revisions: list[Revision]) -> str:

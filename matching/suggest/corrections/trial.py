@@ -18,7 +18,7 @@ TARGETS = {
 }
 OVERLAP, DUPLICATE, ESN_CONFLICT = "overlap", "duplicate", "esn"
 A_FEW = 3  # conflicts of one kind on one street; more than this are counted instead
-NO_PARITY = "The MSAG has no odd/even column, so one side of the road cannot have a row of its own."
+NO_PARITY = "The MSAG has no odd/even column, so it cannot have a row for only one side of the road."
 
 
 class Conflict(NamedTuple):
@@ -118,7 +118,7 @@ class Trial:
                 first, second = sorted(numbers_of(each) for each in (span, other))
                 kind = "MSAG rows" if span.dataset == "msag" else "centerline ranges"
                 text = (
-                    f"The {kind} {first} and {second} of {span.name} would overlap at {numbers_of(new[0])}."
+                    f"The {kind} {first} and {second} on {span.name} would overlap at {numbers_of(new[0])}."
                 )
                 yield Conflict(OVERLAP, span.street, text)
 
@@ -177,9 +177,11 @@ class Trial:
             readings = [reading_of(street, span, "esn")]
         for reading in readings:
             if reading.contradicts(span.esn):
-                lies = " and ".join(sorted(reading.firm))
-                text = f"ESN {span.esn} would be given to {record_of(span)}"
-                yield Conflict(ESN_CONFLICT, span.street, f"{text}, which lies in the polygon of ESN {lies}.")
+                inside = " and ".join(sorted(reading.firm))
+                text = f"ESN {span.esn} would be assigned to {record_of(span)}"
+                yield Conflict(
+                    ESN_CONFLICT, span.street, f"{text}, which is inside the polygon for ESN {inside}."
+                )
                 return
 
 
@@ -187,7 +189,9 @@ def _at_most_a_few(conflicts: list[Conflict]) -> list[Conflict]:
     if len(conflicts) <= A_FEW:
         return conflicts
     first = conflicts[0]
-    return [first._replace(text=f"{first.text} There would be {len(conflicts) - 1:,} more like it.")]
+    return [
+        first._replace(text=f"{first.text} There would be {len(conflicts) - 1:,} more conflicts like this.")
+    ]
 
 
 def reading_of(street: StreetRecords, record: Span, part: str) -> PolygonZone:

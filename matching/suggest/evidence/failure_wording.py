@@ -16,14 +16,15 @@ URN = "urn:emergency:uid:gis:"
 NGUID, AGENCY = re.compile(rf"{URN}(.+):[^:]+"), re.compile(r"@[^@]+$")
 NGUID_IN_TEXT = re.compile(rf"{URN}(\w+:[^:\s]+:[\w.-]*\w)", re.IGNORECASE)
 SIDES = {"L": "left", "R": "right"}
-LANES = {ODD: " odd", EVEN: " even", NEITHER: " with no parity"}
+LANES = {ODD: " odd", EVEN: " even", NEITHER: " (marked neither odd nor even)"}
+# What a title says of one house number, and of several.
 NUMBER_TITLES = {
-    "range": "no range reaches",
-    "parity": "the ranges span but do not hold",
-    "number": "no address point for",
-    "suffix": "no point with the suffix of",
-    "block": "on the wrong block at",
-    "side": "on the wrong side at",
+    "range": ("is outside the address ranges", "are outside the address ranges"),
+    "parity": ("is on the wrong odd/even side", "are on the wrong odd/even side"),
+    "number": ("has no address point", "have no address point"),
+    "suffix": ("has no address point with that suffix", "have no address point with the same suffix"),
+    "block": ("is on the wrong block", "are on the wrong block"),
+    "side": ("is on the wrong side of the road", "are on the wrong side of the road"),
 }
 
 
@@ -125,46 +126,56 @@ def reason(failure: Failure, context: ComparisonContext) -> str:
     if failure.outcome == "invalid":
         return failure.invalid
     if near is None and failure.street_key in context.withdrawn:
-        return f"{street} is left out of {target}: {context.withdrawn[failure.street_key]}."
+        return f"{street} is in {target} but is not counted ({context.withdrawn[failure.street_key]})."
     if near is None:
         return f"There is no street named {street} in {target}."
-    number = number_of(failure)
+    number, parity = number_of(failure), "odd" if failure.number % 2 else "even"
     match failure.outcome:
         case "zone" if failure.near_holds:
             theirs, ours = context.zone_of(near), context.zone_of(failure)
             return f"In {target}, {number} {street} is in {theirs}, not {ours}."
         case "zone":
             theirs, ours = context.in_zone(near), context.in_zone(failure)
-            return f"In {target}, no part of {street} is{ours}; it is{theirs}."
+            return f"In {target}, {street} is{theirs}. No part of the street is{ours}."
         case "parity" if has_its_parity(failure):
-            return f"{range_of(near)} is marked not valid, and no address point confirms {number} {street}."
+            return (
+                f"The range {range_of(near)} is marked not valid, and no address point confirms {number} "
+                f"{street}."
+            )
         case "parity":
-            parity = "odd" if failure.number % 2 else "even"
             return f"{number} {street} is {parity}, but the range there is {range_of(near)}."
         case "range":
             nearest = (
-                f"; the nearest{' of its parity' * has_its_parity(failure)} is {range_of(near)}"
+                f" The nearest {f'{parity} ' * has_its_parity(failure)}range is {range_of(near)}."
                 if has_numbers(failure)
                 else ""
             )
-            return f"No range of {street}{context.in_zone(failure)} reaches {number}{nearest}."
+            return f"No range on {street}{context.in_zone(failure)} includes {number}.{nearest}"
         case "number":
-            nearest = f"; a neighbour is {point_of(near)}" if has_numbers(failure) else ""
-            return f"{street} has no address point {number}{context.in_zone(failure)}{nearest}."
+            nearest = (
+                f" The closest house number with a point is {point_of(near)}." if has_numbers(failure) else ""
+            )
+            return f"There is no address point for {number} {street}{context.in_zone(failure)}.{nearest}"
         case "suffix":
-            return f"{street} has an address point {point_of(near)}, but none for {number}."
+            return f"{street} has an address point for {point_of(near)}, but none for {number}."
         case "block":
             segment = short_id(near.id)
-            return f"The point for {number} {street} lies along {segment}, which does not hold that number."
+            return (
+                f"The address point for {number} {street} is next to segment {segment}, whose ranges do not "
+                "include that number."
+            )
         case _:
-            return f"The point for {number} {street} lies across the road from {range_of(near)}."
+            return (
+                f"The address point for {number} {street} is across the road from its range, "
+                f"{range_of(near)}."
+            )
 
 
 def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> str:
     """It gives a few numbers in full, and many by their count and their ends."""
     texts = [str(number) for number in sorted(set(numbers))]
-    some = ", ".join(texts) if len(texts) <= 4 else f"{len(texts)} numbers from {texts[0]} to {texts[-1]}"
-    return f"{street}: {NUMBER_TITLES[outcome]} {some}"
+    some = and_list(texts) if len(texts) <= 4 else f"{len(texts):,} house numbers ({texts[0]} to {texts[-1]})"
+    return f"{street}: {some} {NUMBER_TITLES[outcome][len(texts) > 1]}"
 
 
 def title(failures: list[Failure], context: ComparisonContext) -> str:
@@ -172,12 +183,14 @@ def title(failures: list[Failure], context: ComparisonContext) -> str:
     street = first.street
     if first.outcome == "invalid":
         return (
-            f"{street}: no usable number or range" if first.street_key else "No street, or an unreadable row"
+            f"{street}: the house number or range cannot be used"
+            if first.street_key
+            else "The street name is missing, or the row cannot be read"
         )
     if first.outcome == "street":
         return f"{street} is not in {target}"
     if first.outcome == "zone" and first.near:
         ours, theirs = zone_difference(first, first.near, context)
-        return f"{street}: {ours} in {the(context.comparison.source)}, {theirs} in {target}"
+        return f"{street}: {ours} in {the(context.comparison.source)} but {theirs} in {target}"
     numbers = [HouseNumber(failure.prefix, failure.number, failure.suffix) for failure in failures]
     return numbers_title(first.outcome, street, numbers)

@@ -20,10 +20,10 @@ from matching.standardize.words import split_words
 
 PART_NAMES = {
     "pre_mod": "modifier",
-    "pre_dir": "direction",
-    "pre_type": "route class",
-    "post_type": "type",
-    "post_dir": "direction",
+    "pre_dir": "directional",
+    "pre_type": "type before the name",
+    "post_type": "street type",
+    "post_dir": "directional",
     "post_mod": "modifier",
 }
 EVERYDAY_TYPES = ("STREET", "AVENUE", "ROAD", "DRIVE", "LANE", "BOULEVARD")
@@ -109,12 +109,12 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
     a_slip = len(differing) <= 1 and _is_slip(given.key, other.key)
     if given.spelled == other.spelled:
         if given.key._replace(pre_dir=given.key.post_dir, post_dir=given.key.pre_dir) == other.key:
-            yield Likeness(OTHER_PART, True, "The direction is at the other end of the name.", True)
+            yield Likeness(OTHER_PART, True, "The directional is at the other end of the name.", True)
         yield Likeness(cost, a_slip, f"The name is the same, but {' and '.join(differing)}.", True)
         return
     if given.key.post_type and other.key.post_type and _untyped(given) == _untyped(other):
         # FOURTH STREET PL is read as a name with two types, and FOURTH STREET AVE is not.
-        yield Likeness(OTHER_PART, False, "The name is the same, but the type differs.", True)
+        yield Likeness(OTHER_PART, False, "The name is the same, but the street type differs.", True)
     if not (given.numbers or other.numbers):
         yield from _other_words(given, other)
     length = max(len(given.spelled), len(other.spelled))
@@ -128,8 +128,8 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
         (given.whole, other.whole, 0.0, [], True),
         (given.written, other.written, 0.0, [], True),
         # The last word of one may be a type in one reading and part of the name in the other.
-        (given.whole, other.stem, MISSING_PART, ["the type is missing"], True),
-        (given.stem, other.whole, OTHER_PART, ["the type is extra"], everyday),
+        (given.whole, other.stem, MISSING_PART, ["the street type is missing"], True),
+        (given.stem, other.whole, OTHER_PART, ["the street type is extra"], everyday),
     ):
         if (spelling := _spelling(ours, theirs, length)) is not None:
             slips, close, words = spelling
@@ -138,7 +138,7 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
                 yield Likeness(
                     slips + extra,
                     close and likely and (mistyped or slips < 0.5),
-                    "; ".join([words, *also]) + ".",
+                    ", and ".join([words, *also]) + ".",
                 )
     if not given.numbers and not differing and _shortened(given.words, other.words):
         yield _short_form("One name is a short form of the other.")
@@ -158,12 +158,12 @@ def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
         (given.all_words, other.all_words), key=lambda words: (len(words), len("".join(words)))
     )
     if len(short) == len(full) and all(map(_same_word, short, full)) and set(short[:-1]) & set(full):
-        yield _short_form("An abbreviation in one name may stand for the word in the other.", ABBREVIATED)
+        yield _short_form("One name may abbreviate a word in the other.", ABBREVIATED)
     cut, whole = sorted((given.written, other.written), key=len)
     if len(cut) >= FIELD_WIDTH and whole.startswith(cut) and len(short) > 1:
-        yield _short_form("One name may be the other, cut off at the width of its field.")
+        yield _short_form("One name may be the other name, cut off because its column is too narrow.")
     if set(short[:-1]) & initials(full):
-        yield _short_form("One name has the initials of the other.")
+        yield _short_form("One name uses the initials of the other.")
     remaining = iter(full)
     telling = [
         word
@@ -172,7 +172,7 @@ def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
     ]
     contained = telling and all(any(_same_word(word, each) for each in remaining) for word in short)
     if contained and len(short) < len(full) <= len(short) + 2:
-        yield _short_form("One name has a word that the other lacks.")
+        yield _short_form("One name has a word that the other does not have.")
     elif telling and short[0] == full[0] == telling[0] and len(full) <= len(short) + 1:
         yield Likeness(OTHER_WORDS, False, "The names begin with the same word.")
 
@@ -222,7 +222,7 @@ def _spelling(ours: str, theirs: str, length: int) -> tuple[float, bool, str] | 
         return None
     letters = "one letter" if slips == 1 else f"{slips} letters"
     if length >= 4 and _sound(ours) == _sound(theirs):
-        return slips * 0.8, slips <= 1 + (length >= 6), f"It sounds the same and differs by {letters}"
+        return slips * 0.8, slips <= 1 + (length >= 6), f"The names sound the same and differ by {letters}"
     if slips > min(length // 3, 3):
         return None
     return slips, slips <= (length >= 4) + (length >= 10), f"The spelling differs by {letters}"
@@ -240,7 +240,7 @@ def _differing_parts(given: StreetKey, other: StreetKey) -> tuple[float, list[st
     return (
         (cost, differing)
         if differing or given.pre_sep == other.pre_sep
-        else (MISSING_PART, ["a small word differs"])
+        else (MISSING_PART, ["a connecting word such as OF differs"])
     )
 
 

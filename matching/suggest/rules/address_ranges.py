@@ -29,8 +29,8 @@ PAST_THE_END = 100.0  # feet, as around a cul-de-sac
 WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
 FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
-NO_POINT = "No address point shows where the number is, so it may be a wrong number."
-LIES_ALONG = "The address points lie along that side of the road."
+NO_POINT = "There is no address point for this house number, so the number may be wrong."
+LIES_ALONG = "The address points are along that side of the road."
 
 
 def range_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
@@ -62,7 +62,7 @@ def range_choices(street: StreetRecords, record: Span, target: str) -> list[Corr
         if points:
             doubt = street.once(_placings, lambda: _placings(street)).get(points[0], (None, NO_POINT))[1]
         if target != "points" and (wider := _nearest_extension(street, address)):
-            doubts = (doubt or "The nearest range is not the one that its address point lies along.",)
+            doubts = (doubt or "The address point is not next to the segment with the closest range.",)
             found.append(Correction(EXTEND, _with_msag(street, wider), (), doubts, variant="nearest"))
     if record.is_range:
         return found + list(_shortened(street, record))
@@ -78,7 +78,7 @@ def range_choices(street: StreetRecords, record: Span, target: str) -> list[Corr
 
 
 def wrong_number(phone: Span) -> Correction:
-    why = "No other dataset has the number, so it may be a wrong number."
+    why = "No other dataset has this house number, so the number may be wrong."
     return explanation(f"Check the house numbers on {phone.name} in the ALI", why, who="ali")
 
 
@@ -123,41 +123,49 @@ def _placings(street: StreetRecords) -> dict[Span, tuple[Span | None, str]]:
     for point, stance in past.items():
         side, doubt = placings[point]
         if stance.segment in cut_short and not doubt:
-            placings[point] = side, "The houses go on past the end of the road, so a segment may be missing."
+            placings[point] = (
+                side,
+                ("The address points continue past the end of the centerline, so a segment may be missing."),
+            )
     return placings
 
 
 def _side_along(street: StreetRecords, point: Span) -> tuple[Span | None, str]:
     stances = street.frontage.nearest(point)
     if not stances:
-        return None, "There is no geometry to show which segment the number belongs to."
+        return None, "The GIS has no geometry to show which segment the house number belongs to."
     nearest, *rivals = stances
     if nearest.feet > FARTHEST_HOUSE:
         return (
             None,
-            f"Its address point is {nearest.feet:,.0f} feet from the street, so a segment may be missing.",
+            f"The address point is {nearest.feet:,.0f} feet from the street, so a segment may be missing.",
         )
     sides = [side for side in street.of("centerlines") if feature_of(side) == nearest.segment]
     doubt = ""
     if nearest.hand:
         side = next(side for side in sides if side.side == nearest.hand)
         if any(rival.alongside for rival in rivals):
-            doubt = "Its address point is about as near to another segment of the street."
+            doubt = "The address point is about equally close to two segments of the street."
     else:
         lane = lane_of(point.lower)
         side = min(sides, key=lambda side: (not side.lanes & lane, not side.is_empty))
         if nearest.alongside or all(side.is_empty for side in sides):
-            doubt = "Its address point is on neither side of the road."
+            doubt = "The address point is not clearly on the left or right side of the road."
         elif nearest.toward not in ("", side.side):
-            doubt = "Its address point is past the end of the road, and toward the other side."
+            doubt = "The address point is past the end of the centerline, and closer to the opposite side."
         elif rivals:
-            doubt = "Its address point is where two segments meet."
+            doubt = "The address point is where two segments meet."
         elif nearest.feet > PAST_THE_END:
-            doubt = f"Its address point is {nearest.feet:,.0f} feet past the end of the road as it is drawn."
+            doubt = f"The address point is {nearest.feet:,.0f} feet past the end of the centerline."
     if not side.in_zone(point):
-        return None, f"Its address point lies along {side_of(side)}, which is in another zone."
+        return None, (
+            f"The address point is next to {side_of(side)}, which has a different community or ESN."
+        )
     if side.invalid or (side.prefix != point.prefix and not side.is_empty):
-        return None, f"Its address point lies along {side_of(side)}, which is numbered in another way."
+        return None, (
+            f"The address point is next to {side_of(side)}, which has a different number prefix or an "
+            "unusable range."
+        )
     return side, doubt
 
 
@@ -230,23 +238,26 @@ def _doubt_about(
     new = wider.without([so_far])
     others = [other for other in street.of("centerlines") if other != side and other.in_community(side)]
     if any(stretch.shares_a_number(other) for stretch in new for other in others):
-        return f"{number} is out of sequence: the numbers between it and that side are on another segment."
+        return (
+            f"{number} is out of sequence, because another segment has the numbers between {number} and "
+            "this range."
+        )
     if any(map(_with_the_parity_of_its_ends(side, point).shares_a_number, others)):
-        return f"The range {numbers_of(side)} already overlaps another, so it may be wrong in other ways too."
+        return f"The range {numbers_of(side)} already overlaps another range, so it may have other errors."
     for other, (its_side, _) in placings.items():
         if its_side != side and other.in_community(side) and any(map(other.shares_a_number, new)):
-            return f"The range would also include {number_of(other)}, whose address point lies elsewhere."
+            return f"The range would also include {number_of(other)}, whose address point is somewhere else."
     in_msag = street.includes("msag", point)
     beside = so_far if not so_far.is_empty else opposite
     ranged = [each for each in others if not each.is_empty] if beside.is_empty else [beside]
     gap = min((each.distance(point.lower) for each in ranged), default=0)
     if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
-        return f"{number} is {gap:,} numbers beyond the ranges there, so it may be a wrong number."
+        return f"{number} is {gap:,} numbers away from the nearby ranges, so the number may be wrong."
     vouched = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
     if not vouched and (beside.is_empty or gap > NEXT_DOOR):
-        return f"Only the address points have {number}, so it may be a wrong number."
+        return f"Only the address points have {number}, so the number may be wrong."
     if side.marked_not_valid or (side.is_empty and point.prefix):
-        return f"A person should look at {side_of(side)}, which is marked not valid or has no number prefix."
+        return f"Check {side_of(side)}, which is marked not valid or has no number prefix."
     return rival_name(street, [point], "centerlines")
 
 
@@ -300,5 +311,8 @@ def _shortened(street: StreetRecords, row: Span) -> Iterator[Correction]:
         shorter = stretches[0]
         for stretch in stretches:
             shorter = shorter.reaching(stretch)
-        doubt = "No centerline has the numbers at the end of the row, but it may be the map that is wrong."
+        doubt = (
+            "No centerline includes the numbers at the end of the MSAG row, but the error may be in the "
+            "centerlines."
+        )
         yield Correction(SHORTEN, [changed(row, shorter)], (), (doubt,))

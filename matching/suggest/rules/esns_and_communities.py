@@ -23,10 +23,17 @@ from matching.suggest.rules.zone_evidence import (
 )
 
 ANOTHER_PLACE = 1_000.0  # feet; a point this far from every segment of its street is on some other road
-TWO_PLACES = "Both the community and the ESN differ, so these may be two streets with one name."
-BOTH_PLACES = "The street has this number in both zones, so these may be two places."
-NUMBERS_IN_DOUBT = "Too little shows where these numbers are, so they may be wrong and the zone right."
-NO_SIDE = "No centerline range includes the number, so nothing shows that these are one place."
+TWO_PLACES = "Both the community and the ESN differ, so these may be two streets with the same name."
+BOTH_PLACES = (
+    "The street has this house number in both communities or ESNs, so these may be two different places."
+)
+NUMBERS_IN_DOUBT = (
+    "There is too little evidence of where these addresses are. The house numbers may be wrong, rather "
+    "than the community or ESN."
+)
+NO_SIDE = (
+    "No centerline range includes the house number, so nothing shows that these records are the same place."
+)
 
 
 def zone_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
@@ -43,7 +50,7 @@ def zone_choices(street: StreetRecords, record: Span, target: str) -> list[Corre
         verdict = disputes.doubt(record, other)
         if verdict.crosses:
             side = next(anchor for anchor in disputes.anchors(record, other) if anchor.side)
-            text = f"Split {segment_of(side)} of {side.name} where it crosses the zone line"
+            text = f"Split {segment_of(side)} of {side.name} where it crosses the ESN or community boundary"
             found.append(explanation(text, verdict.why, who="centerlines"))
             continue
         ours, theirs = other.moved_to(record).zone, record.moved_to(other).zone
@@ -53,7 +60,11 @@ def zone_choices(street: StreetRecords, record: Span, target: str) -> list[Corre
                 revisions = move_zone(street, stretch, old, new, street.streets.loaded)
                 ways.append(Correction(REZONE, revisions, (), (verdict.why,), variant=(old, new)))
         found += sorted(ways, key=_fewest_datasets)
-        found.append(explanation(f"Find out which zone these numbers on {record.name} are in", verdict.why))
+        found.append(
+            explanation(
+                f"Find out which community and ESN these addresses on {record.name} are in", verdict.why
+            )
+        )
     return found
 
 
@@ -139,7 +150,9 @@ class Disputes:
         if any(self._numbers_in_doubt(each, anchor) for each in (record, other) for anchor in anchors):
             return ZoneVerdict(None, NUMBERS_IN_DOUBT)
         return ZoneVerdict(
-            None, "An address on this side is too near the zone line, or across it, to follow the rest."
+            None,
+            "An address on this side of the road is near or across an ESN or community boundary, so it "
+            "may not belong with the other addresses.",
         )
 
     def _correction(self, anchor: Span) -> Correction | None:
@@ -210,7 +223,9 @@ class Disputes:
         street, members = self._street, self._members[anchor]
         if any(getattr(point, part) in claims - {getattr(anchor, part)} for point in self._far_points):
             return ZoneVerdict(
-                None, "The street has address points far from its centerlines, so this may be two streets."
+                None,
+                "Some address points are far from the street's centerlines, so there may be two "
+                "streets with this name.",
             )
         houses = together(reading_of(street, each, part) for each in members if each.dataset == "points")
         # A house near the back of its lot may be near another zone, and that says nothing about the side.
@@ -223,12 +238,20 @@ class Disputes:
             zones = " and ".join(zone_words(self._streets, part, value) for value in sorted(reading.firm))
             own = getattr(anchor, part)
             settled = own in reading.firm and claims & reading.near == {own}
-            why = f"The side runs through {zones}"
-            why += ", and not the other zone." if settled else ", so no one value is right for all of it."
+            why = f"This side of the road runs through {zones}"
+            why += (
+                ", but not through the other community or ESN."
+                if settled
+                else (", so no single value is correct for the whole side.")
+            )
             return ZoneVerdict(own if settled else None, why, crosses=True)
         if reading.near:
             return by_polygons(
-                self._streets, part, reading, claims, "The side" if anchor.side else "The address"
+                self._streets,
+                part,
+                reading,
+                claims,
+                "This side of the road" if anchor.side else "The address",
             )
         if not anchor.side and "centerlines" in self._streets.loaded:
             return ZoneVerdict(None, NO_SIDE)
@@ -266,8 +289,8 @@ class Disputes:
                 if {getattr(phone, part) for phone in phones if is_related(phone, anchor)} == {value}:
                     return ZoneVerdict(value, agreement(self._streets, part, value, {*agreeing, "ali"}))
         sides = "; ".join(
-            f"{zone_words(self._streets, part, value) if value else 'a blank'} in "
+            f"{zone_words(self._streets, part, value) if value else 'a blank value'} in "
             + listed_datasets([name for name, values in said.items() if value in values])
             for value in sorted(claims)
         )
-        return ZoneVerdict(None, f"No zone polygon shows which is right: {sides}.")
+        return ZoneVerdict(None, f"No ESN polygon shows which value is correct: {sides}.")

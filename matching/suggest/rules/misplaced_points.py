@@ -17,7 +17,7 @@ def misplaced(street: StreetRecords, point: Span) -> Iterator[Correction]:
         return
     if swap := street.once((SWAP, feature_of(sides[0])), lambda: _swap(street, sides[0])):
         yield swap
-    doubt = "Only a person who knows the street can say whether the points or the ranges are wrong."
+    doubt = "Someone who knows the street must decide whether the address points or the ranges are wrong."
     yield Correction(MOVE, [changed(point, point._replace(feature=NEW))], (), (doubt,))
 
 
@@ -39,13 +39,13 @@ def _swap(street: StreetRecords, side: Span) -> Correction | None:
         return None
     doubts = []
     if right:
-        doubts.append("Some of the segment's address points are on the side that has their numbers.")
-    elif len(across) < ENOUGH_TO_SWAP:
         doubts.append(
-            "Too few address points show that it is the ranges, and not the points, that are wrong."
+            "Some of the segment's address points are already on the side that includes their numbers."
         )
+    elif len(across) < ENOUGH_TO_SWAP:
+        doubts.append("There are too few address points to tell whether the ranges or the points are wrong.")
     if len({each.prefix for each in pair if not each.is_empty}) > 1 or any(e.marked_not_valid for e in pair):
-        doubts.append("The two sides differ in their number prefix, or one is marked not valid.")
+        doubts.append("The two sides have different number prefixes, or one side is marked not valid.")
     revisions = [
         changed(
             own,

@@ -17,8 +17,8 @@ from matching.suggest.evidence.failure_wording import listed_datasets, the
 from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.msag_rows import include_in_msag
 
-STILL_THERE = "A person must confirm that the street is still there."
-NOT_PLACED = "A person must confirm each address and place its point on the map."
+STILL_THERE = "Someone must confirm that the street still exists."
+NOT_PLACED = "Someone must confirm each address, and the GIS editor must place its point."
 
 
 def additions(street: StreetRecords, record: Span, target: str) -> list[Correction]:
@@ -37,7 +37,7 @@ def additions(street: StreetRecords, record: Span, target: str) -> list[Correcti
 
 def _restore(street: StreetRecords, record: Span, target: str) -> Correction:
     withdrawn = street.streets.prepared.datasets[target].withdrawn
-    why = f"It is left out of {the(target)}: {withdrawn[record.street]}."
+    why = f"The street is in {the(target)} but is not counted ({withdrawn[record.street]})."
     layers = [name for name in ("centerlines", "points") if name in street.tables and target != "msag"]
     features = [span for name in layers for span in street.tables[name].left_out(street.key)]
     if not any(span.dataset == target for span in features):
@@ -66,17 +66,17 @@ def _street(street: StreetRecords, record: Span, target: str) -> list[Correction
     if "msag" in streets.loaded:
         revisions += include_in_msag(street, whole.without(()))
     if target == "centerlines":
-        doubts.append("A person must draw the road, and give each side its range.")
+        doubts.append("The GIS editor must draw the road and enter a range for each side.")
     who = target if len(having) > 1 else ""
     found = [Correction(ADD_RANGES, revisions, (), tuple(doubts), variant="street", who=who)]
     if having == ["ali"] and len(streets.loaded) > 2 and not street.has(target):
-        why = "No other dataset has the street, so its name may be wrong."
+        why = "No other dataset has this street, so the name may be wrong."
         found.insert(0, explanation(f"Check the street name {record.name} in the ALI", why))
     elif "points" in elsewhere:
-        why = "The address points give the street another ESN, and a new range must have the right one."
-        found.insert(
-            0, explanation(f"Decide on the ESN of {record.name} first, and then add the street", why)
+        why = (
+            "The address points have a different ESN for this street, and a new range needs the correct ESN."
         )
+        found.insert(0, explanation(f"Confirm the ESN of {record.name} first, then add the street", why))
     return found
 
 
@@ -88,7 +88,7 @@ def _points(street: StreetRecords, phone: Span) -> Iterator[Correction]:
     known = [name for name in ranged if street.includes(name, phone)]
     if known or not ranged:
         new = street.streets.tables["points"].new(phone)._replace(name=street.name_for("points"))
-        reasons = (f"The numbers are in range in {listed_datasets(known)}.",) if known else ()
+        reasons = (f"The house numbers are within the ranges in {listed_datasets(known)}.",) if known else ()
         yield Correction(
             ADD_POINTS, [added(new)], reasons, (NOT_PLACED,), tuple(known), "points" * bool(known)
         )
@@ -98,7 +98,10 @@ def _points(street: StreetRecords, phone: Span) -> Iterator[Correction]:
             each for each in street.at("ali", phone) if (each.zone, each.suffix) == (phone.zone, phone.suffix)
         ]
         revisions = [changed(each, each._replace(suffix=point.suffix)) for each in phones]
-        doubt = "A point has the number with another suffix, or none, but it may be another door or house."
+        doubt = (
+            "An address point has this house number with a different suffix or no suffix, but that point "
+            "may be a different entrance or building."
+        )
         yield Correction(
             RENUMBER, revisions, (), (doubt,), point.suffix, values={"number_suffix": point.suffix}
         )
@@ -109,6 +112,6 @@ def _confirming_point(street: StreetRecords, record: Span) -> Iterator[Correctio
     if record.dataset == "ali" and "points" in street.streets.loaded:
         for correction in _points(street, record):
             correction.reasons = (
-                "The side is marked not valid, so each of its numbers needs an address point.",
+                "The centerline side is marked not valid, so each house number on it needs an address point.",
             )
             yield correction

@@ -11,7 +11,9 @@ from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.street_names import rival_name
 
-FROM_THE_MAP = "The centerlines have these numbers, and the address points and the ALI each have some."
+FROM_THE_MAP = (
+    "The centerlines include these house numbers, and both the address points and the ALI use some of them."
+)
 
 
 def include_in_msag(street: StreetRecords, stretches: Iterable[Span]) -> list[Revision]:
@@ -92,7 +94,7 @@ def _missing(street: StreetRecords, like: Span) -> list[tuple[Correction, list[S
 def _doubts(street: StreetRecords, stretches: list[Span]) -> tuple[str, ...]:
     like = stretches[0]
     if "" in like.zone:
-        return ("The centerlines give these numbers no community or no ESN.",)
+        return ("The centerlines have no community or no ESN for these house numbers.",)
     if rival := rival_name(street, stretches, "msag"):
         return (rival,)
     there = {
@@ -101,7 +103,7 @@ def _doubts(street: StreetRecords, stretches: list[Span]) -> tuple[str, ...]:
     }
     for span in (*there["points"], *there["ali"]):
         if span.in_community(like) and not span.in_zone(like) and not street.includes("centerlines", span):
-            return (f"{address_of(span)} has another ESN in {listed_datasets([span.dataset])}.",)
+            return (f"{address_of(span)} has a different ESN in {listed_datasets([span.dataset])}.",)
     if lacking := [name for name, spans in there.items() if not any(span.in_zone(like) for span in spans)]:
-        return (f"Nothing in {listed_datasets(lacking, 'or')} shows that these numbers are in use.",)
+        return (f"Nothing in {listed_datasets(lacking, 'or')} shows that these house numbers are in use.",)
     return ()

@@ -16,7 +16,9 @@ SEVERAL = 3  # addresses; as many as this under one name look more like a street
 MANY = 10
 ALONG = 600.0  # feet; a house farther than this from a road is not on it
 MOST = 0.8
-AUTHORITY = "Only the addressing authority can say which spelling is right."
+AUTHORITY = "Only the addressing authority can say which spelling is correct."
+NOT_A_TYPO = "The names differ by more than a typing error."
+TWIN_NAMES = "The names differ only in street type, directional or modifier, as two real streets often do."
 
 
 class NameEvidence:
@@ -108,11 +110,11 @@ class NameEvidence:
         both_drawn = "centerlines" in self.ours and "centerlines" in self.theirs
         # One segment may be misspelled, but a name that other datasets use too is a street of its own.
         if both_drawn and (len(self.ours) > 1 or (self.like.twin and not self._placings)):
-            return f"{name} has a similar name, but each has its own centerlines."
+            return f"{name} has a similar name, but each street has its own centerlines."
         if self._placings and (feet := median(feet for feet, _ in self._placings.values())) > ALONG:
             return f"{name} has a similar name, but it is {feet:,.0f} feet away."
         if self.like.twin and 2 * self._belonging < len(self._placings):
-            return f"{name} has a similar name, but the address points do not lie along it."
+            return f"{name} has a similar name, but the address points are not along that street."
         return ""
 
     @property
@@ -141,11 +143,14 @@ class NameEvidence:
         like, several, proven = self.like, self.addresses >= SEVERAL, self._proven
         if self.other_zone:
             name, esn = self.other.name_for(self.ours[0]), self.other_zone.esn
-            return f"{name} has these numbers, but under another ESN ({esn or 'a blank'})."
+            return f"{name} has these house numbers, but with a different ESN ({esn or 'blank'})."
         if like is ITS_ALIAS:
-            return f"The GIS has chosen between the two names. {AUTHORITY}"
+            return f"The GIS uses one name for the street and lists the other as an alias. {AUTHORITY}"
         if self.is_drawn_elsewhere:
-            return "The GIS has this name and these numbers in another community, so the name may be right."
+            return (
+                "The GIS has this street name and these house numbers in another community, so the name "
+                "may be correct."
+            )
         if len(self.ours) > 1:
             # Telephones and points often take their names from one list, and so share its slips.
             shared_slip = (
@@ -153,32 +158,28 @@ class NameEvidence:
             )
             if not shared_slip:
                 ours, theirs = listed_datasets(self.ours), listed_datasets(self.theirs or ["centerlines"])
-                return f"One name is in {ours}, and the other in {theirs}. {AUTHORITY}"
+                return f"One name is in {ours}, and the other is in {theirs}. {AUTHORITY}"
         if not self.theirs:
-            return "The similar name is in another community, so it may be another street."
+            return "The similar name is in another community, so it may be a different street."
         if several and self.share < (0.5 if self.theirs != ["points"] else 0.3):
-            return f"{self.other.name_for(self.ours[0])} has few of these numbers."
+            return f"{self.other.name_for(self.ours[0])} includes too few of these house numbers."
         if self.ours == ["ali"]:
             return self._doubt_about_telephones()
         if len(set(self.theirs) - set(self.ours)) < 2:
-            return f"No third dataset has either name. {AUTHORITY}"
+            return f"There is no third dataset with either name to break the tie. {AUTHORITY}"
         if self.theirs == ["ali", "points"] and "msag" in self.street.streets.loaded:
             return f"The MSAG has neither name. {AUTHORITY}"
         if self.ours == ["msag"]:
-            return "" if like.close and not like.twin else "The names differ by more than a slip."
+            return "" if like.close and not like.twin else NOT_A_TYPO
         if not proven:
             if self._placings or "points" not in {*self.ours, *self.theirs} or like.twin or not like.close:
-                return "Too few address points of one name lie along the centerline of the other."
+                return "Too few address points with one name are along the centerline with the other name."
             drawn = self.street.streets.shapes([r for r in self.records if r.dataset != "ali"][:1])
-            return "No address point shows that they are one street." if any(drawn) else ""
+            return "No address point shows that the two names are the same street." if any(drawn) else ""
         if like.twin and self.ours == ["points"] and not self._fills_gaps():
-            return "The names differ as those of two neighboring streets often do."
+            return TWIN_NAMES
         abbreviated = like.short_form and like.distance <= ABBREVIATED
-        return (
-            ""
-            if like.close or abbreviated or self._belonging >= SEVERAL
-            else "The names differ by more than a slip."
-        )
+        return "" if like.close or abbreviated or self._belonging >= SEVERAL else NOT_A_TYPO
 
     @cached_property
     def is_drawn_elsewhere(self) -> bool:
@@ -204,12 +205,12 @@ class NameEvidence:
         # A name that the imported ALI never uses, and that has many of these numbers, is this street's.
         in_use = self.street.streets.tables["ali"].has_in(self.other.key, self.records[0].community)
         if not like.close and (self.held < MANY or in_use):
-            return "The names differ by more than a slip."
+            return NOT_A_TYPO
         # In a grid every street has a 101. If the other has points, some should be at these numbers.
         if several and "points" in self.theirs and self._points_there < (self.held / 2 if like.twin else 1):
-            return f"{self.other.name_for('ali')} has few address points at these numbers, or none."
+            return f"{self.other.name_for('ali')} has few or no address points with these house numbers."
         if several and like.twin and "msag" not in self.theirs:
-            return "The names differ as those of two neighboring streets often do."
+            return TWIN_NAMES
         return ""
 
     @property
@@ -222,12 +223,15 @@ class NameEvidence:
                 if self.held >= self.addresses
                 else f"{self.held:,} of these {self.addresses:,}"
             )
-            reasons.append(f"{name} includes {share} numbers.")
+            reasons.append(f"{name} includes {share} house numbers.")
         if belonging := self._belonging:
+            verb = "is" if belonging == 1 < len(self._placings) else "are"
             some = (
                 "The" if belonging == len(self._placings) else f"{belonging:,} of the {len(self._placings):,}"
             )
-            reasons.append(f"{some} address points of one name lie along the centerline of the other.")
+            reasons.append(
+                f"{some} address points with one name {verb} along the centerline with the other name."
+            )
         return tuple(reasons)
 
     def revisions(self, records: list[Span]) -> list[Revision]:

@@ -52,9 +52,12 @@ class Spelling:
             return f"The address point is far from {pairing.other.name_for(record.dataset)}."
         rival = next((each for each in self.ranked(record) if each is not pairing and not each.apart), None)
         if rival and pairing.score(record) - rival.score(record) < CLEAR_LEAD:
-            return f"{rival.other.name_for(record.dataset)} fits about as well, or better."
+            return (
+                f"{rival.other.name_for(record.dataset)} is about as likely to be the correct street, or "
+                "more likely."
+            )
         if record not in pairing.fitting and pairing.addresses < SEVERAL and not record.is_empty:
-            return f"{pairing.other.name_for(record.dataset)} does not include the number."
+            return f"{pairing.other.name_for(record.dataset)} does not include the house number."
         return ""
 
     @cached_property
@@ -84,7 +87,9 @@ class Spelling:
         return [each for each in dict.fromkeys(self._sure.values()) if each.variant[1] == other.key]  # type: ignore[index]
 
     def unsure(self, pairing: NameEvidence, record: Span) -> Correction:
-        doubt = self._doubt(record, pairing) or "Not all of the street's records fit that name."
+        doubt = self._doubt(record, pairing) or (
+            "Some of the street's records do not fit the suggested name."
+        )
 
         def work_out() -> Correction:
             whole = pairing.share >= 0.5 or any(each.is_range for each in self.records)
@@ -161,7 +166,7 @@ def rival_name(street: StreetRecords, stretches: list[Span], dataset: str) -> st
     for other in others:
         for span in other.of(dataset):
             if span.in_community(place) and any(map(span.shares_a_number, stretches)):
-                return f"{span.name} has these numbers in {the(dataset)}, and it may be the same street."
+                return f"{span.name} has these house numbers in {the(dataset)} and may be the same street."
     return ""
 
 
@@ -175,12 +180,15 @@ def undecided_name(street: StreetRecords, record: Span, target: str) -> list[Cor
 
 def _question(pairing: NameEvidence, target: str) -> Correction:
     ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
-    doubts = [f"{theirs} includes these numbers, so decide on the name before you add anything under it."]
+    doubts = [
+        f"{theirs} includes these house numbers, so confirm the street name before you add any records."
+    ]
     if pairing.is_drawn_elsewhere:
         doubts.append(pairing.doubt)
     elif pairing.both_in_use:
         doubts.append(
-            f"{listed_datasets(pairing.ours, capital=True)} have both names, as they would for two streets."
+            f"{listed_datasets(pairing.ours, capital=True)} have both names, which suggests two different "
+            "streets."
         )
     correction = explanation(f"Decide whether {ours} is the same street as {theirs}", *doubts)
     correction.reasons, correction.values = (pairing.like.reason,), {"street": theirs}
@@ -198,6 +206,8 @@ def namesake_choices(street: StreetRecords, record: Span, target: str) -> list[C
             name = other.name_for(record.dataset)
             records = [each for each in street.at(record.dataset, record) if each.zone == record.zone]
             revisions = [changed(each, each.renamed(key, name)) for each in records]
-            doubt = f"{name} has the number in this zone, but it is a street of its own."
+            doubt = (
+                f"{name} has this house number in the same community and ESN, but it is a separate street."
+            )
             found.append(Correction(RENAME, revisions, (), (doubt,), (street.key, key)))
     return found

@@ -50,20 +50,26 @@ def by_polygons(
     zones = " and ".join(zone_words(streets, part, value) for value in sorted(reading.firm or reading.near))
     possible = claims & reading.near
     if not possible or (reading.firm and not reading.firm <= claims):
-        return ZoneVerdict(None, f"{subject} lies in the polygon of {zones}, which no dataset gives it.")
+        return ZoneVerdict(
+            None, f"{subject} is inside the polygon for {zones}, but no dataset has that value."
+        )
     value = min(possible)
     # Near a line the polygons can still rule out a zone that is drawn somewhere else.
     ruled_out = all(not claim or streets.zone_map.has(part, claim) for claim in claims)
     if len(possible) > 1 or not (reading.firm == {value} or (not reading.firm and ruled_out)):
-        return ZoneVerdict(None, f"{subject} is too near a zone line for the polygons to decide.")
+        return ZoneVerdict(
+            None, f"{subject} is too close to a boundary for the ESN polygons to show which value is correct."
+        )
     if part == "community" and not any(value in _streets_by_zone(streets, name) for name in LEGACY_DATASETS):
         return ZoneVerdict(
-            None, f"Neither the MSAG nor the ALI uses {zones}, so it may be another name for one place."
+            None, f"Neither the MSAG nor the ALI uses {zones}, so the two names may mean the same community."
         )
     if reading.firm:
-        return ZoneVerdict(value, f"{subject} lies in the polygon of {zones}.")
+        return ZoneVerdict(value, f"{subject} is inside the polygon for {zones}.")
     return ZoneVerdict(
-        value, f"{subject} is at the edge of {zone_words(streets, part, value)}, and far from the other zone."
+        value,
+        f"{subject} is at the edge of {zone_words(streets, part, value)}, and far from the polygon for "
+        "the other value.",
     )
 
 
