@@ -1,4 +1,4 @@
-"""The engine: it takes and returns tables. The names exported here are public."""
+"""The matching engine, which takes tables and returns tables. The names exported here are public."""
 
 from matching.core.results import Cause, Rates, Report, Result, Suggestion
 from matching.core.settings import Settings

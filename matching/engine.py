@@ -1,4 +1,4 @@
-"""Run the comparisons: tables in, report out."""
+"""Runs the comparisons on a jurisdiction's tables and returns a report."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from matching.compare.outcomes import Verdicts, judge
-from matching.compare.placement import judge_placement
+from matching.compare.placement import check_placement
 from matching.compare.rates import causes_to_fix, count_rates, shortfall
 from matching.core.comparisons import COMPARISONS, LEGACY_DATASETS, Comparison
 from matching.core.datasets import Dataset, Prepared, prepare
@@ -27,13 +27,13 @@ NO_PLACEMENT = Notice(
     "The address points or the centerlines have no geometry, so the points were not checked for being on "
     "the right block and the right side of the road.",
 )
-NO_GATE = Notice(
+NONE_REQUIRED = Notice(
     "other_comparisons_required",
     "None of the required comparisons was run, so passing depends on the comparisons that were run.",
 )
 
 
-class _Judged(NamedTuple):
+class _Compared(NamedTuple):
     comparison: Comparison
     source: Dataset
     target: Dataset
@@ -50,9 +50,9 @@ def check(
     progress: Callable[[str], None] = lambda _: None,
     places: bool = True,
 ) -> Report:
-    """Run every comparison that the tables allow, or those of them named in `only`.
+    """Run every comparison that the tables allow, or only the comparisons named in `only`.
 
-    Without `places`, no time is spent on putting the failures on the map.
+    Pass `places=False` to skip finding a map location for each failure.
     """
     progress("Standardizing names and numbers")
     return check_prepared(prepare(tables, settings, today), only, progress, places=places)
@@ -69,36 +69,36 @@ def check_prepared(
         for name, comparison in COMPARISONS.items()
         if {comparison.source, comparison.target} <= datasets.keys() and (only is None or name in only)
     ]
-    gates = [comparison for comparison in chosen if comparison.name in settings.gating]
-    notices = [] if gates or not chosen else [NO_GATE]
+    required = [comparison for comparison in chosen if comparison.name in settings.gating]
+    notices = [] if required or not chosen else [NONE_REQUIRED]
 
-    def compare(comparison: Comparison) -> _Judged:
+    def compare(comparison: Comparison) -> _Compared:
         source, target = datasets[comparison.source], datasets[comparison.target]
         verdicts = judge_with_geometry(source, target, tables, settings)
-        return _Judged(comparison, source, target, verdicts, gather(source, target, verdicts))
+        return _Compared(comparison, source, target, verdicts, gather(source, target, verdicts))
 
-    def tally(judging: Future[_Judged]) -> tuple[pd.DataFrame, Rates]:
-        _, source, target, verdicts, _ = judging.result()
+    def tally(comparing: Future[_Compared]) -> tuple[pd.DataFrame, Rates]:
+        _, source, target, verdicts, _ = comparing.result()
         return list_records(source, target, verdicts), count_rates(source, verdicts)
 
-    # NumPy and Arrow release the GIL, so that thread searches and counts while this one writes sentences.
+    # NumPy and Arrow release the GIL, so the worker can compare while this thread writes the suggestions.
     with ThreadPoolExecutor(1) as pool:
         running = [pool.submit(compare, comparison) for comparison in chosen]
-        tallies = [pool.submit(tally, judging) for judging in running]
-        adviser, finishing = Suggester(prepared), {}
+        tallies = [pool.submit(tally, comparing) for comparing in running]
+        suggester, finishing = Suggester(prepared), {}
         about_data = list(ali_notices(datasets["ali"], settings)) if "ali" in datasets else []
         about_data += data_notices(prepared)
-        for comparison, judging, tallied in zip(chosen, running, tallies, strict=True):
+        for comparison, comparing, tallied in zip(chosen, running, tallies, strict=True):
             progress(f"Comparing {comparison.title}")
-            judged = judging.result()
-            advised = adviser.advise(comparison, judged.failures)
-            gating = comparison in (gates or chosen)
+            compared = comparing.result()
+            explained = suggester.explain(comparison, compared.failures)
+            gating = comparison in (required or chosen)
             finishing[comparison.name] = pool.submit(
-                _result, prepared, judged, tallied, advised, gating, places
+                _result, prepared, compared, tallied, explained, gating, places
             )
-            notices += zone_notices(judged.source, judged.target)
+            notices += zone_notices(compared.source, compared.target)
             if comparison.source in LEGACY_DATASETS and comparison.target == "centerlines":
-                notices += community_notices(judged.source, judged.target)
+                notices += community_notices(compared.source, compared.target)
     results = {name: each.result() for name, each in finishing.items()}
     if "point_centerline" in results and not (
         has_geometry(tables.points) and has_geometry(tables.centerlines)
@@ -117,34 +117,34 @@ def judge_with_geometry(source: Dataset, target: Dataset, tables: Tables, settin
         and has_geometry(points)
         and has_geometry(lines)
     ):
-        judge_placement(verdicts, source, target, points, lines)
+        check_placement(verdicts, source, target, points, lines)
     return verdicts
 
 
 def _result(
     prepared: Prepared,
-    judged: _Judged,
+    compared: _Compared,
     tallied: Future[tuple[pd.DataFrame, Rates]],
-    advised: ExplainedFailures,
+    explained: ExplainedFailures,
     gating: bool,
     places: bool,
 ) -> Result:
     tables, settings = prepared.tables, prepared.settings
-    comparison, source, _, verdicts, failures = judged
-    (records, rates), (causes, advice) = tallied.result(), advised
+    comparison, source, _, verdicts, failures = compared
+    (records, rates), (causes, notes) = tallied.result(), explained
     matched = int(verdicts.exact.sum()) if settings.judge_strict else rates.matched
     short = shortfall(matched, rates.eligible, settings.threshold)
     on_map = places and (has_geometry(tables.points) or has_geometry(tables.centerlines))
     return Result(
         comparison=comparison,
-        records=with_notes(records, source, verdicts, failures, advice),
+        records=with_notes(records, source, verdicts, failures, notes),
         rates=rates,
         causes=causes,
         gating=gating,
         passed=bool(rates.eligible) and not short,
         short=short,
         causes_to_cure=causes_to_fix([cause.records for cause in causes], short) if rates.eligible else None,
-        places=place_failures(source, failures, [each.meant for each in advice], prepared.datasets, tables)
+        places=place_failures(source, failures, [each.meant for each in notes], prepared.datasets, tables)
         if on_map
         else pd.DataFrame(columns=["geometry", "placed"]),
     )

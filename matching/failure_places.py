@@ -1,4 +1,4 @@
-"""Put failures on the map, as near as the GIS can say."""
+"""Finds a map location for each failure, as precisely as the GIS allows."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from matching.core.tables import Tables, has_geometry
 from matching.standardize.numbers import parse_number
 from matching.suggest.evidence.failures import Failures
 
-# In order of trust: the dataset, how to search it, and that in words.
+# The ways to locate a failure, best first: the dataset, the search, and the description that users see.
 WAYS = (
     ("points", Dataset.holder, "At the address point with the same house number"),
     ("centerlines", Dataset.holder, "Where the house number falls on the centerline"),
@@ -25,9 +25,9 @@ WAYS = (
 def place_failures(
     source: Dataset, failures: Failures, meant: list[str], datasets: dict[str, Dataset], tables: Tables
 ) -> pd.DataFrame:
-    """`geometry` and `placed` for the failing records that have a place.
+    """The `geometry` and `placed` columns for the failing records that can be located.
 
-    `meant` is the key of the street that each distinct failure may stand for, or blank.
+    `meant` has the key of the suggested street for each distinct failure, or a blank.
     """
     own = getattr(tables, source.name)
     if has_geometry(own):

@@ -1,4 +1,4 @@
-"""Ask a jurisdiction's datasets about addresses that need not be in its ALI."""
+"""Looks up addresses in a jurisdiction's datasets, whether or not they are in the ALI."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -31,7 +31,7 @@ MOST_ENTRIES, MOST_IDS = 200, 3
 
 
 def as_records(addresses: Sequence[Address]) -> pd.DataFrame:
-    """The addresses read as an ALI's would be."""
+    """The addresses, standardized in the same way as ALI records."""
     fields = {"number", "street", *ZONE_FIELDS.values(), *(name for each in addresses for name in each)}
     columns = {name: pd.Categorical([each.get(name, "") for each in addresses]) for name in fields}
     return add_keys("ali", flatten("ali", pd.DataFrame({"row": np.arange(len(addresses)), **columns})))
@@ -42,7 +42,7 @@ def _zone_given(address: Address) -> Keys:
 
 
 def _as_ali(prepared: Prepared, addresses: Sequence[Address]) -> Dataset:
-    """They must all give the same parts of a zone."""
+    """The addresses as an ALI dataset. All of them must have the same zone parts (community, ESN)."""
     gis = [prepared.datasets[name].streets for name in ("points", "centerlines") if name in prepared.datasets]
     records = add_exclusions(
         "ali", as_records(addresses), prepared.settings, prepared.today, set().union(*gis)
@@ -51,7 +51,7 @@ def _as_ali(prepared: Prepared, addresses: Sequence[Address]) -> Dataset:
 
 
 def match_addresses(prepared: Prepared, addresses: Sequence[Address]) -> list[dict[str, dict[str, Any]]]:
-    """Each address's line in each comparison of an ALI, with `left_out`: the zone parts not compared."""
+    """Each address's result in each ALI comparison. `left_out` lists the zone parts not compared."""
     alike: dict[Keys, list[int]] = defaultdict(list)
     for at, address in enumerate(addresses):
         alike[_zone_given(address)].append(at)
@@ -69,11 +69,11 @@ def match_addresses(prepared: Prepared, addresses: Sequence[Address]) -> list[di
 
 
 def similar_streets(prepared: Prepared, address: Address) -> list[str]:
-    """The engine's candidates for a street that the centerlines or the MSAG lack, best first."""
+    """The similar names for a street that is missing from the centerlines or the MSAG, best first."""
     datasets, asked = prepared.datasets, _as_ali(prepared, [address])
     key = street_key(address["street"])
     targets = [datasets[name] for name in AGAINST.values() if name in datasets]
-    # Points are never complete, so a street that only they lack is not misspelled.
+    # Address points are never complete, so a street missing only from them is not treated as misspelled.
     if not key or all(key in target.streets for target in targets if target.has_ranges or len(targets) == 1):
         return []
     streets = Streets(replace(prepared, datasets=datasets | {"ali": asked}))
@@ -90,27 +90,27 @@ class LookupEntry(PanelEntry):
     esn: str
     side: str
     ids: list[str]  # the first few telephone numbers, feature ids or rows
-    holds: bool  # one of the numbers asked about
-    differences: list[str]  # in words, where its zone is not that of others that hold the number
+    holds: bool  # whether it includes one of the numbers that were looked up
+    differences: list[str]  # how its community or ESN differs from other records with the number
     note: str  # why it is excluded or invalid
 
 
 @dataclass
 class LookupPanel(Panel):
     has_numbers: bool  # whether any number was asked about
-    positions: Ints  # in the dataset, of the records that hold a number, or with no number of them all
+    positions: Ints  # of the records that include a number, or of all the records if none was entered
     records: int = 0  # on the streets
-    entries: Sequence[LookupEntry] = ()  # those that hold a number, then the nearest
+    entries: Sequence[LookupEntry] = ()  # the entries that include a number, then the nearest
     more: int = 0  # entries left off
 
     @property
     def holding(self) -> int:
-        """How many records hold one of the numbers."""
+        """How many records include one of the numbers."""
         return len(self.positions) if self.has_numbers else 0
 
     @property
     def agrees(self) -> bool:
-        """Whether it holds a number in a zone that nothing disputes."""
+        """Whether the dataset includes a number with the same community and ESN as the other datasets."""
         return any(entry.holds and not entry.differences for entry in self.entries)
 
 
@@ -123,14 +123,14 @@ def evidence(
     esn: str = "",
     limit: int = MOST_ENTRIES,
 ) -> list[LookupPanel]:
-    """Four panels on these streets and house numbers, all as written. The zone is the one expected."""
+    """One panel per dataset for these streets and house numbers. `community` and `esn` are as expected."""
     datasets, keys = prepared.datasets, set(map(street_key, streets)) - {""}
     asked = as_records([{"street": street, "number": number} for street in streets for number in numbers])
     asked = asked[asked["invalid"] == ""]
     ends = [(number, number) for number in ints(asked, "lower").tolist()]
     expected = {"community_key": community_key(community), "esn_key": esn_key(esn)}
     found = {name: _in_question(dataset, keys, asked) for name, dataset in datasets.items()}
-    # Telephones and points need not reach every zone of a street, so there only ranges can disagree.
+    # With no house number, only ranges can disagree: addresses need not exist in every zone of a street.
     zones = {name: _zones(each, found[name]) for name, each in datasets.items() if each.has_ranges or ends}
 
     def panel(name: str) -> LookupPanel:
@@ -152,7 +152,7 @@ def evidence(
 
 
 def _in_question(dataset: Dataset, keys: set[str], asked: pd.DataFrame) -> Ints:
-    """The records that hold a number. With no number, all those of the streets that are in force."""
+    """The records that include one of the numbers. With no numbers, all active records on the streets."""
     part, origin = dataset.on_streets(keys)
     if asked.empty or not len(origin):
         return origin[part.present]
@@ -182,7 +182,7 @@ def _differences(
 
 
 def _rank(entry: PanelEntry, holders: set[int], expected: ZoneKeys) -> tuple[int, ...]:
-    """Holders, then the expected community, then the nearest in number."""
+    """Sorts the entries that include a number first, then the expected community, then the nearest."""
     span, elsewhere = entry.span, entry.text("community_key") != expected["community_key"]
     return span.row not in holders, elsewhere, span.upper < span.lower, entry.distance, span.lower, span.row
 

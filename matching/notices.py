@@ -1,4 +1,4 @@
-"""What a reader of the rates must be told about how they were reached."""
+"""The notices that tell a reader about anything in the data that affects the rates."""
 
 from collections.abc import Iterator
 
@@ -75,7 +75,7 @@ def ali_notices(ali: Dataset, settings: Settings) -> Iterator[Notice]:
 
 
 def data_notices(prepared: Prepared) -> Iterator[Notice]:
-    """Faults that can sway a rate without failing a record of their own."""
+    """Notices about errors that can change a rate without showing up as failures."""
     datasets, settings = prepared.datasets, prepared.settings
     for name in RANGE_DATASETS:
         if name in datasets and (unreadable := filled(texts(datasets[name].records, "invalid"))).any():

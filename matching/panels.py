@@ -20,9 +20,9 @@ PARITY_WORDS = {ODD: "odd", EVEN: "even", BOTH: "both"}
 
 @dataclass
 class PanelEntry:
-    """A range, or the records that say the same about one address."""
+    """One line of a panel: a range, or all the identical records at one address."""
 
-    span: Span  # the first of them
+    span: Span  # the first of the entry's records
     rows: list[int]
     distance: int  # from the nearest of the numbers in question
 
@@ -32,7 +32,7 @@ class PanelEntry:
 
     @property
     def parity(self) -> str:
-        """Blank for an address, and for a range that includes nothing."""
+        """Odd, even or both. It is blank for an address and for an empty range."""
         return PARITY_WORDS.get(self.span.lanes, "") if self.span.is_range else ""
 
     def text(self, field: str) -> str:
@@ -68,7 +68,7 @@ def panel_entries(
 
 
 def alike(dataset: Dataset, rows: Ints, *split_by: str) -> tuple[Ints, Ints]:
-    """For records that say the same: each one's group, and each group's first."""
+    """Groups identical records. Returns each record's group and each group's first record."""
     fields = [name for name in (*SAYS, *split_by) if name in dataset.records]
     return group_codes(*(given_text(dataset.records, name, rows) for name in fields))
 

@@ -77,7 +77,7 @@ def with_notes(
 
 
 def _holders(verdicts: Verdicts, target: Dataset) -> tuple["pd.Series[str]", Texts]:
-    """The id and side of every record that holds each one."""
+    """For each source record, the ids and sides of the target records that it matched."""
     ids, sides = record_ids(target.records), texts(target.records, "side")
     several = {tuple(holders): 0 for holders in verdicts.others.values()}
     involved = sorted({holder for holders in several for holder in holders})
@@ -86,7 +86,7 @@ def _holders(verdicts: Verdicts, target: Dataset) -> tuple["pd.Series[str]", Tex
     joined_ids = ["; ".join(id_of[holder] for holder in holders) for holders in several]
     joined_sides = ["; ".join(filter(None, map(side_of.get, holders))) for holders in several]
 
-    # Lists of several, and last a blank for no holder, follow the target's own records.
+    # The values are the target's own ids, then the joined lists of ids, then a blank for no match.
     several = {holders: at for at, holders in enumerate(several, len(ids))}
     chosen = verdicts.holder.copy()
     chosen[list(verdicts.others)] = [several[tuple(holders)] for holders in verdicts.others.values()]

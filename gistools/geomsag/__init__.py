@@ -1,1 +1,1 @@
-"""The MSAG that the centerlines imply, and what adopting it would change."""
+"""Makes an MSAG from the GIS, and lists what adopting it would change."""

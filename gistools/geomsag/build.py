@@ -1,4 +1,4 @@
-"""From the tables to the map's MSAG, with all that is listed beside it."""
+"""Builds the MSAG from the GIS, with its conflicts, skipped ranges, changes and dropped numbers."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import pandas as pd
 
 from gistools.geomsag.changes import Changes, find_changes
 from gistools.geomsag.conflicts import TWO_ESNS, find_conflicts
-from gistools.geomsag.dropped_numbers import find_stranded
+from gistools.geomsag.dropped_numbers import find_dropped
 from gistools.geomsag.rows import msag_rows, spellings
 from gistools.geomsag.sides import Sides
 from matching.core.columns import filled, texts
@@ -23,27 +23,27 @@ NAMED = 10  # communities, in a notice
 
 
 class CannotMake(ValueError):
-    """The tables allow no honest answer. The message says why, and the cure."""
+    """An MSAG cannot be made from these tables. The message says why, and how to fix it."""
 
 
 class CannotCompare(CannotMake):
-    """The MSAG can be made, but not the changes to the provider's."""
+    """An MSAG can be made, but it cannot be compared with the provider's MSAG."""
 
 
 @dataclass(frozen=True)
 class GeoMsag:
     rows: pd.DataFrame  # a canonical MSAG, with no `row`
-    sides: int  # that gave numbers
-    faulty: int  # sides that should have, and could not
+    sides: int  # how many centerline sides were used
+    faulty: int  # how many sides could not be used because of an error
     conflicts: pd.DataFrame
     skipped: pd.DataFrame
-    changes: Changes | None  # with the provider's MSAG
-    stranded: pd.DataFrame | None  # with the ALI
+    changes: Changes | None  # None without the provider's MSAG
+    dropped: pd.DataFrame | None  # None without the ALI
     notices: list[Notice]
 
 
 def needs_points(tables: Tables) -> bool:
-    """Whether any side is marked not valid, and so holds only the numbers of its points."""
+    """Whether any side is marked not valid, and so includes only the numbers of its points."""
     lines = tables.centerlines
     return lines is not None and any(
         value.upper() in NO for side in "lr" for value in texts(lines, f"valid_{side}").categories
@@ -87,7 +87,7 @@ def make_geomsag(
                 "MSAG provider.",
             )
         )
-    changes = stranded = None
+    changes = dropped = None
     if tables.msag is not None:
         progress("Comparing with the provider's MSAG")
         _require_zone(sides, prepared.datasets["msag"])
@@ -97,7 +97,7 @@ def make_geomsag(
     if tables.ali is not None:
         progress("Finding telephone numbers that would not be in the MSAG")
         after = changes.applied if changes else rows.assign(row=range(2, len(rows) + 2))
-        stranded = find_stranded(tables.ali, tables.msag, after, settings, today)
+        dropped = find_dropped(tables.ali, tables.msag, after, settings, today)
     return GeoMsag(
         rows,
         int(sides.used.sum()),
@@ -105,7 +105,7 @@ def make_geomsag(
         conflicts,
         pd.concat(skipped, ignore_index=True),
         changes,
-        stranded,
+        dropped,
         notices,
     )
 
@@ -120,20 +120,20 @@ def _require_zone(sides: Sides, provider: Dataset) -> None:
 
 
 def _hazards(changes: Changes) -> Iterator[Notice]:
-    if changes.doubtful:
+    if changes.uncertain:
         yield (
             Notice(
                 "doubtful_deletes",
-                f"{counted(changes.doubtful, 'MSAG row')} may be listed for deletion only because a "
+                f"{counted(changes.uncertain, 'MSAG row')} may be listed for deletion only because a "
                 "centerline side on the same street has an error. Fix the sides in the skipped file before "
                 "you send the changes.",
             )
         )
-    if changes.unjudged:
+    if changes.not_compared:
         yield (
             Notice(
                 "rows_left_out",
-                f"The MSAG from the GIS leaves out {counted(changes.unjudged, 'row')} of the provider's "
+                f"The MSAG from the GIS leaves out {counted(changes.not_compared, 'row')} of the provider's "
                 "MSAG that could not be compared, such as rows for wireless and VoIP calls. To keep those "
                 "rows, send the changes file instead, or copy the rows from the skipped file.",
             )

@@ -1,4 +1,4 @@
-"""The deletes and inserts that make the provider's MSAG hold what the map holds."""
+"""The deletes and inserts that make the provider's MSAG agree with the centerlines."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from gistools.geomsag.sides import Sides, list_ranges
 from matching.core.columns import Flags, Ints, among, filled, first_filled, listed, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key
-from matching.core.ranges import count_held, merge_runs, subtract_runs
+from matching.core.ranges import count_included, merge_runs, subtract_runs
 from matching.core.records import NAME_PART, street_names
 from matching.core.tables import LEGACY_PARTS
 from matching.overlay.changed_rows import Change, apply_changes
@@ -25,42 +25,42 @@ NEW_NUMBERS = (
     "The centerlines include these house numbers in this community and ESN, and no remaining MSAG row does."
 )
 NO_STREET = "The centerlines have no house numbers on this street."
-DOUBT = " A centerline side on this street could not be used. See the skipped file."
+UNUSED_SIDE = " A centerline side on this street could not be used. See the skipped file."
 
 
 @dataclass(frozen=True)
 class Changes:
     rows: pd.DataFrame  # in the provider's canonical fields, with `action`, `reason` and, to delete, `row`
-    kept: int  # rows that the map bears out
-    skipped: pd.DataFrame  # rows that are left alone without being judged
-    unjudged: int  # those of them that are in force, such as wireless shells
-    applied: pd.DataFrame  # the provider's MSAG afterwards
-    doubtful: int  # deletes on a street that has a faulty side
+    kept: int  # rows that agree with the centerlines
+    skipped: pd.DataFrame  # excluded or unreadable rows, which are not compared or changed
+    not_compared: int  # the skipped rows that are still active, such as wireless shell records
+    applied: pd.DataFrame  # the provider's MSAG after the changes
+    uncertain: int  # deletes on a street that has a faulty side
 
     def count(self, action: str) -> int:
         return int((self.rows["action"] == action).sum())
 
 
 def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Changes:
-    """A row stays if the map holds all its numbers in its zone. The inserts are what those rows lack."""
+    """Keep each row whose numbers are all in the centerlines, in the same zone. Insert what is missing."""
     records, zone = provider.records, provider.zone_shared_with(sides.dataset)
-    unjudged = first_filled(texts(records, "excluded"), texts(records, "invalid"))
-    judged, runs = ~filled(unjudged), sides.runs(zone)
+    not_compared = first_filled(texts(records, "excluded"), texts(records, "invalid"))
+    compared, runs = ~filled(not_compared), sides.runs(zone)
     # 0 is nobody's house, so a row of 0-99 says what one of 1-99 does.
     held = provider.held._replace(lower=provider.held.lower.clip(1))
-    owners, starts, ends = held.stretches(sides.groups(zone).find(records), judged)
-    size, borne_out = (
+    owners, starts, ends = held.stretches(sides.groups(zone).find(records), compared)
+    size, in_centerlines = (
         np.bincount(owners, counts, len(records)).astype(np.int64)
-        for counts in (ends - starts + 1, count_held(runs, starts, ends))
+        for counts in (ends - starts + 1, count_included(runs, starts, ends))
     )
-    stays = judged & (size == borne_out)
+    stays = compared & (size == in_centerlines)
     lacking = subtract_runs(runs, merge_runs(starts[stays[owners]], ends[stays[owners]]))
     added = msag_rows(sides, zone, lacking, prefix_apart="number_prefix" in table)
-    # An odd range in a file with no column for parity would hold the even numbers too.
+    # An odd range in a file with no column for parity would include the even numbers too.
     needed = [name for name in ("number_prefix", "parity") if set(listed(texts(added, name))) - {"", "B"}]
     table = table.assign(**{name: texts(table, name) for name in needed})
     inserts = _in_providers_words(added, table, provider)
-    deleted = np.flatnonzero(judged & ~stays)
+    deleted = np.flatnonzero(compared & ~stays)
 
     known = provider.streets
     new_rows = pd.DataFrame([change.values for change in inserts], dtype="str").assign(
@@ -68,13 +68,15 @@ def find_changes(sides: Sides, table: pd.DataFrame, provider: Dataset) -> Change
         reason=[NEW_NUMBERS if street_key(name) in known else NEW_STREET for name in _streets(added)],
     )
     old_rows = table.take(deleted).astype("str")
-    old_rows = old_rows.assign(action=DELETE, reason=_why_deleted(sides, provider, deleted, size, borne_out))
-    left = np.flatnonzero(~judged)
+    old_rows = old_rows.assign(
+        action=DELETE, reason=_why_deleted(sides, provider, deleted, size, in_centerlines)
+    )
+    left = np.flatnonzero(~compared)
     return Changes(
         _by_street(pd.concat([old_rows, new_rows], ignore_index=True).fillna("").astype("str")),
         int(stays.sum()),
-        list_ranges(provider, left, unjudged[left]),
-        int((~judged & provider.present).sum()),
+        list_ranges(provider, left, not_compared[left]),
+        int((~compared & provider.present).sum()),
         apply_changes(table, [*(Change(DELETE, at) for at in deleted.tolist()), *inserts])[0],
         int(among(texts(records, "street_key")[deleted], _street_keys(sides, filled(sides.faults))).sum()),
     )
@@ -85,7 +87,7 @@ def _streets(table: pd.DataFrame) -> list[str]:
 
 
 def _in_providers_words(added: pd.DataFrame, table: pd.DataFrame, provider: Dataset) -> list[Change]:
-    """Its ALI records are checked against its text, so a name that it knows keeps its spelling."""
+    """The inserts in the provider's spelling, because the provider checks ALI records against that text."""
     parts, communities = legacy_parts(table), spellings(provider.records[provider.present], "community")
     columns = set(table.columns) - (
         {"street_type"} if not filled(texts(table, "street_type")).any() else set()
@@ -105,7 +107,7 @@ def _in_providers_words(added: pd.DataFrame, table: pd.DataFrame, provider: Data
 
 
 def _divided(name: LegacyStreet, columns: Collection[str]) -> tuple[str, ...]:
-    """The five legacy parts. One with no column goes into the name, with any that lies between."""
+    """The five legacy name parts. A part with no column joins the name, as does any part in between."""
     pre_dir, post_dir = name.pre_dir * ("pre_dir" in columns), name.post_dir * ("post_dir" in columns)
     street_type = name.type * ("street_type" in columns and post_dir == name.post_dir)
     taken = (pre_dir, "", street_type, post_dir)
@@ -117,16 +119,16 @@ def _street_keys(sides: Sides, chosen: Flags) -> set[str]:
     return set(listed(texts(sides.dataset.records, "street_key")[chosen]))
 
 
-def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, borne_out: Ints) -> list[str]:
-    mapped, doubtful = _street_keys(sides, sides.used), _street_keys(sides, filled(sides.faults))
+def _why_deleted(sides: Sides, provider: Dataset, rows: Ints, size: Ints, in_centerlines: Ints) -> list[str]:
+    mapped, uncertain = _street_keys(sides, sides.used), _street_keys(sides, filled(sides.faults))
 
-    def why(street: str, count: int, held: int) -> str:
-        share = f"only {held:,} of this row's {count:,}" if held else "none of this row's"
+    def why(street: str, count: int, found: int) -> str:
+        share = f"only {found:,} of this row's {count:,}" if found else "none of this row's"
         reason = f"The centerlines include {share} house numbers in this community and ESN."
-        return (reason if street in mapped else NO_STREET) + DOUBT * (street in doubtful)
+        return (reason if street in mapped else NO_STREET) + UNUSED_SIDE * (street in uncertain)
 
     streets = listed(texts(provider.records, "street_key")[rows])
-    return list(map(why, streets, size[rows].tolist(), borne_out[rows].tolist()))
+    return list(map(why, streets, size[rows].tolist(), in_centerlines[rows].tolist()))
 
 
 def _by_street(rows: pd.DataFrame) -> pd.DataFrame:

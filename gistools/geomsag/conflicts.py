@@ -1,4 +1,4 @@
-"""Numbers to which the map gives two zones."""
+"""Finds the house numbers that the centerlines put in two ESNs or two communities."""
 
 import numpy as np
 import pandas as pd
@@ -37,10 +37,10 @@ def _in_part(sides: Sides, zone: Keys) -> pd.DataFrame:
     one, other, high = one[shared], other[shared], high[shared]
     low, holders = lower[other], Intervals(*stretches)
 
-    def side_holding(run: Ints) -> Ints:
+    def side_including(run: Ints) -> Ints:
         return holders.holder(position(groups[run], low))[0]
 
-    first, second = side_holding(one), side_holding(other)
+    first, second = side_including(one), side_including(other)
     columns = (
         spread([KINDS[zone[-1]]], np.zeros_like(low)),
         derive(str.upper, texts(records, "street")[first]),

@@ -1,4 +1,4 @@
-"""The telephone numbers that a new MSAG would not hold."""
+"""Finds the telephone numbers that would not be in the MSAG from the GIS."""
 
 from dataclasses import replace
 from datetime import date
@@ -19,17 +19,17 @@ COLUMNS = (
 )
 
 
-def find_stranded(
+def find_dropped(
     ali: pd.DataFrame, old: pd.DataFrame | None, new: pd.DataFrame, settings: Settings, today: date
 ) -> pd.DataFrame:
-    """Of those that the old MSAG holds; or, where there is none, of all that are in scope."""
+    """The ALI records that match the old MSAG but not the new. With no old MSAG, all that fail the new."""
     wanted, holders = np.ones(len(ali), bool), {}
     if old is not None:
-        # A wireless or VoIP record counts towards no rate, but it needs its row as much as any.
+        # A wireless or VoIP record is not counted in any rate, but it still needs its MSAG row.
         settings = replace(settings, excluded_classes=(), exclude_placeholders=False)
         before = prepare(Tables(msag=old, ali=ali), settings, today).datasets
         verdicts = judge(before["ali"], before["msag"])
         wanted, holders = verdicts.outcome == MATCH, {"msag_row": ints(old, "row")[verdicts.holder]}
     after = check(Tables(msag=new, ali=ali), settings, today=today).results["ali_msag"].records
-    stranded = after.assign(**holders)[wanted & ~after["outcome"].isin(["match", "excluded", "invalid"])]
-    return stranded[[name for name in COLUMNS if name in stranded]].reset_index(drop=True)
+    dropped = after.assign(**holders)[wanted & ~after["outcome"].isin(["match", "excluded", "invalid"])]
+    return dropped[[name for name in COLUMNS if name in dropped]].reset_index(drop=True)

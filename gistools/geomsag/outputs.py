@@ -1,4 +1,4 @@
-"""The files of the MSAG from the map, for the command and the service alike."""
+"""Writes the files of the MSAG from the GIS, for both the command and the web service."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -40,20 +40,20 @@ HEADERS = {
 
 
 def file_names(name: str) -> dict[str, str]:
-    """Every file that may be written, where the MSAG's own has this name."""
+    """The name of every file that may be written, given the name of the MSAG file."""
     path = Path(name)
     lists = {part: f"{path.stem}.{part}.csv" for part in ("conflicts", "skipped", "stranded")}
     return {"changes": f"{path.stem}.changes{path.suffix}", **lists, "msag": name}
 
 
 def write_geomsag(path: Path, made: GeoMsag, sources: Sequence[Source], today: date) -> list[str]:
-    """The MSAG and the lists beside it, all or none. Gives their names."""
+    """Write the MSAG and the lists that go with it, either all or none. Returns the file names."""
     names, ending = file_names(path.name), path.suffix.lower()
     files: dict[str, Iterable[bytes]] = {}
     if made.changes:
         headers = next(source.columns for source in sources if source.dataset == "msag")
         files["changes"] = _changes(made.changes, headers, ending, today)
-    lists = {"stranded": made.stranded, "conflicts": made.conflicts, "skipped": made.skipped}
+    lists = {"stranded": made.dropped, "conflicts": made.conflicts, "skipped": made.skipped}
     files |= {part: csv_chunks(table) for part, table in lists.items() if table is not None}
     if ending == ".txt":
         records = list(_nena_records(made.rows.assign(action=INSERT), "", today))
@@ -92,34 +92,34 @@ def _changes(changes: Changes, headers: Mapping[str, str], ending: str, today: d
 
 
 def _nena_records(rows: pd.DataFrame, remark: str, today: date) -> Iterator[str]:
-    """An MSAG with a row missing would refuse that street's numbers, so one misfit stops the file."""
+    """The rows as NENA records. A row that does not fit is an error, since omitting it drops addresses."""
     for values in zip(*(column.tolist() for _, column in rows.items()), strict=True):
         row = {
             name: value if value.isascii() else plain(value)  # accents never tell two streets apart
             for name, value in zip(rows.columns, values, strict=True)
         }
-        record, misfits = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
-        for misfit in misfits:
-            if misfit.is_vital:
+        record, problems = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
+        for problem in problems:
+            if problem.is_vital:
                 raise CannotWrite(
-                    f"{misfit.field} “{misfit.value}” in the row for {row['street']} {row['low']} to "
-                    f"{row['high']} does not fit the NENA 2.1 format, where {misfit.rule}. Correct the "
+                    f"{problem.field} “{problem.value}” in the row for {row['street']} {row['low']} to "
+                    f"{row['high']} does not fit the NENA 2.1 format, where {problem.rule}. Correct the "
                     "value, or write a .csv or .xlsx file instead."
                 )
         yield record
 
 
 def figures(made: GeoMsag) -> list[str]:
-    """What was made, in sentences."""
+    """A summary of the result, as sentences."""
     two_esns = int((made.conflicts["conflict"] == TWO_ESNS).sum())
-    of_map = int((made.skipped["dataset"] == "centerlines").sum())
+    of_gis = int((made.skipped["dataset"] == "centerlines").sum())
     lines = [
         f"The MSAG from the GIS has {counted(len(made.rows), 'row')}, made from "
         f"{counted(made.sides, 'centerline side')}.",
         f"Conflicts: {counted(two_esns, 'range has', 'ranges have')} two ESNs in one community, and "
         f"{counted(len(made.conflicts) - two_esns, 'range is', 'ranges are')} in two communities.",
         f"Skipped: {counted(made.faulty, 'centerline side has', 'centerline sides have')} an error, and "
-        f"{counted(of_map - made.faulty, 'side is', 'sides are')} excluded.",
+        f"{counted(of_gis - made.faulty, 'side is', 'sides are')} excluded.",
     ]
     if changes := made.changes:
         asked = " and ".join(counted(changes.count(action), action) for action in (DELETE, INSERT))
@@ -128,11 +128,11 @@ def figures(made: GeoMsag) -> list[str]:
             f"{counted(changes.kept, 'row agrees', 'rows agree')} with the centerlines, and "
             f"{counted(len(changes.skipped), 'row is', 'rows are')} excluded or unreadable."
         )
-    if made.stranded is not None:
+    if made.dropped is not None:
         which = (
             "no longer be in the MSAG after these changes" if changes else ("not be in the MSAG from the GIS")
         )
-        lines.append(f"{counted(len(made.stranded), 'telephone number')} would {which}.")
+        lines.append(f"{counted(len(made.dropped), 'telephone number')} would {which}.")
     return lines
 
 

@@ -1,4 +1,4 @@
-"""Merged ranges as rows of a canonical MSAG, spelled as the map spells them."""
+"""Turns merged ranges into MSAG rows, with the spellings that the centerlines use."""
 
 import re
 
@@ -21,7 +21,7 @@ PADDED = re.compile(r"(?<!\d)0\d+$")
 
 
 def msag_rows(sides: Sides, zone: Keys, runs: Runs, *, prefix_apart: bool = False) -> pd.DataFrame:
-    """In order of street, community and number. A prefix goes with its numbers where it can."""
+    """The MSAG rows, sorted by street, community and number. A prefix joins its numbers if possible."""
     ranges = as_ranges(runs)
     used = sides.dataset.records[sides.used]
     own = sides.dataset.records.take(sides.members(zone, ranges.group))
@@ -100,7 +100,7 @@ def _numbers(used: pd.DataFrame, prefixes: Texts, lower: Ints, upper: Ints, apar
 
 
 def _hyphenated_widths(used: pd.DataFrame) -> dict[str, int]:
-    """85-080 keeps its zero."""
+    """The digits to pad to after each hyphenated prefix, so that 85-080 keeps its zero."""
     _, ends = distinct(texts(used, "prefix"), texts(used, "low"), texts(used, "high"))
     return {
         prefix: len(padded[0])

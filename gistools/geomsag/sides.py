@@ -1,4 +1,4 @@
-"""Which sides give the MSAG its numbers, and why the others do not."""
+"""Decides which centerline sides are used for the MSAG, and why the others are skipped."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from matching.core.columns import Flags, Ints, Texts, derive, filled, first_filled, ints, spread, texts
-from matching.core.datasets import STREET, Dataset, Keys, held_ends, spans
-from matching.core.exclusions import HOLDS_NOTHING
+from matching.core.datasets import STREET, Dataset, Keys, included_ends, spans
+from matching.core.exclusions import NO_NUMBERS
 from matching.core.identity import given_text
 from matching.core.ranges import Groups, Runs, merge_runs
 
@@ -24,7 +24,7 @@ class Sides:
 
     @cached_property
     def faults(self) -> Texts:
-        """What is wrong with a side that should give numbers and cannot."""
+        """The error that keeps each side from being used, or a blank."""
         records = self.dataset.records
         blanks = (
             spread([NO_ZONE[part], ""], filled(texts(records, part)).astype(np.int8))
@@ -38,11 +38,11 @@ class Sides:
         return ~filled(self.faults) & ~filled(texts(self.dataset.records, "excluded"))
 
     def skipped(self) -> pd.DataFrame:
-        """The sides that have numbers, or may have, and give none."""
+        """The sides that are not used although they have, or may have, house numbers."""
         records = self.dataset.records
         given = spans(records)._replace(lanes=ints(records, "lanes"))
-        numbered = held_ends(given, len(records))[1] > 0
-        excluded = derive(lambda why: NOT_VALID if why == HOLDS_NOTHING else why, texts(records, "excluded"))
+        numbered = included_ends(given, len(records))[1] > 0
+        excluded = derive(lambda why: NOT_VALID if why == NO_NUMBERS else why, texts(records, "excluded"))
         rows = np.flatnonzero(filled(self.faults) | (numbered & ~self.used))
         return list_ranges(self.dataset, rows, first_filled(self.faults, excluded)[rows])
 
@@ -64,7 +64,7 @@ class Sides:
 
 
 def list_ranges(dataset: Dataset, rows: Ints, reasons: Texts) -> pd.DataFrame:
-    """Sides or MSAG rows as they were given, each with its reason."""
+    """Sides or MSAG rows as they were imported, each with its reason."""
     records = dataset.records
     given = {name: given_text(records, name, rows).astype("str") for name in LISTED}
     sentences = derive(lambda reason: f"{reason.removesuffix('.')}.", reasons).astype("str")

@@ -1,4 +1,4 @@
-"""Judge each record of one dataset against another."""
+"""Compares each record of one dataset with another dataset, and gives it an outcome."""
 
 from dataclasses import dataclass, field
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from matching.core.columns import Flags, Ints, codes_in, filled, ints, texts
 from matching.core.comparisons import OUTCOMES
-from matching.core.datasets import STREET, Dataset, Held, Keys, held_ends
+from matching.core.datasets import STREET, Dataset, IncludedRanges, Keys, included_ends
 from matching.core.ranges import number_at
 
 NAMES = tuple(OUTCOMES)
@@ -26,16 +26,16 @@ KEYS = [
 
 @dataclass
 class Verdicts:
-    """One entry per record of the source."""
+    """The result of a comparison, with one entry for each source record."""
 
     outcome: Ints
     exact: Flags
     holder: Ints  # the target's record that it matched, or -1
-    number: Ints  # the house number that decided it: of a range, the one that fared worst
-    others: dict[int, list[int]] = field(default_factory=dict)  # all its holders, where it has several
+    number: Ints  # the house number behind the outcome; for a range, the one with the worst outcome
+    others: dict[int, list[int]] = field(default_factory=dict)  # all its matches, if it has several
     ties: list[int] = field(default_factory=list)
     gaps: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
-    along: dict[int, int] = field(default_factory=dict)  # the side that a BLOCK point lies along
+    along: dict[int, int] = field(default_factory=dict)  # the side that a BLOCK point is next to
 
 
 def judge(source: Dataset, target: Dataset, *, gaps_fail: bool = False) -> Verdicts:
@@ -47,49 +47,49 @@ def judge(source: Dataset, target: Dataset, *, gaps_fail: bool = False) -> Verdi
         MATCH,
     )
     if source.has_ranges:
-        return _judge_ranges(keys, source.held, outcome, target, zone, gaps_fail)
-    return judge_addresses(keys, outcome, target, zone)
+        return _compare_ranges(keys, source.held, outcome, target, zone, gaps_fail)
+    return compare_addresses(keys, outcome, target, zone)
 
 
 def match_keys(target: Dataset, zone: Keys) -> Keys:
-    """What must agree for a match. A suffix counts only against points."""
+    """The columns that must agree for a match. A suffix matters only against address points."""
     return (*STREET, *zone) if target.has_ranges else (*STREET, *zone, "suffix")
 
 
-def judge_addresses(keys: pd.DataFrame, outcome: Ints, target: Dataset, zone: Keys) -> Verdicts:
-    """Judge the addresses whose outcome so far is MATCH."""
+def compare_addresses(keys: pd.DataFrame, outcome: Ints, target: Dataset, zone: Keys) -> Verdicts:
+    """Compare the addresses whose outcome so far is MATCH."""
     by = match_keys(target, zone)
     places = np.where(outcome == MATCH, target.places(keys, by), -1)
     holder, crowded = target.intervals(by).holder(places)
     failed = np.flatnonzero((outcome == MATCH) & (holder < 0))
     outcome = outcome.copy()
-    outcome[failed] = _why_not_held(keys.take(failed), target, zone)
+    outcome[failed] = _failure_outcomes(keys.take(failed), target, zone)
     verdicts = Verdicts(outcome, _is_exact(keys, holder, crowded, target, by), holder, ints(keys, "lower"))
     if target.has_ranges:
         _add_ties(verdicts, np.flatnonzero(crowded), places, target, by)
     return verdicts
 
 
-def _why_not_held(keys: pd.DataFrame, target: Dataset, zone: Keys) -> Ints:
+def _failure_outcomes(keys: pd.DataFrame, target: Dataset, zone: Keys) -> Ints:
     in_zone = (*STREET, *zone)
     no_street = ~target.has(keys, STREET)
     elsewhere = (target.holder(keys, STREET) >= 0) | ~target.has(keys, in_zone)
     if target.has_ranges:
-        spanned = target.holder(keys, in_zone, spanned=True) >= 0
-        return np.select([no_street, elsewhere, spanned], [NO_STREET, ZONE, PARITY], RANGE)
+        either_side = target.holder(keys, in_zone, either_side=True) >= 0
+        return np.select([no_street, elsewhere, either_side], [NO_STREET, ZONE, PARITY], RANGE)
     numbered = target.holder(keys, in_zone) >= 0
     return np.select([no_street, numbered, elsewhere], [NO_STREET, SUFFIX, ZONE], NUMBER)
 
 
 def _is_exact(keys: pd.DataFrame, holder: Ints, crowded: Flags, target: Dataset, by: Keys) -> Flags:
-    """Whether any holder has the very same street and community text."""
+    """Whether any matching record has exactly the same street and community text."""
     as_written = {"street_key": "street_text", "community_key": "community_text"}
     exact = holder >= 0
     for name in (as_written[key] for key in by if key in as_written):
         theirs = texts(target.records, name)
         exact &= codes_in(texts(keys, name), theirs) == np.append(theirs.codes, -1)[holder]
-    unsure = np.flatnonzero(crowded & ~exact)
-    exact[unsure] = target.holder(keys.take(unsure), tuple(as_written.get(key, key) for key in by)) >= 0
+    undecided = np.flatnonzero(crowded & ~exact)
+    exact[undecided] = target.holder(keys.take(undecided), tuple(as_written.get(key, key) for key in by)) >= 0
     return exact
 
 
@@ -110,12 +110,12 @@ def _add_ties(verdicts: Verdicts, crowded: Ints, places: Ints, target: Dataset, 
             verdicts.ties.append(record)
 
 
-def _judge_ranges(
-    keys: pd.DataFrame, held: Held, outcome: Ints, target: Dataset, zone: Keys, gaps_fail: bool
+def _compare_ranges(
+    keys: pd.DataFrame, held: IncludedRanges, outcome: Ints, target: Dataset, zone: Keys, gaps_fail: bool
 ) -> Verdicts:
     first, last = (
-        judge_addresses(keys.assign(lower=end.clip(0)), outcome, target, zone)
-        for end in held_ends(held, len(keys))
+        compare_addresses(keys.assign(lower=end.clip(0)), outcome, target, zone)
+        for end in included_ends(held, len(keys))
     )
     # The outcomes are numbered from the worst.
     last_is_worse = (last.outcome != MATCH) & ((first.outcome == MATCH) | (last.outcome < first.outcome))
@@ -125,7 +125,7 @@ def _judge_ranges(
         holder=first.holder,
         number=np.where(last_is_worse, last.number, first.number),
     )
-    _judge_between(verdicts, keys, held, target, zone, gaps_fail)
+    _compare_between(verdicts, keys, held, target, zone, gaps_fail)
     matched = verdicts.outcome == MATCH
     verdicts.exact &= matched
     verdicts.holder = np.where(matched, first.holder, -1)
@@ -137,30 +137,30 @@ def _judge_ranges(
     return verdicts
 
 
-def _judge_between(
-    verdicts: Verdicts, keys: pd.DataFrame, held: Held, target: Dataset, zone: Keys, gaps_fail: bool
+def _compare_between(
+    verdicts: Verdicts, keys: pd.DataFrame, held: IncludedRanges, target: Dataset, zone: Keys, gaps_fail: bool
 ) -> None:
     """List the numbers that the target lacks, and fail a range that crosses into another ESN."""
-    judged = np.isin(verdicts.outcome, (MATCH, ZONE, RANGE, PARITY))
+    compared = np.isin(verdicts.outcome, (MATCH, ZONE, RANGE, PARITY))
     held = held._replace(lower=held.lower.clip(1))
     in_zone = (*STREET, *zone)
     in_community = tuple(key for key in in_zone if key != "esn_key")
 
     def stretches(by: Keys) -> tuple[Ints, Ints, Ints]:
-        return held.stretches(target.groups((*by, "prefix")).find(keys), judged)
+        return held.stretches(target.groups((*by, "prefix")).find(keys), compared)
 
     (owners, starts, ends), (_, wide_starts, wide_ends) = stretches(in_zone), stretches(in_community)
     own, wide = target.intervals(in_zone), target.intervals(in_community)
     counts = own.count(starts, ends)
-    strays = wide.count(wide_starts, wide_ends) > counts
+    in_other_esn = wide.count(wide_starts, wide_ends) > counts
     for stretch in np.flatnonzero(counts <= ends - starts).tolist():
         record = int(owners[stretch])
         gaps = np.array(list(own.gaps(starts[stretch], ends[stretch])))
         verdicts.gaps.setdefault(record, []).extend(map(tuple, number_at(gaps).tolist()))
-        if strays[stretch] and verdicts.outcome[record] != ZONE:
+        if in_other_esn[stretch] and verdicts.outcome[record] != ZONE:
             gaps += wide_starts[stretch] - starts[stretch]
-            stray = wide.next_held(gaps[wide.count(gaps[:, 0], gaps[:, 1]) > 0][0, 0])
-            verdicts.outcome[record], verdicts.number[record] = ZONE, number_at(np.array(stray))
+            elsewhere = wide.next_included(gaps[wide.count(gaps[:, 0], gaps[:, 1]) > 0][0, 0])
+            verdicts.outcome[record], verdicts.number[record] = ZONE, number_at(np.array(elsewhere))
     for record, missing in verdicts.gaps.items():
         missing.sort()
         if gaps_fail and verdicts.outcome[record] == MATCH:

@@ -1,4 +1,4 @@
-"""Whether a point that a centerline holds also lies where that centerline says."""
+"""Checks that an address point is on the block and the side of the road whose range includes it."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ Feet = NDArray[np.float64]
 FEET_PER_DEGREE = 364_000
 BLOCK_MARGIN = 50.0  # how much nearer another segment must be; a corner lot overhangs its block
 ON_THE_LINE = 5.0  # a point this close is on neither side
-INSIDE_A_CURVE = 3  # there a house can face its own segment and be this many times nearer to another
+INSIDE_A_CURVE = 3  # inside a curve, a house can be this many times nearer to another segment
 STREETS_APART = 1e9  # more than the earth is wide
 
 
@@ -39,7 +39,7 @@ def lines_of(table: pd.DataFrame, features: Ints) -> Shapes:
     return lines
 
 
-def judge_placement(
+def check_placement(
     verdicts: Verdicts, points: Dataset, sides: Dataset, point_table: pd.DataFrame, line_table: pd.DataFrame
 ) -> None:
     """Turn misplaced matches into BLOCK or SIDE."""
@@ -56,31 +56,31 @@ def judge_placement(
     feet = shapely.distance(sites[site], lines[side // 2])
     least = np.full(len(sites), np.inf)
     np.fmin.at(least, site, feet)
-    # Where a holder has no geometry, nothing can be said against the point.
-    judged = np.bincount(site[np.isnan(feet)], minlength=len(sites)) == 0
-    close = judged[site] & (feet <= least[site] + BLOCK_MARGIN)
+    # A point cannot be checked if one of its matching sides has no geometry.
+    checked = np.bincount(site[np.isnan(feet)], minlength=len(sites)) == 0
+    close = checked[site] & (feet <= least[site] + BLOCK_MARGIN)
     site, side = site[close], side[close]
     on_left = np.asarray(texts(sides.records, "side")[side] == "L")
-    _, alongside, leftward = stances(sites[site], lines[side // 2])
+    _, alongside, leftward = line_positions(sites[site], lines[side // 2])
     across = alongside & (np.where(on_left, -leftward, leftward) > ON_THE_LINE)
-    wrong_side = judged & (np.bincount(site[~across], minlength=len(sites)) == 0)
+    wrong_side = checked & (np.bincount(site[~across], minlength=len(sites)) == 0)
     alongside = np.bincount(site[alongside], minlength=len(sites)) > 0
 
-    far = np.flatnonzero(judged & (least > BLOCK_MARGIN))
+    far = np.flatnonzero(checked & (least > BLOCK_MARGIN))
     streets = sides.groups(STREET)
     lines[~sides.present[::2]] = None
     reach = (least[far] - BLOCK_MARGIN) / np.where(alongside[far], INSIDE_A_CURVE, 1)
-    astray, nearest = _nearest_of_street(
+    off_block, nearest = _nearest_of_street(
         sites[far], streets.find(points.records)[matched[far]], reach, lines, streets.codes[::2]
     )
     verdicts.outcome[matched[wrong_side]] = SIDE
-    verdicts.outcome[matched[far[astray]]] = BLOCK
+    verdicts.outcome[matched[far[off_block]]] = BLOCK
     verdicts.exact &= verdicts.outcome == MATCH
-    verdicts.along = dict(zip(matched[far[astray]].tolist(), (nearest * 2).tolist(), strict=True))
+    verdicts.along = dict(zip(matched[far[off_block]].tolist(), (nearest * 2).tolist(), strict=True))
 
 
 def holding_sides(verdicts: Verdicts, matched: Ints) -> tuple[Ints, Ints]:
-    """Every pair of a matched point, by its place in `matched`, and a side that holds it."""
+    """Pairs each matched point, by its index in `matched`, with every side that includes its number."""
     several = np.flatnonzero(np.isin(matched, list(verdicts.others)))
     more = [(site, side) for site in several.tolist() for side in verdicts.others[matched[site]][1:]]
     sites, sides = np.array(more, np.int64).reshape(-1, 2).T
@@ -88,14 +88,14 @@ def holding_sides(verdicts: Verdicts, matched: Ints) -> tuple[Ints, Ints]:
 
 
 def feet_per_degree(latitude: float) -> Feet:
-    """It uses a whole degree, so that one street matched alone is measured as it was among the rest."""
+    """Latitude is rounded so that a street gets the same scale alone as with the whole jurisdiction."""
     return np.array([np.cos(np.radians(np.round(latitude))) * FEET_PER_DEGREE, FEET_PER_DEGREE])
 
 
-def stances(sites: Shapes, lines: Shapes) -> tuple[Feet, Flags, Feet]:
+def line_positions(sites: Shapes, lines: Shapes) -> tuple[Feet, Flags, Feet]:
     """How far along its line each point is, whether it is alongside it, and how far to its left."""
     along, length = shapely.line_locate_point(lines, sites), shapely.length(lines)
-    # Past an end, as round a cul-de-sac, there is no left or right.
+    # Past the end of a line, as around a cul-de-sac, there is no left or right.
     alongside = (along > ON_THE_LINE) & (along < length - ON_THE_LINE)
     behind, ahead = (
         shapely.get_coordinates(shapely.line_interpolate_point(lines, (along + step).clip(0)))

@@ -14,18 +14,18 @@ from matching.core.results import Rates
 
 
 def percent(matched: int, eligible: int) -> float | None:
-    """Cut, never rounded up: 97.999% is 97.99%."""
+    """The rate, rounded down to two decimal places: 97.999% is 97.99%."""
     return matched * 10_000 // eligible / 100 if eligible else None
 
 
 def shortfall(matched: int, eligible: int, threshold: float) -> int:
-    """How many more must match to reach the threshold."""
+    """How many more records must match to reach the threshold."""
     return max(math.ceil(Fraction(str(threshold)) * eligible / 100) - matched, 0)
 
 
 def causes_to_fix(sizes: Sequence[int], short: int) -> int | None:
     """How many of these causes, taken in order, make up the shortfall; None if all of them do not."""
-    return next((count for count, cured in enumerate(accumulate(sizes, initial=0)) if cured >= short), None)
+    return next((count for count, fixed in enumerate(accumulate(sizes, initial=0)) if fixed >= short), None)
 
 
 def count_rates(source: Dataset, verdicts: Verdicts) -> Rates:

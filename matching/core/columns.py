@@ -38,7 +38,7 @@ def _only(text: str) -> pd.CategoricalDtype:
 
 
 def spread(values: Sequence[str], codes: NDArray[np.integer]) -> Texts:
-    """The column whose row i holds values[codes[i]]."""
+    """The column whose row i is values[codes[i]]."""
     return _encoded(pa.array(values, pa.large_string()), codes)
 
 
@@ -49,7 +49,7 @@ def _encoded(values: pa.Array, codes: NDArray[np.integer]) -> Texts:
 
 
 def joined(*parts: "pd.Index[str] | pd.Series[str] | Sequence[str]") -> pa.Array:
-    """Lists of text, one after another."""
+    """Concatenates lists of text."""
     arrays = [pa.array(part, pa.large_string()) for part in ([], *parts)]  # an empty column has no chunk
     return pa.concat_arrays([chunk for array in arrays for chunk in getattr(array, "chunks", [array])])
 
@@ -70,7 +70,7 @@ def among(column: Texts, values: Iterable[str]) -> Flags:
 
 
 def group_codes(*columns: Texts | NDArray[Any]) -> tuple[Ints, Ints]:
-    """Number the distinct rows. Gives each row's number and each number's first row."""
+    """Number the distinct rows. Returns each row's number and each number's first row."""
     codes, count = np.zeros(len(columns[0]), np.int64), 1
     for column in columns:
         part = column.codes if isinstance(column, pd.Categorical) else column - column.min(initial=0)
@@ -86,7 +86,7 @@ def group_codes(*columns: Texts | NDArray[Any]) -> tuple[Ints, Ints]:
 
 
 def renumber(codes: Ints, count: int) -> tuple[Ints, Ints]:
-    """Close up the codes, which are below `count`. Gives the new codes and the old one of each."""
+    """Close up the codes, which are below `count`. Returns the new codes and the old one of each."""
     if count > 2 * len(codes):
         return pd.factorize(codes)
     used = np.bincount(codes, minlength=count) > 0

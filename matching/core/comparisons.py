@@ -1,4 +1,4 @@
-"""The seven comparisons: which dataset is judged against which."""
+"""The seven comparisons between datasets, and the outcomes that a record can have."""
 
 from dataclasses import dataclass
 
@@ -50,7 +50,7 @@ OUTCOMES = {
     "street": "The other dataset has no street with this name.",
     "zone": "The other dataset has the street or house number, but in a different community or ESN.",
     "range": "The house number is outside all of the street's address ranges.",
-    "parity": "The house number is within a range, but on the wrong odd/even side or a side marked not valid.",
+    "parity": "The house number is in a range, but on the wrong odd/even side or a side marked not valid.",
     "number": "The street has no address point with this house number.",
     "suffix": "An address point has this house number, but with a different suffix.",
     "block": "The address point is next to a segment whose ranges do not include its house number.",

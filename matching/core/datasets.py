@@ -1,4 +1,4 @@
-"""A dataset made ready to be searched: by street, zone and number."""
+"""Datasets that are standardized and indexed for searching by street, zone and house number."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -27,7 +27,7 @@ from matching.core.columns import (
     texts,
 )
 from matching.core.comparisons import RANGE_DATASETS
-from matching.core.exclusions import HOLDS_NOTHING, NO, add_exclusions
+from matching.core.exclusions import NO, NO_NUMBERS, add_exclusions
 from matching.core.ranges import BOTH, Groups, Intervals, number_at, position, split_lanes
 from matching.core.records import KEY_COLUMNS, add_keys, flatten, street_spellings
 from matching.core.settings import Settings
@@ -40,8 +40,8 @@ THREADS = 2
 WORTH_NARROWING = 50_000  # records; below this, indexing them all is quicker than picking some
 
 
-class Held(NamedTuple):
-    """The ranges that records hold. A record has one, or none, or one per point if it is not valid."""
+class IncludedRanges(NamedTuple):
+    """The numbers that records include. A side marked not valid has one range for each address point."""
 
     record: Ints
     lower: Ints
@@ -50,7 +50,7 @@ class Held(NamedTuple):
 
     def stretches(self, groups: Ints, wanted: Flags) -> tuple[Ints, Ints, Ints]:
         """The ranges of the wanted records as intervals: the record, first position and last of each."""
-        held = self if wanted.all() else Held(*(column[wanted[self.record]] for column in self))
+        held = self if wanted.all() else IncludedRanges(*(column[wanted[self.record]] for column in self))
         owners, starts, ends = split_lanes(groups[held.record], held.lower, held.upper, held.lanes)
         return held.record[owners], starts, ends
 
@@ -60,8 +60,8 @@ class Dataset:
     name: str
     records: pd.DataFrame
     zone: Keys  # the parts of a zone that it has
-    held: Held
-    memo: dict[Any, Any] = field(default_factory=dict)  # what is worked out from it, for the next look-up
+    held: IncludedRanges
+    memo: dict[Any, Any] = field(default_factory=dict)  # cached values derived from the records
     _building: Lock = field(default_factory=Lock)
     _groups: dict[Keys, Groups] = field(default_factory=dict)
     _firsts: dict[Keys, Ints] = field(default_factory=dict)
@@ -122,7 +122,7 @@ class Dataset:
         return self._groups[by]
 
     def first(self, others: pd.DataFrame, by: Keys) -> Ints:
-        """A record that agrees with each of the others in these keys, or -1."""
+        """For each of `others`, a record that has the same keys, or -1."""
         if others.empty:
             return np.empty(0, np.int64)
         groups = self.groups(by)
@@ -136,27 +136,27 @@ class Dataset:
     def has(self, others: pd.DataFrame, by: Keys) -> Flags:
         return self.first(others, by) >= 0
 
-    def intervals(self, by: Keys, *, spanned: bool = False) -> Intervals:
-        """What its records hold, or span, within each group. Prefixes must always agree."""
-        # A last key with one value, as a suffix often is, numbers the groups no differently.
+    def intervals(self, by: Keys, *, either_side: bool = False) -> Intervals:
+        """The numbers that the records include, by group. `either_side` ignores odd/even."""
+        # A last key with only one value, as the suffix often has, does not change the groups.
         while len(by) > 1 and len(texts(self.records, by[-1]).categories) == 1:
             by = by[:-1]
         with self._building:  # another thread may be building the same
-            if (by, spanned) not in self._intervals:
-                held = spans(self.records) if spanned else self.held
+            if (by, either_side) not in self._intervals:
+                held = spans(self.records) if either_side else self.held
                 groups = self.groups((*by, "prefix")).codes
-                self._intervals[by, spanned] = Intervals(*held.stretches(groups, self.present))
-        return self._intervals[by, spanned]
+                self._intervals[by, either_side] = Intervals(*held.stretches(groups, self.present))
+        return self._intervals[by, either_side]
 
     def places(self, others: pd.DataFrame, by: Keys, numbers: Ints | None = None) -> Ints:
         numbers = ints(others, "lower") if numbers is None else numbers
         return position(self.groups((*by, "prefix")).find(others), numbers)
 
-    def holder(self, others: pd.DataFrame, by: Keys, *, spanned: bool = False) -> Ints:
-        """A record that agrees with each of the others in these keys and holds its number, or -1."""
+    def holder(self, others: pd.DataFrame, by: Keys, *, either_side: bool = False) -> Ints:
+        """For each of `others`, a record that has the same keys and includes its number, or -1."""
         if others.empty:
             return np.empty(0, np.int64)
-        return self.intervals(by, spanned=spanned).holder(self.places(others, by))[0]
+        return self.intervals(by, either_side=either_side).holder(self.places(others, by))[0]
 
     def nearest(self, others: pd.DataFrame, by: Keys) -> Ints:
         """The record nearest in number, on the same side of the road if there is one, or -1."""
@@ -172,15 +172,15 @@ class Dataset:
         return among(texts(self.records, column), keys)
 
     def on_streets(self, keys: Iterable[str]) -> tuple["Dataset", Ints]:
-        """The part of it that lies on these streets, and where each of those records is in the whole."""
+        """The dataset narrowed to these streets, and each kept record's position in the whole dataset."""
         kept = self.with_keys("street_key", keys)
-        held = Held(*(column[kept[self.held.record]] for column in self.held))
+        held = IncludedRanges(*(column[kept[self.held.record]] for column in self.held))
         held = held._replace(record=(kept.cumsum() - 1)[held.record])
         origin = np.flatnonzero(kept)
         return Dataset(self.name, self.records.take(origin).reset_index(drop=True), self.zone, held), origin
 
     def seek(self, others: pd.DataFrame, *searches: "Search") -> tuple[Ints, Ints]:
-        """Try searches in turn. Gives the record found for each of the others, and which search found it."""
+        """Try the searches in turn. Returns each record that was found, and which search found it."""
         found, how = np.full(len(others), -1), np.full(len(others), -1)
         dataset, origin = self, np.arange(len(self.records))
         for step, (search, by) in enumerate(searches):
@@ -199,13 +199,13 @@ class Dataset:
 Search = tuple[Callable[[Dataset, pd.DataFrame, Keys], Ints], Keys]
 
 
-def spans(records: pd.DataFrame) -> Held:
+def spans(records: pd.DataFrame) -> IncludedRanges:
     everything = np.full(len(records), BOTH)
-    return Held(np.arange(len(records)), ints(records, "lower"), ints(records, "upper"), everything)
+    return IncludedRanges(np.arange(len(records)), ints(records, "lower"), ints(records, "upper"), everything)
 
 
-def held_ends(held: Held, count: int) -> tuple[Ints, Ints]:
-    """The first and last number that each record holds, never 0; the last is -1 where it holds none."""
+def included_ends(held: IncludedRanges, count: int) -> tuple[Ints, Ints]:
+    """The first and last number that each record includes, ignoring 0. The last is -1 for an empty range."""
     owners, starts, ends = split_lanes(np.zeros_like(held.record), held.lower.clip(1), held.upper, held.lanes)
     first, last = np.full(count, np.iinfo(np.int64).max), np.full(count, -1)
     np.minimum.at(first, held.record[owners], number_at(starts))
@@ -221,7 +221,7 @@ class Prepared:
     datasets: dict[str, Dataset]
     settings: Settings
     today: date
-    memo: dict[Any, Any] = field(default_factory=dict)  # what suggestions work out from the GIS and the MSAG
+    memo: dict[Any, Any] = field(default_factory=dict)  # values that the suggestion rules cache
 
 
 def prepare(tables: Tables, settings: Settings, today: date) -> Prepared:
@@ -254,19 +254,19 @@ def make_dataset(name: str, records: pd.DataFrame, zone: Keys, points: Dataset |
     dataset = Dataset(name, records, zone, spans(records)._replace(lanes=ints(records, "lanes")))
     if name != "centerlines":
         return dataset
-    held = _held_by_sides(dataset, points)
+    held = _side_ranges(dataset, points)
     excluded = texts(records, "excluded")
-    # A side that holds nothing needs no name, but one whose range is unreadable stays invalid.
+    # A side with no house numbers needs no name, but a side with an unreadable range stays invalid.
     sound = ~filled(texts(records, "invalid")) | ~filled(texts(records, "street_key"))
-    empty = (held_ends(held, len(records))[1] < 0) & sound & ~filled(excluded) & dataset.present
-    records = records.assign(excluded=choose(empty, constant(HOLDS_NOTHING, len(records)), excluded))
+    empty = (included_ends(held, len(records))[1] < 0) & sound & ~filled(excluded) & dataset.present
+    records = records.assign(excluded=choose(empty, constant(NO_NUMBERS, len(records)), excluded))
     return Dataset(name, records, zone, held)
 
 
-def _held_by_sides(sides: Dataset, points: Dataset | None) -> Held:
-    """A side marked not valid holds only the numbers that have a matching point."""
+def _side_ranges(sides: Dataset, points: Dataset | None) -> IncludedRanges:
+    """The ranges of the sides. A side marked not valid includes only the numbers that have a point."""
     doubted = sides.doubted
-    trusted = Held(*(column[~doubted] for column in sides.held))
+    trusted = IncludedRanges(*(column[~doubted] for column in sides.held))
     if points is None or not doubted.any():
         return trusted
     by = (*STREET, *sides.zone_shared_with(points))
@@ -274,5 +274,5 @@ def _held_by_sides(sides: Dataset, points: Dataset | None) -> Held:
     which, holders = sides.intervals(by).all_holders(sides.places(sites, by))
     pairs = np.stack([holders, ints(sites, "lower")[which]])
     record, number = np.unique(pairs[:, doubted[holders]], axis=1)
-    confirmed = Held(record, number, number, np.full(len(record), BOTH))
-    return Held(*map(np.concatenate, zip(trusted, confirmed, strict=True)))
+    confirmed = IncludedRanges(record, number, number, np.full(len(record), BOTH))
+    return IncludedRanges(*map(np.concatenate, zip(trusted, confirmed, strict=True)))

@@ -27,7 +27,7 @@ from matching.standardize.zones import community_key, esn_key
 
 NO = ("N", "NO", "F", "FALSE", "0")
 RETIRED = ("RETIRE", "INACTIVE", "DELETE", "REMOVED", "DEMOLISH", "HISTORIC", "ABANDON", "VACATED")
-HOLDS_NOTHING = "The side has no house numbers"
+NO_NUMBERS = "The side has no house numbers"
 PLACEHOLDER = re.compile(
     r"\b(WIRELESS|WRLS|CELLULAR|CELL (SITE|TOWER|PHONE|CALL\w*)|PCS|MOBILITY|T ?MOBILE|VERIZON|SPRINT|NEXTEL"
     r"|CINGULAR|ALLTEL|METROPCS|V ?O ?I ?P|VOICE OVER|VONAGE|TELEMATICS|ONSTAR|FOREIGN EXCH\w*|FX)\b"
@@ -37,7 +37,7 @@ PLACEHOLDER = re.compile(
 def add_exclusions(
     dataset: str, records: pd.DataFrame, settings: Settings, today: date, gis_streets: Container[str]
 ) -> pd.DataFrame:
-    """Add `excluded`, the reason, and `absent`: whether others must be judged as if it were not there."""
+    """Add the columns `excluded` (the reason) and `absent` (true if nothing may match the record)."""
     classes = {code.upper() for code in settings.excluded_classes}
     esns = {esn_key(esn) for esn in settings.excluded_esns}
     communities = {community_key(name) for name in settings.excluded_communities}
@@ -71,13 +71,13 @@ def add_exclusions(
     )
     problems = texts(records, "problem")
     if "problem" in records:
-        # Nothing in a row that could not be read can be trusted to excuse it.
+        # A row that could not be read is never excluded, because none of its values can be trusted.
         excluded = derive(lambda reason, problem: "" if problem else reason, excluded, problems)
     return records.assign(excluded=excluded, absent=filled(withdrawn) | filled(problems))
 
 
 def is_placeholder(street: str) -> bool:
-    """Whether a name stands for a carrier. WIRELESS WAY may be a real street, so it is not one."""
+    """Whether a street name is really a carrier's placeholder. WIRELESS WAY may be a real street."""
     if not PLACEHOLDER.search(street.upper().replace(".", "").replace("_", " ").replace("-", " ")):
         return False
     words = [word.plain for word in split_words(street)]
@@ -89,7 +89,7 @@ def _listed(label: str, value: str, excluded: Container[str]) -> str:
 
 
 def _deleted(records: pd.DataFrame) -> Texts:
-    """A record with NENA's function code D, and any earlier one that it deletes."""
+    """Marks each record with NENA's function code D, and any earlier record that it deletes."""
     deletes = filled(derive(lambda code: code * (code.upper() == "D"), texts(records, "function_code")))
     if not deletes.any():
         return constant("", len(records))

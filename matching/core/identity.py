@@ -1,4 +1,4 @@
-"""What a record says, in a form that outlives its row number and any change of spelling rules."""
+"""Identifies a record by its content, which survives a change of row number or of spelling rules."""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -10,7 +10,7 @@ from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
 
-# The columns of a result's lines that make up an address or a range. Store these; derive the identity.
+# The result columns that make up an address or a range. Store these, and derive the identity from them.
 SAYS = ("street", "community", "esn", "number", "low", "high", "parity")
 
 
@@ -47,7 +47,7 @@ def _identity(*says: str) -> str:
 
 
 def given_text(records: pd.DataFrame, field: str, rows: Ints | slice = slice(None)) -> Texts:
-    """A field of these records as it was given; a number with its prefix and suffix."""
+    """A field of these records as it was imported. A house number comes with its prefix and suffix."""
 
     def column(name: str) -> Texts:
         if name in ("id", "tn") and name in records:

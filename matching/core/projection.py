@@ -16,10 +16,10 @@ _ECCENTRICITY_SQUARED = 0.00669438
 
 @dataclass(frozen=True)
 class Projection:
-    """Equidistant cylindrical, true to scale at its centre and within 1% across a county.
+    """Equidistant cylindrical, true to scale at its center and within 1% across a county.
 
     Straight lines stay straight, so what touches in WGS 84 touches here. A conformal projection would
-    bow a long boundary away from the vertices that its neighbour has along it, and invent gaps.
+    bow a long boundary away from the vertices that its neighbor has along it, and invent gaps.
     """
 
     longitude: float = 0.0
@@ -39,15 +39,15 @@ class Projection:
         return across * math.cos(angle), across * (1 - _ECCENTRICITY_SQUARED) / squeeze
 
     def to_feet(self, shapes: Shapes) -> Shapes:
-        centre, scale = (self.longitude, self.latitude), self._feet_per_degree
-        return np.asarray(shapely.transform(shapes, lambda xy: _wrapped(xy - centre) * scale))
+        center, scale = (self.longitude, self.latitude), self._feet_per_degree
+        return np.asarray(shapely.transform(shapes, lambda xy: _wrapped(xy - center) * scale))
 
     def to_wgs84(self, shapes: Shapes) -> Shapes:
-        centre, scale = (self.longitude, self.latitude), self._feet_per_degree
-        return np.asarray(shapely.transform(shapes, lambda xy: _wrapped(xy / scale + centre)))
+        center, scale = (self.longitude, self.latitude), self._feet_per_degree
+        return np.asarray(shapely.transform(shapes, lambda xy: _wrapped(xy / scale + center)))
 
 
 def _wrapped(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The Aleutians lie on both sides of the 180th meridian."""
+    """The Aleutians are on both sides of the 180th meridian."""
     degrees[:, 0] -= 360 * np.round(degrees[:, 0] / 360)
     return degrees

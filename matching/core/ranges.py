@@ -13,7 +13,7 @@ import pandas as pd
 
 from matching.core.columns import Flags, Ints, codes_in, runs, texts
 
-NEITHER, EVEN, ODD, BOTH = 0, 1, 2, 3  # the lanes that a range holds, as bits
+NEITHER, EVEN, ODD, BOTH = 0, 1, 2, 3  # the lanes that a range includes, as bits
 SHIFT = 30
 FAR = 1 << 62
 
@@ -22,7 +22,7 @@ class Groups:
     """Numbers each combination of some key columns, so that other records can be looked up in it."""
 
     def __init__(self, records: pd.DataFrame, by: tuple[str, ...], wider: "Groups | None" = None) -> None:
-        """`wider` is the groups by all but the last column, where they are at hand."""
+        """`wider` is the grouping by all but the last column, if the caller already has it."""
         self.codes: Ints = np.zeros(0 if by else len(records), np.int64)
         self._by, self._known = by, None
         if by:
@@ -75,19 +75,19 @@ def split_lanes(groups: Ints, lower: Ints, upper: Ints, lanes: Ints) -> tuple[In
 
 
 class Intervals:
-    """Answers with the owner of an interval, or -1 where there is none."""
+    """Sorted intervals. Each search returns the owner of an interval, or -1 if it finds none."""
 
     def __init__(self, owners: Ints, starts: Ints, ends: Ints) -> None:
         # Among equals the file's order is kept, except in a list so long that this takes noticeable time.
         order = starts.argsort(stable=len(starts) < 300_000)
-        # Two that hold nothing close the list, so that no search runs off its end.
+        # Two empty intervals close the list, so that no search runs off its end.
         self.owners = np.append(owners[order], [-1, -1])
         self.starts = np.append(starts[order], [FAR, FAR])
         self.ends = np.append(ends[order], [FAR, FAR])
         self.reach = np.maximum.accumulate(self.ends)
 
     def holder(self, places: Ints) -> tuple[Ints, Flags]:
-        """The first holder of each place, and whether there may be more."""
+        """The first owner that includes each place, and whether there may be more."""
         # Searching in order stays within the processor's cache, which repays the sort.
         order, first = places.argsort(), np.empty(len(places), np.int64)
         first[order] = self.reach.searchsorted(places[order])
@@ -96,11 +96,11 @@ class Intervals:
         ] <= places
 
     def all_holders(self, places: Ints) -> tuple[Ints, Ints]:
-        """Every pair of a place, by its index, and an owner that holds it."""
+        """Every pair of a place, by its index, and an owner that includes it."""
         first = self.reach.searchsorted(places)
         which, found = runs(first, np.maximum(self.starts.searchsorted(places, "right") - first, 0))
-        holding = self.ends[found] >= places[which]
-        return which[holding], self.owners[found[holding]]
+        including = self.ends[found] >= places[which]
+        return which[including], self.owners[found[including]]
 
     def nearest(self, places: Ints) -> Ints:
         """The owner nearest to each place in its own group and lane."""
@@ -111,11 +111,11 @@ class Intervals:
         return np.where(np.minimum(up, down) < FAR, self.owners[np.where(up < down, above, below)], -1)
 
     def count(self, starts: Ints, ends: Ints) -> Ints:
-        """How many places are held from each start to its end."""
-        return self._held_up_to(ends) - self._held_up_to(starts - 1)
+        """How many places are included from each start to its end."""
+        return self._included_up_to(ends) - self._included_up_to(starts - 1)
 
     def gaps(self, start: int, end: int) -> Iterator[tuple[int, int]]:
-        """The stretches from start to end that nothing holds."""
+        """The stretches from start to end that no interval includes."""
         first, last = self.reach.searchsorted(start), self.starts.searchsorted(end, "right")
         for low, high in zip(self.starts[first:last].tolist(), self.reach[first:last].tolist(), strict=True):
             if low > start:
@@ -124,18 +124,18 @@ class Intervals:
         if start <= end:
             yield start, end
 
-    def next_held(self, place: int) -> int:
+    def next_included(self, place: int) -> int:
         return max(place, int(self.starts[self.reach.searchsorted(place)]))
 
-    def _held_up_to(self, places: Ints) -> Ints:
+    def _included_up_to(self, places: Ints) -> Ints:
         fresh, before = self._overlaps_removed
         first = self.reach.searchsorted(places)
-        held: Ints = before[first] + (places - fresh[first] + 1).clip(0)
-        return held
+        included: Ints = before[first] + (places - fresh[first] + 1).clip(0)
+        return included
 
     @cached_property
     def _overlaps_removed(self) -> tuple[Ints, Ints]:
-        """Where each interval starts to hold something new, and how much those before it hold."""
+        """Where each interval stops overlapping earlier ones, and how many places those include."""
         fresh = np.maximum(self.starts, np.append(0, self.reach[:-1] + 1))
         lengths = (self.ends - fresh + 1).clip(0)
         return fresh, lengths.cumsum() - lengths
@@ -178,25 +178,25 @@ def merge_runs(starts: Ints, ends: Ints) -> Runs:
     return Runs(starts[np.append(True, apart)], reach[np.append(apart, True)])
 
 
-def subtract_runs(held: Runs, parts: Runs) -> Runs:
-    """What is left of the held. Each of the parts must lie within one of them."""
-    starts = np.sort(np.append(held.starts, parts.ends + 1))
-    ends = np.sort(np.append(held.ends, parts.starts - 1))
+def subtract_runs(included: Runs, parts: Runs) -> Runs:
+    """The runs that remain after removing `parts`. Each part must be inside one run."""
+    starts = np.sort(np.append(included.starts, parts.ends + 1))
+    ends = np.sort(np.append(included.ends, parts.starts - 1))
     return Runs(starts[starts <= ends], ends[starts <= ends])
 
 
-def count_held(held: Runs, starts: Ints, ends: Ints) -> Ints:
-    return Intervals(np.arange(len(held.starts)), *held).count(starts, ends)
+def count_included(included: Runs, starts: Ints, ends: Ints) -> Ints:
+    return Intervals(np.arange(len(included.starts)), *included).count(starts, ends)
 
 
-def as_ranges(held: Runs) -> Ranges:
-    """An odd and an even run are one range where together they hold every number between its ends."""
-    if not len(held.starts):
-        return Ranges(*[held.starts] * 4)
-    group, lower, upper = group_at(held.starts), number_at(held.starts), number_at(held.ends)
+def as_ranges(included: Runs) -> Ranges:
+    """Runs as ranges. An odd and an even run become one range if together they leave no gap."""
+    if not len(included.starts):
+        return Ranges(*[included.starts] * 4)
+    group, lower, upper = group_at(included.starts), number_at(included.starts), number_at(included.ends)
     next_up = position(group, lower + 1)
-    partner = held.starts.searchsorted(next_up).clip(max=len(group) - 1)
-    leads = (held.starts[partner] == next_up) & (abs(upper[partner] - upper) == 1)
+    partner = included.starts.searchsorted(next_up).clip(max=len(group) - 1)
+    leads = (included.starts[partner] == next_up) & (abs(upper[partner] - upper) == 1)
     kept = np.ones(len(group), bool)
     kept[partner[leads]] = False
     upper = np.where(leads, np.maximum(upper, upper[partner]), upper)

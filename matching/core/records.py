@@ -49,7 +49,7 @@ KEY_COLUMNS = ("street_key", "name_key", "community_key", "esn_key", "street_tex
 NAME_PART = StreetKey._fields.index("name")
 NO_STREET = "There is no street name."
 
-# What a number or range says: prefix, suffix, lower end, upper end, lanes, and why it is unreadable.
+# A parsed number or range: prefix, suffix, lower end, upper end, lanes, and why it cannot be read.
 Numbers = tuple[str, str, int, int, int, str]
 
 
@@ -67,7 +67,7 @@ def flatten(dataset: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def street_names(table: pd.DataFrame) -> Texts:
-    """A feature goes by its legacy parts, else by its NG9-1-1 parts, else by its full name."""
+    """Each record's street name, from its legacy fields, or else its NG9-1-1 fields or its full name."""
     legacy = _joined(table, LEGACY_PARTS, "street")
     if filled(legacy).all():
         return legacy

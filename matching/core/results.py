@@ -13,26 +13,26 @@ FORMULA = "Rate = matched ÷ (records − excluded). Rates are rounded down to t
 
 @dataclass(slots=True)
 class Suggestion:
-    text: str  # the fix, in a sentence
+    text: str  # the correction, in a sentence
     reasons: tuple[str, ...]
     cures: int  # how many of the cause's records would then match
     confident: bool
-    dataset: str = ""  # the one that the fix would change
+    dataset: str = ""  # the dataset that the correction would change
     action: str = ""  # change, extend, add, move or restore; "" where only a person can say what to do
-    street: str = ""  # the candidate as the target spells it, where the name is at fault
+    street: str = ""  # the suggested street name, as the target spells it
     values: dict[str, str] = field(default_factory=dict)  # what the failing records would say instead
     code: str = ""  # identifies the change that it would make, however `text` is worded
 
 
 @dataclass(slots=True)
 class Cause:
-    """Failures that one fix would cure."""
+    """A group of failures that one correction would fix."""
 
-    id: str  # from what the records say, so the same in every run
+    id: str  # derived from the records' content, so it is the same in every run
     comparison: str
     outcome: str
     title: str
-    street: str  # these three are "" where the cause spans several
+    street: str  # street, community and esn are "" if the cause covers several
     community: str
     esn: str
     records: int
@@ -67,8 +67,8 @@ class Result:
 
     - the record: row, [sheet], [tn], [id], [side], [number] or [low, high, parity], street,
       community, esn, [class_of_service], [carrier]
-    - the verdict: outcome, level, tie, matched_id, matched_side, [gaps], reason
-    - the cure: cause, suggested_street, suggestion, confident
+    - the result: outcome, level, tie, matched_id, matched_side, [gaps], reason
+    - the suggestion: cause, suggested_street, suggestion, confident
     """
 
     comparison: Comparison
@@ -76,10 +76,10 @@ class Result:
     rates: Rates
     causes: tuple[Cause, ...]  # largest first
     gating: bool
-    passed: bool  # the judged rate is at or above the threshold
-    short: int  # more matches needed to reach it
-    causes_to_cure: int | None  # of the largest, to reach it; None where no cure would
-    # Where failures lie, indexed like `records`, for those that have a place: `geometry` (WKB,
+    passed: bool  # the rate (or the strict rate, if the settings require it) is at or above the threshold
+    short: int  # how many more matches are needed to reach the threshold
+    causes_to_cure: int | None  # how many of the largest causes must be fixed; None if all are too few
+    # The failures that could be located, indexed like `records`: `geometry` (WKB,
     # WGS 84) and `placed` (how it was found, in words). Empty where the tables have no geometry.
     places: pd.DataFrame
 

@@ -1,4 +1,4 @@
-"""What a jurisdiction may choose about matching."""
+"""The matching settings that a jurisdiction can choose."""
 
 from dataclasses import dataclass
 

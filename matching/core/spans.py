@@ -11,13 +11,13 @@ import numpy as np
 from matching.core.columns import Ints, filled, ints, stable_order, texts
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.datasets import Dataset
-from matching.core.exclusions import HOLDS_NOTHING
+from matching.core.exclusions import NO_NUMBERS
 from matching.core.ranges import BOTH, EVEN, ODD
 from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.streets import spaced
 
 PARTS = ("community", "esn")
-REMEMBERED = 1 << 16  # telephones; each comparison of the ALI reads the same failing ones again
+REMEMBERED = 1 << 16  # ALI records to cache, since each ALI comparison reads the same failures again
 NEW = -1  # the row and the feature of a record that a correction would add
 
 
@@ -80,7 +80,7 @@ class Span(NamedTuple):
 
     @property
     def says(self) -> dict[str, str]:
-        """The text of the record as its dataset has it."""
+        """The record's fields as they were imported."""
         return self.table.says(self.row)
 
     @property
@@ -108,7 +108,7 @@ class Span(NamedTuple):
         return self.lower <= number <= self.upper and bool(self.lanes & (ODD if number % 2 else EVEN))
 
     def ends(self, lanes: int = BOTH) -> tuple[int, ...]:
-        """The first and last number that it includes in these lanes, or nothing. An end is never 0."""
+        """The first and last number that the range includes in these lanes, ignoring 0. Empty if none."""
         lanes &= self.lanes
         first, last = self.lower or 1, self.upper
         if lanes != BOTH:
@@ -128,11 +128,11 @@ class Span(NamedTuple):
         return self._replace(lower=lower, upper=upper, lanes=self.lanes | lanes)
 
     def distance(self, number: int) -> int:
-        """How far a number is from its ends, which is 0 between them."""
+        """How far a number is outside the range, or 0 if the number is between the ends."""
         return max(self.lower - number, number - self.upper, 0)
 
     def overlap(self, other: "Span") -> "Span | None":
-        """The part of it whose numbers the other includes too."""
+        """The part of this range that the other range also includes."""
         if self.lower > other.upper or other.lower > self.upper or self.prefix != other.prefix:
             return None
         lower, upper = max(self.lower, other.lower), min(self.upper, other.upper)
@@ -146,7 +146,7 @@ class Span(NamedTuple):
         return any(self.includes(n) and other.includes(n) for n in (lower, lower + 1))
 
     def without(self, others: Iterable["Span"]) -> list["Span"]:
-        """The stretches of it that none of the others include. Each is all odd or all even."""
+        """The parts of this range that none of the others include. Each part is all odd or all even."""
         others = [
             other
             for other in others
@@ -162,13 +162,13 @@ class Span(NamedTuple):
         return left
 
     def written(self, number: int) -> str:
-        """A number as this record's own column would have it."""
+        """A house number formatted for this record's own column."""
         apart = self.row != NEW and self.table.text("number_prefix", self.row)
         return str(HouseNumber("" if apart else self.prefix, number, self.suffix))
 
 
 def joined(stretches: Iterable[Span]) -> list[Span]:
-    """Odd or even stretches of one street as the fewest ranges that include just the same numbers."""
+    """Merge one street's odd and even stretches into the fewest ranges that include the same numbers."""
     runs: list[Span] = []
     for stretch in sorted(stretches, key=lambda each: (str(each.zone), each.prefix, each.lanes, each.lower)):
         last = runs[-1] if runs else None
@@ -256,7 +256,7 @@ class SpanTable:
         key, street, community, esn, prefix, suffix, invalid, excluded = (each[1] for each in columns)
         towns = communities if self.has_community else [None] * len(communities)
         zones = esns if self.has_esn else [None] * len(esns)
-        counted = [reason in ("", HOLDS_NOTHING) for reason in reasons]
+        counted = [reason in ("", NO_NUMBERS) for reason in reasons]
         (lower, upper, lanes, feature), name, make = self._numbers, self.name, tuple.__new__
 
         def span(row: int) -> Span:
@@ -320,7 +320,7 @@ class SpanTable:
         return rows[start:stop]
 
     def has_in(self, street: str, community: str | None) -> bool:
-        """Whether it has the street in a community."""
+        """Whether the dataset has the street in a community."""
         if community is None or not self.has_community:
             return self.has(street)
         communities, codes = self._columns["community_key"]
@@ -345,7 +345,7 @@ class SpanTable:
                 found.append(span)
         return found
 
-    def reaches(self, street: str, number: int) -> bool:
+    def goes_up_to(self, street: str, number: int) -> bool:
         """Whether any record of a street goes as high as a number."""
         return max(map(self._numbers[1].__getitem__, self._rows(street)), default=-1) >= number
 

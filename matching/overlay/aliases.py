@@ -19,7 +19,7 @@ class Alias:
     kind: str
     name: str
     means: str
-    community: str = ""  # the one within which a street alias holds
+    community: str = ""  # limits a street alias to one community
 
     def __str__(self) -> str:
         where = f" in {self.community}" if self.kind == "street" and self.community else ""
@@ -28,7 +28,7 @@ class Alias:
 
 
 def leaders(pairs: Iterable[tuple[Name, Name]]) -> dict[Name, Name]:
-    """Each name in these pairs, with one name for all that are linked to it."""
+    """Maps each name in these pairs to one representative of all the names linked to it."""
     leader: dict[Name, Name] = {}
     for first, second in pairs:
         old, new = leader.setdefault(first, first), leader.setdefault(second, second)
@@ -55,7 +55,7 @@ class Synonyms:
         return street_key(" ".join([words[0], *(self.types.get(word, word) for word in words[1:])]))
 
     def street(self, street: str, community: str | None) -> str:
-        """`community` is None in a dataset that has none, where every street alias holds."""
+        """`community` is None in a dataset that has none, where every street alias applies."""
         if community not in self._streets:
             self._streets[community] = leaders(
                 (self.retyped(alias.name), self.retyped(alias.means))
@@ -84,7 +84,7 @@ def _word(text: str) -> str:
 
 
 def alias_streets(alias: Alias, others: Sequence[Alias], datasets: Iterable[Dataset]) -> set[str]:
-    """The keys of the streets that an alias can bear on, given the others."""
+    """The keys of the streets that an alias can affect, given the other aliases."""
     synonyms = Synonyms([*others, alias])
     if alias.kind == "street":
         return {read(name) for name in (alias.name, alias.means) for read in (street_key, synonyms.retyped)}

@@ -22,7 +22,7 @@ def _said(span: Span) -> tuple[object, ...]:
 
 
 def _revisions(old: Streets, new: Streets, dataset: str) -> Iterator[Revision]:
-    before, after = old.standing(dataset), new.standing(dataset)
+    before, after = old.by_imported_row(dataset), new.by_imported_row(dataset)
     inserted = set(map(_said, before.pop(NEW, ())))
     for span in after.pop(NEW, ()):
         if _said(span) not in inserted and not span.is_empty:

@@ -1,4 +1,4 @@
-"""A correction's edits: which records, named by what they say, and what they should say instead."""
+"""The edits of a correction. Each selects records by their content and sets new values."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -17,7 +17,7 @@ from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key
 
 CHANGE, INSERT, DELETE = "change", "insert", "delete"
-MOVE = "move"  # as a value: the point is to be put in its right place, which only a map editor can do
+MOVE = "move"  # as a value: the point is to be put in its right place, which only the GIS editor can do
 
 A_FEW_STREETS = 10_000  # records
 _PLACE = ("street", "community", "esn")
@@ -75,10 +75,10 @@ def edit_faults(edit: Edit, datasets: Mapping[str, Any]) -> Iterator[str]:
     needed = ("street", "low", "high") if "low" in VALUES[edit.dataset] else ("street", "number")
     if edit.action == INSERT and not all(map(edit.values.get, needed)):
         yield f"A new record in the {name} needs these fields: {', '.join(needed)}."
-    yield from _value_faults(edit.values)
+    yield from _value_errors(edit.values)
 
 
-def _value_faults(values: dict[str, str]) -> Iterator[str]:
+def _value_errors(values: dict[str, str]) -> Iterator[str]:
     if "street" in values and not street_key(values["street"]):
         yield "Enter a street name."
     for name in ("number", "low", "high"):
@@ -89,7 +89,7 @@ def _value_faults(values: dict[str, str]) -> Iterator[str]:
 
 
 def select(dataset: Dataset, edit: Edit) -> Ints:
-    """The records that an edit is about. Only one that restores a feature sees those left out."""
+    """The records that an edit applies to. Only an edit that restores a feature selects inactive records."""
     by_fields: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
     for entry in edit.where:
         fields = tuple(sorted(entry))
@@ -105,7 +105,7 @@ def select(dataset: Dataset, edit: Edit) -> Ints:
 def _index(
     dataset: Dataset, fields: tuple[str, ...], wanted: set[tuple[str, ...]]
 ) -> dict[tuple[str, ...], list[int]]:
-    """Records by what they say. A few streets are indexed once; of more, only the likely rows."""
+    """Rows by their content. A small dataset is indexed once; a large one indexes only the likely rows."""
     if ("says", fields) in dataset.memo:
         return dataset.memo["says", fields]  # type: ignore[no-any-return]
     likely, small = np.ones(len(dataset.records), bool), len(dataset.records) <= A_FEW_STREETS
@@ -125,7 +125,7 @@ def _index(
 
 
 def edit_streets(edit: Edit, datasets: Mapping[str, Dataset]) -> set[str]:
-    """The keys of the streets that an edit can bear on."""
+    """The keys of the streets that an edit can affect."""
     streets = {street_key(entry["street"]) for entry in (*edit.where, edit.values) if "street" in entry}
     if edit.dataset in datasets and not all("street" in entry for entry in edit.where):
         dataset = datasets[edit.dataset]

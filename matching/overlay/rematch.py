@@ -38,12 +38,12 @@ class Overlay(NamedTuple):
     positions: dict[str, Ints]  # of the records on those streets, in each whole dataset
     aliased: bool
     given: dict[str, Dataset]  # with the aliases alone
-    corrected: dict[str, Dataset]  # those that the corrections alter
-    tables: Tables  # that the features of the corrected datasets are in
+    corrected: dict[str, Dataset]  # only the datasets that the corrections change
+    tables: Tables  # the tables behind the corrected datasets
     origins: dict[str, Ints]  # each corrected record's place among the given ones, or -1 if it is new
 
     def as_streets(self) -> Streets:
-        """Every street, for a diagnosis: these as they now stand, and the rest as they were imported."""
+        """Every street, for a diagnosis: these with the overlay applied, and the rest as imported."""
         layers, keys = {}, set(self.streets)
         for name, part in (self.given | self.corrected).items():
             origin = self.positions[name]
@@ -57,7 +57,7 @@ class Overlay(NamedTuple):
 def lay_over(
     prepared: Prepared, streets: Collection[str], aliases: Sequence[Alias], edits: Sequence[Edit]
 ) -> Overlay:
-    """`streets` must hold both ends of every rename and alias that touches one of them."""
+    """`streets` must contain both ends of every rename and alias that touches one of them."""
     parts = {name: dataset.on_streets(streets) for name, dataset in prepared.datasets.items()}
     given = {name: part for name, (part, _) in parts.items()}
     edits = [edit for edit in edits if edit.action != INSERT or street_key(edit.values["street"]) in streets]

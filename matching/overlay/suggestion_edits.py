@@ -21,7 +21,7 @@ Values = tuple[tuple[str, str], ...]
 
 
 def selector_of(record: Span) -> dict[str, str]:
-    """What an edit names an imported record by."""
+    """The `where` entry that selects this imported record in an edit."""
     says, table = record.says, record.table
     if record.dataset == "points":
         alike = [
@@ -31,7 +31,7 @@ def selector_of(record: Span) -> dict[str, str]:
     if record.dataset != "centerlines":
         return says
     named = {"id": record.id, "side": record.side}
-    # A real id still names its side after its range has moved. A bare number may be only its row.
+    # A real id still identifies a side after its range changes. A bare number may be just a row number.
     if record.id and not record.id.isdecimal() and table.uses_of_id(record) == 1:
         return named | {"street": says["street"]}
     return says | named
@@ -40,7 +40,7 @@ def selector_of(record: Span) -> dict[str, str]:
 def suggested_edits(
     streets: Streets, correction: Correction, chosen: Sequence[Span] | None = None
 ) -> list[Edit]:
-    """`chosen` limits it to some of the item's addresses, where that leaves the rest of it whole."""
+    """The edits for a correction. `chosen` limits them to some addresses, unless a range changes too."""
     revisions = correction.revisions
     if correction.kind == RESTORE:
         places = dict.fromkeys((after[0].dataset, after[0].name) for _, after in revisions)
@@ -78,7 +78,7 @@ def _edits(streets: Streets, revisions: Iterable[Revision], *, wide: bool) -> li
 
 
 def _everywhere(streets: Streets, records: list[Span], values: dict[str, str]) -> list[dict[str, str]]:
-    """A name that is wrong on a whole street is selected as such, so that later records are corrected too."""
+    """Selects a whole street if all its records change, so that records added later are corrected too."""
     if not values or not values.keys() <= {"street", "community"}:
         return []
     fields = ("street", "community") if records[0].community is not None else ("street",)
@@ -112,7 +112,7 @@ def _new_values(streets: Streets, before: Span, after: Span) -> dict[str, str]:
 
 
 def _new_range(streets: Streets, before: Span, after: Span) -> dict[str, str]:
-    """Only the ends that move, so that corrections to the two ends can be undone apart."""
+    """The changed ends of a range. Unchanged ends are omitted, so each end can be undone separately."""
     says, lower, upper = before.says, after.lower, max(after.upper, 0)
     lanes = NEITHER if after.is_empty else after.lanes
     has_parity = streets.has_field(after.dataset, "parity_l" if after.side else "parity")
@@ -151,7 +151,7 @@ def typed_edits(
 ) -> list[Edit]:
     """Edits that make these failing records say something else, and keep the partner dataset in step.
 
-    `scope` is how far the new values reach: the whole "street" or "community", the ranges of the "zone"
+    `scope` is what the new values apply to: the whole "street" or "community", the ranges of the "zone"
     that the records are in, or if it is blank only the records.
     """
     partner = PARTNERS[comparison.source]

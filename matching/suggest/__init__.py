@@ -1,1 +1,1 @@
-"""Why records fail, what would cure them, and who should change."""
+"""Explains why records fail, suggests corrections, and says which dataset should change."""

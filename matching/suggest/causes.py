@@ -18,7 +18,7 @@ DOMINANT = 0.8  # of an unknown ESN's records must lead to one ESN before it cou
 
 
 class CauseKey(NamedTuple):
-    """What a cause is about. A whole community or ESN has no street, and names its counterpart."""
+    """Identifies a cause. A cause for a whole community or ESN has a `counterpart` and no street."""
 
     outcome: str
     street_key: str
@@ -48,7 +48,7 @@ def _cause_key(failure: Failure, context: ComparisonContext, renumbered: dict[st
 
 
 def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
-    """ESNs that the target lacks altogether and, over several streets, calls by one other number."""
+    """Maps each ESN that the target never uses to the ESN that the target has on the same streets."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     streets: dict[str, set[str]] = defaultdict(set)
     for failure in failures:
@@ -106,7 +106,7 @@ def _whole_zone_title(key: CauseKey, failure: Failure, context: ComparisonContex
 
 
 def count_telephones(source: Dataset, cause_of: Ints, causes: int, ali: Dataset | None) -> list[int]:
-    """For each cause, the ALI records at an address that one of its records holds."""
+    """For each cause, the ALI records at an address that one of its records includes."""
     if source.name == "ali":
         return np.bincount(cause_of[cause_of >= 0], minlength=causes).tolist()  # type: ignore[no-any-return]
     if ali is None or not causes:

@@ -35,7 +35,7 @@ class Offer(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """What is said beside one failing record."""
+    """The suggestion that is shown beside one failing record."""
 
     suggestion: str
     confident: bool
@@ -64,13 +64,13 @@ class Diagnoser:
         self._joint: dict[tuple[Correction, ...], Correction] = {}
 
     def diagnose(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Diagnosis:
-        """`counts` says how many records each of the failing ones stands for."""
+        """`counts` says how many records each of the failing spans represents."""
         return self._lone_telephones(failing, counts, target) or self._in_full(failing, counts, target)
 
     def _lone_telephones(
         self, failing: Sequence[Span], counts: Sequence[int], target: str
     ) -> Diagnosis | None:
-        """The same answer with no trial, where every failure is a telephone that has no match to lose."""
+        """A shortcut that skips the trial when every failure is an ALI record that matches nothing."""
         first, found = failing[0], []
         if first.table is not self.streets.tables.get("ali"):
             return None
@@ -90,7 +90,7 @@ class Diagnoser:
             key = tuple(found)
             whole = self._joint.get(key) or self._joint.setdefault(key, self._ranking.as_one(found))
         if whole.kind == EXPLAIN:
-            suggestion = Suggestion(whole.text, whole.doubts, 0, False, "ali")
+            suggestion = Suggestion(whole.text, whole.concerns, 0, False, "ali")
         else:
             text = title_of(self.streets, whole)
             values = self._zone_values(first, whole.revisions[0].after[0], target)
@@ -101,7 +101,7 @@ class Diagnoser:
         return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
 
     def offers(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> Iterator[Offer]:
-        """Those of the diagnosis, each worked out only when it is asked for."""
+        """The same offers as `diagnose`, each computed only when it is needed."""
         lone = self._lone_telephones(failing, counts, target)
         return iter(lone.offers) if lone else self._offers(failing, counts, target, {})
 
@@ -124,11 +124,11 @@ class Diagnoser:
         if not offers:
             text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
             unknown = explanation(text, "No single correction would make these records match.")
-            offers.append(Offer(Suggestion(text, unknown.doubts, 0, False, first.dataset), unknown))
+            offers.append(Offer(Suggestion(text, unknown.concerns, 0, False, first.dataset), unknown))
         lead, correction = offers[0]
         remarks = self._remarks(failing, target, said, offers[0])
         who = lead.dataset if lead.confident else correction.who
-        why = lead.reasons[0] if lead.confident else (*correction.doubts, *lead.reasons)[0]
+        why = lead.reasons[0] if lead.confident else (*correction.concerns, *lead.reasons)[0]
         return Diagnosis(offers, who, why, remarks)
 
     def harms(self, correction: Correction) -> list[str]:
@@ -142,7 +142,7 @@ class Diagnoser:
         target: str,
         said: dict[int, _Said],
     ) -> Offer | None:
-        """Also notes, in `said`, what to say of each failure that no better offer has dealt with."""
+        """The offer for a group. It records in `said` the remark for each failure that has none yet."""
         first = next(iter(group.members))
         if first.kind == EXPLAIN:
             left = [at for members in group.members.values() for at in members if at not in said]
@@ -150,12 +150,12 @@ class Diagnoser:
                 return None
             said.update(dict.fromkeys(left, _Said(first.text)))
             whole = self._ranking.as_one(list(group.members))
-            reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS])
+            reasons = (*whole.reasons[:MOST_REASONS], *whole.concerns[:MOST_REASONS])
             dataset, street = whole.who or failing[0].dataset, whole.values.get("street", "")
             return Offer(Suggestion(whole.text, reasons, 0, False, dataset, "", street, whole.values), whole)
         whole, fixed = self._ranking.together(group, failing, target)
         if not fixed:
-            if not (group.sure and whole.kind == RENAME):
+            if not (group.confident and whole.kind == RENAME):
                 return None
             text = f"Correct the name of {failing[0].name} first, then check these house numbers again"
             first = explanation(text, f"Another item suggests: {title_of(self.streets, whole)}.")
@@ -166,8 +166,8 @@ class Diagnoser:
             title = title_of(self.streets, part if part.revisions else whole)
             for at in own:
                 if at not in said and (at in fixed or (whole.kind == RENAME and trial.revises(failing[at]))):
-                    said[at] = _Said(title, group.sure, trial.street_of(failing[at]))
-        reasons = (*whole.reasons[:MOST_REASONS], *whole.doubts[:MOST_REASONS], *trial.harms[:MOST_REASONS])
+                    said[at] = _Said(title, group.confident, trial.street_of(failing[at]))
+        reasons = (*whole.reasons[:MOST_REASONS], *whole.concerns[:MOST_REASONS], *trial.harms[:MOST_REASONS])
         record, datasets = failing[min(fixed)], datasets_of(whole.revisions)
         dataset = next(name for name in (record.dataset, target, datasets[0]) if name in datasets)
         # It may fix more than it was made for, as a range includes the numbers between its points.
@@ -177,7 +177,7 @@ class Diagnoser:
             text=title_of(self.streets, whole),
             reasons=reasons,
             cures=sum(counts[at] for at in fixed),
-            confident=group.sure,
+            confident=group.confident,
             dataset=dataset,
             action=ACTIONS[whole.kind],
             street=values.get("street", ""),
@@ -214,7 +214,7 @@ class Diagnoser:
     def _remarks(
         self, failing: Sequence[Span], target: str, said: dict[int, _Said], lead: Offer
     ) -> list[Remark]:
-        """Also adds the similar names to the leading suggestion, so that none is missed."""
+        """A remark for each failing record. The similar names are added to the top suggestion's reasons."""
         remarks = []
         likeliest_of: dict[tuple[str, tuple[NameEvidence, ...]], tuple[str, NameEvidence | None]] = {}
         for at, record in enumerate(failing):
@@ -234,7 +234,7 @@ class Diagnoser:
         if likeliest_of and not (suggestion.confident and lead.correction.kind == RENAME):
             others = [name for name, apart in names.items() if not apart and name != suggestion.street]
             listed = (
-                [f"{and_list(others)} {'is a similar name' if len(others) == 1 else 'are similar names'}."]
+                [f"{and_list(others)} {'has a similar name' if len(others) == 1 else 'have similar names'}."]
                 if others
                 else []
             )

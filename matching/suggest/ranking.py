@@ -44,7 +44,7 @@ TO_REVIEW = (
 class CorrectionGroup:
     """Corrections that can be offered as one, each with the failures that it is for."""
 
-    sure: bool
+    confident: bool
     members: dict[Correction, list[int]] = field(default_factory=dict)
     weight: float = 0.0
 
@@ -59,7 +59,7 @@ class Ranking:
     def ranked(self, failing: Sequence[Span], counts: Sequence[int], target: str) -> list[CorrectionGroup]:
         """The confident groups come first, then those that are for the most records."""
         groups: dict[Hashable, CorrectionGroup] = {}
-        # The last sure change of name is most often the next record's too.
+        # The last confident rename usually covers the next record too.
         last_rename: tuple[Correction, CorrectionGroup] | None = None
         for at, record in enumerate(failing):
             if last_rename:
@@ -69,18 +69,18 @@ class Ranking:
                     its_group.weight += counts[at]
                     continue
             for place, correction in enumerate(self._options(record, target)):
-                key = (correction.kind, correction.variant, self._is_sure(correction))
+                key = (correction.kind, correction.variant, self._is_confident(correction))
                 group = groups.get(key) or groups.setdefault(key, CorrectionGroup(key[2]))
                 group.members.setdefault(correction, []).append(at)
                 group.weight += counts[at] / (1 + place)
-                if group.sure and correction.kind == RENAME:
+                if group.confident and correction.kind == RENAME:
                     last_rename = correction, group
         return sorted(groups.values(), key=self._rank)
 
     def _rank(self, group: CorrectionGroup) -> tuple[bool, bool, float]:
-        """A guess at the zone that would do harm comes last, so that nobody accepts it for being on top."""
+        """The sort key. A harmful ESN or community change comes last, so it is not accepted by default."""
         first = next(iter(group.members))
-        return not group.sure, first.kind == REZONE and bool(self.trial(first).harms), -group.weight
+        return not group.confident, first.kind == REZONE and bool(self.trial(first).harms), -group.weight
 
     def trial(self, correction: Correction) -> Trial:
         if correction not in self._trials:
@@ -92,8 +92,8 @@ class Ranking:
             self._trials[correction] = Trial(self.streets, correction.revisions)
         return self._trials[correction]
 
-    def _is_sure(self, correction: Correction) -> bool:
-        return not correction.doubts and not self.trial(correction).harms and bool(correction.revisions)
+    def _is_confident(self, correction: Correction) -> bool:
+        return not correction.concerns and not self.trial(correction).harms and bool(correction.revisions)
 
     def _options(self, record: Span, target: str) -> list[Correction]:
         if record.invalid:
@@ -106,12 +106,12 @@ class Ranking:
             ]
         street = self.streets[record.street]
         for rule in FROM_EVIDENCE if street.has(target) else FOR_A_MISSING_STREET:
-            sure = list(filter(self._is_sure, rule(street, record, target)))
-            for each in sure:
-                # Nothing else should be done under a name that is surely wrong.
+            confident = list(filter(self._is_confident, rule(street, record, target)))
+            for each in confident:
+                # Nothing else should be done under a name that is certainly wrong.
                 trial = self.trial(each)
                 if (each.kind == RENAME and trial.revises(record)) or trial.matches(record, target):
-                    return sure
+                    return confident
         return list(dict.fromkeys(each for rule in TO_REVIEW for each in rule(street, record, target)))
 
     def as_one(self, corrections: list[Correction]) -> Correction:
@@ -125,18 +125,18 @@ class Ranking:
                 self.streets, (revision for each in corrections for revision in each.revisions)
             ),
             reasons=tuple(dict.fromkeys(reason for each in corrections for reason in each.reasons)),
-            doubts=tuple(dict.fromkeys(doubt for each in corrections for doubt in each.doubts)),
+            concerns=tuple(dict.fromkeys(concern for each in corrections for concern in each.concerns)),
             text=first.text if first.kind == EXPLAIN else "",
         )
 
     def together(
         self, group: CorrectionGroup, failing: Sequence[Span], target: str
     ) -> tuple[Correction, set[int]]:
-        """The group as one correction, with only what these failures need, and those that it fixes."""
+        """The group merged into one correction without unneeded parts, and the failures that it fixes."""
         parts = list(group.members)
         while True:
             whole = self.as_one(parts)
-            if group.sure and self.trial(whole).harms:
+            if group.confident and self.trial(whole).harms:
                 parts = self._harmless(parts)
                 continue
             trial, members = self.trial(whole), group.members
@@ -147,7 +147,7 @@ class Ranking:
             parts = needed
 
     def _harmless(self, parts: list[Correction]) -> list[Correction]:
-        """Corrections that are each harmless alone may still collide."""
+        """Drops the corrections that are harmless alone but conflict with an earlier one."""
         kept = parts[:1]
         for part in parts[1:]:
             kept += [] if self.trial(self.as_one([*kept, part])).harms else [part]

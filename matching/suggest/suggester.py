@@ -1,4 +1,4 @@
-"""A comparison's failures as causes, each with its suggestions."""
+"""Groups a comparison's failures into causes and finds the suggestions for each cause."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from matching.suggest.evidence.street_records import Streets
 
 
 class FailureNote(NamedTuple):
-    """What is said about one distinct failure."""
+    """The reason, cause and suggestion for one distinct failure."""
 
     reason: str
     cause: str
@@ -40,12 +40,12 @@ class Suggester:
     def __init__(self, prepared: Prepared) -> None:
         self._datasets, self._streets = prepared.datasets, Streets(prepared)
         self._diagnoser = Diagnoser(self._streets)
-        # Index the streets now, while the first comparisons are still being judged.
+        # Index the streets now, while the first comparisons are still running.
         for table in self._streets.tables.values():
             table.has("")
         index_names(self._streets)
 
-    def advise(self, comparison: Comparison, failures: Failures) -> ExplainedFailures:
+    def explain(self, comparison: Comparison, failures: Failures) -> ExplainedFailures:
         source, target = self._datasets[comparison.source], self._datasets[comparison.target]
         context = ComparisonContext(comparison, source.zone_shared_with(target), target.withdrawn)
         groups = group_failures(failures.distinct, context)

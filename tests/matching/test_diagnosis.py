@@ -72,7 +72,7 @@ def test_a_correction_edits_only_what_its_item_needs():
     )
 
 
-def test_the_sure_part_of_an_item_is_confident_and_the_rest_is_not():
+def test_the_well_supported_part_of_an_item_is_confident_and_the_rest_is_not():
     found = report(block(left=(1, 41)), *houses(45), *phones(45, 81)).results["ali_centerline"]
     (cause,) = found.causes
     assert (cause.records, cause.suggestions[0].cures) == (2, 1)
@@ -92,10 +92,10 @@ def test_several_numbers_past_one_side_add_one_msag_row():
 
 def test_a_point_with_a_wild_number_stretches_no_range_even_for_review():
     (cause,) = causes(block(), *houses(4551))
-    assert [each.action for each in cause.suggestions] == [""] and "may be a wrong number" in cause.why
+    assert [each.action for each in cause.suggestions] == [""] and "the number may be wrong" in cause.why
 
 
-def test_a_stray_number_is_not_vouched_for_by_the_houses_beside_it():
+def test_a_wild_number_is_not_confirmed_by_the_houses_beside_it():
     stray = point("119 OAK ST", at=(160, 60))
     assert confident(block(left=(1, 1)), *houses(5, 15), stray) == {
         "On OAK ST, extend the left side of segment C1 from 1 to 1–15 odd"
@@ -126,7 +126,7 @@ def test_a_title_says_when_a_side_would_have_both_odd_and_even_numbers():
 
 def test_a_number_with_no_point_changes_no_range_confidently():
     (cause,) = causes(block(left=(1, 41)), *phones(43))
-    assert not cause.suggestions[0].confident and "may be a wrong number" in cause.why
+    assert not cause.suggestions[0].confident and "the number may be wrong" in cause.why
 
 
 def test_an_odd_house_on_the_even_side_changes_no_range_confidently():
@@ -173,7 +173,7 @@ def test_the_polygon_decides_an_esn_and_every_comparison_is_told_the_same(wrong,
 def test_two_against_two_with_no_polygon_needs_review_and_says_why():
     found = causes(*disputed(legacy=2))
     assert found and not confident(*disputed(legacy=2))
-    assert all("No zone polygon shows which is right" in cause.why for cause in found)
+    assert all("No ESN polygon shows which value is correct" in cause.why for cause in found)
 
 
 def test_an_msag_row_is_split_where_only_part_of_it_is_in_another_zone():
@@ -187,7 +187,9 @@ def test_an_msag_row_is_split_where_only_part_of_it_is_in_another_zone():
 def test_a_side_in_two_zones_keeps_its_esn_and_is_to_be_split():
     zones = zone(1, -500, -500, 500, 500), zone(2, 500, -500, 5000, 500)
     records = block(), *houses(11), *houses(81, esn=2), *zones
-    assert leads(*records) == {("Split segment C1 of OAK ST where it crosses the zone line", False)}
+    assert leads(*records) == {
+        ("Split segment C1 of OAK ST where it crosses the ESN or community boundary", False)
+    }
 
 
 def test_a_point_near_a_zone_line_is_no_evidence():
@@ -263,7 +265,7 @@ def test_telephones_are_not_moved_to_a_twin_of_a_street_that_another_town_has():
     assert not any("to OAK ST" in text for text, _ in leads(*records, avenue))
 
 
-def test_a_few_stray_points_do_not_keep_a_short_form_from_being_corrected():
+def test_a_few_misplaced_points_do_not_keep_a_short_form_from_being_corrected():
     along, far = houses(11, 12, 21, 22, street="MASS AVE"), houses(31, street="MASS AVE", y=5000)
     assert confident(block("MASSACHUSETTS AVE"), msag("MASSACHUSETTS AVE", 1, 99), *along, *far) == {
         "Change MASS AVE to MASSACHUSETTS AVE in the address points, for 4 of the 5 records with that name"

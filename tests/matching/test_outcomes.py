@@ -71,7 +71,7 @@ def test_a_range_against_ranges(row, outcome):
     assert outcomes("msag_centerline", MAIN, MAIN_IN_2, road("MAIN ST", (301, 399)), row) == [outcome]
 
 
-def test_a_range_from_zero_is_judged_from_its_first_real_number():
+def test_a_range_from_zero_is_compared_from_its_first_real_number():
     assert outcomes("msag_centerline", road("OAK ST", (2, 98)), msag("OAK ST", 0, 98, "E")) == ["match"]
 
 
@@ -82,7 +82,7 @@ def test_gaps_are_listed_and_fail_only_by_a_setting():
     assert outcomes("msag_centerline", *records, gaps_fail=True) == ["range"]
 
 
-def test_a_side_that_holds_nothing_is_excluded_but_its_street_exists():
+def test_a_side_with_no_numbers_is_excluded_but_its_street_exists():
     empty = road("OAK ST", left=(-1, -1), right=("", ""))
     assert outcomes("ali_centerline", empty, tn("0 OAK ST")) == ["range"]
     assert outcomes("centerline_msag", MAIN, empty, msag("MAIN ST", 100, 199)) == ["match"] + ["excluded"] * 3
@@ -111,7 +111,7 @@ def test_only_identical_text_is_an_exact_match():
     )
 
 
-def test_a_match_is_exact_if_any_of_its_holders_is():
+def test_a_match_is_exact_if_any_of_its_matches_is():
     found = result("ali_point", point("5 OAK STREET"), point("5 OAK ST"), tn("5 OAK ST"))
     assert found.records["level"].tolist() == ["exact"]
 
@@ -162,15 +162,15 @@ def test_a_placeholder_name_counts_where_the_gis_has_that_street():
     assert outcomes("ali_centerline", road("SPRINT PLAZA", (1, 9)), tn("5 SPRINT PLZ")) == ["match"]
 
 
-def test_neighbours_can_be_excluded_and_are_counted_by_reason():
+def test_neighbors_can_be_excluded_and_are_counted_by_reason():
     numbers = tn("1 A ST", esn="009"), tn("1 A ST", community="Allen"), tn("151 MAIN ST")
     rates = result(
         "ali_centerline", MAIN, *numbers, excluded_esns=("9",), excluded_communities=("ALLEN",)
     ).rates
-    assert (rates.rate, rates.exclusions) == (100, {"Neighbour's ESN 9": 1, "Neighbour's community": 1})
+    assert (rates.rate, rates.exclusions) == (100, {"Neighbor's ESN 9": 1, "Neighbor's community": 1})
 
 
-def test_a_side_that_is_not_valid_holds_only_numbers_with_a_point():
+def test_a_side_that_is_not_valid_includes_only_numbers_with_a_point():
     records = road("OAK ST", (1, 99), valid_l="N"), point("5 OAK ST"), tn("5 OAK ST"), tn("7 OAK ST")
     lines = result("ali_centerline", *records).records
     assert lines["outcome"].tolist() == ["match", "parity"]

@@ -23,7 +23,7 @@ BLOCKS = (
         (None, "match"),
     ],
 )
-def test_a_point_must_lie_along_its_side(at, outcome):
+def test_a_point_must_be_along_its_side(at, outcome):
     assert (
         outcomes("point_centerline", *BLOCKS, point("151 MAIN ST", at=at), point("101 MAIN ST", at=(9, 9)))[0]
         == outcome

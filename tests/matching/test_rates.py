@@ -21,17 +21,17 @@ def test_with_no_eligible_record_there_is_no_rate_and_no_pass():
     assert (found.results["ali_centerline"].rates.rate, found.passed) == (None, False)
 
 
-def test_only_gating_comparisons_decide():
+def test_only_required_comparisons_decide():
     records = MAIN, tn("1 MAIN ST"), msag("MAIN ST", 3, 9, "O")
     assert report(*records).passed
     assert not report(*records, gating=("ali_msag",)).passed
 
 
-def test_with_no_gating_comparison_those_that_ran_decide():
+def test_with_no_required_comparison_those_that_ran_decide():
     assert not report(tn("1 MAIN ST"), msag("MAIN ST", 3, 9)).passed
 
 
-def test_a_setting_has_the_strict_rate_judged():
+def test_a_setting_has_the_strict_rate_decide():
     assert report(MAIN, tn("1 MAIN STREET")).passed
     assert not report(MAIN, tn("1 MAIN STREET"), judge_strict=True).passed
 
@@ -39,12 +39,12 @@ def test_a_setting_has_the_strict_rate_judged():
 def test_repeated_numbers_and_unknown_classes_are_noticed():
     twice = [tn("1 MAIN ST", tn="5550001111", class_of_service="Q")] * 2
     notices = " ".join(report(MAIN, *twice).notices)
-    assert "repeat" in notices
+    assert "1 ALI row has the same telephone number" in notices
     assert "Q (2)" in notices
 
 
 def test_faults_that_could_sway_a_rate_unseen_are_noticed():
     roads = road("OAK ST", (901, 0)), road("ELM ST", (1, 9), full_name="North Elm Street")
     notices = " ".join(report(*roads, msag("OAK ST", 1, 9, "X"), excluded_esns=("999",)).notices)
-    for words in ("run down to 0", "not the street", "parity “X”", "excluded ESN 999"):
+    for words in ("To address is 0", "differs from the street name", "value “X”", "excluded ESN 999"):
         assert words in notices

@@ -29,7 +29,7 @@ def cause(*records, comparison="ali_centerline"):
         ("N LAKE WAY", "NORTHLAKE WAY"),
     ],
 )
-def test_a_slip_gets_a_confident_suggestion(given, meant):
+def test_a_typo_gets_a_confident_suggestion(given, meant):
     assert suggestion(road(meant, (1, 99)), road("OTHER ST", (1, 99)), tn(f"5 {given}")) == (meant, True)
 
 
@@ -63,7 +63,7 @@ def test_what_may_well_be_a_missing_street_is_not_confident(given, other):
     assert suggestion(road(other, (1, 99)), tn(f"5 {given}")) == (other, False)
 
 
-def test_the_candidate_that_holds_the_number_leads():
+def test_the_candidate_that_includes_the_number_leads():
     roads = road("KIRKLAND ST", (101, 199)), road("KIRKLAND PL", (1, 9))
     assert suggestion(*roads, tn("5 KRKLAND ST"))[0] == "KIRKLAND PL"
 
@@ -113,7 +113,7 @@ def test_two_datasets_against_one_say_who_should_change(others, who):
     assert (found.who, found.suggestions[0].dataset) == (who, who or "ali")
 
 
-def test_a_zone_failure_names_the_zone_that_holds_the_number():
+def test_a_zone_failure_names_the_zone_that_includes_the_number():
     records = road("OAK ST", (1, 99), esn=2), road("ELM ST"), tn("5 OAK ST")
     best = cause(*records).suggestions[0]
     assert (best.values, best.cures, best.confident) == ({"esn": "2"}, 1, False)
@@ -167,7 +167,7 @@ def test_an_address_point_weighs_against_a_closer_spelling():
 
 def test_a_suffix_failure_names_the_point_without_one():
     lines = result("ali_point", point("5B OAK ST"), point("5 OAK ST"), tn("5A OAK ST")).records
-    assert lines["reason"][0] == "OAK ST has an address point 5, but none for 5A."
+    assert lines["reason"][0] == "OAK ST has an address point for 5, but none for 5A."
 
 
 def test_an_expired_street_is_said_to_be():

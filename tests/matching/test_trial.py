@@ -39,7 +39,7 @@ def causes(prepared):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_street_judges_each_record_as_the_matcher_does(seed):
+def test_a_street_compares_each_record_as_the_matcher_does(seed):
     prepared, outcomes = county(seed)
     streets = Streets(prepared)
     for name, each in COMPARISONS.items():

@@ -43,11 +43,11 @@ class Correction:
     kind: str
     revisions: list[Revision]
     reasons: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # the evidence that is missing, which makes it need review
+    concerns: tuple[str, ...] = ()  # the reasons that it needs review; none if it can be confident
     variant: Hashable = ""  # corrections of one kind and variant can be offered as one suggestion
-    who: str = ""  # the dataset at fault, where the evidence says so even though it needs review
+    who: str = ""  # the dataset that is wrong, if that is known even though the correction needs review
     text: str = ""  # its title, once it has been written
-    values: dict[str, str] = field(default_factory=dict)  # the other reading of the failing records
+    values: dict[str, str] = field(default_factory=dict)  # what the failing records would say instead
 
     @property
     def code(self) -> str:
@@ -61,8 +61,8 @@ def _says(span: Span) -> tuple[object, ...]:
     return span.dataset, span.street, span.community, span.esn, *numbers
 
 
-def explanation(text: str, *doubts: str, who: str = "") -> Correction:
-    return Correction(EXPLAIN, [], (), doubts, variant=text, who=who, text=text)
+def explanation(text: str, *concerns: str, who: str = "") -> Correction:
+    return Correction(EXPLAIN, [], (), concerns, variant=text, who=who, text=text)
 
 
 def datasets_of(revisions: Iterable[Revision]) -> list[str]:

@@ -1,4 +1,4 @@
-"""A correction in one sentence, written from its real edits."""
+"""Writes the one-sentence title of a correction from the changes that it makes."""
 
 from collections.abc import Callable, Iterable
 
@@ -42,8 +42,10 @@ def side_of(side: Span) -> str:
 
 
 def record_of(record: Span) -> str:
+    if record.dataset == "centerlines" and record.is_empty:
+        return f"a centerline side on {record.name} that has no range today"
     if record.dataset == "centerlines":
-        return f"{record.name} {numbers_of(record)} in the centerlines"
+        return f"the centerline range {record.name} {numbers_of(record)}"
     if record.dataset == "msag":
         return f"the MSAG row {record.name} {numbers_of(record)}"
     return f"the {'telephone number' if record.dataset == 'ali' else 'address point'} at {address_of(record)}"
@@ -117,12 +119,12 @@ def _rezone(streets: Streets, revisions: list[Revision]) -> str:
     return text + f", splitting {counted(splits, 'MSAG row')}" * bool(splits)
 
 
-def _in_msag(revisions: list[Revision]) -> list[str]:
+def _in_msag(revisions: list[Revision]) -> str:
     """What is done to the MSAG to keep it in step with the centerlines."""
     rows = [revision for revision in revisions if revision.dataset == "msag"]
     new = sum(before is None for before, _ in rows)
     counts = (("extend", len(rows) - new), ("add", new))
-    return [f"{verb} {counted(count, 'MSAG row')}" for verb, count in counts if count]
+    return " and ".join(f"{verb} {counted(count, 'MSAG row')}" for verb, count in counts if count)
 
 
 def _side_change(old: Span, new: Span) -> str:
@@ -143,7 +145,7 @@ def _extend(_: Streets, revisions: list[Revision]) -> str:
         texts = list(map(numbers_of, new))
         numbers = and_list(texts if len(texts) <= SOME else [*texts[: SOME - 1], "other numbers"])
         text = f"On {sides[0][0].name}, extend {len(sides):,} centerline ranges to include {numbers}"
-    return text + "".join(f", and {words}" for words in _in_msag(revisions))
+    return ", and ".join(filter(None, (text, _in_msag(revisions))))
 
 
 def _swap(_: Streets, revisions: list[Revision]) -> str:
@@ -165,10 +167,10 @@ def _add_ranges(_: Streets, revisions: list[Revision]) -> str:
     roads = [after[0] for _, after in revisions if after[0].dataset == "centerlines"]
     if roads:
         text = f"Draw {roads[0].name} {_some(map(numbers_of, roads), 'range')} in the centerlines"
-        return text + "".join(f", and {words}" for words in _in_msag(revisions))
+        return ", and ".join(filter(None, (text, _in_msag(revisions))))
     new = joined(part for before, (row,) in revisions for part in row.without([before] if before else ()))
     extended = sum(before is not None for before, _ in revisions)
-    how = f": {' and '.join(_in_msag(revisions))}" * bool(extended)
+    how = f" ({_in_msag(revisions)})" * bool(extended)
     return f"Add {new[0].name} {_some(map(numbers_of, new), 'range')} to the MSAG{how}"
 
 

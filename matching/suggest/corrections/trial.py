@@ -22,7 +22,7 @@ NO_PARITY = "The MSAG has no odd/even column, so it cannot have a row for only o
 
 
 class Conflict(NamedTuple):
-    """Harm that no rate shows."""
+    """A problem that a correction would create and that no match rate would show."""
 
     kind: str
     street: str  # its key
@@ -62,7 +62,7 @@ class Trial:
 
     @cached_property
     def harms(self) -> list[str]:
-        """In sentences."""
+        """The problems that the correction would create, as sentences."""
         harms = [conflict.text for conflict in self.conflicts()]
         rows = [span for _, after in self._revisions for span in after if span.dataset == "msag"]
         if any(row.lanes != BOTH and row.lower < row.upper for row in rows):
@@ -98,7 +98,7 @@ class Trial:
                         yield record, each.target
 
     def conflicts(self) -> list[Conflict]:
-        """The overlaps, duplicate addresses and ESNs against their polygon that it would add."""
+        """The overlaps, duplicate addresses and ESN polygon conflicts that the correction would add."""
         found: list[Conflict] = []
         for before, after in self._revisions:
             for span in after:
@@ -123,7 +123,7 @@ class Trial:
                 yield Conflict(OVERLAP, span.street, text)
 
     def _overlapped_already(self, one: Span, other: Span) -> Iterator[Span]:
-        """Where these two segments, or any two MSAG rows, overlap today at least as plainly."""
+        """The numbers where these two segments, or any two MSAG rows, already overlap in the same way."""
         segments = {(span.table, span.feature) for span in (one, other)}
         for key in self._revised:
             ranges = [
@@ -195,7 +195,7 @@ def _at_most_a_few(conflicts: list[Conflict]) -> list[Conflict]:
 
 
 def reading_of(street: StreetRecords, record: Span, part: str) -> PolygonZone:
-    """Where the polygons put a point or a side. A telephone is where the points of its address are."""
+    """The zone polygons that a point or side is in. An ALI record uses its address points."""
     streets = street.streets
     if not streets.zone_map.has(part):
         return PolygonZone()
@@ -220,7 +220,7 @@ def reading_of(street: StreetRecords, record: Span, part: str) -> PolygonZone:
 
 
 def is_related(one: Span, other: Span) -> bool:
-    """One name in another community and another ESN is another street. A blank is neither."""
+    """Whether two records can be one street. They cannot if both the community and the ESN differ."""
     return not (one.community and other.community and one.esn and other.esn) or (
         one.community == other.community or one.esn == other.esn
     )

@@ -1,4 +1,4 @@
-"""Failures in sentences."""
+"""Writes each failure's reason and each cause's title."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -72,7 +72,7 @@ def and_list(texts: Sequence[str], word: str = "and") -> str:
 
 
 def listed_datasets(datasets: Collection[str], word: str = "and", *, capital: bool = False) -> str:
-    """Always in the same order, so that one correction reads alike in every comparison."""
+    """The datasets' names in a fixed order, so that a correction reads the same in every comparison."""
     return _listed_datasets(frozenset(datasets), word, capital)
 
 
@@ -117,7 +117,7 @@ def has_numbers(failure: Failure) -> bool:
 
 
 def has_its_parity(failure: Failure) -> bool:
-    """Where such a side spans the number and does not hold it, it is marked not valid."""
+    """Whether the nearby range is on the number's odd/even side."""
     return failure.near is not None and bool(failure.near.lanes & lane_of(failure.number))
 
 
@@ -131,13 +131,13 @@ def reason(failure: Failure, context: ComparisonContext) -> str:
         return f"There is no street named {street} in {target}."
     number, parity = number_of(failure), "odd" if failure.number % 2 else "even"
     match failure.outcome:
-        case "zone" if failure.near_holds:
+        case "zone" if failure.near_includes:
             theirs, ours = context.zone_of(near), context.zone_of(failure)
             return f"In {target}, {number} {street} is in {theirs}, not {ours}."
         case "zone":
             theirs, ours = context.in_zone(near), context.in_zone(failure)
             return f"In {target}, {street} is{theirs}. No part of the street is{ours}."
-        case "parity" if has_its_parity(failure):
+        case "parity" if has_its_parity(failure):  # then the side must be marked not valid
             return (
                 f"The range {range_of(near)} is marked not valid, and no address point confirms {number} "
                 f"{street}."
@@ -146,7 +146,7 @@ def reason(failure: Failure, context: ComparisonContext) -> str:
             return f"{number} {street} is {parity}, but the range there is {range_of(near)}."
         case "range":
             nearest = (
-                f" The nearest {f'{parity} ' * has_its_parity(failure)}range is {range_of(near)}."
+                f" The nearest range{f' with {parity} numbers' * has_its_parity(failure)} is {range_of(near)}."
                 if has_numbers(failure)
                 else ""
             )
@@ -172,7 +172,7 @@ def reason(failure: Failure, context: ComparisonContext) -> str:
 
 
 def numbers_title(outcome: str, street: str, numbers: Iterable[HouseNumber]) -> str:
-    """It gives a few numbers in full, and many by their count and their ends."""
+    """A title that lists a few house numbers, or gives the count, the lowest and the highest of many."""
     texts = [str(number) for number in sorted(set(numbers))]
     some = and_list(texts) if len(texts) <= 4 else f"{len(texts):,} house numbers ({texts[0]} to {texts[-1]})"
     return f"{street}: {some} {NUMBER_TITLES[outcome][len(texts) > 1]}"

@@ -25,7 +25,7 @@ SAYS = ("street", "community", "esn", "street_key", "community_key", "esn_key", 
 
 
 class Near(NamedTuple):
-    """The target's record that bears most on a failure."""
+    """The target record that best explains a failure."""
 
     street: str
     community: str
@@ -55,8 +55,8 @@ class Failure(NamedTuple):
     number: int
     records: int
     near: Near | None
-    near_holds: bool
-    unknown_community: bool  # the target has it nowhere
+    near_includes: bool
+    unknown_community: bool  # no record of the target has this community
     unknown_esn: bool
     row: int  # of one of its records
 
@@ -82,7 +82,7 @@ def gather(source: Dataset, target: Dataset, verdicts: Verdicts) -> Failures:
     keys = failed.take(firsts).assign(lower=number).reset_index(drop=True)
     zone = source.zone_shared_with(target)
 
-    near, near_holds = _find_near(keys, outcome, target, zone)
+    near, near_includes = _find_near(keys, outcome, target, zone)
     near = np.where(np.isin(outcome, (BLOCK, SIDE)), placed, near)
     distinct = map(
         Failure,
@@ -91,15 +91,15 @@ def gather(source: Dataset, target: Dataset, verdicts: Verdicts) -> Failures:
         number.tolist(),
         np.bincount(which).tolist(),
         _describe(target, near),
-        near_holds.tolist(),
+        near_includes.tolist(),
         *(((part in zone) & ~target.has(keys, (part,))).tolist() for part in ("community_key", "esn_key")),
         records[firsts].tolist(),
     )
     return Failures(list(distinct), keys, records, which)
 
 
-def _spanning(dataset: Dataset, keys: pd.DataFrame, by: Keys) -> Ints:
-    return dataset.holder(keys, by, spanned=True)
+def _on_either_side(dataset: Dataset, keys: pd.DataFrame, by: Keys) -> Ints:
+    return dataset.holder(keys, by, either_side=True)
 
 
 def _find_near(keys: pd.DataFrame, outcome: Ints, target: Dataset, zone: Keys) -> tuple[Ints, Flags]:
@@ -111,19 +111,19 @@ def _find_near(keys: pd.DataFrame, outcome: Ints, target: Dataset, zone: Keys) -
             (search, by) for search in (Dataset.holder, Dataset.nearest, Dataset.first) for by in nearby_zones
         ],
         (RANGE, NUMBER): [(Dataset.nearest, in_zone), (Dataset.first, in_zone)],
-        (PARITY,): [(_spanning, in_zone)],
+        (PARITY,): [(_on_either_side, in_zone)],
         (SUFFIX,): [(Dataset.holder, in_zone)],
     }
-    near, holds = np.full(len(keys), -1), np.zeros(len(keys), bool)
+    near, includes = np.full(len(keys), -1), np.zeros(len(keys), bool)
     for outcomes, steps in searches.items():
         rows = np.flatnonzero(np.isin(outcome, outcomes))
         near[rows], how = target.seek(keys.take(rows), *steps)
-        holds[rows] = np.array([search is Dataset.holder for search, _ in steps] + [False])[how]
+        includes[rows] = np.array([search is Dataset.holder for search, _ in steps] + [False])[how]
     # Of several points at one number, the one with no suffix is the likeliest to be meant.
     rows = np.flatnonzero(outcome == SUFFIX)
     bare = target.holder(keys.take(rows).drop(columns="suffix"), match_keys(target, zone))
     near[rows] = np.where(bare < 0, near[rows], bare)
-    return near, holds
+    return near, includes
 
 
 def _describe(target: Dataset, near: Ints) -> list[Near | None]:
@@ -142,7 +142,7 @@ NOT_IN_A_FILE = "row 0"  # the id of an MSAG row that is only proposed
 
 
 def record_ids(records: pd.DataFrame) -> "pd.Series[str]":
-    """What a record is called: its id, or else its row in the file."""
+    """Each record's id, or its row number in the file if it has no id."""
     if "id" not in records:
         return "row " + records["row"].astype("str")
     ids = records["id"].astype("str")

@@ -1,6 +1,6 @@
 """How far apart two street names are, in the ways that people get them wrong.
 
-Distance is counted in slips of one letter. It never makes a match, only a suggestion.
+Distance is counted in one-letter typos. It never makes a match, only a suggestion.
 """
 
 import re
@@ -30,7 +30,7 @@ EVERYDAY_TYPES = ("STREET", "AVENUE", "ROAD", "DRIVE", "LANE", "BOULEVARD")
 MISSING_PART, OTHER_PART, ABBREVIATED, SHORTENED, OTHER_WORDS = 0.8, 1.0, 0.9, 2.0, 2.5
 FIELD_WIDTH = 10  # letters; no field for a street name is narrower
 
-# These name streets all over the country, so they are unlikely to be slips for other words.
+# These name streets all over the country, so they are unlikely to be typos for other words.
 _COMMON = """
     ASH ASPEN BEECH BIRCH CEDAR CHERRY CHESTNUT CYPRESS DOGWOOD ELM FERN HICKORY HOLLY IVY LAUREL LOCUST
     MAGNOLIA MAPLE OAK OLIVE PALM PEACH PEAR PECAN PLUM POPLAR ROSE SPRUCE SYCAMORE VINE WALNUT WILLOW
@@ -106,11 +106,11 @@ def likeness(given: Name, other: Name) -> Likeness | None:
 
 def _readings(given: Name, other: Name) -> Iterator[Likeness]:
     cost, differing = _differing_parts(given.key, other.key)
-    a_slip = len(differing) <= 1 and _is_slip(given.key, other.key)
+    a_typo = len(differing) <= 1 and _is_typo(given.key, other.key)
     if given.spelled == other.spelled:
         if given.key._replace(pre_dir=given.key.post_dir, post_dir=given.key.pre_dir) == other.key:
             yield Likeness(OTHER_PART, True, "The directional is at the other end of the name.", True)
-        yield Likeness(cost, a_slip, f"The name is the same, but {' and '.join(differing)}.", True)
+        yield Likeness(cost, a_typo, f"The name is the same, but {' and '.join(differing)}.", True)
         return
     if given.key.post_type and other.key.post_type and _untyped(given) == _untyped(other):
         # FOURTH STREET PL is read as a name with two types, and FOURTH STREET AVE is not.
@@ -118,27 +118,27 @@ def _readings(given: Name, other: Name) -> Iterator[Likeness]:
     if not (given.numbers or other.numbers):
         yield from _other_words(given, other)
     length = max(len(given.spelled), len(other.spelled))
-    # A slip seldom makes another real name or changes the first sound: HILL ST is not meant as MILL ST.
+    # A typo seldom makes another real name or changes the first sound: HILL ST is not meant as MILL ST.
     mistyped = given.spelled not in REAL_NAMES and (
         given.spelled[0] == other.spelled[0] or _sound(given.spelled) == _sound(other.spelled) or length > 7
     )
     everyday = given.key.post_type in EVERYDAY_TYPES
     for ours, theirs, extra, also, likely in (
-        (given.spelled, other.spelled, cost, differing, a_slip),
+        (given.spelled, other.spelled, cost, differing, a_typo),
         (given.whole, other.whole, 0.0, [], True),
         (given.written, other.written, 0.0, [], True),
         # The last word of one may be a type in one reading and part of the name in the other.
         (given.whole, other.stem, MISSING_PART, ["the street type is missing"], True),
-        (given.stem, other.whole, OTHER_PART, ["the street type is extra"], everyday),
+        (given.stem, other.whole, OTHER_PART, ["there is an extra street type"], everyday),
     ):
         if (spelling := _spelling(ours, theirs, length)) is not None:
-            slips, close, words = spelling
-            words = "The name is the same" if also and slips < 0.5 else words
+            typos, close, words = spelling
+            words, joint = ("The name is the same", ", but ") if also and typos < 0.5 else (words, ", and ")
             if close or not also:
                 yield Likeness(
-                    slips + extra,
-                    close and likely and (mistyped or slips < 0.5),
-                    ", and ".join([words, *also]) + ".",
+                    typos + extra,
+                    close and likely and (mistyped or typos < 0.5),
+                    joint.join([words, *also]) + ".",
                 )
     if not given.numbers and not differing and _shortened(given.words, other.words):
         yield _short_form("One name is a short form of the other.")
@@ -153,7 +153,7 @@ def _untyped(name: Name) -> list[str]:
 
 
 def _other_words(given: Name, other: Name) -> Iterator[Likeness]:
-    """Names that differ in whole words. None of them is a mere slip."""
+    """Names that differ in whole words. None of them is a simple typo."""
     short, full = sorted(
         (given.all_words, other.all_words), key=lambda words: (len(words), len("".join(words)))
     )
@@ -198,8 +198,8 @@ def _same_word(one: str, other: str) -> bool:
     )
 
 
-def _is_slip(given: StreetKey, other: StreetKey) -> bool:
-    """People drop a part, or write ST for AVE. But ELM CT and S ELM ST are seldom slips for N ELM ST."""
+def _is_typo(given: StreetKey, other: StreetKey) -> bool:
+    """People drop a part, or write ST for AVE. But ELM CT and S ELM ST are seldom typos for N ELM ST."""
     # COUNTY RD 3 DR and MAPLE ST EXT are roads of their own, beside the ones that they are named for.
     droppable = ("pre_dir", "post_dir", "pre_type", "pre_sep", *(() if given.pre_type else ("post_type",)))
     return all(
@@ -214,18 +214,18 @@ def _sound(text: str) -> str:
 
 
 def _spelling(ours: str, theirs: str, length: int) -> tuple[float, bool, str] | None:
-    """Slips between two spellings, whether they are few for a name of this length, and that in words."""
-    slips = OSA.distance(ours, theirs, score_cutoff=4)
-    if not slips:
+    """The typos between two spellings, whether that is few for a name this long, and a description."""
+    typos = OSA.distance(ours, theirs, score_cutoff=4)
+    if not typos:
         return 0.3, True, "Only the spacing differs"
-    if slips > min(length // 3, 3) + 1:
+    if typos > min(length // 3, 3) + 1:
         return None
-    letters = "one letter" if slips == 1 else f"{slips} letters"
+    letters = "one letter" if typos == 1 else f"{typos} letters"
     if length >= 4 and _sound(ours) == _sound(theirs):
-        return slips * 0.8, slips <= 1 + (length >= 6), f"The names sound the same and differ by {letters}"
-    if slips > min(length // 3, 3):
+        return typos * 0.8, typos <= 1 + (length >= 6), f"The names sound the same and differ by {letters}"
+    if typos > min(length // 3, 3):
         return None
-    return slips, slips <= (length >= 4) + (length >= 10), f"The spelling differs by {letters}"
+    return typos, typos <= (length >= 4) + (length >= 10), f"The spelling differs by {letters}"
 
 
 def _differing_parts(given: StreetKey, other: StreetKey) -> tuple[float, list[str]]:
@@ -234,9 +234,8 @@ def _differing_parts(given: StreetKey, other: StreetKey) -> tuple[float, list[st
         ours, theirs = getattr(given, part), getattr(other, part)
         if ours != theirs:
             cost += OTHER_PART if ours else MISSING_PART
-            differing.append(
-                f"the {label} {'differs' if ours and theirs else 'is extra' if ours else 'is missing'}"
-            )
+            change = "differs" if ours else "is missing"
+            differing.append(f"the {label} {change}" if theirs else f"there is an extra {label}")
     return (
         (cost, differing)
         if differing or given.pre_sep == other.pre_sep

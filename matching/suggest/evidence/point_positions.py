@@ -1,4 +1,4 @@
-"""Where address points lie along the segments of one street."""
+"""Measures where address points are along the segments of one street."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from matching.compare.placement import (
     ON_THE_LINE,
     Shapes,
     feet_per_degree,
-    stances,
+    line_positions,
 )
 from matching.core.spans import Span, SpanTable
 
@@ -23,7 +23,7 @@ RIVAL, RIVAL_FEET = 1.25, 10.0
 
 
 class PointPosition(NamedTuple):
-    """How a point stands to one segment."""
+    """A point's position relative to one segment."""
 
     feet: float
     along: float  # feet from the start of the line
@@ -70,13 +70,13 @@ class PointPositions:
         tree = shapely.STRtree(self._lines)
         feet = tree.query_nearest(sites, return_distance=True, all_matches=False)[1]
         site, line = tree.query(sites, "dwithin", feet * RIVAL + RIVAL_FEET)
-        found = zip(site.tolist(), self._stances(sites[site], line.tolist()), strict=True)
-        for at, stance in sorted(found, key=lambda pair: (pair[1].feet, pair[1].segment[1])):
-            self._nearest[features[at]].append(stance)
+        found = zip(site.tolist(), self._measure(sites[site], line.tolist()), strict=True)
+        for at, position in sorted(found, key=lambda pair: (pair[1].feet, pair[1].segment[1])):
+            self._nearest[features[at]].append(position)
 
-    def _stances(self, sites: Shapes, places: list[int]) -> list[PointPosition]:
+    def _measure(self, sites: Shapes, places: list[int]) -> list[PointPosition]:
         lines = self._lines[places]
-        along, alongside, leftward = stances(sites, lines)
+        along, alongside, leftward = line_positions(sites, lines)
         hands = np.select([leftward > ON_THE_LINE, leftward < -ON_THE_LINE], ["L", "R"], "")
         columns = (column.tolist() for column in (shapely.distance(sites, lines), along, alongside, hands))
         return list(map(PointPosition, *columns, [self._segments[place] for place in places]))
@@ -86,14 +86,14 @@ class PointPositions:
         self.locate([point])
         return self._nearest[feature_of(point)]
 
-    def stance(self, point: Span, side: Span) -> PointPosition | None:
+    def position(self, point: Span, side: Span) -> PointPosition | None:
         segment, nearest = feature_of(side), self.nearest(point)
         if not nearest or segment not in self._places:
             return None
-        for stance in nearest:
-            if stance.segment == segment:
-                return stance
-        return self._stances(np.array([self._sites[feature_of(point)]]), [self._places[segment]])[0]
+        for position in nearest:
+            if position.segment == segment:
+                return position
+        return self._measure(np.array([self._sites[feature_of(point)]]), [self._places[segment]])[0]
 
     def length(self, side: Span) -> float:
         place = self._places.get(feature_of(side))
@@ -101,12 +101,12 @@ class PointPositions:
 
     def is_well_placed(self, point: Span, sides: Sequence[Span]) -> bool:
         """The rule of `matching.compare.placement` for one point, given the sides that include its number."""
-        found = [(stance, side) for side in sides if (stance := self.stance(point, side))]
+        found = [(position, side) for side in sides if (position := self.position(point, side))]
         if len(found) < len(sides):
             return True
-        least = min(stance.feet for stance, _ in found)
-        close = [(stance, side) for stance, side in found if stance.feet <= least + BLOCK_MARGIN]
-        if all(stance.hand not in ("", side.side) for stance, side in close):
+        least = min(position.feet for position, _ in found)
+        close = [(position, side) for position, side in found if position.feet <= least + BLOCK_MARGIN]
+        if all(position.hand not in ("", side.side) for position, side in close):
             return False
         reach = (least - BLOCK_MARGIN) / (INSIDE_A_CURVE if any(each.alongside for each, _ in close) else 1)
         return self.nearest(point)[0].feet >= reach

@@ -57,7 +57,7 @@ def known_aliases(tables: Tables, centerlines: Dataset | None) -> Aliases:
 
 
 def index_names(streets: Streets) -> None:
-    """Do now the work that the first search for a name would do."""
+    """Build the name indexes ahead of the first search."""
     _other_names(streets)
     _odd_index(streets)
     for dataset in _references(streets):
@@ -65,7 +65,7 @@ def index_names(streets: Streets) -> None:
 
 
 def similar_names(streets: Streets, text: str, community: str | None) -> dict[str, Likeness]:
-    """By key: those in this community, or else those anywhere."""
+    """The similar street names in this community, by key. If there are none, those in any community."""
     prepared, key = streets.prepared, street_key(text)
     aliases = known_aliases(prepared.tables, prepared.datasets.get("centerlines"))
     found = dict.fromkeys(sorted(aliases.get(key, set()) & _spellings(streets).keys()), ALIAS)
@@ -137,7 +137,7 @@ def _labels(key: str) -> tuple[str, ...]:
 
 
 def _headings(text: str) -> set[str]:
-    """What a name with a word more or fewer, or with initials, still has in common with this one."""
+    """The index terms that a name shares with its longer, shorter or initialed forms."""
     words = text.upper().replace(".", "").split()
     return {heard(word) for word in words[:-1] or words if len(word) > 2} | initials(words)
 

@@ -57,7 +57,7 @@ class Streets:
         return self._streets[key]
 
     def glance(self, key: str) -> "StreetRecords":
-        """A street that is not kept for the next question, unless it is kept already."""
+        """A street's records, without adding the street to the cache."""
         return self._streets.get(key) or StreetRecords(
             self, key, self._current if key in self._decided else self.tables
         )
@@ -66,7 +66,7 @@ class Streets:
     def zone_map(self) -> ZoneMap:
         return _zone_map(self)
 
-    def standing(self, dataset: str) -> dict[int, list[Span]]:
+    def by_imported_row(self, dataset: str) -> dict[int, list[Span]]:
         """The records of the decided streets by their imported rows, with those that were added under -1."""
         found: dict[int, list[Span]] = {}
         table = self._current[dataset]
@@ -78,7 +78,7 @@ class Streets:
         return found
 
     def current(self, dataset: str, rows: Ints) -> list[Span]:
-        """These imported records of the decided streets as they now stand, without any that are deleted."""
+        """These imported records of the decided streets with corrections applied, without deleted ones."""
         table = self._current[dataset]
         origin = self._layers[table].origin
         return list(
@@ -144,7 +144,7 @@ class Streets:
 
 
 def shared(work_out: Callable[[Streets, *Keys], Found]) -> Callable[[Streets, *Keys], Found]:
-    """For something about the imported data, which is worked out once for all who use that data."""
+    """Caches a function of the imported data, for everyone who uses the same data."""
 
     def remembered(streets: Streets, *keys: *Keys) -> Found:
         memo, key = streets.prepared.memo, (work_out, *keys)
@@ -168,7 +168,7 @@ class StreetRecords:
         self._memo: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, work_out: Callable[[], Found]) -> Found:
-        """Something about this street that many of its failures ask for."""
+        """Caches a value that many of this street's failures need."""
         if key not in self._memo:
             self._memo[key] = work_out()
         return self._memo[key]  # type: ignore[no-any-return]
@@ -181,13 +181,13 @@ class StreetRecords:
         return list(filter(self.has, self.streets.loaded))
 
     def of(self, dataset: str) -> list[Span]:
-        """Its records in a dataset, in order of number."""
+        """The street's records in a dataset, in order of house number."""
         if dataset not in self._memo:
             self._memo[dataset] = self.tables[dataset].on(self.key) if dataset in self.tables else []
         return self._memo[dataset]  # type: ignore[no-any-return]
 
     def at(self, dataset: str, address: Span) -> list[Span]:
-        """Its records in a dataset that include an address's number, in any zone."""
+        """The street's records in a dataset that include an address's number, in any zone."""
         key = (dataset, address.prefix, address.lower)
         found = self._memo.get(key)
         if found is None:
@@ -213,7 +213,7 @@ class StreetRecords:
         return self._memo[key]  # type: ignore[no-any-return]
 
     def name_for(self, dataset: str) -> str:
-        """Its name as a dataset should write it: the MSAG's for the ALI, and the centerlines' for points."""
+        """The name that a dataset should use: the MSAG's for the ALI, and the centerlines' for points."""
         pairs = ("msag", "centerlines") if dataset in LEGACY_DATASETS else ("centerlines", "points", "msag")
         return self.name_in(next(name for name in (*pairs, "points", "ali") if self.has(name)))
 

@@ -23,8 +23,8 @@ SETBACK, END_MARGIN, SPACING, MOST_SAMPLES = 50.0, 30.0, 100.0, 40
 
 
 class PolygonZone(NamedTuple):
-    firm: frozenset[str] = frozenset()  # the zones that some of it is well inside, with no other near
-    near: frozenset[str] = frozenset()  # every zone that it is in or close to
+    firm: frozenset[str] = frozenset()  # the zones that part of the feature is well inside
+    near: frozenset[str] = frozenset()  # every zone that the feature is inside or close to
 
     def contradicts(self, value: str | None) -> bool:
         return value is not None and bool(self.firm) and value not in self.near

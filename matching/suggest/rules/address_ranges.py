@@ -1,4 +1,4 @@
-"""Corrections to the ranges of centerlines, from where the address points lie."""
+"""Corrections to centerline ranges, based on where the address points are."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -27,14 +27,14 @@ FARTHEST_HOUSE = 600.0  # feet from its road
 PAST_THE_END = 100.0  # feet, as around a cul-de-sac
 # How many numbers past its end a range may be stretched: on its own, and where the MSAG has the number.
 WITHIN_REACH, OUT_OF_REACH = 200, 1000
-NEXT_DOOR = 20  # a gap this small needs no second dataset to vouch for the number
+NEXT_DOOR = 20  # a gap this small needs no second dataset to confirm the number
 FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
 NO_POINT = "There is no address point for this house number, so the number may be wrong."
-LIES_ALONG = "The address points are along that side of the road."
+POINTS_ALONG = "The address points are along that side of the road."
 
 
 def range_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """Those that address points give evidence for, whether or not it is enough."""
+    """The range corrections that address points support, whether confident or not."""
     if target == "points" or record.side or not street.has("centerlines") or not street.has("points"):
         return []
     if record.dataset == "points" and target == "centerlines" and street.includes("centerlines", record):
@@ -52,26 +52,26 @@ def range_corrections(street: StreetRecords, record: Span, target: str) -> list[
 
 
 def range_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """What a person might do about a number that no range includes and no point places."""
+    """The suggestions to review for a number that is outside every range."""
     missing = _missing(street, record)
     if not missing or not street.has("centerlines"):
         return []
-    found, doubt = [], NO_POINT
+    found, concern = [], NO_POINT
     for address in missing:
         points = [point for point in street.at("points", address) if point.in_zone(record)]
         if points:
-            doubt = street.once(_placings, lambda: _placings(street)).get(points[0], (None, NO_POINT))[1]
+            concern = street.once(_placings, lambda: _placings(street)).get(points[0], (None, NO_POINT))[1]
         if target != "points" and (wider := _nearest_extension(street, address)):
-            doubts = (doubt or "The address point is not next to the segment with the closest range.",)
-            found.append(Correction(EXTEND, _with_msag(street, wider), (), doubts, variant="nearest"))
+            concerns = (concern or "The address point is not next to the segment with the closest range.",)
+            found.append(Correction(EXTEND, _with_msag(street, wider), (), concerns, variant="nearest"))
     if record.is_range:
         return found + list(_shortened(street, record))
-    if doubt == NO_POINT and record.dataset == "ali" and not street.includes("msag", record):
+    if concern == NO_POINT and record.dataset == "ali" and not street.includes("msag", record):
         found.insert(0, wrong_number(record))
     elif not found and target != "points":
         found.append(
             explanation(
-                f"Check the house numbers on {record.name} in {the(record.dataset)}", doubt or NO_POINT
+                f"Check the house numbers on {record.name} in {the(record.dataset)}", concern or NO_POINT
             )
         )
     return found
@@ -95,7 +95,7 @@ def _missing(street: StreetRecords, record: Span) -> list[Span]:
 
 
 def _with_msag(street: StreetRecords, wider: Revision) -> list[Revision]:
-    """What a side comes to include, the MSAG must include too, or the two would differ."""
+    """A side's extension, with the MSAG changes that keep the two datasets in agreement."""
     before, (after,) = wider
     in_msag = any(row.in_zone(after) for row in street.of("msag"))
     return [wider, *(include_in_msag(street, after.without([before])) if before and in_msag else ())]
@@ -110,19 +110,19 @@ def extended_together(streets: Streets, revisions: Iterable[Revision]) -> list[R
 
 
 def _placings(street: StreetRecords) -> dict[Span, tuple[Span | None, str]]:
-    """For each point that no side includes: the side that it lies along, and any doubt about that."""
-    homeless = [point for point in street.of("points") if point.counts and _missing(street, point)]
+    """For each point outside every range: the side that it is next to, and any concern about that side."""
+    out_of_range = [point for point in street.of("points") if point.counts and _missing(street, point)]
     past = {
-        point: stance
-        for point in homeless
-        for stance in street.frontage.nearest(point)[:1]
-        if not stance.alongside
+        point: position
+        for point in out_of_range
+        for position in street.frontage.nearest(point)[:1]
+        if not position.alongside
     }
-    cut_short = {stance.segment for stance in past.values() if stance.feet > PAST_THE_END}
-    placings = {point: _side_along(street, point) for point in homeless}
-    for point, stance in past.items():
-        side, doubt = placings[point]
-        if stance.segment in cut_short and not doubt:
+    cut_short = {position.segment for position in past.values() if position.feet > PAST_THE_END}
+    placings = {point: _side_along(street, point) for point in out_of_range}
+    for point, position in past.items():
+        side, concern = placings[point]
+        if position.segment in cut_short and not concern:
             placings[point] = (
                 side,
                 ("The address points continue past the end of the centerline, so a segment may be missing."),
@@ -131,32 +131,32 @@ def _placings(street: StreetRecords) -> dict[Span, tuple[Span | None, str]]:
 
 
 def _side_along(street: StreetRecords, point: Span) -> tuple[Span | None, str]:
-    stances = street.frontage.nearest(point)
-    if not stances:
+    positions = street.frontage.nearest(point)
+    if not positions:
         return None, "The GIS has no geometry to show which segment the house number belongs to."
-    nearest, *rivals = stances
+    nearest, *rivals = positions
     if nearest.feet > FARTHEST_HOUSE:
         return (
             None,
             f"The address point is {nearest.feet:,.0f} feet from the street, so a segment may be missing.",
         )
     sides = [side for side in street.of("centerlines") if feature_of(side) == nearest.segment]
-    doubt = ""
+    concern = ""
     if nearest.hand:
         side = next(side for side in sides if side.side == nearest.hand)
         if any(rival.alongside for rival in rivals):
-            doubt = "The address point is about equally close to two segments of the street."
+            concern = "The address point is about equally close to two segments of the street."
     else:
         lane = lane_of(point.lower)
         side = min(sides, key=lambda side: (not side.lanes & lane, not side.is_empty))
         if nearest.alongside or all(side.is_empty for side in sides):
-            doubt = "The address point is not clearly on the left or right side of the road."
+            concern = "The address point is not clearly on the left or right side of the road."
         elif nearest.toward not in ("", side.side):
-            doubt = "The address point is past the end of the centerline, and closer to the opposite side."
+            concern = "The address point is past the end of the centerline, and closer to the opposite side."
         elif rivals:
-            doubt = "The address point is where two segments meet."
+            concern = "The address point is where two segments meet."
         elif nearest.feet > PAST_THE_END:
-            doubt = f"The address point is {nearest.feet:,.0f} feet past the end of the centerline."
+            concern = f"The address point is {nearest.feet:,.0f} feet past the end of the centerline."
     if not side.in_zone(point):
         return None, (
             f"The address point is next to {side_of(side)}, which has a different community or ESN."
@@ -166,17 +166,17 @@ def _side_along(street: StreetRecords, point: Span) -> tuple[Span | None, str]:
             f"The address point is next to {side_of(side)}, which has a different number prefix or an "
             "unusable range."
         )
-    return side, doubt
+    return side, concern
 
 
 def _extensions(street: StreetRecords) -> list[tuple[Correction, Span]]:
-    """A correction for each end of a side that stops short, with the side as it would be, sure ones first."""
+    """A correction for each range that stops short, with the extended side. Confident ones come first."""
     placings = street.once(_placings, lambda: _placings(street))
     along: dict[Span, list[Span]] = defaultdict(list)
     for point, (side, _) in placings.items():
         if side:
             along[side].append(point)
-    sure, unsure = [], []
+    confident, to_review = [], []
     for side, points in along.items():
         middle = median_low(point.lower for point in points)
         groups: dict[bool, list[Span]] = defaultdict(list)
@@ -187,24 +187,24 @@ def _extensions(street: StreetRecords) -> list[tuple[Correction, Span]]:
             for point in sorted(
                 group, key=lambda p: abs(p.lower - middle) if side.is_empty else side.distance(p.lower)
             ):
-                doubt = placings[point][1] or _doubt_about(street, side, wider, point, placings)
-                if not doubt:
+                concern = placings[point][1] or _concern_about(street, side, wider, point, placings)
+                if not concern:
                     wider = _reaching(wider, point)
                     continue
                 if not side.is_empty and side.distance(point.lower) > OUT_OF_REACH:
-                    placings[point] = side, doubt
+                    placings[point] = side, concern
                     continue
                 tried = _directed(street, side, _reaching(side, point), points)
                 revisions = _with_msag(street, changed(side, tried))
-                unsure.append(
-                    (Correction(EXTEND, revisions, (), (doubt,), variant="along"), tried.only(point.lower))
+                to_review.append(
+                    (Correction(EXTEND, revisions, (), (concern,), variant="along"), tried.only(point.lower))
                 )
             if wider != side:
                 wider = _directed(street, side, wider, points)
-                sure.append(
-                    (Correction(EXTEND, _with_msag(street, changed(side, wider)), (LIES_ALONG,)), wider)
+                confident.append(
+                    (Correction(EXTEND, _with_msag(street, changed(side, wider)), (POINTS_ALONG,)), wider)
                 )
-    return sure + unsure
+    return confident + to_review
 
 
 def _with_the_parity_of_its_ends(side: Span, address: Span) -> Span:
@@ -218,14 +218,14 @@ def _reaching(side: Span, address: Span) -> Span:
     return _with_the_parity_of_its_ends(side, address).reaching(address)
 
 
-def _doubt_about(
+def _concern_about(
     street: StreetRecords,
     side: Span,
     so_far: Span,
     point: Span,
     placings: dict[Span, tuple[Span | None, str]],
 ) -> str:
-    """What speaks against giving a side, which has grown to `so_far`, the number of a point along it."""
+    """The reason not to extend a side, already extended to `so_far`, to a point's number. Blank if none."""
     wider, opposite, number = _reaching(so_far, point), street.opposite(side), number_of(point)
     alongside = [other for other, (its_side, _) in placings.items() if its_side == side]
     neighbors = {other.lower for other in alongside}
@@ -253,8 +253,8 @@ def _doubt_about(
     gap = min((each.distance(point.lower) for each in ranged), default=0)
     if not in_msag and gap > max(WITHIN_REACH + beside.upper - beside.lower, street.frontage.length(side)):
         return f"{number} is {gap:,} numbers away from the nearby ranges, so the number may be wrong."
-    vouched = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
-    if not vouched and (beside.is_empty or gap > NEXT_DOOR):
+    supported = in_msag or street.includes("ali", point) or _has_a_neighbor(street, point, alongside)
+    if not supported and (beside.is_empty or gap > NEXT_DOOR):
         return f"Only the address points have {number}, so the number may be wrong."
     if side.marked_not_valid or (side.is_empty and point.prefix):
         return f"Check {side_of(side)}, which is marked not valid or has no number prefix."
@@ -262,7 +262,7 @@ def _doubt_about(
 
 
 def _has_a_neighbor(street: StreetRecords, point: Span, others: list[Span]) -> bool:
-    """Whether another point along the side has a number about as near as its house is."""
+    """Whether another point on the side has a house number that is plausible for its distance."""
     along = street.frontage.nearest(point)[0].along
     for other in others:
         feet = abs(street.frontage.nearest(other)[0].along - along)
@@ -284,7 +284,7 @@ def _directed(street: StreetRecords, side: Span, wider: Span, points: list[Span]
 def _nearest_extension(street: StreetRecords, address: Span) -> Revision | None:
     """The empty side across from the number's block, or else the nearest range of its parity."""
     reach = OUT_OF_REACH if street.includes("msag", address) else WITHIN_REACH
-    if not street.tables["centerlines"].reaches(street.key, address.lower - reach):
+    if not street.tables["centerlines"].goes_up_to(street.key, address.lower - reach):
         return None
     sides = [side for side in street.of("centerlines") if side.in_community(address)]
     ranged = [
@@ -311,8 +311,8 @@ def _shortened(street: StreetRecords, row: Span) -> Iterator[Correction]:
         shorter = stretches[0]
         for stretch in stretches:
             shorter = shorter.reaching(stretch)
-        doubt = (
+        concern = (
             "No centerline includes the numbers at the end of the MSAG row, but the error may be in the "
             "centerlines."
         )
-        yield Correction(SHORTEN, [changed(row, shorter)], (), (doubt,))
+        yield Correction(SHORTEN, [changed(row, shorter)], (), (concern,))

@@ -27,7 +27,7 @@ TWO_PLACES = "Both the community and the ESN differ, so these may be two streets
 BOTH_PLACES = (
     "The street has this house number in both communities or ESNs, so these may be two different places."
 )
-NUMBERS_IN_DOUBT = (
+NUMBERS_MAY_BE_WRONG = (
     "There is too little evidence of where these addresses are. The house numbers may be wrong, rather "
     "than the community or ESN."
 )
@@ -43,11 +43,11 @@ def zone_corrections(street: StreetRecords, record: Span, target: str) -> list[C
 
 
 def zone_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """Both ways to end a disagreement that the evidence does not settle, the likelier one first."""
+    """Both ways to end a disagreement that the evidence does not decide, the likelier one first."""
     found: list[Correction] = []
     for stretch, other in _in_other_zones(street, record, target):
         disputes = street.once(Disputes, lambda: Disputes(street))
-        verdict = disputes.doubt(record, other)
+        verdict = disputes.concern(record, other)
         if verdict.crosses:
             side = next(anchor for anchor in disputes.anchors(record, other) if anchor.side)
             text = f"Split {segment_of(side)} of {side.name} where it crosses the ESN or community boundary"
@@ -69,7 +69,7 @@ def zone_choices(street: StreetRecords, record: Span, target: str) -> list[Corre
 
 
 def _fewest_datasets(correction: Correction) -> tuple[int, bool]:
-    """In a tie the legacy tables follow the map, in every comparison."""
+    """In a tie the MSAG and the ALI are changed to agree with the GIS, in every comparison."""
     datasets = datasets_of(correction.revisions)
     return len(datasets), "centerlines" in datasets or "points" in datasets
 
@@ -107,7 +107,7 @@ class Disputes:
                 if self._belongs(row, anchor):
                     self._attach(row, anchor)
         self._verdicts: dict[Span, dict[str, ZoneVerdict]] = {}
-        self._settled: dict[Span, Correction | None] = {}
+        self._corrections: dict[Span, Correction | None] = {}
 
     def _attach(self, record: Span, anchor: Span) -> None:
         self._members.setdefault(anchor, []).append(record)
@@ -136,7 +136,7 @@ class Disputes:
     def corrections(self, record: Span) -> list[Correction]:
         return list(filter(None, dict.fromkeys(map(self._correction, self._anchors[record]))))
 
-    def doubt(self, record: Span, other: Span) -> ZoneVerdict:
+    def concern(self, record: Span, other: Span) -> ZoneVerdict:
         """Why the evidence does not say which of two records is right."""
         if not is_related(record, other):
             return ZoneVerdict(None, TWO_PLACES)
@@ -147,8 +147,8 @@ class Disputes:
                     return verdict
         if not anchors:
             return ZoneVerdict(None, BOTH_PLACES)
-        if any(self._numbers_in_doubt(each, anchor) for each in (record, other) for anchor in anchors):
-            return ZoneVerdict(None, NUMBERS_IN_DOUBT)
+        if any(self._numbers_may_be_wrong(each, anchor) for each in (record, other) for anchor in anchors):
+            return ZoneVerdict(None, NUMBERS_MAY_BE_WRONG)
         return ZoneVerdict(
             None,
             "An address on this side of the road is near or across an ESN or community boundary, so it "
@@ -157,7 +157,7 @@ class Disputes:
 
     def _correction(self, anchor: Span) -> Correction | None:
         """Sides that share an MSAG row are corrected together, so that the row is split only once."""
-        if anchor not in self._settled:
+        if anchor not in self._corrections:
             group, revisions, reasons = [anchor], [], []
             for each in group:
                 own = self._revisions(each)
@@ -167,8 +167,8 @@ class Disputes:
                 sharing = dict.fromkeys(other for row in rows for other in self._anchors[row])
                 group += [other for other in sharing if other not in group and self._revisions(other)]
             correction = Correction(REZONE, combined(self._streets, revisions), tuple(dict.fromkeys(reasons)))
-            self._settled.update(dict.fromkeys(group, correction if revisions else None))
-        return self._settled[anchor]
+            self._corrections.update(dict.fromkeys(group, correction if revisions else None))
+        return self._corrections[anchor]
 
     def _revisions(self, anchor: Span) -> list[Revision]:
         def work_out() -> list[Revision]:
@@ -181,7 +181,7 @@ class Disputes:
 
         return self._street.once((Disputes, anchor), work_out)
 
-    def _numbers_in_doubt(self, record: Span, anchor: Span) -> bool:
+    def _numbers_may_be_wrong(self, record: Span, anchor: Span) -> bool:
         """Whether a record's zone may be right, and it is a number or the end of a range that is wrong."""
         if record.dataset == "ali":
             return may_be_misnumbered(self._street, record)
@@ -197,7 +197,7 @@ class Disputes:
 
     def _can_move(self, record: Span, anchor: Span, verdicts: dict[str, ZoneVerdict]) -> bool:
         """An address follows its side unless its own point says otherwise."""
-        if self._numbers_in_doubt(record, anchor):
+        if self._numbers_may_be_wrong(record, anchor):
             return False
         for part, verdict in () if record.is_range else verdicts.items():
             reading, present = reading_of(self._street, record, part), getattr(record, part)
@@ -237,14 +237,14 @@ class Disputes:
         if anchor.side and len(reading.firm) > 1:
             zones = " and ".join(zone_words(self._streets, part, value) for value in sorted(reading.firm))
             own = getattr(anchor, part)
-            settled = own in reading.firm and claims & reading.near == {own}
+            decided = own in reading.firm and claims & reading.near == {own}
             why = f"This side of the road runs through {zones}"
             why += (
                 ", but not through the other community or ESN."
-                if settled
+                if decided
                 else (", so no single value is correct for the whole side.")
             )
-            return ZoneVerdict(own if settled else None, why, crosses=True)
+            return ZoneVerdict(own if decided else None, why, crosses=True)
         if reading.near:
             return by_polygons(
                 self._streets,
@@ -263,12 +263,12 @@ class Disputes:
     def _far_points(self) -> list[Span]:
         """The points that are far from every segment, and in a zone that no side has their number in."""
         street = self._street
-        homeless = [point for point in street.of("points") if not street.includes("centerlines", point)]
-        nearest = [(point, street.frontage.nearest(point)) for point in homeless]
-        return [point for point, stances in nearest if stances and stances[0].feet > ANOTHER_PLACE]
+        out_of_range = [point for point in street.of("points") if not street.includes("centerlines", point)]
+        nearest = [(point, street.frontage.nearest(point)) for point in out_of_range]
+        return [point for point, positions in nearest if positions and positions[0].feet > ANOTHER_PLACE]
 
     def _without_polygons(self, anchor: Span, part: str, claims: set[str]) -> ZoneVerdict:
-        """Only a side or an MSAG row that stands against all the other datasets is surely wrong."""
+        """With no polygons, a side or an MSAG row is certainly wrong only if all other datasets disagree."""
         street, members = self._street, self._members[anchor]
         said: dict[str, set[str]] = defaultdict(set)
         for member in members:

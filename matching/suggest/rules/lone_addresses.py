@@ -1,4 +1,4 @@
-"""A telephone or a point that agrees with no other dataset.
+"""Corrections for an ALI record or an address point that agrees with no other dataset.
 
 These are most of the failures in a large ALI, so they are diagnosed without reading the rest of their street.
 """
@@ -43,9 +43,9 @@ def _for_the_whole_address(street: StreetRecords, address: Span) -> list[Correct
 
 
 def lone_correction(street: StreetRecords, address: Span) -> tuple[Correction | None, list[str]]:
-    """Its change of zone, or the advice to check its number, where nothing else could be the matter.
+    """A zone change for the address, or a suggestion to check its number, if nothing else can be wrong.
 
-    Also gives the datasets that the address would then match.
+    Also returns the datasets that the address would then match.
     """
     including = {
         name: table.at(street.key, address.prefix, address.lower)
@@ -65,7 +65,7 @@ def lone_correction(street: StreetRecords, address: Span) -> tuple[Correction | 
 def _only_the_number(street: StreetRecords, phone: Span) -> bool:
     """Whether the street is known to all, no range is near the number, and no similar street has it."""
     tables, key = street.tables, street.key
-    if "centerlines" not in tables or tables["centerlines"].reaches(key, phone.lower - WITHIN_REACH):
+    if "centerlines" not in tables or tables["centerlines"].goes_up_to(key, phone.lower - WITHIN_REACH):
         return False
     for name, table in tables.items():
         if name != "ali" and not table.has_in(key, phone.community):

@@ -46,7 +46,7 @@ def _restore(street: StreetRecords, record: Span, target: str) -> Correction:
 
 
 def _street(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """A range for all the numbers that the other datasets have in this zone."""
+    """Adds a range for all the numbers that the other datasets have in this zone."""
     streets = street.streets
     records = [
         span
@@ -60,15 +60,15 @@ def _street(street: StreetRecords, record: Span, target: str) -> list[Correction
     for span in records:
         whole = whole.reaching(span)
     having = [name for name in streets.loaded if not street.lacks(name, record)]
-    doubts = [f"The street is only in {listed_datasets(having)}."]
+    concerns = [f"The street is only in {listed_datasets(having)}."]
     elsewhere = [name for name in having if not any(span.in_zone(record) for span in street.of(name))]
     revisions = [] if target == "msag" else [added(whole)]
     if "msag" in streets.loaded:
         revisions += include_in_msag(street, whole.without(()))
     if target == "centerlines":
-        doubts.append("The GIS editor must draw the road and enter a range for each side.")
+        concerns.append("The GIS editor must draw the road and enter a range for each side.")
     who = target if len(having) > 1 else ""
-    found = [Correction(ADD_RANGES, revisions, (), tuple(doubts), variant="street", who=who)]
+    found = [Correction(ADD_RANGES, revisions, (), tuple(concerns), variant="street", who=who)]
     if having == ["ali"] and len(streets.loaded) > 2 and not street.has(target):
         why = "No other dataset has this street, so the name may be wrong."
         found.insert(0, explanation(f"Check the street name {record.name} in the ALI", why))
@@ -98,12 +98,12 @@ def _points(street: StreetRecords, phone: Span) -> Iterator[Correction]:
             each for each in street.at("ali", phone) if (each.zone, each.suffix) == (phone.zone, phone.suffix)
         ]
         revisions = [changed(each, each._replace(suffix=point.suffix)) for each in phones]
-        doubt = (
+        concern = (
             "An address point has this house number with a different suffix or no suffix, but that point "
             "may be a different entrance or building."
         )
         yield Correction(
-            RENUMBER, revisions, (), (doubt,), point.suffix, values={"number_suffix": point.suffix}
+            RENUMBER, revisions, (), (concern,), point.suffix, values={"number_suffix": point.suffix}
         )
 
 

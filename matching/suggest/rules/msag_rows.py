@@ -11,7 +11,7 @@ from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.street_names import rival_name
 
-FROM_THE_MAP = (
+FROM_THE_GIS = (
     "The centerlines include these house numbers, and both the address points and the ALI use some of them."
 )
 
@@ -83,15 +83,15 @@ def _missing(street: StreetRecords, like: Span) -> list[tuple[Correction, list[S
         gaps = joined(gap for side in group if not side.invalid for gap in side.without(rows))
         whole = not any(row.in_zone(like) for row in rows)
         for stretches in [gaps] if whole and gaps else [[gap] for gap in gaps]:
-            doubts = _doubts(street, stretches)
+            concerns = _concerns(street, stretches)
             revisions = include_in_msag(street, stretches)
             found.append(
-                (Correction(ADD_RANGES, revisions, () if doubts else (FROM_THE_MAP,), doubts), stretches)
+                (Correction(ADD_RANGES, revisions, () if concerns else (FROM_THE_GIS,), concerns), stretches)
             )
     return found
 
 
-def _doubts(street: StreetRecords, stretches: list[Span]) -> tuple[str, ...]:
+def _concerns(street: StreetRecords, stretches: list[Span]) -> tuple[str, ...]:
     like = stretches[0]
     if "" in like.zone:
         return ("The centerlines have no community or no ESN for these house numbers.",)

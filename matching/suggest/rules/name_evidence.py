@@ -10,14 +10,14 @@ from matching.suggest.evidence.name_similarity import ABBREVIATED, Likeness
 from matching.suggest.evidence.street_candidates import ALIAS, ITS_ALIAS
 from matching.suggest.evidence.street_records import StreetRecords
 
-# What each piece of evidence is worth, in slips of one letter.
+# What each piece of evidence is worth, in one-letter typos.
 HAS_NUMBER, HAS_MOST, HAS_POINT, IN_ZONE = 2.0, 1.0, 0.7, 0.5
-SEVERAL = 3  # addresses; as many as this under one name look more like a street than a slip
+SEVERAL = 3  # addresses; as many as this under one name look more like a street than a typo
 MANY = 10
 ALONG = 600.0  # feet; a house farther than this from a road is not on it
 MOST = 0.8
 AUTHORITY = "Only the addressing authority can say which spelling is correct."
-NOT_A_TYPO = "The names differ by more than a typing error."
+NOT_A_TYPO = "The difference between the names is unlikely to be a typing error."
 TWIN_NAMES = "The names differ only in street type, directional or modifier, as two real streets often do."
 
 
@@ -32,8 +32,8 @@ class NameEvidence:
         self.theirs = [name for name in street.streets.loaded if not other.lacks(name, records[0])]
         self.fitting = {record for record in records if self._fits(record)}
         self.addresses = len({_numbers(record) for record in records if not record.is_empty})
-        self.held = len(set(map(_numbers, self.fitting)))
-        self.share = self.held / max(self.addresses, 1)
+        self.shared_numbers = len(set(map(_numbers, self.fitting)))
+        self.share = self.shared_numbers / max(self.addresses, 1)
 
     def _fits(self, record: Span) -> bool:
         """Whether the other street has the record's numbers, in its zone, in another dataset."""
@@ -105,7 +105,7 @@ class NameEvidence:
 
     @cached_property
     def apart(self) -> str:
-        """Why they are two streets, where the map shows that they are."""
+        """Why they are two streets, where the GIS shows that they are."""
         name = self.other.name_for("centerlines")
         both_drawn = "centerlines" in self.ours and "centerlines" in self.theirs
         # One segment may be misspelled, but a name that other datasets use too is a street of its own.
@@ -126,7 +126,7 @@ class NameEvidence:
 
     @property
     def _proven(self) -> bool:
-        """Whether the points of one name lie along the other. A real street has some stray points too."""
+        """Whether the points with one name are along the other's centerline, allowing a few exceptions."""
         placed, belonging = len(self._placings), self._belonging
         enough = not self.like.twin and belonging >= max(SEVERAL, placed / 2)
         return bool(placed) and (enough or belonging >= MOST * placed)
@@ -138,8 +138,8 @@ class NameEvidence:
         return sum(self.other.includes("points", record) for record in addresses.values())
 
     @cached_property
-    def doubt(self) -> str:
-        """What is missing before this street can be given the other's name with confidence."""
+    def concern(self) -> str:
+        """Why renaming this street to the other needs review, or a blank if the rename is confident."""
         like, several, proven = self.like, self.addresses >= SEVERAL, self._proven
         if self.other_zone:
             name, esn = self.other.name_for(self.ours[0]), self.other_zone.esn
@@ -152,19 +152,19 @@ class NameEvidence:
                 "may be correct."
             )
         if len(self.ours) > 1:
-            # Telephones and points often take their names from one list, and so share its slips.
-            shared_slip = (
+            # Telephones and points often take their names from one list, and so share its typos.
+            shared_typo = (
                 self.ours == ["ali", "points"] and len(self.theirs) == 4 and proven and not like.twin
             )
-            if not shared_slip:
+            if not shared_typo:
                 ours, theirs = listed_datasets(self.ours), listed_datasets(self.theirs or ["centerlines"])
-                return f"One name is in {ours}, and the other is in {theirs}. {AUTHORITY}"
+                return f"The current name is in {ours}, and the suggested name is in {theirs}. {AUTHORITY}"
         if not self.theirs:
             return "The similar name is in another community, so it may be a different street."
         if several and self.share < (0.5 if self.theirs != ["points"] else 0.3):
             return f"{self.other.name_for(self.ours[0])} includes too few of these house numbers."
         if self.ours == ["ali"]:
-            return self._doubt_about_telephones()
+            return self._concern_about_telephones()
         if len(set(self.theirs) - set(self.ours)) < 2:
             return f"There is no third dataset with either name to break the tie. {AUTHORITY}"
         if self.theirs == ["ali", "points"] and "msag" in self.street.streets.loaded:
@@ -198,16 +198,20 @@ class NameEvidence:
         """Whether the other street has telephones at these numbers, and no points for them."""
         return not self._points_there and all(self.other.includes("ali", each) for each in self.records)
 
-    def _doubt_about_telephones(self) -> str:
+    def _concern_about_telephones(self) -> str:
         like, several = self.like, self.addresses >= SEVERAL
         if like is ALIAS:
             return ""
         # A name that the imported ALI never uses, and that has many of these numbers, is this street's.
         in_use = self.street.streets.tables["ali"].has_in(self.other.key, self.records[0].community)
-        if not like.close and (self.held < MANY or in_use):
+        if not like.close and (self.shared_numbers < MANY or in_use):
             return NOT_A_TYPO
         # In a grid every street has a 101. If the other has points, some should be at these numbers.
-        if several and "points" in self.theirs and self._points_there < (self.held / 2 if like.twin else 1):
+        if (
+            several
+            and "points" in self.theirs
+            and self._points_there < (self.shared_numbers / 2 if like.twin else 1)
+        ):
             return f"{self.other.name_for('ali')} has few or no address points with these house numbers."
         if several and like.twin and "msag" not in self.theirs:
             return TWIN_NAMES
@@ -217,11 +221,11 @@ class NameEvidence:
     def reasons(self) -> tuple[str, ...]:
         name = self.other.name_for(self.ours[0])
         reasons = [self.like.reason]
-        if self.held:
+        if self.shared_numbers:
             share = (
                 "all of these"
-                if self.held >= self.addresses
-                else f"{self.held:,} of these {self.addresses:,}"
+                if self.shared_numbers >= self.addresses
+                else f"{self.shared_numbers:,} of these {self.addresses:,}"
             )
             reasons.append(f"{name} includes {share} house numbers.")
         if belonging := self._belonging:
@@ -235,7 +239,7 @@ class NameEvidence:
         return tuple(reasons)
 
     def revisions(self, records: list[Span]) -> list[Revision]:
-        """A point or an MSAG row that the other street has already is not made into a second one."""
+        """Renames the records, without duplicating a point or an MSAG row that the other street has."""
         other, streets, revisions = self.other, self.street.streets, []
         names = {dataset: other.name_for(dataset) for dataset in self.ours}
         for record in records:

@@ -12,11 +12,11 @@ from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.rules.name_evidence import SEVERAL, NameEvidence
 
 KEPT = 3
-CLEAR_LEAD = 0.6  # in slips of one letter
+CLEAR_LEAD = 0.6  # in one-letter typos
 
 
 class Spelling:
-    """One name in one community, with the streets that it may stand for."""
+    """One name in one community, with the streets that it may be a misspelling of."""
 
     def __init__(self, street: StreetRecords, place: Span) -> None:
         streets = street.streets
@@ -45,9 +45,9 @@ class Spelling:
             self._ranked[record] = sorted(self.pairings, key=lambda each: -each.score(record))[:KEPT]
         return self._ranked[record]
 
-    def _doubt(self, record: Span, pairing: NameEvidence) -> str:
-        if pairing.apart or pairing.doubt:
-            return pairing.apart or pairing.doubt
+    def _concern(self, record: Span, pairing: NameEvidence) -> str:
+        if pairing.apart or pairing.concern:
+            return pairing.apart or pairing.concern
         if pairing.is_far(record):
             return f"The address point is far from {pairing.other.name_for(record.dataset)}."
         rival = next((each for each in self.ranked(record) if each is not pairing and not each.apart), None)
@@ -61,40 +61,44 @@ class Spelling:
         return ""
 
     @cached_property
-    def _sure(self) -> dict[Span, Correction]:
+    def _confident(self) -> dict[Span, Correction]:
         groups: dict[NameEvidence, list[Span]] = defaultdict(list)
         for record in self.records:
             for pairing in [each for each in self.ranked(record) if not each.apart][:1]:
-                if not self._doubt(record, pairing):
+                if not self._concern(record, pairing):
                     groups[pairing].append(record)
         found: dict[Span, Correction] = {}
         for pairing, records in groups.items():
-            # A segment has one name, so it changes only if every segment of this name surely does.
+            # A segment has one name, so it changes only if every segment of this name confidently does.
             if "centerlines" not in pairing.ours or all(r in records or r.is_empty for r in self.records):
                 records = self.records if "centerlines" in pairing.ours else records
                 found |= dict.fromkeys(records, self._correction(pairing, records, ()))
         return found
 
-    def _correction(self, pairing: NameEvidence, records: list[Span], doubts: tuple[str, ...]) -> Correction:
+    def _correction(
+        self, pairing: NameEvidence, records: list[Span], concerns: tuple[str, ...]
+    ) -> Correction:
         revisions = pairing.revisions(records)
-        return Correction(RENAME, revisions, pairing.reasons, doubts, (pairing.street.key, pairing.other.key))
+        return Correction(
+            RENAME, revisions, pairing.reasons, concerns, (pairing.street.key, pairing.other.key)
+        )
 
-    def sure(self, record: Span) -> list[Correction]:
-        return [self._sure[record]] if record in self._sure else []
+    def confident(self, record: Span) -> list[Correction]:
+        return [self._confident[record]] if record in self._confident else []
 
-    def sure_of(self, other: StreetRecords) -> list[Correction]:
+    def confident_for(self, other: StreetRecords) -> list[Correction]:
         """The confident corrections that would give these records another street's name."""
-        return [each for each in dict.fromkeys(self._sure.values()) if each.variant[1] == other.key]  # type: ignore[index]
+        return [each for each in dict.fromkeys(self._confident.values()) if each.variant[1] == other.key]  # type: ignore[index]
 
-    def unsure(self, pairing: NameEvidence, record: Span) -> Correction:
-        doubt = self._doubt(record, pairing) or (
+    def to_review(self, pairing: NameEvidence, record: Span) -> Correction:
+        concern = self._concern(record, pairing) or (
             "Some of the street's records do not fit the suggested name."
         )
 
         def work_out() -> Correction:
             whole = pairing.share >= 0.5 or any(each.is_range for each in self.records)
             records = [each for each in self.records if whole or each in pairing.fitting]
-            correction = self._correction(pairing, records if pairing.fitting else self.records, (doubt,))
+            correction = self._correction(pairing, records if pairing.fitting else self.records, (concern,))
             if zone := pairing.other_zone:  # the name alone would fix nothing
                 correction.revisions = [
                     Revision(before, tuple(span.moved_to(zone) for span in after))
@@ -102,11 +106,11 @@ class Spelling:
                 ]
             return correction
 
-        return pairing.street.once((pairing, doubt), work_out)
+        return pairing.street.once((pairing, concern), work_out)
 
 
 def _misspellings(street: StreetRecords, record: Span, target: str) -> list[tuple[Spelling, NameEvidence]]:
-    """Other names in the target that may stand for this street, where fewer datasets use them."""
+    """Other names in the target that may be misspellings of this street, where fewer datasets use them."""
 
     def work_out() -> Iterator[tuple[Spelling, NameEvidence]]:
         keys = list(street.once(odd_names, lambda: odd_names(street.streets, record.name)))
@@ -122,17 +126,17 @@ def _misspellings(street: StreetRecords, record: Span, target: str) -> list[tupl
 
 
 def name_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    found = Spelling.of(street, record).sure(record) if street.lacks(target, record) else []
+    found = Spelling.of(street, record).confident(record) if street.lacks(target, record) else []
     if not found:
         for spelling, _ in _misspellings(street, record, target):
-            found += spelling.sure_of(street)
+            found += spelling.confident_for(street)
     return found
 
 
 def name_choices(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """Each similar name that the map does not rule out, in both directions where the datasets are split."""
+    """Each similar name that the GIS does not rule out, in both directions where the datasets are split."""
     backward = {
-        pairing.street.key: (pairing, spelling.unsure(pairing, pairing.records[0]))
+        pairing.street.key: (pairing, spelling.to_review(pairing, pairing.records[0]))
         for spelling, pairing in _misspellings(street, record, target)
         if not pairing.apart
     }
@@ -146,7 +150,7 @@ def name_choices(street: StreetRecords, record: Span, target: str) -> list[Corre
             if pairing.apart or (pairing.both_in_use and "points" in pairing.ours):
                 backward.pop(pairing.other.key, None)
             elif pairing.other.has(target):
-                ways = [(pairing, spelling.unsure(pairing, record))]
+                ways = [(pairing, spelling.to_review(pairing, record))]
                 ways += [backward.pop(pairing.other.key)] if pairing.other.key in backward else []
                 ways.sort(key=lambda way: (len(way[0].ours), "centerlines" in way[0].ours))
                 found += [correction for _, correction in ways]
@@ -159,7 +163,7 @@ def likeliest(street: StreetRecords, record: Span, target: str) -> list[NameEvid
 
 
 def rival_name(street: StreetRecords, stretches: list[Span], dataset: str) -> str:
-    """A doubt about giving a dataset these numbers, where it may have them already under a similar name."""
+    """A concern about adding these numbers to a dataset that may have them under a similar name."""
     place = stretches[0]
     others = [each.other for each in likeliest(street, place, dataset) if not each.apart]
     others += [pairing.street for _, pairing in _misspellings(street, place, dataset) if not pairing.apart]
@@ -171,7 +175,7 @@ def rival_name(street: StreetRecords, stretches: list[Span], dataset: str) -> st
 
 
 def undecided_name(street: StreetRecords, record: Span, target: str) -> list[Correction]:
-    """Where a similar name has the numbers, adding anything under this name would make the mistake worse."""
+    """Asks the user to confirm the name first, if a street with a similar name has the numbers."""
     for pairing in likeliest(street, record, target):
         if (record in pairing.fitting or pairing.other_zone) and not pairing.apart:
             return [street.once((undecided_name, pairing, target), partial(_question, pairing, target))]
@@ -180,17 +184,17 @@ def undecided_name(street: StreetRecords, record: Span, target: str) -> list[Cor
 
 def _question(pairing: NameEvidence, target: str) -> Correction:
     ours, theirs = pairing.records[0].name, pairing.other.name_in(target)
-    doubts = [
+    concerns = [
         f"{theirs} includes these house numbers, so confirm the street name before you add any records."
     ]
     if pairing.is_drawn_elsewhere:
-        doubts.append(pairing.doubt)
+        concerns.append(pairing.concern)
     elif pairing.both_in_use:
-        doubts.append(
+        concerns.append(
             f"{listed_datasets(pairing.ours, capital=True)} have both names, which suggests two different "
             "streets."
         )
-    correction = explanation(f"Decide whether {ours} is the same street as {theirs}", *doubts)
+    correction = explanation(f"Decide whether {ours} is the same street as {theirs}", *concerns)
     correction.reasons, correction.values = (pairing.like.reason,), {"street": theirs}
     return correction
 
@@ -206,8 +210,8 @@ def namesake_choices(street: StreetRecords, record: Span, target: str) -> list[C
             name = other.name_for(record.dataset)
             records = [each for each in street.at(record.dataset, record) if each.zone == record.zone]
             revisions = [changed(each, each.renamed(key, name)) for each in records]
-            doubt = (
+            concern = (
                 f"{name} has this house number in the same community and ESN, but it is a separate street."
             )
-            found.append(Correction(RENAME, revisions, (), (doubt,), (street.key, key)))
+            found.append(Correction(RENAME, revisions, (), (concern,), (street.key, key)))
     return found

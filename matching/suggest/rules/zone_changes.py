@@ -8,7 +8,7 @@ from matching.core.spans import Span, Zone, joined
 from matching.suggest.corrections.correction import Revision, changed
 from matching.suggest.evidence.street_records import StreetRecords, Streets
 
-A_BLOCK = 100  # a row may run this many numbers past the map and still be the same stretch of road
+A_BLOCK = 100  # a row may run this many numbers past the centerlines and still be the same stretch of road
 
 
 def rezone(
@@ -76,7 +76,7 @@ def _runs(row: Span, known: list[Span], lane: int) -> Iterator[Span]:
         yield from row._replace(lanes=row.lanes & lane).without(())
     for run in runs:
         lower, upper = run[0].lower, max(part.upper for part in run)
-        # The numbers beyond the map stay in the MSAG, with the piece that they are next to.
+        # The numbers beyond the centerlines stay in the MSAG, with the piece that they are next to.
         first, last = row.ends(lane)
         yield run[0]._replace(
             lower=first if run is runs[0] else lower, upper=last if run is runs[-1] else upper

@@ -46,7 +46,7 @@ def may_be_misnumbered(street: StreetRecords, phone: Span) -> bool:
 def by_polygons(
     streets: Streets, part: str, reading: PolygonZone, claims: set[str], subject: str
 ) -> ZoneVerdict:
-    """`claims` are the values that the datasets give."""
+    """Decides by the zone polygons among `claims`, the values that the datasets have."""
     zones = " and ".join(zone_words(streets, part, value) for value in sorted(reading.firm or reading.near))
     possible = claims & reading.near
     if not possible or (reading.firm and not reading.firm <= claims):

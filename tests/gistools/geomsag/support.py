@@ -1,4 +1,4 @@
-"""Making an MSAG from a few roads, and a naive reading of what ranges hold."""
+"""Making an MSAG from a few roads, and a naive reading of what ranges include."""
 
 import matching
 from gistools.geomsag.build import make_geomsag
@@ -25,7 +25,7 @@ def numbers(low, high, parity):
 
 
 def held_by_rows(rows):
-    """Every street, community, ESN and number, once for each row that holds it."""
+    """Every street, community, ESN and number, once for each row that includes it."""
     return [
         (matching.street_key(street), row["community"].upper(), int(row["esn"]), number)
         for street, row in zip(street_names(rows), rows.to_dict("records"), strict=True)

@@ -1,4 +1,4 @@
-"""The deletes and inserts for a provider, and the numbers that they would strand."""
+"""The deletes and inserts for a provider, and the telephone numbers that would no longer be in the MSAG."""
 
 import pytest
 
@@ -35,7 +35,9 @@ def test_only_what_is_lacking_is_inserted_in_the_providers_spelling():
 def test_a_row_with_one_number_too_many_is_deleted_before_its_successor_is_inserted():
     result = made(MAIN, msag("MAIN ST", 1, 100)).changes
     assert said(result.rows, "action") == ["delete MAIN ST 1-100 B ADA 1", "insert MAIN ST 1-99 B ADA 1"]
-    assert result.rows["reason"][0] == "The map holds only 99 of its 100 numbers in this zone."
+    assert result.rows["reason"][0] == (
+        "The centerlines include only 99 of this row's 100 house numbers in this community and ESN."
+    )
     assert result.rows["row"].tolist() == ["2", ""]
 
 
@@ -48,33 +50,33 @@ def test_excluded_and_unreadable_rows_are_listed_and_never_deleted():
     ]
     result = made(MAIN, *theirs, excluded_communities=("Roff",))
     (notice,) = result.notices
-    assert result.changes.rows.empty and "The whole MSAG lacks 3 of the provider's rows" in notice
+    assert result.changes.rows.empty and "leaves out 3 rows of the provider's MSAG" in notice
     assert result.skipped["reason"].tolist() == [
         "Placeholder street.",
-        "Neighbour's community.",
+        "Neighbor's community.",
         "There is no range of house numbers.",
     ]
 
 
-def test_a_row_that_is_marked_deleted_holds_nothing():
+def test_a_row_that_is_marked_deleted_includes_nothing():
     theirs = msag("MAIN ST", 1, 99, function_code="D")
     assert changes(MAIN, theirs) == ["insert MAIN ST 1-99 B ADA 1"]
     assert not made(MAIN, theirs).notices
 
 
 def test_two_esns_for_one_address_get_a_notice_and_two_towns_do_not():
-    assert "Mend the conflicts" in made(MAIN, road("MAIN ST", (51, 149), esn=2)).notices[0]
+    assert made(MAIN, road("MAIN ST", (51, 149), esn=2)).notices[0].code == "esn_conflicts"
     assert not made(MAIN, road("MAIN ST", (51, 149), community="ROFF", esn=2)).notices
 
 
 def test_emptying_a_whole_community_gets_a_notice():
-    assert "no number in ROFF" in made(MAIN, msag("OAK ST", 1, 9, community="ROFF")).notices[0]
+    assert "no house numbers in ROFF" in made(MAIN, msag("OAK ST", 1, 9, community="ROFF")).notices[0]
 
 
 def test_a_delete_says_when_a_faulty_side_may_be_its_cause():
     result = made(MAIN, road("OAK ST", (1, 9), esn=""), msag("OAK ST", 1, 9, "O"), msag("ELM ST", 1, 9))
     assert "could not be used" in result.changes.rows["reason"].iloc[-1]
-    assert "Of the deletes, 1 may be due only to a side with a fault" in result.notices[0]
+    assert "1 MSAG row may be listed for deletion only because a centerline side" in result.notices[0]
 
 
 def test_a_new_street_goes_into_the_columns_that_the_provider_has():
@@ -93,12 +95,12 @@ def test_a_provider_with_no_esn_is_compared_by_community():
     assert changes(road("MAIN ST", (1, 99), (2, 98), esn_r=2), msag("MAIN ST", 1, 99, esn="")) == []
 
 
-def test_a_map_with_no_esn_cannot_replace_rows_that_have_one():
+def test_a_gis_with_no_esn_cannot_replace_rows_that_have_one():
     with pytest.raises(CannotMake, match="have no ESN"):
         made(road("MAIN ST", (1, 99), esn=""), msag("MAIN ST", 1, 99))
 
 
-def test_stranded_numbers_are_those_held_before_and_not_after_whatever_their_class():
+def test_dropped_numbers_are_those_in_the_msag_before_and_not_after_whatever_their_class():
     theirs = msag("MAIN ST", 1, 199), msag("MAIN ST", 1, 99, esn=2), msag("TOWER RD", 1, 1)
     numbers = [
         tn("50 MAIN ST"),
@@ -107,15 +109,15 @@ def test_stranded_numbers_are_those_held_before_and_not_after_whatever_their_cla
         tn("500 MAIN ST"),
         tn("1 TOWER RD", class_of_service="WPH1"),
     ]
-    stranded = made(MAIN, *theirs, *numbers).stranded
-    assert stranded[["row", "msag_row", "outcome"]].to_numpy().tolist() == [
+    dropped = made(MAIN, *theirs, *numbers).dropped
+    assert dropped[["row", "msag_row", "outcome"]].to_numpy().tolist() == [
         [3, 2, "range"],
         [4, 3, "zone"],
         [6, 4, "street"],
     ]
-    assert "a new row" in stranded["reason"][0]
+    assert "a new row" in dropped["reason"][0]
 
 
-def test_with_no_provider_every_number_in_scope_that_is_not_held_is_stranded():
+def test_with_no_provider_every_number_in_scope_that_is_in_no_row_is_dropped():
     numbers = tn("50 MAIN ST"), tn("500 MAIN ST"), tn("1 TOWER RD", class_of_service="WPH1")
-    assert made(MAIN, *numbers).stranded["row"].tolist() == [3]
+    assert made(MAIN, *numbers).dropped["row"].tolist() == [3]

@@ -142,7 +142,7 @@ def test_a_prefix_never_turns_a_nena_number_into_another(prefix, low, misfits):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "cure"),
+    ("arguments", "fix"),
     [
         (["roads.csv", "--msag", "roads.csv", "--out", "new.csv"], "Give it as GIS, the first argument."),
         (["roads.csv", "--ali", DEMO / "gis.gdb.zip", "--out", "new.csv"], "give it as GIS, the first"),
@@ -151,6 +151,6 @@ def test_a_prefix_never_turns_a_nena_number_into_another(prefix, low, misfits):
         (["roads.csv", "--out", "ali.csv/new.csv"], "Give --out another place."),
     ],
 )
-def test_a_cure_names_only_what_this_command_takes(capsys, arguments, cure):
+def test_a_fix_names_only_what_this_command_takes(capsys, arguments, fix):
     assert geomsag(*arguments) == 2
-    assert cure in " ".join(capsys.readouterr().err.split())
+    assert fix in " ".join(capsys.readouterr().err.split())

@@ -78,7 +78,7 @@ def test_the_changes_turn_the_providers_msag_into_the_maps(records, theirs, tele
     assert all(set(held_by_rows(given.msag.loc[[at]])) - held for at in given.msag.index[deleted])
 
     lost = set(held_by_rows(given.msag)) - held
-    assert result.stranded["row"].tolist() == [
+    assert result.dropped["row"].tolist() == [
         at
         for at, (_, row) in enumerate(telephones, 2)
         if (matching.street_key(row["street"]), row["community"].upper(), int(row["esn"]), int(row["number"]))

@@ -39,7 +39,7 @@ def test_a_range_may_start_at_0_but_0_alone_is_no_range():
     ]
 
 
-def test_the_ends_are_numbers_that_the_side_holds():
+def test_the_ends_are_numbers_that_the_side_includes():
     assert rows(road("MAIN ST", (100, 200), parity_l="O")) == ["MAIN ST 101-199 O ADA 1"]
 
 
@@ -90,14 +90,14 @@ def test_a_side_that_is_not_valid_gives_only_the_numbers_of_its_points():
         ({"esn_l": ""}, "There is no ESN.", True),
         ({"community_l": ""}, "There is no MSAG community.", True),
         ({"to_l": "?"}, "The range “1” to “?” cannot be read.", True),
-        ({"parity_l": "X"}, "The parity “X” is not O, E or B.", True),
+        ({"parity_l": "X"}, "The odd/even value “X” is not O, E or B.", True),
         ({"submit": "N"}, "SUBMIT is N.", False),
         ({"expire": "2026-05-31"}, "Expired.", False),
         ({"effective": "2026-06-02"}, "Not yet effective.", False),
-        ({"esn_l": 7}, "Neighbour's ESN 7.", False),
+        ({"esn_l": 7}, "Neighbor's ESN 7.", False),
         (
             {"valid_l": "N"},
-            "The side is marked not valid, and no address point confirms a number of it.",
+            "The side is marked not valid, and no address point confirms any of its house numbers.",
             False,
         ),
     ],
@@ -109,13 +109,13 @@ def test_a_side_with_numbers_that_gives_no_row_is_listed(fields, reason, is_faul
     assert result.faulty == is_fault
 
 
-def test_a_map_with_no_esn_at_all_gives_rows_and_a_notice():
+def test_a_gis_with_no_esn_at_all_gives_rows_and_a_notice():
     result = made(road("OAK ST", (1, 9), esn=""))
     assert said(result.rows) == ["OAK ST 1-9 O ADA"]
     assert "have no ESN" in result.notices[0]
 
 
-def test_a_map_that_holds_nothing_is_refused_with_the_reason():
+def test_a_gis_with_no_numbers_is_refused_with_the_reason():
     with pytest.raises(CannotMake, match="SUBMIT is N"):
         made(road("OAK ST", (1, 9), submit="N"))
 
