@@ -40,7 +40,7 @@ def test_repeated_numbers_and_unknown_classes_are_noticed():
     twice = [tn("1 MAIN ST", tn="5550001111", class_of_service="Q")] * 2
     notices = " ".join(report(MAIN, *twice).notices)
     assert "1 ALI row has the same telephone number" in notices
-    assert "Q (2)" in notices
+    assert "Q (2 records)" in notices
 
 
 def test_faults_that_could_sway_a_rate_unseen_are_noticed():

@@ -145,11 +145,8 @@ def reason(failure: Failure, context: ComparisonContext) -> str:
         case "parity":
             return f"{number} {street} is {parity}, but the range there is {range_of(near)}."
         case "range":
-            nearest = (
-                f" The nearest range{f' with {parity} numbers' * has_its_parity(failure)} is {range_of(near)}."
-                if has_numbers(failure)
-                else ""
-            )
+            kind = f"range with {parity} numbers" if has_its_parity(failure) else "range"
+            nearest = f" The nearest {kind} is {range_of(near)}." if has_numbers(failure) else ""
             return f"No range on {street}{context.in_zone(failure)} includes {number}.{nearest}"
         case "number":
             nearest = (
