@@ -1,4 +1,4 @@
-"""Put failures on the map, as near as the GIS can say."""
+"""Finds a map location for each failure, as precisely as the GIS allows."""
 
 import numpy as np
 import pandas as pd
@@ -12,27 +12,27 @@ from matching.core.tables import Tables, has_geometry
 from matching.standardize.numbers import parse_number
 from matching.suggest.evidence.failures import Failures
 
-# In order of trust: the dataset, how to search it, and that in words.
+# The ways to locate a failure, best first: the dataset, the search, and the description that users see.
 WAYS = (
-    ("points", Dataset.holder, "At the address point with its number"),
-    ("centerlines", Dataset.holder, "Where its number falls on the centerline"),
+    ("points", Dataset.holder, "At the address point with the same house number"),
+    ("centerlines", Dataset.holder, "Where the house number falls on the centerline"),
     ("centerlines", Dataset.nearest, "At the end of the nearest range"),
-    ("points", Dataset.nearest, "At the nearest address point of its street"),
-    ("centerlines", Dataset.first, "Somewhere on its street"),
+    ("points", Dataset.nearest, "At the nearest address point on the street"),
+    ("centerlines", Dataset.first, "Somewhere on the street"),
 )
 
 
 def place_failures(
     source: Dataset, failures: Failures, meant: list[str], datasets: dict[str, Dataset], tables: Tables
 ) -> pd.DataFrame:
-    """`geometry` and `placed` for the failing records that have a place.
+    """The `geometry` and `placed` columns for the failing records that can be located.
 
-    `meant` is the key of the street that each distinct failure may stand for, or blank.
+    `meant` has the key of the suggested street for each distinct failure, or a blank.
     """
     own = getattr(tables, source.name)
     if has_geometry(own):
         shapes = shapes_of(own, ints(source.records, "feature")[failures.records])
-        placed = np.full(len(shapes), "The feature itself", dtype=object)
+        placed = np.full(len(shapes), "At the feature's own location", dtype=object)
     else:
         located = _locate(source, failures, meant, datasets, tables)
         shapes, placed = (column[failures.which] for column in located)
@@ -47,7 +47,7 @@ def _locate(
     readable = np.array([not failure.invalid for failure in failures.distinct], bool)
     shapes, placed = np.full(len(readable), None), np.full(len(readable), "", dtype=object)
     as_meant = failures.keys.assign(street_key=spread(meant, np.arange(len(meant))))
-    for keys, note in ((failures.keys, ""), (as_meant, ", taking the suggested street")):
+    for keys, note in ((failures.keys, ""), (as_meant, ", using the suggested street name")):
         named = np.asarray(texts(keys, "street_key") != "")
         # A street of the same name in another town is the last resort.
         for anywhere in (False, True):

@@ -1,4 +1,4 @@
-"""The files of the MSAG from the map, for the command and the service alike."""
+"""Writes the files of the MSAG from the GIS, for both the command and the web service."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -9,7 +9,7 @@ from typing import BinaryIO
 import pandas as pd
 
 from fileio.columns.synonyms import key
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from fileio.readers import Source
 from fileio.reports.wording import counted
 from fileio.writers.csv_file import csv_chunks
@@ -40,20 +40,20 @@ HEADERS = {
 
 
 def file_names(name: str) -> dict[str, str]:
-    """Every file that may be written, where the MSAG's own has this name."""
+    """The name of every file that may be written, given the name of the MSAG file."""
     path = Path(name)
     lists = {part: f"{path.stem}.{part}.csv" for part in ("conflicts", "skipped", "stranded")}
     return {"changes": f"{path.stem}.changes{path.suffix}", **lists, "msag": name}
 
 
 def write_geomsag(path: Path, made: GeoMsag, sources: Sequence[Source], today: date) -> list[str]:
-    """The MSAG and the lists beside it, all or none. Gives their names."""
+    """Write the MSAG and the lists that go with it, either all or none. Returns the file names."""
     names, ending = file_names(path.name), path.suffix.lower()
     files: dict[str, Iterable[bytes]] = {}
     if made.changes:
         headers = next(source.columns for source in sources if source.dataset == "msag")
         files["changes"] = _changes(made.changes, headers, ending, today)
-    lists = {"stranded": made.stranded, "conflicts": made.conflicts, "skipped": made.skipped}
+    lists = {"stranded": made.dropped, "conflicts": made.conflicts, "skipped": made.skipped}
     files |= {part: csv_chunks(table) for part, table in lists.items() if table is not None}
     if ending == ".txt":
         records = list(_nena_records(made.rows.assign(action=INSERT), "", today))
@@ -92,42 +92,47 @@ def _changes(changes: Changes, headers: Mapping[str, str], ending: str, today: d
 
 
 def _nena_records(rows: pd.DataFrame, remark: str, today: date) -> Iterator[str]:
-    """An MSAG with a row missing would refuse that street's numbers, so one misfit stops the file."""
+    """The rows as NENA records. A row that does not fit is an error, since omitting it drops addresses."""
     for values in zip(*(column.tolist() for _, column in rows.items()), strict=True):
         row = {
             name: value if value.isascii() else plain(value)  # accents never tell two streets apart
             for name, value in zip(rows.columns, values, strict=True)
         }
-        record, misfits = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
-        for misfit in misfits:
-            if misfit.is_vital:
-                raise InputError(
-                    f"{misfit.field} “{misfit.value}”, of {row['street']} {row['low']} to {row['high']}, "
-                    f"does not fit NENA 2.1, where {misfit.rule}. Correct it, or write csv or xlsx."
+        record, problems = nena_record("msag", FUNCTIONS[row["action"]], row, remark, today)
+        for problem in problems:
+            if problem.is_vital:
+                raise CannotWrite(
+                    f"{problem.field} “{problem.value}” in the row for {row['street']} {row['low']} to "
+                    f"{row['high']} does not fit the NENA 2.1 format, where {problem.rule}. Correct the "
+                    "value, or write a .csv or .xlsx file instead."
                 )
         yield record
 
 
 def figures(made: GeoMsag) -> list[str]:
-    """What was made, in sentences."""
+    """A summary of the result, as sentences."""
     two_esns = int((made.conflicts["conflict"] == TWO_ESNS).sum())
-    of_map = int((made.skipped["dataset"] == "centerlines").sum())
+    of_gis = int((made.skipped["dataset"] == "centerlines").sum())
     lines = [
-        f"MSAG: {counted(len(made.rows), 'row')} from {counted(made.sides, 'side')}.",
-        f"Conflicts: {counted(two_esns, 'range')} with two ESNs in one community, "
-        f"{len(made.conflicts) - two_esns:,} in two communities.",
-        f"Skipped: {counted(made.faulty, 'side')} with a fault, {of_map - made.faulty:,} out of scope.",
+        f"The MSAG from the GIS has {counted(len(made.rows), 'row')}, made from "
+        f"{counted(made.sides, 'centerline side')}.",
+        f"Conflicts: {counted(two_esns, 'range has', 'ranges have')} two ESNs in one community, and "
+        f"{counted(len(made.conflicts) - two_esns, 'range is', 'ranges are')} in two communities.",
+        f"Skipped: {counted(made.faulty, 'centerline side has', 'centerline sides have')} an error, and "
+        f"{counted(of_gis - made.faulty, 'side is', 'sides are')} excluded.",
     ]
     if changes := made.changes:
         asked = " and ".join(counted(changes.count(action), action) for action in (DELETE, INSERT))
         lines.append(
-            f"Changes: {asked}. "
-            f"Left alone: {counted(changes.kept, 'row')} that the map bears out, "
-            f"{len(changes.skipped):,} excluded or unreadable."
+            f"Changes to the provider's MSAG: {asked}. Unchanged: "
+            f"{counted(changes.kept, 'row agrees', 'rows agree')} with the centerlines, and "
+            f"{counted(len(changes.skipped), 'row is', 'rows are')} excluded or unreadable."
         )
-    if made.stranded is not None:
-        which = "that the MSAG holds today and would no longer" if changes else "that this MSAG does not hold"
-        lines.append(f"Stranded: {counted(len(made.stranded), 'telephone number')} {which}.")
+    if made.dropped is not None:
+        which = (
+            "no longer be in the MSAG after these changes" if changes else ("not be in the MSAG from the GIS")
+        )
+        lines.append(f"{counted(len(made.dropped), 'telephone number')} would {which}.")
     return lines
 
 
@@ -141,6 +146,7 @@ def column_notices(sources: Sequence[Source]) -> list[Notice]:
     ]
     said = Notice(
         "fields_unused",
-        f"{' and '.join(flags)} had no effect: a side gives a row whenever the comparisons count it.",
+        f"{' and '.join(flags)} had no effect. The MSAG from the GIS uses every centerline side that the "
+        "comparisons count.",
     )
     return [said] if flags else []

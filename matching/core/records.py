@@ -49,7 +49,7 @@ KEY_COLUMNS = ("street_key", "name_key", "community_key", "esn_key", "street_tex
 NAME_PART = StreetKey._fields.index("name")
 NO_STREET = "There is no street name."
 
-# What a number or range says: prefix, suffix, lower end, upper end, lanes, and why it is unreadable.
+# A parsed number or range: prefix, suffix, lower end, upper end, lanes, and why it cannot be read.
 Numbers = tuple[str, str, int, int, int, str]
 
 
@@ -67,7 +67,7 @@ def flatten(dataset: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def street_names(table: pd.DataFrame) -> Texts:
-    """A feature goes by its legacy parts, else by its NG9-1-1 parts, else by its full name."""
+    """Each record's street name, from its legacy fields, or else its NG9-1-1 fields or its full name."""
     legacy = _joined(table, LEGACY_PARTS, "street")
     if filled(legacy).all():
         return legacy
@@ -192,9 +192,13 @@ def _read_range(prefix: str, low_text: str, high_text: str, parity: str, *, is_s
     from_ends = (ODD if lower % 2 else EVEN) if is_side and lower % 2 == upper % 2 else BOTH
     lanes = PARITIES.get(parity.upper()) if parity else from_ends
     if lanes is None:
-        return low.prefix, "", lower, upper, NEITHER, f"The parity “{parity}” is not O, E or B."
+        return low.prefix, "", lower, upper, NEITHER, f"The odd/even value “{parity}” is not O, E or B."
     empty = not any(
         lanes & (ODD if number % 2 else EVEN) for number in (max(lower, 1), min(max(lower, 1) + 1, upper))
     )
-    why = f"The range {lower}–{upper} has no number of parity {parity}." if empty and not is_side else ""
+    why = (
+        f"The range {lower}–{upper} has no numbers that fit its odd/even value, {parity}."
+        if empty and not is_side
+        else ""
+    )
     return low.prefix, "", lower, upper, lanes, why

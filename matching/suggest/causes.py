@@ -18,7 +18,7 @@ DOMINANT = 0.8  # of an unknown ESN's records must lead to one ESN before it cou
 
 
 class CauseKey(NamedTuple):
-    """What a cause is about. A whole community or ESN has no street, and names its counterpart."""
+    """Identifies a cause. A cause for a whole community or ESN has a `counterpart` and no street."""
 
     outcome: str
     street_key: str
@@ -48,7 +48,7 @@ def _cause_key(failure: Failure, context: ComparisonContext, renumbered: dict[st
 
 
 def _renumbered_esns(failures: list[Failure]) -> dict[str, str]:
-    """ESNs that the target lacks altogether and, over several streets, calls by one other number."""
+    """Maps each ESN that the target never uses to the ESN that the target has on the same streets."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     streets: dict[str, set[str]] = defaultdict(set)
     for failure in failures:
@@ -99,12 +99,14 @@ def _whole_zone_title(key: CauseKey, failure: Failure, context: ComparisonContex
     assert failure.near is not None
     target = the(context.comparison.target)
     if key.counterpart.startswith("ESN"):
-        return f"ESN {failure.esn_key or '(blank)'} is ESN {failure.near.esn_key or '(blank)'} in {target}"
-    return f"Community {failure.community or '(blank)'} is {failure.near.community or '(blank)'} in {target}"
+        ours, theirs = failure.esn_key or "(blank)", failure.near.esn_key or "(blank)"
+        return f"ESN {ours} in {the(context.comparison.source)} is ESN {theirs} in {target}"
+    ours, theirs = failure.community or "(blank)", failure.near.community or "(blank)"
+    return f"Community {ours} is called {theirs} in {target}"
 
 
 def count_telephones(source: Dataset, cause_of: Ints, causes: int, ali: Dataset | None) -> list[int]:
-    """For each cause, the ALI records at an address that one of its records holds."""
+    """For each cause, the ALI records at an address that one of its records includes."""
     if source.name == "ali":
         return np.bincount(cause_of[cause_of >= 0], minlength=causes).tolist()  # type: ignore[no-any-return]
     if ali is None or not causes:

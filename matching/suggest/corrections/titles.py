@@ -1,7 +1,8 @@
-"""A correction in one sentence, written from its real edits."""
+"""Writes the one-sentence title of a correction from the changes that it makes."""
 
 from collections.abc import Callable, Iterable
 
+from matching.core.messages import counted
 from matching.core.ranges import BOTH
 from matching.core.spans import NEW, Span, joined
 from matching.standardize.numbers import HouseNumber
@@ -41,11 +42,13 @@ def side_of(side: Span) -> str:
 
 
 def record_of(record: Span) -> str:
+    if record.dataset == "centerlines" and record.is_empty:
+        return f"a centerline side on {record.name} that has no range today"
     if record.dataset == "centerlines":
-        return f"{record.name} {numbers_of(record)} in the centerlines"
+        return f"the centerline range {record.name} {numbers_of(record)}"
     if record.dataset == "msag":
         return f"the MSAG row {record.name} {numbers_of(record)}"
-    return f"the {'telephone' if record.dataset == 'ali' else 'address point'} at {address_of(record)}"
+    return f"the {'telephone number' if record.dataset == 'ali' else 'address point'} at {address_of(record)}"
 
 
 def title_of(streets: Streets, correction: Correction) -> str:
@@ -54,14 +57,10 @@ def title_of(streets: Streets, correction: Correction) -> str:
     return correction.text
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _some(texts: Iterable[str], noun: str) -> str:
     found = list(dict.fromkeys(texts))
     return and_list(
-        found if len(found) <= SOME else [*found[: SOME - 1], _count(len(found) - SOME + 1, f"more {noun}")]
+        found if len(found) <= SOME else [*found[: SOME - 1], counted(len(found) - SOME + 1, f"more {noun}")]
     )
 
 
@@ -91,11 +90,11 @@ def address_rezoned(streets: Streets, before: Span, after: Span) -> str:
 
 def _rename(streets: Streets, revisions: list[Revision]) -> str:
     renamed = [revision for revision in revisions if revision.after]
-    repeats = _count(len(revisions) - len(renamed), "MSAG row")
+    repeats = counted(len(revisions) - len(renamed), "MSAG row")
     first = (renamed or revisions)[0]
     assert first.before is not None
     if not renamed:
-        return f"Delete {repeats} of {first.before.name}, which the MSAG has under another spelling too"
+        return f"Delete {repeats} for {first.before.name}, which the MSAG also has under another spelling"
     changes = [
         f"{first.before.name} to {first.after[0].name}",
         *dict.fromkeys(_zone_changes(streets, renamed)),
@@ -105,27 +104,27 @@ def _rename(streets: Streets, revisions: list[Revision]) -> str:
     named = sum(span.in_community(first.before) for name in datasets for span in street.of(name))
     if len(revisions) < named:
         text += f", for {len(revisions):,} of the {named:,} records with that name"
-    return text + f", and delete {repeats} that would then repeat another" * (len(renamed) < len(revisions))
+    return text + f", and delete {repeats} that would be duplicated" * (len(renamed) < len(revisions))
 
 
 def _rezone(streets: Streets, revisions: list[Revision]) -> str:
     records = [before for before, _ in revisions if before]
     names = {record.street: record.name for record in records}
-    where = f"on {records[0].name}" if len(names) == 1 else f"on {_count(len(names), 'street')}"
+    where = f"on {records[0].name}" if len(names) == 1 else f"on {counted(len(names), 'street')}"
     if not any(record.is_range for record in records) and len({(r.street, r.lower) for r in records}) == 1:
         where = f"at {address_of(records[0])}"
     splits = sum(len(after) > 1 for _, after in revisions)
-    changes = _some(_zone_changes(streets, revisions), "zone")
+    changes = _some(_zone_changes(streets, revisions), "value")
     text = f"Change {changes} {where} in {listed_datasets(datasets_of(revisions))}"
-    return text + f", splitting {_count(splits, 'MSAG row')}" * bool(splits)
+    return text + f", splitting {counted(splits, 'MSAG row')}" * bool(splits)
 
 
-def _in_msag(revisions: list[Revision]) -> list[str]:
+def _in_msag(revisions: list[Revision]) -> str:
     """What is done to the MSAG to keep it in step with the centerlines."""
     rows = [revision for revision in revisions if revision.dataset == "msag"]
     new = sum(before is None for before, _ in rows)
     counts = (("extend", len(rows) - new), ("add", new))
-    return [f"{verb} {_count(count, 'MSAG row')}" for verb, count in counts if count]
+    return " and ".join(f"{verb} {counted(count, 'MSAG row')}" for verb, count in counts if count)
 
 
 def _side_change(old: Span, new: Span) -> str:
@@ -146,12 +145,14 @@ def _extend(_: Streets, revisions: list[Revision]) -> str:
         texts = list(map(numbers_of, new))
         numbers = and_list(texts if len(texts) <= SOME else [*texts[: SOME - 1], "other numbers"])
         text = f"On {sides[0][0].name}, extend {len(sides):,} centerline ranges to include {numbers}"
-    return text + "".join(f", and {words}" for words in _in_msag(revisions))
+    return ", and ".join(filter(None, (text, _in_msag(revisions))))
 
 
 def _swap(_: Streets, revisions: list[Revision]) -> str:
     sides = [before for before, _ in revisions if before]
-    zones = ", with their zones" * any(before and before.zone != after[0].zone for before, after in revisions)
+    zones = ", along with their communities and ESNs" * any(
+        before and before.zone != after[0].zone for before, after in revisions
+    )
     segments = _some(map(segment_of, sides), "segment")
     return f"On {sides[0].name}, swap the left and right ranges of {segments}{zones}"
 
@@ -166,10 +167,10 @@ def _add_ranges(_: Streets, revisions: list[Revision]) -> str:
     roads = [after[0] for _, after in revisions if after[0].dataset == "centerlines"]
     if roads:
         text = f"Draw {roads[0].name} {_some(map(numbers_of, roads), 'range')} in the centerlines"
-        return text + "".join(f", and {words}" for words in _in_msag(revisions))
+        return ", and ".join(filter(None, (text, _in_msag(revisions))))
     new = joined(part for before, (row,) in revisions for part in row.without([before] if before else ()))
     extended = sum(before is not None for before, _ in revisions)
-    how = f": {' and '.join(_in_msag(revisions))}" * bool(extended)
+    how = f" ({_in_msag(revisions)})" * bool(extended)
     return f"Add {new[0].name} {_some(map(numbers_of, new), 'range')} to the MSAG{how}"
 
 
@@ -186,7 +187,7 @@ def _add_points(_: Streets, revisions: list[Revision]) -> str:
 
 def _move(_: Streets, revisions: list[Revision]) -> str:
     points = "address point" + "s" * (len(revisions) > 1)
-    return f"Move the {points} for {_addresses(revisions)} to where the ranges have them"
+    return f"Move the {points} for {_addresses(revisions)} to match the centerline ranges"
 
 
 def _renumber(_: Streets, revisions: list[Revision]) -> str:
