@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
-MOVED = (
+MOVED = (  # written into SQL, so it must have no apostrophe
     "This site has moved to PostgreSQL, and its SQLite file can no longer be changed. "
     "Set DATABASE_URL for every msagsync process, and start them again."
 )
@@ -59,7 +59,13 @@ SYSTEM_PROBLEMS = (
         "The database was busy with other work for too long, and nothing was changed. Try again.",
         lambda error: getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"),
     ),
-    SystemProblem(503, "This site has moved", MOVED, lambda error: str(error) == MOVED),
+    SystemProblem(
+        503,
+        "This site has moved",
+        MOVED,
+        # The store's only triggers are those that lock it after a move.
+        lambda error: getattr(error, "sqlite_errorname", "") == "SQLITE_CONSTRAINT_TRIGGER",
+    ),
 )
 
 
