@@ -1,4 +1,4 @@
-"""Undo what spreadsheets and exports do to values. Each rule takes and returns a text array."""
+"""Repairs for values that spreadsheets and exports have altered. Each takes and returns a text array."""
 
 import datetime
 import re
@@ -13,10 +13,10 @@ from matching.standardize.dates import DAY_FIRST, date_forms, read_date
 
 _MONTH = "JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC"
 _MONTHS = {name: number for number, name in enumerate(_MONTH.split("|"), 1)}
-# A date as Excel shows one. With no year it needs a month's name, so 1/2 and 12-14 are not dates.
+# A date as Excel shows it. With no year it needs a month's name, so 1/2 and 12-14 are not dates.
 _DAY = rf"\d{{4}}-\d\d-\d\d|\d\d?/\d\d?/\d{{2,4}}|\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d+"
 EXCEL_DATE = rf"(?i)^({_DAY})([ T][\d:]+( ?[AP]M)?)?$"
-POINTED = r"^[1-9]\d{0,2}\.\d{3}$"  # 1.200 is twelve hundred abroad, and here a decimal
+POINTED = r"^[1-9]\d{0,2}\.\d{3}$"  # 1.200 is twelve hundred in Europe, but a decimal in the US
 SCIENTIFIC = r"(?i)^\d([.,]\d+)?E\+\d+$"
 NULL = r"(?i)^(NULL|<Null>|#?N/A|NaN|\\N)$"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -24,7 +24,7 @@ _SPACES = " \t\r\n\xa0\u200b\u2009\u202f\ufeff"
 
 
 def _each(values: pa.Array, pattern: str, repair: Callable[[str], str]) -> pa.Array:
-    """Repair in Python only the few values that match."""
+    """Run `repair` only on the values that match the pattern, because Python is slow."""
     mask = pc.match_substring_regex(values, pattern)
     if not pc.any(mask).as_py():
         return values
@@ -37,7 +37,7 @@ def trimmed(values: pa.Array) -> pa.Array:
 
 
 def tidy(values: pa.Array) -> pa.Array:
-    """Trim, keep to one line, and unwrap ="007" and '007, which keep Excel from dropping zeros."""
+    """Trim each value to one line, and unwrap ="007" and '007, which stop Excel from dropping zeros."""
 
     def repair(value: str) -> str:
         value = unicodedata.normalize("NFC", value).translate(_FULL_WIDTH)
@@ -56,7 +56,7 @@ def without_nulls(values: pa.Array) -> pa.Array:
 
 
 def whole_numbers(values: pa.Array) -> pa.Array:
-    """13.0 is 13, 1,200 is 1200, and 5.552001234E+09 is a number only while it has all its digits."""
+    """Turn 13.0 into 13, 1,200 into 1200, and 5.552001234E+09 into digits if none were lost."""
 
     def expand(value: str) -> str:
         number = Decimal(value.replace(",", "."))
@@ -71,7 +71,7 @@ def whole_numbers(values: pa.Array) -> pa.Array:
 
 
 def fractions(values: pa.Array) -> pa.Array:
-    """Excel reads the suffix 1/2 as 2 January, or abroad as 1 February."""
+    """Restore a suffix such as 1/2, which Excel reads as January 2 or February 1."""
 
     def repair(value: str) -> str:
         words = re.findall(r"[A-Z]{3}|\d+", value.upper())
@@ -83,7 +83,7 @@ def fractions(values: pa.Array) -> pa.Array:
 
 
 def iso_dates(values: pa.Array) -> pa.Array:
-    """The month comes before the day, unless some value of the column shows otherwise."""
+    """Rewrite dates as ISO dates. The month is read first, unless a value shows that the day is."""
     forms = date_forms(day_first=pc.any(pc.match_substring_regex(values, DAY_FIRST)).as_py())
 
     def repair(value: str) -> str:
@@ -94,7 +94,7 @@ def iso_dates(values: pa.Array) -> pa.Array:
 
 
 def telephone_numbers(given: pa.Array, npa: pa.Array | None = None) -> pa.Array:
-    """Ten digits where the value has them, else the value as given."""
+    """Reduce each telephone number to its ten digits. A value without ten digits is left as it is."""
     plain = pc.and_(pc.ascii_is_decimal(given), pc.equal(pc.binary_length(given), 10))
     if pc.all(plain).as_py():
         return given

@@ -6,7 +6,7 @@ from matching.core.messages import Notice
 class InputError(Exception):
     """Input that cannot be used. The message names the file, the place and the fix.
 
-    Give the fix apart from the problem where it differs on the upload page: see `Notice`.
+    Pass the fix separately from the problem when the upload page needs a different one: see `Notice`.
     """
 
     code = "invalid_input"
@@ -23,19 +23,19 @@ class UnreadableFile(InputError):
 
 
 class WrongDataset(InputError):
-    """A file was given as one dataset, and is plainly another."""
+    """A file was supplied as one dataset, but is clearly another."""
 
     code = "wrong_dataset"
 
     def __init__(self, problem: str, dataset: str, otherwise: str = "", page_otherwise: str = "") -> None:
         self.dataset, self.otherwise = dataset, otherwise
-        slot = dataset.upper() if dataset in ("gis", "msag", "ali") else dataset
-        fix, page_fix = f"Give it with --{dataset}. {otherwise}", f"Give it as the {slot}. {page_otherwise}"
+        slot = {"centerlines": "centerlines", "points": "address points"}.get(dataset, dataset.upper())
+        fix, page_fix = f"Pass it with --{dataset}. {otherwise}", f"Upload it as the {slot}. {page_otherwise}"
         super().__init__(problem, fix.strip(), page_fix.strip())
 
 
 class ChoiceError(InputError):
-    """A file may be sound, but a layer, sheet or header row has to be chosen."""
+    """The file may be valid, but the user must choose a layer, sheet or header row."""
 
     code = "choice_needed"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def wheel_library(package: str, name: str) -> str | None:
-    """A shared library inside a package's wheel; with None, look for the system's."""
+    """The path of a shared library inside a package's wheel, or None if the wheel has none."""
     # Importing the package loads what the library depends on, and tells GDAL where PROJ's data is.
     folder = Path(import_module(package).__path__[0])
     places = (folder.with_name(f"{package}.libs"), folder / ".dylibs")

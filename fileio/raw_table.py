@@ -17,13 +17,15 @@ from matching.core.columns import Ints
 from matching.core.messages import Notice, stored_notices
 
 _SAMPLE = 300
-GLANCE = 200  # characters of a header or value by which it is recognized
+GLANCE = 200  # how many characters of a header or value are used to recognize it
 _NULL = re.compile(NULL)
 
 
 @dataclass(frozen=True)
 class RawTable:
-    """`cells` has a text column for each header that was read, named by its position from 1.
+    """One table of a file, as text.
+
+    `cells` has a text column for each header that was read, named by its position from 1.
 
     It also has `row`, and may have `problem`, `sheet`, `fid` and `geometry`. To store a raw table,
     write `cells` to Parquet and `as_dict()` to JSON.
@@ -37,7 +39,7 @@ class RawTable:
     sha256: str = ""
     dropped: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
-    # Of columns dropped for their values, `zones.marks` by which to tell a town. Never stored.
+    # `zones.marks` of the columns dropped as possible names, to tell if one has communities. Never stored.
     marks: dict[str, list[int]] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -58,7 +60,7 @@ class RawTable:
 
     @property
     def readable(self) -> list[str]:
-        """The headers whose cells are here."""
+        """The headers of the columns that were read and not dropped."""
         names = set(self.cells.column_names)
         return [header for position, header in enumerate(self.headers, 1) if str(position) in names]
 
@@ -71,7 +73,7 @@ class RawTable:
         return self.cells[str(self.headers.index(header) + 1)]
 
     def sample(self, only: Collection[str] | None = None) -> dict[str, list[str]]:
-        """Values from all through each column, with some filled ones even where those are rare."""
+        """Values from throughout each column, including some nonblank values even where they are rare."""
         return {
             header: _sample(self.column(header)) for header in self.readable if only is None or header in only
         }
@@ -123,7 +125,7 @@ def _sample(column: pa.ChunkedArray) -> list[str]:
 
 
 def labels(headers: Sequence[str]) -> tuple[str, ...]:
-    """Headers made distinct: one that is blank or repeated gains its position."""
+    """Unique labels for the headers. A blank or repeated header has its position added."""
     tidy = [one_line(" ".join(header.replace("\0", "").split())[:GLANCE]) for header in headers]
     counts = Counter(tidy)
     return tuple(
@@ -153,3 +155,8 @@ def row_list(rows: Sequence[int]) -> str:
     """Row numbers for a message: "row 4", "rows 4, 9, 12 and 20 more"."""
     more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more}"
+
+
+def rows_were(rows: Sequence[int]) -> str:
+    """The start of a sentence: "Row 4 was", "Rows 4, 9 were"."""
+    return f"{row_list(rows).capitalize()} {'were' if len(rows) > 1 else 'was'}"

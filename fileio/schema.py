@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Domain:
-    """The values that a field may hold: a list of codes, a range of numbers or a pattern."""
+    """The values that a field allows: a list of codes, a range of numbers or a pattern."""
 
     name: str
     values: Mapping[str, str] = field(default_factory=dict)  # each code's description
     span: tuple[float, float] | None = None
     pattern: str = ""
-    tolerated: tuple[str, ...] = ()  # not among its codes, but no fault
+    tolerated: tuple[str, ...] = ()  # values that are not among its codes, but are accepted
     any_case: bool = False
     # As a file stores it: its description, and GDAL's name for the type of its values.
     description: str = field(default="", compare=False)
@@ -25,4 +25,4 @@ class Column:
 
     kind: str = ""
     width: int = 0
-    widest: int = 0  # that the format allows
+    widest: int = 0  # the greatest width that the format allows

@@ -1,6 +1,6 @@
-"""Failures of the machine, which are neither the user's mistake nor a fault in msagsync.
+"""Problems with the machine, which are neither the user's mistake nor a bug in msagsync.
 
-They are told by their marks and not by their classes, so that `msagsync check` loads no database driver.
+They are recognized by error code, not by class, so that `msagsync check` loads no database driver.
 """
 
 import errno
@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
 MOVED = (  # written into SQL, so it must have no apostrophe
-    "This site has moved to PostgreSQL, and its SQLite file can no longer be changed. "
-    "Set DATABASE_URL for every msagsync process, and start them again."
+    "This site has moved to PostgreSQL, and its SQLite file can no longer be changed. Set DATABASE_URL for "
+    "every msagsync process, and restart them."
 )
 
 
 @dataclass(frozen=True)
 class SystemProblem:
-    status: int  # over HTTP
+    status: int  # the HTTP status
     title: str
     message: str
     shows_in: Callable[[BaseException], bool]
@@ -30,10 +30,11 @@ def _is_full(error: BaseException) -> bool:
     )
 
 
-def _is_away(error: BaseException) -> bool:
+def _is_disconnected(error: BaseException) -> bool:
     from_postgres = type(error).__module__.startswith("psycopg")
     is_operational = any(kind.__name__ == "OperationalError" for kind in type(error).__mro__)
-    # No state is a lost connection; 08 is a failed one, and 57P a server that is stopping or starting.
+    # A lost connection has no state. 08 is a failed connection, and 57P a server that is stopping or
+    # starting.
     state = getattr(error, "sqlstate", None) or "08"
     return from_postgres and is_operational and state.startswith(("08", "57P"))
 
@@ -41,22 +42,23 @@ def _is_away(error: BaseException) -> bool:
 FULL_DISK = SystemProblem(
     507,
     "The disk is full",
-    "The disk is full, so this could not be done, and nothing is left half done. "
-    "Make room on the disks that hold msagsync's files and its database, then try again.",
+    "The disk is full, so the action could not be completed. Nothing was left partly done. Free some space "
+    "on the disks that store msagsync's files and database, then try again.",
     _is_full,
 )
 SYSTEM_PROBLEMS = (
     FULL_DISK,
     SystemProblem(
         503,
-        "The database is away",
-        "The connection to the database was lost. What was confirmed before is safe. Try again in a minute.",
-        _is_away,
+        "The database is unavailable",
+        "The connection to the database was lost. Any work that was already confirmed is safe. Try again in "
+        "a minute.",
+        _is_disconnected,
     ),
     SystemProblem(
         503,
         "The database is busy",
-        "The database was busy with other work for too long, and nothing was changed. Try again.",
+        "The database was busy with other work for too long, so nothing was changed. Try again.",
         lambda error: getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"),
     ),
     SystemProblem(
@@ -76,11 +78,11 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 
 def system_problem_in(error: BaseException | None) -> SystemProblem | None:
-    """That behind an error, however it was wrapped on its way up."""
+    """The system problem that caused an error, however the error was wrapped, or None."""
     causes = list(_causes(error))
-    return next((trouble for trouble in SYSTEM_PROBLEMS if any(map(trouble.shows_in, causes))), None)
+    return next((problem for problem in SYSTEM_PROBLEMS if any(map(problem.shows_in, causes))), None)
 
 
 def explain(error: BaseException, otherwise: str) -> str:
-    trouble = system_problem_in(error)
-    return trouble.message if trouble else otherwise
+    problem = system_problem_in(error)
+    return problem.message if problem else otherwise

@@ -1,4 +1,4 @@
-"""Users' text where only one line of sound Unicode will do: in a name, or in the log."""
+"""Making users' text safe where one line of valid Unicode is needed: in a name, or in the log."""
 
 import logging
 import re
@@ -12,7 +12,7 @@ def one_line(text: str) -> str:
 
 
 class LogFormatter(logging.Formatter):
-    """Only an entry's first line starts at the margin, so nothing that it quotes can pass for another."""
+    """Indents every line of an entry but the first, so that quoted text cannot look like another entry."""
 
     def format(self, record: logging.LogRecord) -> str:
         lines = super().format(record).split("\n")

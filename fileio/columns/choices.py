@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fileio.columns.mapping_file import Section, find_column, nearest, split_list
 from fileio.columns.synonyms import GIS_DATASETS, NG911_PART, READABLE, is_standard
-from fileio.errors import InputError
+from fileio.errors import BadMapping
 from matching.core.messages import Notice
 
 Sample = dict[str, list[str]]
@@ -13,22 +13,24 @@ Sample = dict[str, list[str]]
 
 @dataclass(frozen=True)
 class Question:
-    """A column that may be one of some fields, or may be ignored."""
+    """A column that the user must assign to one of these fields, or ignore."""
 
     header: str
     fields: tuple[str, ...]
 
 
 class ColumnChoices:
-    """Starts from what the user has `given`. `open` holds the headers still to be placed."""
+    """The columns assigned so far, starting with those `given` by the user. `open` lists the rest."""
 
     def __init__(self, dataset: str, headers: Sequence[str], sample: Sample, section: Section, place: str):
         def find(wanted: str) -> str:
             if header := find_column(wanted, headers):
                 return header
-            raise InputError(
-                f'{place} has no column "{wanted}", which the mapping names under [{dataset}]. '
-                f"{nearest(wanted, headers)}"
+            choices = nearest(wanted, headers)
+            raise BadMapping(
+                f'{place} has no column "{wanted}".',
+                f"The mapping names that column under [{dataset}]. {choices}",
+                choices,
             )
 
         self.dataset, self.headers, self.sample = dataset, list(headers), sample
@@ -46,14 +48,14 @@ class ColumnChoices:
         self.is_standard = self.is_gis and is_standard(headers)
 
     def named(self, field: str) -> str:
-        """On a GIS layer, plainly headed parts gather as NG9-1-1 parts until the names are settled."""
+        """The key to store a field under. On a GIS layer, name parts use NG9-1-1 keys until reconciled."""
         return NG911_PART.get(field, field) if self.is_gis else field
 
     def is_spoken_for(self, field: str) -> bool:
         return field in self.columns or any(field in question.fields for question in self.questions)
 
     def free(self, fields: Iterable[str]) -> list[str]:
-        """Those of the fields that this dataset has, and that have no column."""
+        """The listed fields that belong to this dataset and have no column yet."""
         return [
             field
             for field in fields
@@ -73,6 +75,6 @@ class ColumnChoices:
             self.open.remove(header)
 
     def drop(self, *fields: str) -> None:
-        """Leave fields out, unless the user gave them."""
+        """Unassign these fields, unless the user assigned them."""
         for field in set(fields) - set(self.given):
             self.columns.pop(field, None)

@@ -1,4 +1,4 @@
-"""The mapping file: what the user says about layers and columns."""
+"""The mapping file, in which the user says which layers and columns to read."""
 
 import codecs
 import difflib
@@ -11,7 +11,7 @@ from typing import Any
 from fileio import limits
 from fileio.columns.synonyms import READABLE, key
 from fileio.encodings import read_bytes, to_utf8
-from fileio.errors import InputError
+from fileio.errors import BadMapping
 from fileio.text import one_line
 
 _OPTIONS = ("ignore", "layer", "sheet", "header_row", "encoding", "crs")
@@ -24,17 +24,17 @@ _COMMENT = re.compile(r"\s+(;|#\s+\S).*")
 
 @dataclass(frozen=True)
 class Section:
-    """What the user says about one dataset. A column is a header, or a position from 1."""
+    """The user's choices for one dataset. A column is named by its header, or by its position from 1."""
 
     columns: dict[str, str] = field(default_factory=dict)
     ignore: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
     layer: str = ""
     sheet: str = ""
-    header_row: int | None = None  # 0 means that there is none
+    header_row: int | None = None  # 0 means that the file has no header
     encoding: str = ""
     crs: str = ""
-    town: str = ""  # what to do with one at the end of a whole address
+    town: str = ""  # what to do with a town at the end of a whole address
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ def read_mapping(path: Path | None) -> Mapping:
         elif dataset and (pair := _PAIR.fullmatch(line)):
             _set(sections.setdefault(dataset, {}), dataset, pair[1], _uncommented(pair[2].strip()), place)
         else:
-            raise InputError(
-                f"{place}: this is not a line of a mapping file. Start with a section such as [ali], "
-                "and follow it with lines such as: street = STREET NAME"
+            raise BadMapping(
+                f"{place}: this line is not valid in a mapping file. Start with a section such as [ali], and "
+                "follow it with lines such as: street = STREET NAME"
             )
     return Mapping({dataset: Section(**options) for dataset, options in sections.items()}, fields)
 
@@ -105,9 +105,9 @@ def _role(heading: str) -> str:
 
 def _set_field(fields: dict[str, str], name: str, value: str, place: str) -> None:
     if not (column := _unquoted(value)):
-        raise InputError(f"{place}: {name} has no value. Write one after the = sign, or delete the line.")
+        raise BadMapping(f"{place}: {name} has no value. Write a value after the = sign, or delete the line.")
     if fields.setdefault(name.lower(), column) != column:
-        raise InputError(f"{place}: {name} is given twice in this section. Delete one of the lines.")
+        raise BadMapping(f"{place}: {name} appears twice in this section. Delete one of the lines.")
 
 
 def _uncommented(value: str) -> str:
@@ -117,7 +117,7 @@ def _uncommented(value: str) -> str:
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choices most like a word, or all of them."""
+    """A sentence that offers the choices closest to a word, or all the choices if none is close."""
     by_key = {key(choice): choice for choice in choices}
     close = difflib.get_close_matches(key(word)[:100], by_key, n=3)
     if close:
@@ -125,11 +125,16 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(by_key.values())}."
 
 
+def choose_lines(dataset: str, lines: str) -> str:
+    """The fix that offers alternative lines for a mapping file."""
+    return f"Put one of these lines in a mapping file, and pass it with --mapping:\n\n[{dataset}]\n{lines}"
+
+
 def _chosen(word: str, choices: Sequence[str], what: str, place: str) -> str:
     for choice in choices:
         if key(choice) == key(word):
             return choice
-    raise InputError(f'{place}: "{word.strip()}" is not {what}. {nearest(word, choices)}')
+    raise BadMapping(f'{place}: "{word.strip()}" is not {what}. {nearest(word, choices)}')
 
 
 def _dataset(name: str, place: str) -> str:
@@ -150,17 +155,17 @@ def _set(options: dict[str, Any], dataset: str, word: str, value: Any, place: st
         return
     text = _unquoted(value)
     if not text:
-        raise InputError(f"{place}: {name} has no value. Write one after the = sign, or delete the line.")
+        raise BadMapping(f"{place}: {name} has no value. Write a value after the = sign, or delete the line.")
     target = options.setdefault("columns", {}) if name in READABLE[dataset] else options
     checked = _checked(name, text, place)
     if target.setdefault(name, checked) != checked:
-        raise InputError(f"{place}: {name} is given twice in [{dataset}]. Delete one of the lines.")
+        raise BadMapping(f"{place}: {name} appears twice in [{dataset}]. Delete one of the lines.")
 
 
 def _checked(name: str, text: str, place: str) -> str | int:
     if name == "header_row":
         if not re.fullmatch(r"[0-9]{1,6}|none", text.lower()):
-            raise InputError(f"{place}: header_row must be a row number, or 0 for a file with no header.")
+            raise BadMapping(f"{place}: the header row must be a row number, or 0 if the file has no header.")
         return int(text) if text.isdigit() else 0
     if name == "town":
         return _chosen(text, TOWN_CHOICES, "a choice for town", place)
@@ -171,12 +176,14 @@ def _checked(name: str, text: str, place: str) -> str | int:
             if codec in ("punycode", "idna"):  # for host names, and slow on anything longer
                 raise LookupError
         except (LookupError, ValueError):
-            raise InputError(f'{place}: "{text}" is not an encoding. Try utf-8, cp1252 or cp850.') from None
+            raise BadMapping(
+                f'{place}: "{text}" is not a known encoding. Try utf-8, cp1252 or cp850.'
+            ) from None
     return text
 
 
 def find_column(wanted: str, headers: Sequence[str]) -> str | None:
-    """The header that the user means: as written, else loosely, else by position."""
+    """The header that the user means: an exact match, a position, or a match apart from case and spacing."""
     if wanted in headers:
         return wanted
     if position := re.fullmatch(r"(?:.*\bcolumn )?([0-9]{1,5})\)?", wanted, re.IGNORECASE):
@@ -187,7 +194,7 @@ def find_column(wanted: str, headers: Sequence[str]) -> str | None:
 
 
 def split_list(listed: Sequence[str], headers: Sequence[str]) -> list[str]:
-    """A list's entries, where one pair of quotes around several headers has been undone."""
+    """A list's entries. Several headers that were written inside one pair of quotes are split apart."""
     return [
         part.strip()
         for entry in listed

@@ -1,4 +1,4 @@
-"""Turn a recognition that is not settled into the one message for the user."""
+"""Turn missing and ambiguous columns into one error message for the user."""
 
 from fileio.columns.mapping_file import Section
 from fileio.columns.recognize import Recognition, has_required, plain_columns
@@ -12,7 +12,7 @@ TITLES = {
     "ali": "an ALI",
     "points": "address points",
     "road_aliases": "road name aliases",
-    "zones": "ESN zones",
+    "zones": "ESN polygons",
 }
 
 
@@ -23,36 +23,36 @@ def is_ali(headers: tuple[str, ...]) -> bool:
 
 
 def _other_dataset(raw: RawTable, found: Recognition, section: Section) -> str | None:
-    """What the file is, if it is plainly not what it was given as."""
+    """The dataset that the file really is, if that is clearly not the one it was supplied as."""
     headers = raw.headers
-    is_map = is_standard(headers) or "fid" in raw.cells.column_names
+    is_gis = is_standard(headers) or "fid" in raw.cells.column_names
     has_tn = "tn" in plain_columns("ali", headers) or is_ali(headers)
-    # An ALI and address points have the same needs, so only their other columns tell them apart.
+    # An ALI and address points require the same fields, so only their other columns tell them apart.
     if (
         raw.dataset == "points"
         and has_tn
-        and not (is_map or {"x", "wkt"} & set(found.columns) or section.columns)
+        and not (is_gis or {"x", "wkt"} & set(found.columns) or section.columns)
     ):
         return "ali"
     fitting = [dataset for dataset in ("centerlines", "msag", "points") if has_required(dataset, headers)]
-    if raw.dataset == "ali" and is_map and fitting and not (has_tn or section.columns):
+    if raw.dataset == "ali" and is_gis and fitting and not (has_tn or section.columns):
         return fitting[0]
     if not found.missing or not fitting or has_required(raw.dataset, headers):
         return None
     if fitting[0] != "points":
         return fitting[0]
-    return "ali" if has_tn or not (is_map or raw.dataset == "centerlines") else "points"
+    return "ali" if has_tn or not (is_gis or raw.dataset == "centerlines") else "points"
 
 
 def ask_open_questions(raw: RawTable, found: Recognition, section: Section) -> None:
-    """Raise an InputError unless a table can be made. It quotes headers, and never a value."""
+    """Raise an InputError unless a table can be made. The message quotes headers, but never a value."""
     lines = [f"{field} = COLUMN" for field in found.missing]
     other = _other_dataset(raw, found, section)
     if other and other != raw.dataset:
         problem = f"{raw.place} looks like {TITLES[other]}, not {TITLES[raw.dataset]}."
         if not lines:
             raise WrongDataset(problem, other)
-        unless = f"If it is {TITLES[raw.dataset]},"
+        unless = f"If the file really is {TITLES[raw.dataset]},"
         raise WrongDataset(
             problem,
             other,
@@ -61,21 +61,21 @@ def ask_open_questions(raw: RawTable, found: Recognition, section: Section) -> N
         )
     if not found.missing and not found.questions:
         return
-    faults = []
+    problems = []
     if found.missing:
-        faults.append(f"no column was found for {', '.join(found.missing)}")
+        problems.append(f"no column was found for {', '.join(found.missing)}")
         lines.insert(
             0,
-            f"# In place of COLUMN write a header or a position. Unused: {', '.join(found.unused) or 'none'}",
+            f"# Replace COLUMN with a header or a column number. Unused: {', '.join(found.unused) or 'none'}",
         )
     for question in found.questions:
-        faults.append(f'the column "{question.header}" may be {" or ".join(question.fields)}')
+        problems.append(f'the column "{question.header}" may be {" or ".join(question.fields)}')
         written = f'"{question.header}"' if set(question.header) & set(",;#") else question.header
         lines.append(f"# Keep one of these {len(question.fields) + 1} lines:")
         lines += [f"{field} = {written}" for field in (*question.fields, "ignore")]
     raise UnknownColumns(
-        f"{raw.place}: {'; '.join(faults)}.",
-        f"Put these lines in a text file, and give it with --mapping:\n\n[{raw.dataset}]\n"
+        f"{raw.place}: {'; '.join(problems)}.",
+        f"Put these lines in a text file, and pass it with --mapping:\n\n[{raw.dataset}]\n"
         + "\n".join(lines),
-        page_fix="",
+        "Choose the correct field for each column.",
     )

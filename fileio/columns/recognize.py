@@ -1,4 +1,4 @@
-"""Which column is which field."""
+"""Recognize which column of a table is which field."""
 
 import re
 from collections import defaultdict
@@ -26,13 +26,13 @@ _REQUIRED = {
     "zones": (("esn",),),
 }
 _SIDED = ("community", "esn", "parity")
-# Where these fit, the values leave no doubt: a column of CT beside a street is the state.
+# If the values fit one of these fields, it wins: a column of CT beside a street is the state.
 _DECISIVE = ("state", "nxx", "line")
 
 
 @dataclass(frozen=True)
 class Recognition:
-    """`columns` is field -> header. A table can be made once there are no `questions` or `missing`."""
+    """`columns` maps fields to headers. A table can be made once `questions` and `missing` are empty."""
 
     columns: dict[str, str]
     unused: tuple[str, ...]
@@ -51,10 +51,10 @@ def recognize(
     zones: Zones | None = None,
     dropped: dict[str, list[int]] | None = None,
 ) -> Recognition:
-    """Decide the columns from the headers and their values. One with no sample is never used.
+    """Assign the columns from their headers and values. A column with no sample is never used.
 
-    `zones` are those of the other datasets, and `dropped` is a raw table's `marks`.
-    The only error is a mapping that names a column which is not there.
+    `zones` are the other datasets' communities and ESNs, and `dropped` is a raw table's `marks`. The only
+    error is a mapping that names a column which is not there.
     """
     choices = ColumnChoices(dataset, headers, sample, mapping.section(dataset), place)
     _take_plain(choices)
@@ -65,7 +65,7 @@ def recognize(
         reconcile.drop_lesser_names(choices)
         reconcile.reconcile_zones(choices)
     reconcile.reconcile_address(choices)
-    if dataset != "zones":  # passing over a polygon's field cannot cause a false match
+    if dataset != "zones":  # skipping a polygon's field cannot cause a false match
         _ask_about_unused(choices)
         _ask_about_zones(choices, zones or {}, dropped or {})
     columns = dict(sorted(choices.columns.items(), key=lambda item: headers.index(item[1])))
@@ -92,7 +92,7 @@ def has_required(dataset: str, headers: Sequence[str], section: Section | None =
 
 
 def looks_like(header: str, values: Sequence[str] | None) -> list[str]:
-    """The fields that a column of no known meaning resembles. None is for values not yet seen."""
+    """The fields that an unrecognized column resembles. `values` is None if they have not been read."""
     word = key(header)
     if OTHER.fullmatch(word):
         return []
@@ -105,7 +105,7 @@ def looks_like(header: str, values: Sequence[str] | None) -> list[str]:
 
 
 def _could_be(field: str, values: Sequence[str]) -> bool:
-    # One likely value is enough: a column of mixed suffixes is the more worth a question.
+    # One likely value is enough, since a column of mixed suffixes is especially worth asking about.
     return any(FITS[field]([value]) for value in distinct(values))
 
 
@@ -138,7 +138,7 @@ def _take_plain(choices: ColumnChoices) -> None:
 
 
 def _likelier_names(choices: ColumnChoices, rivals: list[str]) -> list[str]:
-    """Of a bare name and a full one, the bare one if its type is beside it, else the full one."""
+    """Choose between a bare name column and a full one: the bare one only if there is a type column."""
     full = [header for header in rivals if typed_names(choices.sample[header])]
     if len(full) != 1:
         return rivals
@@ -174,7 +174,7 @@ def _take_contextual(choices: ColumnChoices) -> None:
 
 
 def _is_second_type(choices: ColumnChoices, values: Sequence[str]) -> bool:
-    """Beside names that have other types of their own, a TYPE of Highway may be a class of road."""
+    """Whether a type column disagrees with the names' own types: Highway may be a class of road."""
     names = choices.values(choices.named("street"))
     own = {TYPES.get(word) for name in distinct(names) for word in name.split()}
     kinds = [TYPES.get(value, value) for value in distinct(values)]
@@ -182,7 +182,7 @@ def _is_second_type(choices: ColumnChoices, values: Sequence[str]) -> bool:
 
 
 def _has_room(choices: ColumnChoices, field: str) -> bool:
-    """Whether the other headers leave room for this reading."""
+    """Whether the columns already assigned allow a column to be read as this field."""
     columns = choices.columns
     if field not in READABLE[choices.dataset] or choices.named(field) in columns:
         return False
@@ -195,7 +195,7 @@ def _has_room(choices: ColumnChoices, field: str) -> bool:
 
 
 def _is_placed(choices: ColumnChoices, field: str, header: str) -> bool:
-    """Whether a column stands where the field does in an address."""
+    """Whether a column's position matches the field's position in an address."""
     at = {name: choices.headers.index(found) for name, found in choices.columns.items()}
     here = choices.headers.index(header)
     street, number = at.get("street", at.get("st_name", -1)), at.get("number", at.get("low", -9))
@@ -234,7 +234,7 @@ def _ask_about_unused(choices: ColumnChoices) -> None:
 
 
 def _by_neighbor(choices: ColumnChoices, header: str) -> list[str]:
-    """Letters just after the number may be its suffix, and an N just before the street its direction."""
+    """Guess from position: letters after the number may be a suffix, and N before the street a direction."""
     at, words = choices.headers.index(header), distinct(choices.sample[header])
     if not words or "Y" in words or OTHER.fullmatch(key(header)):
         return []
@@ -246,7 +246,7 @@ def _by_neighbor(choices: ColumnChoices, header: str) -> list[str]:
 
 
 def lacking_zones(columns: dict[str, str], sample: Sample) -> list[str]:
-    """Of community and ESN, those that have no column, or a blank one."""
+    """Which of "community" and "esn" have no column, or only a blank column."""
     return [
         zone
         for zone, fields in ZONE_COLUMNS.items()
@@ -268,7 +268,7 @@ def _ask_about_zones(choices: ColumnChoices, zones: Zones, dropped: dict[str, li
 
 
 def _may_be_zone(choices: ColumnChoices, zone: str, header: str) -> bool:
-    # A standard's layer has a place for each thing, and a county may share its seat's name.
+    # A standard's layer has a field for everything, and a county may share its seat's name.
     if header in choices.ignored or is_field(choices.dataset, header):
         return False
     if zone == "community" and PLACES.fullmatch(key(header)):

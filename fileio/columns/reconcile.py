@@ -14,7 +14,7 @@ _CITY = re.compile(rf"(l|r|left|right)?({CITIES.replace(' ', '|')})(l|r|left|rig
 
 
 def complete_full_name(choices: ColumnChoices) -> None:
-    """A full name with its direction in another column is only a part: Main St, beside N."""
+    """Treat a full name as only a name part if its direction is in another column: Main St, beside N."""
     columns = choices.columns
     if "full_name" not in columns or {"street", "st_name"} & set(columns):
         return
@@ -24,7 +24,7 @@ def complete_full_name(choices: ColumnChoices) -> None:
 
 
 def gather_name_parts(choices: ColumnChoices) -> None:
-    """Put a layer's only set of name parts wholly among the legacy parts, or the NG9-1-1 ones."""
+    """If a layer has one set of name parts, assign all of them as legacy parts or all as NG9-1-1 parts."""
     columns = choices.columns
     is_nena = any(key(columns.get(part, "")).startswith(("stpos", "astpos")) for part in NG911_PARTS)
     if "full_name" in choices.given and not _has_given_parts(choices) and not choices.is_standard:
@@ -48,7 +48,7 @@ def _has_given_parts(choices: ColumnChoices) -> bool:
 
 
 def drop_lesser_names(choices: ColumnChoices) -> None:
-    """The engine goes by the first name that is filled, so none may say less than the next."""
+    """Drop name fields that are less complete than the next set, since matching uses the first filled."""
     columns = choices.columns
     if _has_given_parts(choices):
         return
@@ -65,7 +65,8 @@ def drop_lesser_names(choices: ColumnChoices) -> None:
         choices.notices.append(
             Notice(
                 "legacy_names_unused",
-                "The legacy name fields lack a part that the NG9-1-1 fields have, so were not used.",
+                "The legacy street name fields were not used, because they lack a direction or street type "
+                "that the NG9-1-1 fields have.",
             )
         )
         choices.drop(*LEGACY_PARTS)
@@ -80,7 +81,7 @@ def drop_lesser_names(choices: ColumnChoices) -> None:
 
 
 def reconcile_zones(choices: ColumnChoices) -> None:
-    """Let one ESN or community serve both sides, and a city serve only where no standard says otherwise."""
+    """Use one ESN or community field for both sides, and a city field only if there is nothing better."""
     columns = choices.columns
     communities = [field for field in ("community", "community_l", "community_r") if field in columns]
     cities = [
@@ -89,7 +90,7 @@ def reconcile_zones(choices: ColumnChoices) -> None:
     if choices.is_standard or ("community" in columns and "community" not in cities):
         choices.drop(*cities)
     choices.notices += [
-        Notice("city_as_community", f'"{columns[field]}" was taken as the MSAG community.')
+        Notice("city_as_community", f'The field "{columns[field]}" was read as the MSAG community.')
         for field in cities
         if field in columns
     ]

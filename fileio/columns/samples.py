@@ -1,4 +1,4 @@
-"""What a column's values look like."""
+"""Tests of what a column's values look like."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from matching.standardize.vocabulary import DIRECTIONS, THOROUGHFARES, TYPES
 
 DIRECTION = re.compile("|".join(DIRECTIONS))
 
-# Many types are also the last word of a name, as in CEDAR HILL. These seldom are.
+# Many street types can also end a name, as in CEDAR HILL. These types seldom do.
 _SURE_TYPE = "|".join(spelling for spelling, word in TYPES.items() if word in THOROUGHFARES)
 _PRE_TYPE = re.compile(rf"{_SURE_TYPE}|CR|SR|FM|US|RTE?|ROUTE|.* (ROAD|RD|HIGHWAY|HWY|ROUTE)")
 _STATE = re.compile(
@@ -18,7 +18,7 @@ _TYPED_NAME = re.compile(rf".+ ({_SURE_TYPE})( ({DIRECTION.pattern}))?")
 
 
 def share(values: Sequence[str], pattern: str | re.Pattern[str]) -> float:
-    """The share of the filled values that are wholly this pattern, in any case."""
+    """The share of the nonblank values that fully match this pattern, ignoring case."""
     filled = [value.strip().upper().rstrip(".") for value in values if value.strip()]
     return sum(bool(re.fullmatch(pattern, value)) for value in filled) / max(len(filled), 1)
 
@@ -28,7 +28,7 @@ def distinct(values: Sequence[str]) -> set[str]:
 
 
 def typed_names(values: Sequence[str]) -> bool:
-    """Whether these street names carry their types."""
+    """Whether most of these street names end in a street type."""
     return share(values, _TYPED_NAME) > 0.5
 
 
@@ -51,7 +51,7 @@ _ADDRESS = r"[NSEW]?\d+[A-Z½]?([-./]\w+)? +\S.*"
 
 _WITHDRAWN = r"DELETED?|INACTIVE|RETIRED|REMOVED|OBSOLETE|DISCONNECTED"
 
-# Whether values could be a field's.
+# For each field, whether a column's values could belong to it.
 FITS: dict[str, Callable[[Sequence[str]], bool]] = {
     "pre_dir": _mostly(DIRECTION),
     "post_dir": _mostly(DIRECTION),
@@ -84,12 +84,12 @@ def _repeats(values: Sequence[str]) -> bool:
 
 
 def _are_directions(values: Sequence[str]) -> bool:
-    """N means no where it is in every row, or beside Y."""
+    """Whether the values are directions. N means "no" if it is in every row, or if Y also occurs."""
     words = distinct(values)
     return share(values, DIRECTION) >= 0.9 and "Y" not in words and (words != {"N"} or "" in values)
 
 
-# Whether values are so like a field's that the header need not be.
+# For each field, whether the values alone suggest it, whatever the header says.
 BETRAYS: dict[str, Callable[[Sequence[str]], bool]] = {
     "pre_dir": _are_directions,
     "post_dir": _are_directions,

@@ -43,7 +43,8 @@ _MSAG, _ALI, _ROADS, _POINTS, _ALIASES = ("msag",), ("ali",), ("centerlines",), 
 _TABLES = _MSAG + _ALI
 _SIDES = ("sides",)  # of a centerline: L, R, left or right goes where the * is, else before or after the word
 _DATASETS = _TABLES + GIS_LAYERS + _SIDES
-# Says neither legacy nor NG9-1-1. On centerlines and points it is the NG9-1-1 part, one rank weaker.
+# Headers that say neither legacy nor NG9-1-1. On centerlines and points they are the NG9-1-1 part, one rank
+# weaker.
 _PLAIN = (*_TABLES, "plain")
 # The GIS tools also read other fields and other layers. For these two, a header may be a pattern.
 _ANY_LAYER, _DIFF = ("any_layer",), ("diff",)
@@ -268,7 +269,7 @@ SYNONYMS: dict[str, dict[tuple[str, ...], str]] = {
     "law": {_SERVICES: "law police"},
     "ems": {_SERVICES: "ems ambulance medical"},
     "psap": {_SERVICES: "psap"},
-    # Who keeps a feature
+    # Who maintains a feature
     "discrepancy_agency": {_CONVERT: "discrpagid source | discrepancyagencyid"},
     "updated": {_CONVERT: "| dateupdated lastupdate lastupdated lastediteddate editdate datemodified"},
     "created": {_CONVERT: "initidate createdt | createddate creationdate datecreated"},
@@ -310,7 +311,7 @@ LOOKS_LIKE = {
     "status": "status",
 }
 
-# Well-known columns that hold nothing to compare: never a question.
+# Well-known columns that have nothing to compare. The user is never asked about them.
 OTHER = re.compile(
     r"""(l|r|left|right)?(post(al)?(comm|co|code|community)|zip(code)?4?|incmuni|uninc\w*|nbrhd\w*|a[1-5]
     |county|country|state|l?c(ou)?ntyid|addcode|psap(id)?|geomsag|auth)(l|r|left|right|name|ex)?
@@ -322,7 +323,7 @@ OTHER = re.compile(
     re.VERBOSE,
 )
 
-# Of those, the ones that can stand for the community where there is no other.
+# The well-known columns that can serve as the community if there is no other.
 PLACES = re.compile(r".*(post(al)?co(mm|mmunity)?(?!de)|muni|uninc|msag).*")
 
 # Fields that only a NENA or state schema has. Such a schema's city is never its MSAG community.
@@ -333,7 +334,7 @@ SUBSCRIBER = re.compile(
     r"(?!.*(code|id|num|type|class|addr|address|street|streetname|city|community|count|phone|tn)$)"
     r"(cust|subscr|subname|enduser|listedname|listing|caller|resident(?!ial)|occupant)\w*"
 )
-# In an ALI, any other name is taken for a subscriber's unless it is a field's.
+# In an ALI, any other header about names is treated as the subscriber's, unless it is a known field.
 PERSONAL = re.compile(r"\w*(name|owner|contact|person|tenant)\w*|first|last|middle|nam?|nm|business|company")
 
 _NUMBER_WORD = re.compile(r"#|number|nbr|(?<![a-z])no(?![a-z])|(?<=house)no$|(?<=phone)no$")
@@ -389,7 +390,7 @@ def is_header_of(field: str, header: str, scope: str) -> bool:
 
 
 def field_of(dataset: str, header: str) -> tuple[str, int] | None:
-    """The field that a header plainly names, and how weakly."""
+    """The field that a header names, and the rank of that synonym (0 is the strongest)."""
     index, word = _index(dataset), key(header)
     if word in index or len(header) != 10 or len(word) < 7 or word in CONTEXTUAL or OTHER.fullmatch(word):
         return index.get(word)

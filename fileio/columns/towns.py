@@ -1,4 +1,4 @@
-"""The town at the end of a whole address, where no column holds the community."""
+"""Handle a town at the end of a whole address, when the table has no community column."""
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from matching.standardize.addresses import split_address
 
 
 def find_towns(frame: pd.DataFrame, raw: RawTable, header: str, choice: str, notices: list[Notice]) -> None:
-    """Dropped unasked, the town of 101 MAIN ST, ROFF would let it match in ADA."""
+    """Use the town as the community, or ask. If it were ignored, 101 MAIN ST, ROFF could match in ADA."""
     if choice == "ignore" or ("community" in frame and (frame["community"] != "").any()):
         return
     addresses = frame["address"].cat.categories
@@ -19,15 +19,15 @@ def find_towns(frame: pd.DataFrame, raw: RawTable, header: str, choice: str, not
         notices.append(
             Notice(
                 "city_as_community",
-                f'The town after the comma in "{header}" was taken as the MSAG community.',
+                f'The town after the comma in the column "{header}" was read as the MSAG community.',
             )
         )
     elif found := next((text for text, town in towns if town), None):
         row = frame["row"][frame["address"] == found].iloc[0]
         raise UnknownColumns(
-            f'{raw.place}: "{header}" has a town after a comma, as in row {row}, and no column holds the '
-            "community. Say whether the town is the MSAG community.",
-            f"Put these lines in a text file, and give it with --mapping:\n\n[{raw.dataset}]\n"
+            f'{raw.place}: the column "{header}" has a town after a comma, as in row {row}, and there is no '
+            "community column. Is that town the MSAG community?",
+            f"Put these lines in a text file, and pass it with --mapping:\n\n[{raw.dataset}]\n"
             "# Keep one of these 2 lines:\ntown = community\ntown = ignore",
-            page_fix="",
+            'For the town after the address, choose "community" if so, or "ignore" if not.',
         )

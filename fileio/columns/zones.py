@@ -1,4 +1,4 @@
-"""A column of no known meaning that holds another dataset's communities or ESNs is probably those."""
+"""Detect an unrecognized column that contains another dataset's communities or ESNs."""
 
 from collections.abc import Iterable, Sequence
 
@@ -34,7 +34,7 @@ def merged(parts: Iterable[Zones]) -> Zones:
 
 
 def marks(zone: str, values: Iterable[str]) -> list[int]:
-    """Stand-ins for the values, which can be compared in this process and cannot be read."""
+    """Hashes of the values, which can be compared within this process but cannot be read."""
     return [hash(word) for word in map(ZONE_KEYS[zone], values) if word]
 
 

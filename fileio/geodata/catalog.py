@@ -1,4 +1,4 @@
-"""What a geodatabase or GeoPackage says about itself, besides its layers' values."""
+"""Read what a geodatabase or GeoPackage stores about itself, such as aliases and domains."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -23,19 +23,21 @@ _ITEMS = {
     "DENetworkDataset": "network dataset",
     "DEGeometricNetwork": "geometric network",
 }
-# What a layer's definition may say that GDAL cannot write.
-_BEHAVIOURS = {
-    "Subtypes/Subtype": "Its subtypes, with their own defaults and domains, are not kept. Their codes are.",
-    "AttributeRules/AttributeRule": "Its attribute rules are not kept.",
-    "FieldGroups/*": "Its contingent values are not kept.",
-    "EditorTrackingEnabled[.='true']": "Editor tracking is off in the copy. Its fields keep their values.",
-    "FeatureType[.='esriFTAnnotation']": "Annotation becomes plain polygons, with its fields.",
+# Parts of a layer's definition that GDAL cannot write.
+_BEHAVIORS = {
+    "Subtypes/Subtype": "This layer's subtypes were not kept, nor were their defaults and domains. The "
+    "subtype codes were kept.",
+    "AttributeRules/AttributeRule": "This layer's attribute rules were not kept.",
+    "FieldGroups/*": "This layer's contingent values were not kept.",
+    "EditorTrackingEnabled[.='true']": "Editor tracking is turned off in the copy. The tracking fields kept "
+    "their values.",
+    "FeatureType[.='esriFTAnnotation']": "This annotation layer became plain polygons with the same fields.",
 }
 
 
 @dataclass(frozen=True)
 class LayerDescription:
-    """What a geodatabase says of one layer."""
+    """A geodatabase's description of one layer."""
 
     feature_dataset: str = ""
     alias: str = ""
@@ -47,15 +49,15 @@ class LayerDescription:
 
 @dataclass(frozen=True)
 class Catalog:
-    """What a file geodatabase lists."""
+    """The layers, domains and other items of a file geodatabase."""
 
     layers: dict[str, LayerDescription] = field(default_factory=dict)
     domain_codes: dict[str, dict[str, str]] = field(default_factory=dict)  # each code's description
-    not_kept: list[tuple[str, str, str]] = field(default_factory=list)  # by a copy: name, kind and message
+    not_kept: list[tuple[str, str, str]] = field(default_factory=list)  # each item's name, kind and message
 
 
 def read_catalog(layer: Layer) -> Catalog | None:
-    """That of the file geodatabase which holds this layer, if one does. Broken XML is an InputError."""
+    """The catalog of the layer's file geodatabase, or None for other formats. Bad XML is an InputError."""
     if (items := catalog_items(layer)) is None:
         return None
     catalog = Catalog()
@@ -86,14 +88,16 @@ def _add_item(catalog: Catalog, item: dict[str, str | None], definition: Element
         }
     elif kind in _LAYERS:
         catalog.layers[name] = _description(item, definition)
-        lost = (message for path, message in _BEHAVIOURS.items() if definition.find(path) is not None)
+        lost = (message for path, message in _BEHAVIORS.items() if definition.find(path) is not None)
         catalog.not_kept.extend((name, "", message) for message in lost)
     elif not kind.startswith(_KEPT_ITEMS):
         what = _ITEMS.get(kind, kind)
         if definition.findtext("IsAttachmentRelationship") == "true":
-            message = f"The attachments of {name} are kept as a plain table, without their link."
+            message = (
+                f"The attachments of {name} were kept as a plain table, but are not linked to their features."
+            )
         else:
-            message = f"The {what} {name} is not kept. Make it again in ArcGIS if you need it."
+            message = f"The {what} {name} was not kept. Create it again in ArcGIS if you need it."
         catalog.not_kept.append((name, what, message))
 
 
@@ -117,7 +121,7 @@ def read_for_copy(
 ) -> tuple[dict[str, LayerDescription], dict[str, Domain]]:
     """The layers' descriptions and the domains that a copy of this layer's database keeps.
 
-    The rest is a finding. `names` are all of the database's layers that are read.
+    Everything else is recorded as a finding. `names` are all of the database's layers that are read.
     """
     suffix = layer.source.lower().rpartition(".")[2]
     if suffix not in ("gdb", "gpkg") or layer.source.startswith("GeoJSON:"):
@@ -130,7 +134,10 @@ def read_for_copy(
     if suffix == "gpkg":
         _note_unread(layer, names, journal)
     for name in (name for name, domain in domains.items() if domain is None):
-        message = f"The domain {name} is not kept: only lists and ranges of text or numbers are."
+        message = (
+            f"The domain {name} was not kept. Only coded value and range domains of text or numbers can be "
+            "copied."
+        )
         journal.found("", "", "", "", name, NOT_KEPT, message)
     return catalog.layers, {name: domain for name, domain in domains.items() if domain}
 
@@ -143,5 +150,8 @@ def _note_unread(layer: Layer, names: Collection[str], journal: Journal) -> None
     known = {name.lower() for name in (*names, "ogr_empty_table")}
     for name in (row["name"] for row in read_system_table(layer, sql=query)):
         if name.lower() not in known:
-            message = f"{name} is not kept: a GeoPackage's views, tiles, styles and relations are not read."
+            message = (
+                f"{name} was not kept, because a GeoPackage's views, tiles, styles and relations are not "
+                "read."
+            )
             journal.found(name, "", "", "", "", NOT_KEPT, message)

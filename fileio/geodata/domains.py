@@ -1,4 +1,4 @@
-"""Domains, through GDAL's C interface: pyogrio neither reads nor writes them."""
+"""Read and write domains through GDAL's C interface, because pyogrio does neither."""
 
 import ctypes
 import ctypes.util
@@ -68,7 +68,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
 
 @cache
 def _gdal() -> ctypes.CDLL:
-    """The library that pyogrio has loaded, so that it is confined in the same way."""
+    """The GDAL library that pyogrio has loaded, so that the same restrictions apply."""
     library = ctypes.CDLL(wheel_library("pyogrio", "gdal") or ctypes.util.find_library("gdal"))
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(library, name)
@@ -90,7 +90,7 @@ def _failure() -> OSError:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """pyogrio would turn GDAL's remarks into Python's warnings."""
+    """Silence GDAL's messages, which pyogrio would turn into Python warnings."""
     _gdal().CPLPushErrorHandler(_gdal().CPLQuietErrorHandler)
     try:
         yield
@@ -112,7 +112,7 @@ def _closing(dataset: int | None) -> Iterator[int]:
 
 @_quiet()
 def read_domains(source: str, form: Format) -> dict[str, Domain | None]:
-    """`source` is a listed layer's. None stands for a domain of dates or a pattern, which is not kept."""
+    """The domains at a listed layer's `source`. A domain of dates or a pattern is not kept, and is None."""
     gdal = _gdal()
     with _closing(gdal.GDALOpenEx(source.encode(), _VECTOR, _texts(form.driver), None, None)) as dataset:
         listed = gdal.GDALDatasetGetFieldDomainNames(dataset, None)
@@ -151,7 +151,7 @@ def _read(name: str, domain: int | None) -> Domain | None:
 
 @_quiet()
 def create_database(path: Path, form: Format, domains: Mapping[str, Domain]) -> None:
-    """A geodatabase or GeoPackage with these domains and no layer yet."""
+    """Create a geodatabase or GeoPackage with these domains and no layers."""
     gdal = _gdal()
     options = _texts("VERSION=1.2") if form is GEOPACKAGE else None  # older ArcGIS warns of later ones
     driver = gdal.GDALGetDriverByName(form.driver.encode())
@@ -176,7 +176,7 @@ def _make(name: str, domain: Domain) -> Any:
 
 
 def _bound(end: float, kind: int, subtype: int) -> _Value:
-    """A geodatabase's range needs both ends, so an open one is the most that the type holds."""
+    """One end of a range. A geodatabase needs both ends, so an open end becomes the type's limit."""
     most = {(0, 0): 2**31 - 1, (0, 2): 2**15 - 1, (12, 0): 2**63 - 1}.get((kind, subtype), 3e38)
     end = max(-most, min(most, end))
     value = _Value()

@@ -1,4 +1,4 @@
-"""Give each field its domain. In a database a domain has a type, which must be the field's."""
+"""Attach domains to fields. In a database each domain has a type, which must match its field's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -25,12 +25,15 @@ def bind_domains(
     tables: Sequence[pa.Table], layers: Sequence[LayerFindings], given: Mapping[str, Domain], form: Format
 ) -> tuple[list[pa.Table], dict[str, Domain]]:
     """The tables, whose fields name only domains that will be written, and those domains."""
-    # A standard's pattern, or its list that each county fills, is nothing that a database holds.
+    # A database cannot store a standard's pattern, or a list that each county fills in.
     given = {name: each for name, each in given.items() if each.values or each.span or each.stored_as}
     if form is GEOPACKAGE:  # which stores a list as a row for each code
         empty = [name for name, each in given.items() if not (each.values or each.span)]
         for name in empty:
-            message = f"A GeoPackage cannot hold the domain {name}, which has no codes."
+            message = (
+                f"The domain {name} was not kept, because a GeoPackage cannot store a domain that has no "
+                "codes."
+            )
             layers[0].journal.found("", "", "", "", name, "not-kept", message)
             del given[name]
     names: dict[tuple[str, str], str] = {}  # by the given name and the type
@@ -47,9 +50,16 @@ def bind_domains(
             fields.append(field.with_metadata(metadata))
         if unbound:
             why = (
-                "A shapefile has no domains" if form is SHAPEFILES else "A domain must suit its field's type"
+                "A shapefile has no domains"
+                if form is SHAPEFILES
+                else "A domain's type must match its field's type"
             )
-            findings.of_field("", "not-kept", f"{why}, so these fields have none.", ", ".join(unbound))
+            findings.of_field(
+                "",
+                "not-kept",
+                f"{why}, so the listed fields were written without their domains.",
+                ", ".join(unbound),
+            )
         bound.append(pa.Table.from_arrays(table.columns, schema=pa.schema(fields)) if fields else table)
     for name in [name for name in given if name not in names.values()]:
         _name_for(name, _own_type(given[name], form), names, given)
@@ -75,7 +85,7 @@ def _suits(domain: Domain, kind: str) -> bool:
 
 
 def _own_type(domain: Domain, form: Format) -> str:
-    """That of a domain which no field has."""
+    """The type for a domain that no field uses."""
     if domain.stored_as == "Integer64" and form is GEODATABASE:
         return "Real"
     return domain.stored_as or ("Real" if domain.span else "String")

@@ -14,7 +14,7 @@ from fileio.geodata.model import DEFAULT, WIDTH, width_of
 from fileio.geodata.names import cut
 
 Column: TypeAlias = pa.ChunkedArray
-Fitted = tuple[Column, str]  # and what became of it, if that needs saying
+Fitted = tuple[Column, str]  # the converted column, and a message if the change is a finding
 
 DBF_WIDTH = 254  # bytes
 MEASURES = {"shape_length": b"FILEGEODATABASE_SHAPE_LENGTH", "shape_area": b"FILEGEODATABASE_SHAPE_AREA"}
@@ -28,24 +28,26 @@ def fit_column(
     if types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     fit = next((fit for is_kind, fit in _FITS if is_kind(column.type)), _as_json)
-    column, said = fit(column, form)
+    column, message = fit(column, form)
     metadata = dict(field.metadata or {})
-    if said:
-        findings.of_field(field.name, "type-changed", said)
+    if message:
+        findings.of_field(field.name, "type-changed", message)
         metadata = {name: value for name, value in metadata.items() if name not in (WIDTH, DEFAULT)}
     if not _keeps_default(metadata.get(DEFAULT, b""), column.type, form):
         if metadata[DEFAULT] not in MEASURES.values():
-            said = f"A {form.title} cannot keep this default value."
-            findings.of_field(field.name, "not-kept", said, metadata[DEFAULT].decode(errors="replace"))
+            message = f"A {form.title} cannot store this field's default value."
+            findings.of_field(field.name, "not-kept", message, metadata[DEFAULT].decode(errors="replace"))
         del metadata[DEFAULT]
     if types.is_string(column.type):
-        column, width = _fit_text(field.name, column, 0 if said else width_of(field), form, findings)
+        column, width = _fit_text(field.name, column, 0 if message else width_of(field), form, findings)
         metadata[WIDTH] = str(width).encode()
     elif form is SHAPEFILES:
         metadata.pop(WIDTH, None)  # GDAL's own leave room for any number
     if not field.nullable and column.null_count:
         findings.of_field(
-            field.name, "nulls-allowed", "The field forbade nulls but has some, so it allows them."
+            field.name,
+            "nulls-allowed",
+            "This field was changed to allow nulls, because some of its values are null.",
         )
     return pa.field(field.name, column.type, field.nullable or bool(column.null_count), metadata), column
 
@@ -57,7 +59,7 @@ def are_guids(column: Column) -> bool:
 
 
 def _keeps_default(default: bytes, kind: pa.DataType, form: Format) -> bool:
-    """A default is SQL, so only a plain value goes into another database."""
+    """Whether a default value can be copied. A default is SQL, so only a plain value is safe."""
     if not default or form is SHAPEFILES:
         return not default
     if default in MEASURES.values():
@@ -75,7 +77,10 @@ def _fit_text(
     if form is SHAPEFILES:
         long = pc.greater(pc.binary_length(column), DBF_WIDTH).fill_null(False)
         if whole := column.filter(long).to_pylist():
-            message = f"A shapefile holds {DBF_WIDTH} bytes of text, so this value was cut."
+            message = (
+                f"This value was truncated, because a shapefile allows only {DBF_WIDTH} bytes of text in a "
+                "field."
+            )
             findings.of_features(long.to_numpy(), name, whole, "value-cut", message)
             short = pa.array([cut(text, DBF_WIDTH).rstrip(" ") for text in whole], pa.string())
             column = pa.chunked_array(
@@ -84,7 +89,9 @@ def _fit_text(
     longest = pc.max((pc.binary_length if form is SHAPEFILES else pc.utf8_length)(column)).as_py() or 0
     if width and longest > width:
         findings.of_field(
-            name, "field-widened", f"Widened from {width} to {longest}, so that no value is cut."
+            name,
+            "field-widened",
+            f"This field was widened from {width} to {longest}, so that no value is truncated.",
         )
     if form is SHAPEFILES:
         return column, min(DBF_WIDTH, max(width or 80, longest))
@@ -104,9 +111,13 @@ def _integers(column: Column, form: Format) -> Fitted:
     if largest < 2**31 and (form is GEODATABASE or column.type != pa.int64()):
         return column.cast(pa.int32()), ""
     if form is GEODATABASE and largest <= 2**53:
-        return column.cast(pa.float64()), "Its numbers need more than 32 bits, so they are doubles."
+        return column.cast(
+            pa.float64()
+        ), "This field was changed to Double, because its numbers do not fit in a 32-bit integer."
     if form is GEODATABASE or largest >= (10**17 if form is SHAPEFILES else 2**63):
-        return column.cast(pa.string()), f"Its numbers are too long for a {form.title}, so they are text."
+        return column.cast(
+            pa.string()
+        ), f"This field was changed to text, because its numbers are too long for a {form.title}."
     return column.cast(pa.int64()), ""
 
 
@@ -119,11 +130,13 @@ def _reals(column: Column, form: Format) -> Fitted:
 def _flags(column: Column, form: Format) -> Fitted:
     if form is GEOPACKAGE:
         return column, ""
-    return pc.if_else(column, "Y", "N"), f"True and false are Y and N in a {form.title}."
+    return pc.if_else(
+        column, "Y", "N"
+    ), f"A {form.title} has no true/false type, so this field was written as Y and N."
 
 
 def _days(column: Column, form: Format) -> Fitted:
-    """Before ArcGIS Pro 3.2 a geodatabase has one type for both, so there a day is its midnight."""
+    """Fit dates. Before ArcGIS Pro 3.2 a geodatabase has no date-only type, so a date becomes midnight."""
     days = column.cast(pa.date32())
     return days.cast(pa.timestamp("ms")) if form is GEODATABASE else days, ""
 
@@ -135,28 +148,38 @@ def _moments(column: Column, form: Format) -> Fitted:
     unit = {GEOPACKAGE: "millisecond", GEODATABASE: "second"}.get(form, "day")
     kept = pc.floor_temporal(column, unit=unit)
     lost = pc.sum(pc.not_equal(kept, column)).as_py()
-    what = "time of day" if form is SHAPEFILES else f"part of a {unit}"
-    said = f"A {form.title} keeps no {what}, which {lost:,} of its values had." if lost else ""
+    what = "the time of day" if form is SHAPEFILES else f"fractions of a {unit}"
+    message = (
+        f"A {form.title} cannot store {what}, so {lost:,} of this field's values lost that detail."
+        if lost
+        else ""
+    )
     if form is SHAPEFILES:
-        return kept.cast(pa.timestamp(kept.type.unit)).cast(pa.date32()), said
-    return kept.cast(pa.timestamp("ms", zone)), said
+        return kept.cast(pa.timestamp(kept.type.unit)).cast(pa.date32()), message
+    return kept.cast(pa.timestamp("ms", zone)), message
 
 
 def _times(column: Column, form: Format) -> Fitted:
-    return column.cast(pa.string()), f"A {form.title} has no field for a time alone, so these are text."
+    return column.cast(
+        pa.string()
+    ), f"A {form.title} has no time-only type, so this field was written as text."
 
 
 def _bytes(column: Column, form: Format) -> Fitted:
     if form is not SHAPEFILES:
         return column.cast(pa.binary()), ""
     digits = [None if each is None else each.hex() for each in column.to_pylist()]
-    return pa.chunked_array([digits], pa.string()), "A shapefile has no binary field, so this is hexadecimal."
+    return pa.chunked_array(
+        [digits], pa.string()
+    ), "A shapefile has no binary type, so this field was written as hexadecimal text."
 
 
 def _as_json(column: Column, form: Format) -> Fitted:
     values = column.to_pylist()
     texts = [None if each is None else json.dumps(each, ensure_ascii=False, default=str) for each in values]
-    return pa.chunked_array([texts], pa.string()), f"A {form.title} has no lists, so these are JSON text."
+    return pa.chunked_array(
+        [texts], pa.string()
+    ), f"A {form.title} has no list type, so this field was written as JSON text."
 
 
 _FITS: tuple[tuple[Callable[[pa.DataType], bool], Callable[[Column, Format], Fitted]], ...] = (

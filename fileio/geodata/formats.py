@@ -1,4 +1,4 @@
-"""The formats that are written, and what each can hold."""
+"""The GIS formats that can be written, and the limits of each."""
 
 from dataclasses import dataclass
 from pathlib import Path

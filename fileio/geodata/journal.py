@@ -18,7 +18,7 @@ Cells = str | Sequence[Any] | np.ndarray | pd.Series  # one for each feature, or
 
 
 class Journal:
-    """`fid` is the row id in the input. It is blank for what concerns a whole field or layer."""
+    """Collects changes and findings. `fid` is the input's row id, or blank for a whole field or layer."""
 
     def __init__(self) -> None:
         self._changes: list[pd.DataFrame] = []
@@ -61,7 +61,7 @@ class LayerFindings:
     features: Features
 
     def of_field(self, field: str, finding: str, message: str, value: str = "") -> None:
-        """With no field, of the whole layer."""
+        """Add a finding about a whole field, or about the whole layer if `field` is blank."""
         self.journal.found(self.features.name, "", "", field, value, finding, message)
 
     def of_features(self, rows: Flags, field: str, values: Cells, finding: str, message: Cells) -> None:

@@ -1,4 +1,4 @@
-"""GIS data as it is stored, whole, so that it can be written again with nothing lost."""
+"""A complete copy of GIS data as it is stored, so that it can be written again without losing anything."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ GUID = b"msagsync:guid"  # marks a geodatabase's field of that type
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """One layer or table. A feature is known by its position, as in a validation of the same file."""
+    """One layer or table. A feature is identified by its position, as when the same file is validated."""
 
     name: str
     values: pa.Table  # every field but the geometry and the row id, in its own type
@@ -37,16 +37,16 @@ class Features:
 @dataclass(frozen=True, eq=False)
 class Geodata:
     layers: Mapping[str, Features]  # by name
-    domains: Mapping[str, Domain] = field(default_factory=dict)  # by the name that fields give
+    domains: Mapping[str, Domain] = field(default_factory=dict)  # by the name that fields use for them
 
 
 def width_of(column: pa.Field) -> int:
-    """0 where there is no limit."""
+    """A field's declared width, or 0 if it has no limit."""
     return int((column.metadata or {}).get(WIDTH, 0))
 
 
 def without_measures(shapes: Shapes) -> Shapes:
-    """Needed before `shapely.transform`, which blanks the heights of a shape that also has M values."""
+    """Remove M values, since `shapely.transform` blanks the heights of a shape that has them."""
     plain = shapes.copy()
     for dimensions, rows in ((3, shapely.has_z(shapes)), (2, ~shapely.has_z(shapes))):
         rows &= shapely.has_m(shapes)

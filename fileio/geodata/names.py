@@ -23,7 +23,7 @@ def field_names(names: Sequence[str], form: Format) -> list[str]:
     starts = Counter(name[: form.longest_name].casefold() for name in names)
 
     def shortened(name: str) -> str:
-        """In one of the two ways by which `validate` knows a standard's field."""
+        """Shorten a name in one of the two ways that `validate` recognizes for a standard's field."""
         with_side, start = short_names(name)
         return _dbf_name(start if starts[start.casefold()] == 1 else with_side)
 
@@ -36,7 +36,7 @@ def layer_names(names: Sequence[str], form: Format) -> list[str]:
 
 
 def unused_name(name: str, taken: Iterable[str], longest: int = 255) -> str:
-    """Formats and file systems take names that differ only in case for the same."""
+    """The name, numbered if it is taken. Names that differ only in case count as the same."""
     used = {each.casefold() for each in taken}
     endings = (f"_{number}" * bool(number) for number in count())
     names = (cut(name, longest - len(ending)) + ending for ending in endings)
@@ -44,13 +44,13 @@ def unused_name(name: str, taken: Iterable[str], longest: int = 255) -> str:
 
 
 def cut(text: str, size: int) -> str:
-    """To so many bytes of UTF-8, and never within a character."""
+    """Truncate text to `size` bytes of UTF-8, never in the middle of a character."""
     return text.encode()[:size].decode(errors="ignore")
 
 
 def _distinct(names: Sequence[str], allowed: Callable[[str], str], longest: int) -> list[str]:
     chosen: dict[int, str] = {}
-    # A name that is good as it is comes before one that would be made into it.
+    # A name that is already valid has priority over a name that would be changed into it.
     for at in sorted(range(len(names)), key=lambda at: cut(allowed(names[at]), longest) != names[at]):
         taken: Collection[str] = chosen.values()
         chosen[at] = unused_name(allowed(names[at]), taken, longest)
@@ -58,7 +58,7 @@ def _distinct(names: Sequence[str], allowed: Callable[[str], str], longest: int)
 
 
 def geodatabase_text(name: str) -> str:
-    """In a name or alias, GDAL writes a character beyond 16 bits so that it cannot be read."""
+    """Fit a name or alias to a geodatabase, where GDAL garbles any character beyond 16 bits."""
     return re.sub("[\U00010000-\U0010ffff]", "_", name)[:_LONGEST_ALIAS]
 
 
@@ -77,7 +77,7 @@ def _geopackage_layer(name: str) -> str:
 
 def _dbf_name(name: str) -> str:
     name = re.sub(r"\W", "_", name) or "F"
-    return f"{name}_" if name == "OGC_FID" else name  # which GDAL would take for the row id
+    return f"{name}_" if name == "OGC_FID" else name  # which GDAL would read as the row id
 
 
 def file_name(name: str) -> str:
@@ -86,6 +86,6 @@ def file_name(name: str) -> str:
 
 
 def short_names(name: str) -> tuple[str, str]:
-    """In a shapefile: with its side, which tells UnincComm_L from UnincComm_R, or simply cut."""
+    """A name's two shapefile forms: one that keeps its side (_L or _R), and one that is simply truncated."""
     start = name[:SHAPEFILE_NAME]
     return (start[:-2] + name[-2:] if start != name and name[-2] == "_" else start), start

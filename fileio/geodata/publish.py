@@ -1,11 +1,11 @@
-"""Put a database and its two lists in place, all or none, and never over anything else."""
+"""Write a database with its lists of changes and findings: all three or none, and never over other files."""
 
 import os
 from collections.abc import Collection
 from pathlib import Path
 
 from fileio.encodings import read_bytes
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format, format_for
 from fileio.geodata.journal import CHANGE_COLUMNS, FINDING_COLUMNS, Journal
 from fileio.geodata.model import Geodata
@@ -40,49 +40,55 @@ def list_paths(out: Path) -> list[Path]:
 
 def check_destination(out: Path, inputs: Collection[Path], *, replace: bool) -> None:
     if out.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(
-            f"{out.name}: {out.suffix} is not written. Give --out a name that ends in .gdb or .gpkg, "
-            "or a plain name for a folder of shapefiles."
+        raise CannotWrite(
+            f"{out.name}: this command does not write {out.suffix} files. Use an --out name that ends in "
+            ".gdb or .gpkg, or a name with no extension for a folder of shapefiles."
         )
     refuse_overlap(out, inputs)
     lists = list_paths(out)
     check_folder(out.parent, [path.name for path in lists], inputs)
     for path, columns in zip(lists, LISTS.values(), strict=True):
         if path.exists() and ",".join(columns).encode() not in read_bytes(path, 200).replace(b'"', b""):
-            raise InputError(
-                f"{path} is not a list that msagsync wrote. Move it, or give --out another name."
+            raise CannotWrite(
+                f"{path} already exists, and msagsync did not write it. Move that file, or use a different "
+                "--out name."
             )
     if not os.path.lexists(out):
         return
     form = format_for(out)
     if not _is_database(out, form):
         what = f"a {form.title}" if form in (GEODATABASE, GEOPACKAGE) else "a folder of shapefiles"
-        raise InputError(
-            f"{out} exists, and is not {what} with nothing else in it, so even --replace will not "
-            "delete it. Give --out another name."
+        raise CannotWrite(
+            f"{out} already exists and is not {what} with nothing else in it, so even --replace will not "
+            "delete it. Use a different --out name."
         )
     if not replace:
-        raise InputError(f"{out} exists. Add --replace to replace it, or give --out another name.")
+        raise CannotWrite(
+            f"{out} already exists. Add --replace to replace it, or use a different --out name."
+        )
     if form is GEOPACKAGE:
         check_folder(out.parent, [out.name], inputs)
     elif lock := next(out.glob(_LOCKS), None):
-        raise InputError(
-            f"{out} is open in ArcGIS. Close it and run again. If it is open nowhere, delete {lock}."
+        raise CannotWrite(
+            f"{out} is open in ArcGIS. Close it and run the command again. If it is not open anywhere, "
+            f"delete {lock}."
         )
 
 
 def refuse_overlap(out: Path, inputs: Collection[Path]) -> None:
-    """Paths are compared as files, since links and Windows give one file many names."""
+    """Refuse an output that overlaps an input. Files are compared, since one file can have many paths."""
     for given in filter(Path.exists, inputs):
         if _within(out, given):
-            how = "is" if out.exists() and out.samefile(given) else "lies inside"
+            how = "is" if out.exists() and out.samefile(given) else "is inside"
         elif out.exists() and _within(given, out):
-            how = "holds"
+            how = "contains"
         else:
             continue
-        raise InputError(f"{out} {how} the input {given}, which is never changed. Give --out another place.")
-    if holder := next((each for each in out.resolve().parents if each.suffix.lower() == ".gdb"), None):
-        raise InputError(f"{out} lies inside the geodatabase {holder}. Give --out another place.")
+        raise CannotWrite(
+            f"{out} {how} the input {given}, and inputs are never changed. Use a different --out path."
+        )
+    if database := next((each for each in out.resolve().parents if each.suffix.lower() == ".gdb"), None):
+        raise CannotWrite(f"{out} is inside the geodatabase {database}. Use a different --out path.")
 
 
 def _within(path: Path, folder: Path) -> bool:
@@ -108,7 +114,7 @@ def _is_database(path: Path, form: Format) -> bool:
 
 
 def publish_geodata(out: Path, geodata: Geodata | None, journal: Journal) -> None:
-    """With no geodata, only the lists."""
+    """Write the database and its two lists, or only the lists if `geodata` is None."""
     changes, findings = (path.name for path in list_paths(out))
     with staged(out.parent, [changes, findings, *([out.name] if geodata else [])]) as new:
         if geodata:

@@ -34,7 +34,7 @@ WGS84 = "EPSG:4326"
 
 
 def read_geodata(path: Path, mapping: Mapping, journal: Journal | None = None) -> Geodata:
-    """Whoever will write the data again gives a `journal`, for what reading cannot keep."""
+    """Read all the layers. Pass a `journal` to record anything that a copy of the data would not keep."""
     journal = journal or Journal()
     layers: dict[str, Features] = {}
     domains: dict[str, Domain] = {}
@@ -42,10 +42,12 @@ def read_geodata(path: Path, mapping: Mapping, journal: Journal | None = None) -
         _refuse_namesakes(path, listed)
         datasets = _datasets(listed, mapping)
         for source in dict.fromkeys(layer.source for layer in listed):
-            held = [layer for layer in listed if layer.source == source]
-            descriptions, own = read_for_copy(held[0], [layer.name for layer in held], journal)
+            source_layers = [layer for layer in listed if layer.source == source]
+            descriptions, own = read_for_copy(
+                source_layers[0], [layer.name for layer in source_layers], journal
+            )
             names = add_domains(domains, own)
-            for layer in held:
+            for layer in source_layers:
                 description = descriptions.get(layer.name, LayerDescription())
                 features = _read(layer, datasets.get(layer.name), mapping, description, journal)
                 layers[layer.name] = _with_domains(features, names)
@@ -57,13 +59,13 @@ def _refuse_namesakes(path: Path, layers: Sequence[Layer]) -> None:
     if count > 1:
         places = " and ".join(layer.full_name for layer in layers if layer.name == name)
         raise InputError(
-            f"{path.name} holds {count} layers named {name}: {places}. "
-            "Give only one of the files, or rename a layer."
+            f"{path.name} contains {count} layers named {name}: {places}. Use only one of the files, or "
+            "rename a layer."
         )
 
 
 def _datasets(layers: list[Layer], mapping: Mapping) -> dict[str, str]:
-    """By layer, the section of the mapping that is about it, where that is clear."""
+    """The dataset of each layer, where that is clear, which says what section of the mapping applies."""
     chosen = {}
     for dataset in GIS_DATASETS:
         with suppress(ChoiceError):
@@ -87,7 +89,7 @@ def _read(
         features = _read_table(layer, likely, mapping, journal)
     if features.geometry is None:
         return features
-    # A layer that the mapping is not about borrows its system only if its own cannot be right.
+    # A layer that the mapping does not name uses the mapping's system only if its own cannot be right.
     if section.crs and (dataset or not _can_be(features, features.crs or WGS84)):
         return replace(features, crs=named_system(section.crs, layer.file, likely).to_string())
     if not layer.source and _can_be(features, WGS84):
@@ -111,7 +113,7 @@ def _can_be(features: Features, crs: str) -> bool:
 
 
 def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) -> Features:
-    """A spreadsheet or delimited text declares no types, so all of it is text."""
+    """Read a plain table. A spreadsheet or delimited file declares no types, so every field is text."""
     if not layer.features:
         nothing = {header: pa.array([], pa.string()) for header in labels(layer.headers)}
         return Features(layer.name, pa.table(nothing), np.empty(0, np.int64))
@@ -123,7 +125,11 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
     features = Features(layer.name, values, fids)
     findings = LayerFindings(journal, features)
     for header in raw.dropped:
-        findings.of_field(header, NOT_KEPT, "This column may hold subscribers' names, which are never read.")
+        findings.of_field(
+            header,
+            NOT_KEPT,
+            "This column was not kept, because it may contain subscribers' names, which are never read.",
+        )
     for notice in raw.notices:
         findings.of_field("", "table-notice", notice)
     columns = recognize_table(raw, mapping).columns
@@ -131,10 +137,10 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
         return features
     shapes = shapes_from_columns(raw, columns)
     bounds = shapely.bounds(shapes)
-    # 0, 0 is what a table holds for a point that was never placed.
+    # Tables use 0, 0 for a point that was never placed.
     placed = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
     findings.of_features(
-        ~placed, "", "", "no-geometry", "The row has no usable coordinates, so it has no shape."
+        ~placed, "", "", "no-geometry", "This row has no usable coordinates, so it has no geometry."
     )
     wkb = shapely.to_wkb(np.where(placed, shapes, None), flavor="iso")
     kind = "Point" if {"x", "y"} <= set(columns) else "Unknown"
@@ -142,14 +148,14 @@ def _read_table(layer: Layer, dataset: str, mapping: Mapping, journal: Journal) 
 
 
 def _typed(layer: Layer, raw: RawTable, encoding: str, journal: Journal) -> pa.Table:
-    """The same rows and columns of a dBASE table, which does have types. Its first record is on row 2."""
+    """The same rows and columns of a dBASE table, with their types. Its first record is on row 2."""
     opened = replace(layer, source=str(layer.path), shape="none", headers=raw.headers)
     stored = read_typed(opened, LayerDescription(), encoding, journal)
     return stored.values.select(raw.readable).filter(np.isin(stored.fids + 2, raw.cells["row"].to_numpy()))
 
 
 def add_domains(domains: dict[str, Domain], more: Table[str, Domain]) -> dict[str, str]:
-    """Gives the name under which each was added, since two databases may use one name for two domains."""
+    """Add domains, and return the name used for each, since two databases may use the same name."""
     names = {}
     for name, domain in more.items():
         names[name] = name if domains.get(name, domain) == domain else unused_name(name, domains)

@@ -25,7 +25,7 @@ class Grid:
     scale: int  # steps to the unit
     tolerance: str
 
-    def holds(self, values: np.ndarray) -> Flags:
+    def includes(self, values: np.ndarray) -> Flags:
         return np.asarray((values >= self.origin) & (values < self.origin + 2**53 / self.scale))
 
 
@@ -50,7 +50,9 @@ def fit_shapes(features: Features, form: Format, findings: LayerFindings) -> Geo
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(stored, on_invalid="fix")  # which closes rings
     unread = shapely.is_missing(shapes) & features.geometry.is_valid().to_numpy()
-    findings.of_features(unread, "", "", "geometry-lost", "Its geometry is too broken to be written.")
+    findings.of_features(
+        unread, "", "", "geometry-lost", "This feature's geometry is too damaged to be written."
+    )
     shapes[shapely.is_empty(shapes)] = None
     grid = grid_for(shapes, features.crs)
     shapes = storable(shapes, grid, form, findings)
@@ -70,9 +72,11 @@ def fit_shapes(features: Features, form: Format, findings: LayerFindings) -> Geo
         shapes[single] = _COLLECT[dimension](shapes[single, np.newaxis]) if single.any() else []
     has_z, flat = shapely.has_z(shapes), ~shapely.has_z(shapes) & ~shapely.is_missing(shapes)
     if has_z.any() and flat.any() and form is not GEOPACKAGE:
-        findings.of_field(
-            "", "heights-added", f"Others have heights, so {flat.sum():,} features are at height 0."
+        message = (
+            f"This layer has heights (Z values), but not on {flat.sum():,} of its features. The missing "
+            "heights were set to 0."
         )
+        findings.of_field("", "heights-added", message)
     with_z = has_z.any() or features.geometry_type.endswith(" Z")
     if with_z and form is not GEOPACKAGE:
         flat &= ~shapely.has_m(shapes)
@@ -98,7 +102,8 @@ def _of_one_kind(shapes: Shapes, dimension: int, form: Format, findings: LayerFi
         kept[at] = right[0] if len(right) == 1 else _COLLECT[dimension](right) if len(right) else None
         lost[at] = len(right) < len(parts)
     message = (
-        f"A {form.title} holds one kind of shape in a layer. What is no {KINDS[dimension]} was left out."
+        f"A {form.title} allows one kind of shape in each layer, so any part of this feature that is not a "
+        f"{KINDS[dimension]} was left out."
     )
     findings.of_features(lost, "", shapely.to_wkt(shapes[lost]), "geometry-lost", message)
     return kept
@@ -112,7 +117,7 @@ def grid_for(shapes: Shapes, crs: str) -> Grid:
 
 
 def storable(shapes: Shapes, grid: Grid, form: Format, findings: LayerFindings) -> Shapes:
-    """GDAL would stop at the first coordinate that does not fit, such as ArcGIS's mark for no height."""
+    """Remove coordinates that do not fit, such as ArcGIS's mark for no height, which would stop GDAL."""
     if form is GEOPACKAGE:
         return shapes
     with_z, with_m = shapely.has_z(shapes), shapely.has_m(shapes)
@@ -121,26 +126,37 @@ def storable(shapes: Shapes, grid: Grid, form: Format, findings: LayerFindings) 
     def having(vertices: Flags) -> Flags:
         return np.bincount(owners[vertices], minlength=len(shapes)) > 0
 
-    fits = grid.holds if form is GEODATABASE else np.isfinite
-    astray, measured = having(~(fits(points[:, 0]) & fits(points[:, 1]))), HEIGHTS.holds(points[:, 3])
-    bad_z = with_z & having(~HEIGHTS.holds(points[:, 2])) & ~astray
-    bad_m = with_m & (having(~measured) | bad_z | (with_z.any() & ~with_z)) & ~astray
+    fits = grid.includes if form is GEODATABASE else np.isfinite
+    off_grid, measured = having(~(fits(points[:, 0]) & fits(points[:, 1]))), HEIGHTS.includes(points[:, 3])
+    bad_z = with_z & having(~HEIGHTS.includes(points[:, 2])) & ~off_grid
+    bad_m = with_m & (having(~measured) | bad_z | (with_z.any() & ~with_z)) & ~off_grid
     for rows, finding, message in (
-        (astray, "geometry-lost", f"A {form.title} cannot hold these coordinates, so it has no geometry."),
-        (bad_z, "heights-added", "Some of its heights were blank or impossible, and are 0."),
+        (
+            off_grid,
+            "geometry-lost",
+            f"A {form.title} cannot store this feature's coordinates, so the feature was written without "
+            "geometry.",
+        ),
+        (
+            bad_z,
+            "heights-added",
+            "Some of this feature's heights (Z values) were blank or impossible, and were set to 0.",
+        ),
         (
             bad_m & having(measured),
             "not-kept",
-            "Its M values are not kept, since some heights or Ms are blank.",
+            "This feature's M values were not kept, because some of its Z or M values are blank.",
         ),
     ):
         findings.of_features(rows, "", shapely.to_wkt(shapes[rows], rounding_precision=-1), finding, message)
-    shapes = np.where(astray, np.array(None), shapes)
-    if (mended := bad_z | bad_m).any():
-        shapes[mended] = shapely.transform(without_measures(shapes[mended]), _levelled, include_z=None)
+    shapes = np.where(off_grid, np.array(None), shapes)
+    if (repaired := bad_z | bad_m).any():
+        shapes[repaired] = shapely.transform(
+            without_measures(shapes[repaired]), _bad_heights_zeroed, include_z=None
+        )
     return shapes
 
 
-def _levelled(points: np.ndarray) -> np.ndarray:
+def _bad_heights_zeroed(points: np.ndarray) -> np.ndarray:
     heights = points[:, 2:]
-    return np.column_stack([points[:, :2], np.where(HEIGHTS.holds(heights), heights, 0)])
+    return np.column_stack([points[:, :2], np.where(HEIGHTS.includes(heights), heights, 0)])

@@ -41,19 +41,21 @@ def read_typed(layer: Layer, description: LayerDescription, encoding: str, journ
     )
     findings = LayerFindings(journal, features)
     for name in (name for name, kind in description.esri_types.items() if kind == "esriFieldTypeGlobalID"):
-        findings.of_field(name, NOT_KEPT, "Global IDs keep their values, but in a plain GUID field.")
+        findings.of_field(
+            name, NOT_KEPT, "The Global IDs kept their values, but this field became a plain GUID field."
+        )
     if contents.wkb is None:
         return features
     wkb = _straight(layer, contents.wkb.cast(pa.binary()), findings)
     if description.has_m and not shapely.has_m(from_wkb(wkb.to_numpy())).any():
         findings.of_field(
-            "", NOT_KEPT, "The layer allows M values but has none. The copy does not allow them."
+            "", NOT_KEPT, "This layer allows M values but has none, so the copy does not allow them."
         )
     return replace(features, geometry=wkb, geometry_type=contents.geometry_type, crs=layer.crs)
 
 
 def _with_offsets(layer: Layer, table: pa.Table) -> pa.Table:
-    """Where only some times of a field have a zone, GDAL drops it. Such a field stays text."""
+    """Read a time field as text if only some of its values have a time zone, since GDAL drops the zone."""
     for at, field in enumerate(table.schema):
         if pa.types.is_timestamp(field.type) and not field.type.tz:
             texts = read_contents(layer, [field.name], times_as_text=True).values.column(0)
@@ -76,7 +78,7 @@ def _plain(
 
 
 def _straight(layer: Layer, wkb: pa.ChunkedArray, findings: LayerFindings) -> pa.ChunkedArray:
-    """With curves as short straight pieces, which is all that shapely holds."""
+    """Replace true curves with short straight segments, because shapely does not support curves."""
     stored = wkb.to_numpy()
     curved = np.array([bool(each) and not is_flat(each) for each in stored], bool)
     if not curved.any():
@@ -84,5 +86,11 @@ def _straight(layer: Layer, wkb: pa.ChunkedArray, findings: LayerFindings) -> pa
     straight = read_straightened(layer, flat=False)
     # A collection of collections is not flat either, and comes back as it was.
     bent = curved & np.array([bool(each) and each[1] % 8 != 7 for each in stored], bool)
-    findings.of_features(bent, "", "", "curve-straightened", "Its true curves became short straight pieces.")
+    findings.of_features(
+        bent,
+        "",
+        "",
+        "curve-straightened",
+        "This feature's true curves were replaced with short straight segments.",
+    )
     return pa.chunked_array([pa.array(np.where(curved, straight, stored), pa.binary())])

@@ -1,4 +1,4 @@
-"""Read a written layer back, so that whatever else GDAL or the format altered is a finding too."""
+"""Read a written layer back, and report as findings anything else that GDAL or the format altered."""
 
 from pathlib import Path
 
@@ -32,13 +32,13 @@ def verify_layer(
         altered = _altered(meant, as_codes(kept).cast(meant.type, safe=False))
         if altered.any():
             old, new = (column.filter(altered).cast(pa.string()).to_pylist() for column in (meant, kept))
-            messages = [f'In a {form.title} it reads as "{value or ""}".' for value in new]
+            messages = [f'A {form.title} stores this value as "{value or ""}".' for value in new]
             findings.of_features(altered, field.name, old, "value-altered", messages)
     if geometry:
         with np.errstate(invalid="ignore"):
             shapes = shapely.from_wkb(read.columns[-1].to_numpy(), on_invalid="fix")
         moved = _moved(geometry.shapes, shapes, (form is GEODATABASE) / geometry.grid.scale)
-        message = f"A {form.title} could not hold its geometry as it was."
+        message = f"A {form.title} could not store this feature's geometry unchanged."
         findings.of_features(moved, "", shapely.to_wkt(geometry.shapes[moved]), "geometry-lost", message)
 
 
@@ -47,13 +47,13 @@ def _altered(meant: pa.ChunkedArray, kept: pa.ChunkedArray) -> Flags:
         return np.zeros(len(meant), bool)
     if pa.types.is_floating(meant.type):  # a shapefile writes them as decimals
         return np.asarray(~np.isclose(meant.to_numpy(), kept.to_numpy(), rtol=1e-12, atol=0, equal_nan=True))
-    if pa.types.is_string(meant.type):  # and has no empty text but null
+    if pa.types.is_string(meant.type):  # and stores empty text as null
         meant, kept = meant.fill_null(""), kept.fill_null("")
     one_is_null = pc.not_equal(meant.is_null(), kept.is_null())
     return np.asarray(pc.coalesce(pc.not_equal(meant, kept), one_is_null).to_numpy(), bool)
 
 
 def _moved(meant: Shapes, kept: Shapes, step: float) -> Flags:
-    """By their bounds, since rings may be turned round. A geodatabase rounds to a fine grid."""
+    """Which shapes moved. Bounds are compared, since rings may be reversed and a geodatabase rounds."""
     before, after = shapely.bounds(meant), shapely.bounds(kept)
     return np.asarray(~np.isclose(before, after, rtol=0, atol=2 * step, equal_nan=True).all(axis=1))

@@ -29,7 +29,7 @@ _MOST_DBF_FIELDS = 255
 
 
 def write_geodata(path: Path, geodata: Geodata, journal: Journal) -> None:
-    """`path` must not exist, and its name says the format. What that cannot hold is a finding."""
+    """Write to a new `path`, whose name sets the format. Anything the format cannot store is a finding."""
     if path.exists():
         raise FileExistsError(f"{path} exists")
     form = format_for(path)
@@ -45,18 +45,23 @@ def write_geodata(path: Path, geodata: Geodata, journal: Journal) -> None:
         made.mkdir() if form is SHAPEFILES else create_database(made, form, domains)
         for each, name, table, geometry in zip(findings, names, tables, geometries, strict=True):
             if name != each.features.name:
-                each.of_field("", "renamed", f"In a {form.title} this layer is named {name}.", name)
+                each.of_field(
+                    "",
+                    "renamed",
+                    f"This layer was renamed {name} to follow the naming rules of a {form.title}.",
+                    name,
+                )
             _note_descriptions(each, form)
             features = replace(each.features, name=name, feature_dataset=datasets.get(each.features.name, ""))
             source = _write_layer(made, features, _renamed(table, form, each), geometry, form)
             verify_layer(source, name, table, geometry, form, each)
-        # Not moved: on Windows, what leaves a temporary folder stays private to its maker.
+        # Copied, not moved: on Windows, a file moved from a temporary folder stays private to its creator.
         shutil.copytree(made, path) if made.is_dir() else shutil.copyfile(made, path)
 
 
 @contextmanager
 def _quiet_gdal() -> Iterator[None]:
-    """Its warnings are of what `verify_layer` finds, and its errors are nearly always of a full disk."""
+    """Silence GDAL's warning of no coordinate system. Its errors, mostly a full disk, become OSError."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="'crs' was not provided")
@@ -73,13 +78,16 @@ def _fit_fields(findings: LayerFindings, geometry: Geometry | None, form: Format
     fields = [_measuring(field, geometry, form, findings) for field, _ in pairs]
     if form is SHAPEFILES and len(fields) > _MOST_DBF_FIELDS:
         findings.of_field(
-            "", "too-many-fields", f"ArcGIS reads only {_MOST_DBF_FIELDS} fields of a shapefile."
+            "",
+            "too-many-fields",
+            f"This layer has more than {_MOST_DBF_FIELDS} fields, and ArcGIS reads only the first "
+            f"{_MOST_DBF_FIELDS} fields of a shapefile.",
         )
     return pa.Table.from_arrays([column for _, column in pairs], schema=pa.schema(fields))
 
 
 def _measuring(field: pa.Field, geometry: Geometry | None, form: Format, findings: LayerFindings) -> pa.Field:
-    """Shape_Length and Shape_Area are a geodatabase's own, which it keeps up to date."""
+    """Mark Shape_Length and Shape_Area as fields that a geodatabase calculates itself."""
     metadata, measure = dict(field.metadata), MEASURES.get(field.name.lower())
     was_measured = metadata.get(DEFAULT) in MEASURES.values()
     least = 2 if measure == MEASURES["shape_area"] else 1
@@ -92,7 +100,9 @@ def _measuring(field: pa.Field, geometry: Geometry | None, form: Format, finding
     ):
         if not was_measured and len(geometry.shapes):
             findings.of_field(
-                field.name, "remeasured", "A geodatabase works this field out from the geometry."
+                field.name,
+                "remeasured",
+                "This field was recalculated, because a geodatabase calculates it from the geometry.",
             )
         metadata[DEFAULT] = measure
     elif was_measured:
@@ -104,11 +114,18 @@ def _renamed(table: pa.Table, form: Format, findings: LayerFindings) -> pa.Table
     fields = []
     for field, name in zip(table.schema, field_names(table.column_names, form), strict=True):
         if name != field.name:
-            findings.of_field(field.name, "renamed", f"In a {form.title} this field is named {name}.", name)
+            findings.of_field(
+                field.name,
+                "renamed",
+                f"This field was renamed {name} to follow the naming rules of a {form.title}.",
+                name,
+            )
             field = field.with_name(name).with_metadata({ALIAS: field.name.encode(), **field.metadata})
         alias = field.metadata.get(ALIAS, b"").decode(errors="replace")
         if form is GEODATABASE and (kept := geodatabase_text(alias)) != alias:
-            findings.of_field(name, "not-kept", f"In a {form.title} its alias is {kept}.", alias)
+            findings.of_field(
+                name, "not-kept", f"This field's alias was changed to {kept} to fit a {form.title}.", alias
+            )
             field = field.with_metadata({**field.metadata, ALIAS: kept.encode()})
         fields.append(field)
     return pa.Table.from_arrays(table.columns, schema=pa.schema(fields)) if fields else table
@@ -123,30 +140,36 @@ def _note_descriptions(findings: LayerFindings, form: Format) -> None:
     lost = {
         "alias": form is not GEODATABASE and features.alias not in ("", features.name),
         "metadata": form is not GEODATABASE and bool(features.documentation),
-        "fields' aliases": form is SHAPEFILES and aliased,
+        "field aliases": form is SHAPEFILES and aliased,
     }
     if what := ", ".join(name for name, is_lost in lost.items() if is_lost):
-        findings.of_field("", "not-kept", f"A {form.title} does not keep this layer's {what}.")
+        findings.of_field("", "not-kept", f"A {form.title} cannot store this layer's {what}.")
 
 
 def _feature_datasets(layers: list[LayerFindings], form: Format) -> dict[str, str]:
-    """By layer. All the layers of a feature dataset must be in one coordinate system."""
+    """Each layer's feature dataset. All the layers of a feature dataset must share a coordinate system."""
     systems: dict[str, str] = {}
-    held = {}
+    datasets = {}
     for findings in layers:
         features, dataset = findings.features, findings.features.feature_dataset
         if not dataset or features.geometry is None:
             continue
         if form is not GEODATABASE:
-            findings.of_field("", "not-kept", f"A {form.title} has no feature datasets.", dataset)
+            findings.of_field(
+                "",
+                "not-kept",
+                f"This layer's feature dataset was not kept, because a {form.title} has no feature datasets.",
+                dataset,
+            )
         elif systems.setdefault(dataset, features.crs) != features.crs:
             message = (
-                f"Its coordinate system is not that of {dataset}, so it lies outside that feature dataset."
+                f"This layer was written outside the feature dataset {dataset}, because their coordinate "
+                "systems differ."
             )
             findings.of_field("", "not-kept", message, dataset)
         else:
-            held[features.name] = dataset
-    return held
+            datasets[features.name] = dataset
+    return datasets
 
 
 def _write_layer(
@@ -186,7 +209,7 @@ def _with_column(table: pa.Table, name: str, column: pa.Array) -> pa.Table:
 
 
 def _row_ids(fids: np.ndarray) -> np.ndarray:
-    """The input's, so that what refers to them still does, unless they would reorder the rows."""
+    """The input's row ids, so that references to them still work, unless they would reorder the rows."""
     usable = (np.diff(fids, prepend=0) > 0).all() and fids.max(initial=0) < 2**31
     return fids.astype(np.int64) if usable else np.arange(1, len(fids) + 1)
 

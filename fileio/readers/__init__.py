@@ -1,6 +1,6 @@
-"""Users' files in, canonical tables out.
+"""The readers, which turn users' files into canonical tables.
 
-`read_files` does it all. To show a preview and let people correct the columns, take the steps:
+`read_files` does everything. To show a preview and let people correct the columns, take these steps:
 
 1. `open_table`, or `list_layers`, `choose_layer` and `open_layer` (`sample_layer` for a quick look)
 2. `recognize_table`, or `recognize` on stored headers and values

@@ -1,4 +1,4 @@
-"""Unpack a zip: within the limits, as plain files, and only inside its own folder."""
+"""Unzip a zip file safely: within the limits, as plain files, and only into its own folder."""
 
 import shutil
 import tempfile
@@ -8,14 +8,14 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from fileio import limits
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.system_errors import explain
 from fileio.text import one_line
 
 SCRATCH = "msagsync-"
 # zipfile unpacks the other methods without a bound, whatever size a member claims.
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_DEEPEST = 12  # folders. Layers are looked for in far fewer.
+_DEEPEST = 12  # levels of folders, far more than are searched for layers
 
 
 def scratch_in(scratch: Path) -> Path:
@@ -41,11 +41,14 @@ def unzip(path: Path, scratch: Path, is_wanted: Callable[[PurePosixPath], bool])
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if member.filename and not member.is_dir()]
             if any(member.flag_bits & 1 for member in members):
-                raise InputError(
-                    f"{path.name} is encrypted. Unzip it with its password, and give the folder."
+                raise UnreadableFile(
+                    f"{path.name} is encrypted. Unzip it with its password, and use the unzipped files."
                 )
             if sum(member.file_size for member in members) > shutil.disk_usage(folder).free / 2:
-                raise InputError(f"{path.name} is too large to unzip here. Unzip it, and give the folder.")
+                raise UnreadableFile(
+                    f"{path.name} is too large to unzip in the free disk space. Unzip it yourself, and use "
+                    "the unzipped files."
+                )
             for member in members:
                 name = member_name(member)
                 if is_wanted(name) and len(name.parts) <= _DEEPEST:
@@ -54,6 +57,9 @@ def unzip(path: Path, scratch: Path, is_wanted: Callable[[PurePosixPath], bool])
                     member.filename = str(name)
                     archive.extract(member, folder)  # which drops drives and "..", and makes no link
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError) as error:
-        broken = f"{path.name} cannot be unzipped. Get a whole copy, or unzip it and give the folder."
-        raise InputError(explain(error, broken)) from None
+        broken = (
+            f"{path.name} cannot be unzipped. Get a complete copy, or unzip it yourself and use the unzipped "
+            "files."
+        )
+        raise UnreadableFile(explain(error, broken)) from None
     return folder

@@ -1,4 +1,4 @@
-"""A raw table and its recognition become the table that the engine takes."""
+"""Turn a raw table and its recognized columns into the canonical table that matching uses."""
 
 import re
 from dataclasses import asdict, dataclass, replace
@@ -15,8 +15,8 @@ from fileio.columns.questions import ask_open_questions
 from fileio.columns.recognize import Recognition
 from fileio.columns.synonyms import GIS_LAYERS, STATUS_FLAGS, key
 from fileio.columns.towns import find_towns
-from fileio.errors import BadMapping, InputError
-from fileio.raw_table import RawTable, row_list
+from fileio.errors import BadMapping, UnreadableFile
+from fileio.raw_table import RawTable, row_list, rows_were
 from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.zone_polygons import usable_zones
 from matching.core.messages import Notice, stored_notices
@@ -56,18 +56,20 @@ class Source:
 def to_table(
     raw: RawTable, found: Recognition, mapping: Mapping, *, geometry: bool = True
 ) -> tuple[pd.DataFrame, Source]:
-    """The canonical table. A recognition with questions or missing fields is an InputError."""
+    """Make the canonical table. Raises an InputError if any column is missing or ambiguous."""
     ask_open_questions(raw, found, mapping.section(raw.dataset))
     if gone := [header for header in found.columns.values() if header not in raw.readable]:
         raise BadMapping(
-            f'{raw.place}: the column "{gone[0]}" was left out when the file was opened, as it may hold '
-            "subscribers' names.",
-            "If it does not, open the file again with this mapping.",
-            "If it does not, give the file again.",
+            f'{raw.place}: the column "{gone[0]}" was dropped when the file was opened, because it may '
+            "contain subscribers' names.",
+            "If the column has no names in it, open the file again with this mapping.",
+            "If the column has no names in it, upload the file again.",
         )
     raw = _without_empty_ends(raw, found)
     if not raw.cells.num_rows:
-        raise InputError(f"{raw.place} has no records. Export it again, and check that it has rows.")
+        raise UnreadableFile(
+            f"{raw.place} has no records. Export it again, and check that the export has rows."
+        )
     raw = _without_long_values(raw, found)
     rows = raw.cells["row"].to_numpy()
     notices = [*raw.notices, *found.notices]
@@ -109,7 +111,7 @@ def to_table(
 
 
 def _without_empty_ends(raw: RawTable, found: Recognition) -> RawTable:
-    """A first or last row with no street and no digit in any used column is a filler or a total."""
+    """Drop a first or last row that has no street and no digit in any used column, such as a total."""
     cells = raw.cells
     if raw.dataset in GIS_LAYERS or cells.num_rows < 2:
         return raw
@@ -124,15 +126,18 @@ def _without_empty_ends(raw: RawTable, found: Recognition) -> RawTable:
     ends = [end for end in (0, cells.num_rows - 1) if not is_record(end)]
     if not ends:
         return raw
-    skipped = row_list([cells["row"][end].as_py() for end in ends])
+    skipped = rows_were([cells["row"][end].as_py() for end in ends])
     raw = replace(raw, cells=cells[int(0 in ends) : cells.num_rows - (cells.num_rows - 1 in ends)])
     return raw.noting(
-        Notice("rows_skipped", f"Skipped {skipped}: a filler or a total, with no street and no number.")
+        Notice(
+            "rows_skipped",
+            f"{skipped} skipped. A first or last row with no street and no number is not a record.",
+        )
     )
 
 
 def _without_long_values(raw: RawTable, found: Recognition) -> RawTable:
-    """Cut what is too long to be part of an address, which makes its row invalid."""
+    """Truncate values that are too long to be part of an address, and mark their rows invalid."""
     cells, most = raw.cells, limits.VALUE_LENGTH.most
     for field, header in found.columns.items():
         name = str(raw.headers.index(header) + 1)
@@ -141,7 +146,7 @@ def _without_long_values(raw: RawTable, found: Recognition) -> RawTable:
         if not field.startswith("extra:"):
             if "problem" not in cells.column_names:
                 cells = cells.append_column("problem", pa.repeat("", cells.num_rows))
-            said = str(limits.VALUE_LENGTH.refusal(f'"{header}"'))
+            said = str(limits.VALUE_LENGTH.refusal(f'The value in "{header}"'))
             problems = pc.if_else(pc.greater(pc.utf8_length(cells[name]), most), said, cells["problem"])
             cells = cells.drop_columns("problem").append_column("problem", problems)
         cells = cells.drop_columns(name).append_column(name, pc.utf8_slice_codeunits(cells[name], 0, most))
@@ -154,7 +159,7 @@ def _encoded(column: pa.ChunkedArray) -> tuple[pa.Array, np.ndarray]:
 
 
 def _from_codes(values: pa.Array, codes: np.ndarray) -> pd.Categorical:
-    # Cleaning can make two values one.
+    # Cleaning can make two values equal.
     merged = values.dictionary_encode()
     if len(merged.dictionary) < len(values):
         codes = merged.indices.to_numpy()[codes]
@@ -185,7 +190,9 @@ def _cleaned(
         where = row_list(rows[changed[codes]].tolist())
         notices.append(
             Notice(
-                "numbers_repaired", f'Repaired numbers that a spreadsheet had changed in "{header}": {where}.'
+                "numbers_repaired",
+                f'Numbers in the column "{header}" had been reformatted by a spreadsheet, and were repaired '
+                f"in {where}.",
             )
         )
     if field in ("effective", "expire"):
@@ -193,7 +200,11 @@ def _cleaned(
         if (unread := ~np.asarray(pc.match_substring_regex(values, r"^(\d{4}-\d\d-\d\d)?$"))).any():
             where = row_list(rows[unread[codes]].tolist())
             notices.append(
-                Notice("bad_dates", f'"{header}" is not a date in {where}. Write dates as 2025-01-31.')
+                Notice(
+                    "bad_dates",
+                    f'The column "{header}" has a value that is not a date in {where}. Write dates in the '
+                    "form 2025-01-31.",
+                )
             )
     elif field == "status":
         words = _NEBRASKA_STATUS if key(header).startswith("addstatus") else STATUS_FLAGS.get(key(header), {})
@@ -226,7 +237,7 @@ def _telephone_numbers(raw: RawTable, found: Recognition, notices: list[Notice])
             *(parts[field] for field in ("npa", "nxx", "line") if field in parts)
         )
     elif "nxx" in parts:
-        # Beside NPA and NXX, a "TN" of four digits is the line.
+        # Beside NPA and NXX columns, a four-digit "TN" is the last four digits of the number.
         line = cell_repairs.zero_padded(cell_repairs.whole_numbers(cell_repairs.tidy(parts["tn"])), 4)
         parts["tn"] = pc.if_else(
             pc.equal(pc.binary_length(line), 4), cell_repairs.joined(parts["nxx"], line), line
@@ -238,9 +249,9 @@ def _telephone_numbers(raw: RawTable, found: Recognition, notices: list[Notice])
             notices.append(
                 Notice(
                     "telephone_rounded",
-                    f"A spreadsheet rounded the telephone number, as in 5.552E+09, and its digits are lost: "
-                    f"{row_list(lost)}. The address is still checked. "
-                    "Export that column as text to keep them.",
+                    f"A spreadsheet rounded the telephone number in {row_list(lost)} to a form such as "
+                    "5.552E+09, so its digits are lost. The address is still checked. To keep the digits, "
+                    "export that column as text.",
                 )
             )
     return numbers
@@ -266,7 +277,7 @@ def _same(first: str, second: str, spellings: dict[str, str]) -> bool:
 
 
 def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list[Notice]) -> None:
-    """Where the name column is a full name, a type or direction beside it must not be added again."""
+    """Blank a type or direction that the street name column already contains, so it is not added twice."""
     for name, part, repeats in (
         ("street", "street_type", _repeats_type),
         ("street", "pre_dir", _repeats_pre_dir),
@@ -279,7 +290,7 @@ def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list
             continue
         both = frame.loc[frame[part] != "", [name, part]]
         some = both.iloc[:: len(both) // 200 + 1].drop_duplicates()
-        # Only a habit of the whole column counts: one COURT ST CT may be a real street.
+        # Only a pattern across the whole column counts, since a single COURT ST CT may be a real street.
         if sum(map(repeats, some[name], some[part])) <= 0.8 * len(some):
             continue
         again = both.index[list(map(repeats, both[name], both[part]))]
@@ -288,16 +299,18 @@ def _blank_repeated_parts(frame: pd.DataFrame, found: Recognition, notices: list
         notices.append(
             Notice(
                 "name_part_repeated",
-                f'"{found.columns[name]}" already holds "{found.columns[part]}", which was not added again.',
+                f'The street names in "{found.columns[name]}" already contain the values in '
+                f'"{found.columns[part]}", so those values were not added again.',
             )
         )
 
 
 def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[Notice]) -> None:
     if "problem" in frame and len(frame) > 1 and (frame["problem"] != "").all():
-        raise InputError(
-            f"{raw.place}: no row can be read, from row {frame['row'][0]} on. {frame['problem'][0]} "
-            "Export the file again, with a header for every column and quotes around text."
+        raise UnreadableFile(
+            f"{raw.place}: none of the rows can be read. The first is row {frame['row'][0]}. "
+            f"{frame['problem'][0]} Export the file again, with a header for every column and quotes around "
+            "text."
         )
     for field in filter(_NUMBERS.fullmatch, frame.columns):
         values = pa.array(frame[field].cat.categories)
@@ -311,8 +324,6 @@ def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[Notice]) ->
             frame["problem"] = pd.Categorical(np.where(rows, problem, before))
     if "problem" in frame:
         if bad := frame["row"][frame["problem"] != ""].tolist():
-            notices.append(
-                Notice("unreadable_rows", f"Could not be read, and counted as invalid: {row_list(bad)}.")
-            )
+            notices.append(Notice("unreadable_rows", f"{rows_were(bad)} unreadable, and counted as invalid."))
         else:
             del frame["problem"]

@@ -1,4 +1,4 @@
-"""Text with commas, tabs, semicolons or bars between its cells."""
+"""Read delimited text, which has commas, tabs, semicolons or bars between its cells."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from fileio import limits
 from fileio.columns.mapping_file import Section
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.header_row import HEAD, NumberedRow, filled, find_header, header_score, is_remark, square
 
@@ -22,7 +22,7 @@ _LONGEST_RECORD = 50  # lines
 
 
 def open_delimited(data: bytes, file: str, dataset: str, section: Section) -> RawTable:
-    """`data` is UTF-8."""
+    """Read delimited text as a raw table. `data` must be UTF-8."""
     if b"\r" in data:
         data = re.sub(rb"(?<!\r)\r+\n", b"\n", data) if b"\r\r\n" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
@@ -63,7 +63,7 @@ def _fitness(lines: list[str], delimiter: str, section: Section) -> tuple[int, i
 
 
 def _read_regular(data: bytes, delimiter: str, above: int, width: int, lines: int) -> pa.Table | None:
-    """The fast way, for a file in which every line is one whole row."""
+    """Read the file quickly with Arrow. Returns None unless every line is one complete row."""
     names = [str(position) for position in range(width)]
     if b'"' in data and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data):
         return None
@@ -93,13 +93,13 @@ def _rows(lines: list[str], delimiter: str, start: int = 0) -> Iterator[Numbered
 
 
 def _quoted(lines: list[str], at: int, delimiter: str) -> tuple[list[str], int]:
-    """A record with quotes, and the lines it takes. A stray quote never swallows the next records."""
+    """A quoted record's cells, and how many lines it takes. An unclosed quote affects only its own line."""
     following = (f"{lines[i]}\n" for i in range(at, min(at + _LONGEST_RECORD, len(lines))))
     reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         cells = next(reader)
-        spanned = lines[at : at + reader.line_num]
-        if sum(line.count(delimiter) >= max(len(cells) - 1, 1) for line in spanned) <= 1:
+        its_lines = lines[at : at + reader.line_num]
+        if sum(line.count(delimiter) >= max(len(cells) - 1, 1) for line in its_lines) <= 1:
             return cells, reader.line_num
     except csv.Error:
         pass
@@ -111,10 +111,10 @@ def _quoted(lines: list[str], at: int, delimiter: str) -> tuple[list[str], int]:
 
 
 def _refuse_cut(rows: Sequence[NumberedRow], width: int, file: str) -> None:
-    """A file that stops in the middle of its last row has lost the rows after it too."""
+    """Refuse a file that ends in the middle of a row, since the rows after it were probably lost too."""
     short = [row for row in rows if len(row.cells) < width and not is_remark(row.cells)]
     if short and short[-1] is rows[-1] and len(short) <= max(1, len(rows) / 50):
-        raise InputError(
-            f"{file} stops in the middle of line {rows[-1].number}, so it was probably cut short. "
-            "Get a whole copy. If nothing is missing, complete or delete that line."
+        raise UnreadableFile(
+            f"{file} ends in the middle of line {rows[-1].number}, so the file is probably incomplete. Get a "
+            "complete copy. If nothing is missing, finish or delete that line."
         )

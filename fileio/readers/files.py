@@ -30,7 +30,7 @@ from matching.core.tables import Tables
 
 @dataclass(frozen=True)
 class Files:
-    """`centerlines` and `points` win over the same layer in `gis`."""
+    """The files to read. `centerlines` and `points` are used in place of those layers of `gis`."""
 
     msag: Path | None = None
     ali: Path | None = None
@@ -46,7 +46,7 @@ class Reading:
 
 
 def recognize_table(raw: RawTable, mapping: Mapping, zones: Zones | None = None) -> Recognition:
-    """`zones` are those of the other datasets."""
+    """Recognize a raw table's columns. `zones` are the other datasets' communities and ESNs."""
     return recognize(
         raw.dataset, raw.headers, raw.sample(), mapping, place=raw.place, zones=zones, dropped=raw.marks
     )
@@ -60,7 +60,7 @@ def lacks_zone(raw: RawTable, found: Recognition) -> bool:
 
 
 def refuse_unused_zones(raws: Iterable[RawTable], mapping: Mapping, zones: Zones) -> None:
-    """Once every table is read, ask about a column that holds the others' communities or ESNs."""
+    """Once every table is read, ask about any unused column that has the others' communities or ESNs."""
     for raw in raws:
         ask_open_questions(raw, recognize_table(raw, mapping, zones), mapping.section(raw.dataset))
 
@@ -75,19 +75,21 @@ def open_layer(
 
 
 def open_boundary(layer: Layer, dataset: str, own: Section, mapping: Mapping) -> RawTable:
-    """A polygon layer with every field. One that cannot be placed borrows the centerlines' system."""
-    lent = mapping.section("centerlines")
+    """A polygon layer with every field. If it cannot be placed, the centerlines' `crs` option is tried."""
+    roads = mapping.section("centerlines")
 
     def opened(crs: str) -> RawTable:
-        section = Section(encoding=own.encoding or lent.encoding, crs=crs)
+        section = Section(encoding=own.encoding or roads.encoding, crs=crs)
         return open_layer(layer, dataset, Mapping({dataset: section}), every_field=True)
 
     raw = opened(own.crs)
-    return opened(lent.crs) if lent.crs and not own.crs and "geometry" not in raw.cells.column_names else raw
+    return (
+        opened(roads.crs) if roads.crs and not own.crs and "geometry" not in raw.cells.column_names else raw
+    )
 
 
 def read_zones(path: Path, mapping: Mapping, notices: list[Notice]) -> tuple[pd.DataFrame, Source] | None:
-    """The ESN polygons of GIS data, and nothing else of it."""
+    """Read only the ESN polygons of the GIS data."""
     with list_layers(path) as layers:
         raw = _open_zones([layers], mapping, {}, notices)
     return to_table(raw, recognize_table(raw, mapping), mapping) if raw else None
@@ -117,7 +119,7 @@ def read_files(
             layers = _chosen_layers(files, listed, mapping)
         except InputError:
             for job in jobs.values():
-                job.result()  # so that the first file at fault is the one reported
+                job.result()  # so that the first bad file is the one reported
             raise
         jobs |= {dataset: pool.submit(read, dataset, layer) for dataset, layer in layers.items()}
         hashes = {
@@ -165,25 +167,26 @@ def open_gis(files: Files, mapping: Mapping, *, every_field: bool = False) -> di
 def _open_zones(
     files: Sequence[Sequence[Layer]], mapping: Mapping, hashes: dict[Path, str], notices: list[Notice]
 ) -> RawTable | None:
-    """The ESN polygons. A layer that cannot be used is a notice, unless the mapping asks for it."""
+    """Open the ESN polygons. A layer that cannot be used gives a notice instead of an error."""
     import shapely
 
     section = mapping.section("zones")
-    layer, doubts = choose_zones(files, section)
-    notices += doubts
+    layer, choice_notices = choose_zones(files, section)
+    notices += choice_notices
     if layer is None:
         return None
-    start = f"{layer.name} was not used as the ESN zones."
+    start = f"The layer {layer.name} was not used as the ESN polygons."
     is_asked_for = bool(section.layer or section.columns)
     try:
         raw = open_boundary(layer, "zones", section, mapping)
         if "geometry" not in raw.cells.column_names:
-            why = " ".join(notice.problem for notice in raw.notices) or "It has no geometry."
+            why = " ".join(notice.problem for notice in raw.notices) or "The layer has no geometry."
             fix = " ".join(notice.fix for notice in raw.notices if notice.fix)
-            notices.append(Notice("zones_not_used", f"{start} {why}", fix))
+            page_fix = " ".join(notice.page_fix for notice in raw.notices if notice.page_fix)
+            notices.append(Notice("zones_not_used", f"{start} {why}", fix, page_fix))
             return None
         if not is_asked_for:
-            to_table(raw, recognize_table(raw, mapping), mapping)  # so that it cannot be refused later
+            to_table(raw, recognize_table(raw, mapping), mapping)  # so that any error is raised here
     except (InputError, shapely.errors.ShapelyError) as error:
         said = error.message if isinstance(error, InputError) else Notice("", str(error))
         notice = Notice("zones_not_used", f"{start} {said.problem}", said.fix, said.page_fix)
@@ -222,9 +225,9 @@ def _absent_layers(files: Files, layers: dict[str, Layer]) -> list[Notice]:
     return [
         Notice(
             "layer_not_found",
-            f"No layer of {files.gis.name} with features was taken as {TITLES[dataset]}.",
-            f"If it has one, name it under [{dataset}] in a mapping file: layer = NAME",
-            "If it has one, choose its layer.",
+            f"No layer of {TITLES[dataset]} with features was found in {files.gis.name}.",
+            f"If there is one, name it under [{dataset}] in a mapping file: layer = NAME",
+            "If there is one, choose that layer.",
         )
         for dataset in ("centerlines", "points")
         if files.gis and dataset not in layers

@@ -1,4 +1,4 @@
-"""What kind of file a path is, by its content, and its hash."""
+"""Detect a file's format from its content, and compute its hash."""
 
 import hashlib
 import re
@@ -9,7 +9,7 @@ from typing import Literal
 
 from fileio import limits
 from fileio.encodings import read_bytes
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.readers.archives import check_size
 
 Format = Literal["workbook", "text", "dbf", "zip", "folder", "gdb", "gpkg", "shp", "geojson"]
@@ -18,11 +18,11 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DBF_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x83\x8b\xf5"
 _UNREADABLE = {
     b"%PDF": "a PDF. Ask for the same data as xlsx or csv",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
-    b"Rar!": "a RAR archive. Unpack it first",
+    b"\x1f\x8b": "compressed with gzip. Extract the file first",
+    b"7z\xbc\xaf": "a 7-Zip archive. Extract its files first",
+    b"Rar!": "a RAR archive. Extract its files first",
     b"-----BEGIN PGP": "encrypted. Decrypt it first",
-    b"\x00\x01\x00\x00Standard": "an Access database or personal geodatabase. Export the table or layer",
+    b"\x00\x01\x00\x00Standard": "an Access database or personal geodatabase. Export its table or layer",
     b"{\\rtf": "a formatted document. Save it as plain text",
 }
 
@@ -33,10 +33,10 @@ def format_of(path: Path) -> Format:
     head = read_bytes(path, 4096)
     limits.FILE_BYTES.check(path.stat().st_size, path.name)
     if not head.strip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe") and len(head) < 4096:
-        raise InputError(f"{path.name} is empty. Export or download it again.")
+        raise UnreadableFile(f"{path.name} is empty. Export or download it again.")
     for mark, what in _UNREADABLE.items():
         if head.startswith(mark):
-            raise InputError(f"{path.name} is {what}.")
+            raise UnreadableFile(f"{path.name} is {what}.")
     if head.startswith(b"PK\x03\x04") or head.startswith(b"PK\x05\x06"):
         return _zip_format(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -58,7 +58,7 @@ def _zip_format(path: Path) -> Format:
             check_size(archive, path)
             names = set(archive.namelist())
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        raise InputError(f"{path.name} is cut short or damaged. Get a whole copy.") from None
+        raise UnreadableFile(f"{path.name} is incomplete or damaged. Get a complete copy.") from None
     return "workbook" if names & {"[Content_Types].xml", "content.xml"} else "zip"
 
 
@@ -72,7 +72,7 @@ def shapefile_parts(path: Path) -> dict[str, Path]:
 
 
 def refuse_cut(path: Path) -> None:
-    """Refuse a part of a shapefile that is shorter than its header says: GDAL would read on."""
+    """Refuse a part of a shapefile that is shorter than its header says, which GDAL would not notice."""
     head = read_bytes(path, 100).ljust(100, b"\xff")
     if path.suffix.lower() == ".dbf":
         records, start, length = struct.unpack_from("<IHH", head, 4)
@@ -80,11 +80,11 @@ def refuse_cut(path: Path) -> None:
     else:
         expected = 2 * struct.unpack_from(">I", head, 24)[0]
     if path.stat().st_size < expected:
-        raise InputError(f"{path.name} is cut short or damaged. Get a whole copy.")
+        raise UnreadableFile(f"{path.name} is incomplete or damaged. Get a complete copy.")
 
 
 def content_hash(path: Path) -> str:
-    """A file's SHA-256. For a geodatabase or shapefile, that of its files' names and hashes."""
+    """A file's SHA-256. For a geodatabase or shapefile, the hash of its files' names and hashes."""
     if path.is_dir():
         files = [file for file in path.iterdir() if file.is_file() and file.suffix.lower() != ".lock"]
         parts = {file.name: file for file in files}

@@ -1,4 +1,4 @@
-"""The one place where users' layers are opened through GDAL, within the limits and with damage refused.
+"""Open users' layers through GDAL. Every read comes here, to apply the limits and refuse damaged files.
 
 `text_layer` turns what is read here into text, and `fileio.geodata.typed_layer` keeps its types.
 """
@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from fileio import limits
 from fileio.encodings import decode_loosely
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.raw_table import labels
 from fileio.readers.archives import SCRATCH
 from fileio.readers.formats import format_of
@@ -41,12 +41,15 @@ _KINDS = (
 
 @dataclass(frozen=True)
 class Layer:
-    """`shape` is point, line, polygon, none or unknown. A plain table has no `source` for GDAL."""
+    """One layer of GIS data.
+
+    `shape` is point, line, polygon, none or unknown. A plain table has no `source` for GDAL.
+    """
 
     name: str
     file: str
     path: Path
-    origin: Path  # what the user gave that holds it: the zip, if it was in one
+    origin: Path  # the file that the user supplied: the zip, if the layer was in one
     source: str = ""
     shape: str = "unknown"
     headers: tuple[str, ...] = ()
@@ -55,7 +58,7 @@ class Layer:
 
     @property
     def full_name(self) -> str:
-        """Tells apart layers of one name in a folder or zip."""
+        """A longer name that tells apart layers with the same name in a folder or zip."""
         folder = self.path.parent.name
         return "/".join([folder] * (not folder.startswith(SCRATCH)) + [self.path.name, self.name])
 
@@ -68,10 +71,10 @@ class LayerContents:
     geometry_type: str  # as pyogrio names it
 
 
-def damaged(file: str) -> InputError:
-    return InputError(
-        f"{file} cannot be read: it is cut short, damaged or not GIS data. Get a whole copy, or export it "
-        "again as a file geodatabase, GeoPackage, shapefile or GeoJSON."
+def damaged(file: str) -> UnreadableFile:
+    return UnreadableFile(
+        f"{file} cannot be read. It is incomplete, damaged or not GIS data. Get a complete copy, or export "
+        "it again as a file geodatabase, GeoPackage, shapefile or GeoJSON."
     )
 
 
@@ -84,7 +87,7 @@ def refusing_damage(file: str) -> Iterator[None]:
 
 
 def is_shapefile(layer: Layer) -> bool:
-    """Or a dBASE table, which has the same limits."""
+    """Whether a layer is a shapefile or a dBASE table, which has the same limits."""
     return (layer.source or layer.path.name).lower().endswith((".shp", ".dbf"))
 
 
@@ -133,7 +136,7 @@ def read_contents(
     first: int | None = None,
     times_as_text: bool = False,
 ) -> LayerContents:
-    """These fields, or all, of every feature or the `first` so many. Only a shapefile needs an `encoding`."""
+    """Read these fields (or all) of the `first` features (or all). Only a shapefile needs an `encoding`."""
     limits.COLUMNS.check(len(layer.headers), layer.file)
     limits.ROWS.check(layer.features, layer.file)
     geometry = geometry and layer.shape != "none"
@@ -155,13 +158,13 @@ def read_contents(
     values = table.select(range(1, table.num_columns - geometry))
     wkb = without_extension(table.columns[-1]) if geometry else None
     if wkb is not None:
-        # Before any is parsed. A vertex takes at most 32 bytes.
+        # Checked before any shape is parsed. A vertex takes at most 32 bytes.
         limits.FEATURE_VERTICES.check((pc.max(pc.binary_length(wkb)).as_py() or 0) / 32, layer.file)
     return LayerContents(table.column(0), values, wkb, meta["geometry_type"] or "")
 
 
 def read_straightened(layer: Layer, *, flat: bool, fids: Ints | None = None) -> np.ndarray:
-    """WKB from GDAL's slower reader, which alone makes curves straight pieces and survives deep nesting."""
+    """Read WKB with GDAL's slower reader, the only one that straightens curves and survives deep nesting."""
     with refusing_damage(layer.file):
         read = pyogrio.raw.read(layer.source, layer=layer.name, columns=[], fids=fids, force_2d=flat)
     return np.asarray(read[2])
@@ -180,7 +183,7 @@ def read_schema(layer: Layer) -> dict[str, pa.Field]:
 
 
 def declared_columns(layer: Layer) -> dict[str, Column]:
-    """GeoJSON and plain tables declare nothing: GDAL only guesses their types."""
+    """Each field's declared type and width. GeoJSON and plain tables declare none."""
     if not (layer.source and layer.headers) or layer.source.startswith("GeoJSON:"):
         return {}
     fields, widest = read_schema(layer), _SHAPEFILE_WIDTH if is_shapefile(layer) else 0
@@ -200,14 +203,14 @@ def without_extension(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def as_codes(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """GDAL gives numbers that have a coded domain as a dictionary of their descriptions."""
+    """The codes of a number field with a coded domain, which GDAL returns as their descriptions."""
     if pa.types.is_dictionary(column.type):
         return pa.chunked_array([chunk.indices for chunk in column.chunks], column.type.index_type)
     return column
 
 
 def valid_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """GDAL passes on the bytes of a dbf that does not name its code page."""
+    """Repair text that is not UTF-8, which GDAL returns for a dbf that does not name its code page."""
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:

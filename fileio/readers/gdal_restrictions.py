@@ -1,4 +1,4 @@
-"""Keep GDAL to the listed formats, and to the file that it is given."""
+"""Restrict GDAL to the listed formats, and to the one file that it is asked to open."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from fileio.readers.archives import scratch_in
 
 DRIVERS = {"gdb": "OpenFileGDB", "gpkg": "GPKG", "shp": "ESRI Shapefile", "geojson": "GeoJSON"}
 
-# GDAL remarks on measures, odd metadata and the like. What matters is checked by the readers.
+# GDAL warns about M values, odd metadata and the like. The readers check what matters.
 warnings.filterwarnings("ignore", module="pyogrio")
 warnings.filterwarnings("ignore", message="Measured")
 # GDAL tries every driver on a file, and many follow paths and URLs. Registering again drops these.
@@ -43,7 +43,7 @@ def names_a_file(crs: str) -> bool:
 
 
 def without_links(geojson: bytes) -> bytes:
-    """GDAL would fetch a coordinate system that is given as a link, so only a plain one keeps its key."""
+    """Disable any coordinate system in GeoJSON that is not a plain name, since GDAL would fetch a link."""
     if b"\\u00" in geojson:
         geojson = _ESCAPED_LETTER.sub(
             lambda found: bytes.fromhex(found[1].decode()) if found[1] else found[0], geojson
@@ -74,7 +74,7 @@ def _is_plain_crs(text: str) -> bool:
 
 def tables_only(geopackage: Path, scratch: Path) -> Path:
     """The file, or a copy without its views and virtual tables, which are programs that GDAL would run."""
-    # A journal may hold changes that only a writer can see.
+    # A journal may contain changes that only a writer can see.
     journals = [end for end in ("-wal", "-journal") if Path(f"{geopackage}{end}").is_file()]
     if not journals:
         with closing(sqlite3.connect(_uri(geopackage), uri=True)) as database:

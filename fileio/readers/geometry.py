@@ -1,4 +1,4 @@
-"""Geometry as 2D WKB in WGS 84. shapely and pyproj load only when there is geometry to read."""
+"""Convert geometry to 2D WKB in WGS 84. shapely and pyproj load only when there is geometry to read."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,12 +18,12 @@ from matching.core.messages import Notice
 
 # The codes of the notices that other readers act on.
 ALL_BROKEN, SOME_BROKEN, WRONG_CRS, NO_CRS = "no_usable_geometry", "broken_geometry", "wrong_crs", "no_crs"
-_MARGIN = 3  # degrees that data may lie outside its coordinate system's area
+_MARGIN = 3  # degrees by which data may be outside its coordinate system's area
 _MOST_COLLECTIONS = 100  # in one shape: GEOS overflows its stack on some thousands, one inside another
 
 
 def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Any:
-    """A layer's own geometry, else that of a table's coordinate columns, else None."""
+    """A layer's own geometry, or else the geometry in a table's coordinate columns, or else None."""
     if "geometry" in raw.cells.column_names:
         return raw.cells["geometry"].to_numpy()
     if "fid" in raw.cells.column_names or not ("wkt" in columns or {"x", "y"} <= set(columns)):
@@ -32,7 +32,7 @@ def geometry_from_columns(raw: RawTable, columns: dict[str, str], crs: str, noti
 
 
 def placed_shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: list[Notice]) -> Any:
-    """The same as shapes, each None if all are broken. None where there are no coordinates to place."""
+    """The geometry as shapes, with None for a broken shape. Returns None if nothing can be placed."""
     if not raw.cells.num_rows:
         return np.empty(0, object)
     wkb = geometry_from_columns(raw, columns, crs, notices)
@@ -42,7 +42,7 @@ def placed_shapes(raw: RawTable, columns: dict[str, str], crs: str, notices: lis
 
 
 def from_wkb(wkb: Any) -> np.ndarray:
-    """Shapes, with None for any that is broken."""
+    """Parse WKB into shapes, with None for any shape that is broken."""
     import shapely
 
     with np.errstate(invalid="ignore"):
@@ -50,13 +50,13 @@ def from_wkb(wkb: Any) -> np.ndarray:
 
 
 def shapes_from_columns(raw: RawTable, columns: dict[str, str]) -> Any:
-    """From x and y, or else WKT, in the table's own coordinates."""
+    """Make shapes from a table's x and y columns, or else its WKT, in the table's own coordinates."""
     import shapely
 
     if "x" in columns and "y" in columns:
         return shapely.points(*(_coordinates(raw.column(columns[axis]).to_pandas()) for axis in "xy"))
     texts = raw.column(columns["wkt"]).to_pandas()
-    # Curves count as broken: shapely cannot hold them.
+    # Curves count as broken, because shapely does not support them.
     is_plain = (texts.str.count("(?i)collection") <= _MOST_COLLECTIONS) & ~texts.str.contains(
         "(?i)curve|circular|surface"
     )
@@ -71,7 +71,7 @@ def _coordinates(texts: "pd.Series[str]") -> np.ndarray:
 
 
 def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[Notice]) -> Any:
-    """WKB, null where a shape is broken. None, with a notice, where the coordinates cannot be placed."""
+    """Convert to WKB, null for a broken shape. Returns None, with a notice, if nothing can be placed."""
     import shapely
 
     _check_vertices(shapely.get_num_coordinates(shapes), raw)
@@ -90,7 +90,7 @@ def to_wgs84(shapes: Any, declared: str, raw: RawTable, notices: list[Notice]) -
 def plain_to_wgs84(
     shapes: PlainShapes, declared: str, raw: RawTable, notices: list[Notice]
 ) -> pa.Array | None:
-    """What `to_wgs84` gives, in a tenth of the time."""
+    """Does the same as `to_wgs84` for plain points and lines, in a tenth of the time."""
     _check_vertices(shapes.vertices, raw)
     if (found := _locate(shapes.bounds(), declared, raw, notices)) is None:
         return None
@@ -110,27 +110,28 @@ def _check_vertices(vertices: Ints, raw: RawTable) -> None:
 def _locate(
     bounds: np.ndarray, declared: str, raw: RawTable, notices: list[Notice]
 ) -> tuple[Flags, Callable[[np.ndarray], np.ndarray] | None] | None:
-    """Which shapes have a place, and what moves coordinates to WGS 84 unless they are there already."""
-    # 0, 0 is what a table holds for a point that was never placed.
+    """Which shapes have a location, and the function that converts them to WGS 84 if one is needed."""
+    # Tables use 0, 0 for a point that was never placed.
     usable = np.isfinite(bounds).all(axis=1) & bounds.any(axis=1)
     if not usable.any():
-        notices.append(Notice(ALL_BROKEN, "No feature has a usable geometry, so none can be put on a map."))
+        notices.append(Notice(ALL_BROKEN, "No feature has a usable geometry, so none can be shown on a map."))
         return None
     sample = np.flatnonzero(usable)[:: len(usable) // 20_000 + 1]
     x, y = np.median(bounds[sample, :2], axis=0)
     crs = named_system(declared or "EPSG:4326", raw.place, raw.dataset)
     if (transformer := placing(crs, x, y)) is None:
-        fault = (
-            f"contradict the declared coordinate system, {crs.name}"
+        problem = (
+            f"do not fit the declared coordinate system, {crs.name}"
             if declared
             else "have no coordinate system"
         )
         notices.append(
             Notice(
                 WRONG_CRS if declared else NO_CRS,
-                f"The coordinates (near {x:.0f}, {y:.0f}) {fault}, so the geometry was not used.",
-                f"Name the true system under [{raw.dataset}] in a mapping file, such as: crs = EPSG:2267",
-                "Choose the true system, such as EPSG:2267.",
+                f"The coordinates (near {x:.0f}, {y:.0f}) {problem}, so the geometry was not used.",
+                f"Name the correct coordinate system under [{raw.dataset}] in a mapping file, such as: crs "
+                "= EPSG:2267",
+                "Enter the correct coordinate system, such as EPSG:2267.",
             )
         )
         return None
@@ -138,7 +139,8 @@ def _locate(
         notices.append(
             Notice(
                 "crs_assumed",
-                "No coordinate system is declared, so longitude and latitude in WGS 84 were assumed.",
+                "No coordinate system is declared, so the coordinates were read as longitude and latitude "
+                "in WGS 84.",
             )
         )
     if crs.equals("EPSG:4326", ignore_axis_order=True):
@@ -181,8 +183,9 @@ def named_system(text: str, place: str, dataset: str) -> Any:
         return pyproj.CRS(f"EPSG:{text}" if text.isdigit() else text).to_2d()
     except pyproj.exceptions.CRSError:
         raise InputError(
-            f'{place}: "{text[:60]}" is not a known coordinate system. Name one under [{dataset}] '
-            "in the mapping file, such as: crs = EPSG:2267"
+            f'{place}: "{text[:60]}" is not a known coordinate system.',
+            f"Name the correct system under [{dataset}] in the mapping file, such as: crs = EPSG:2267",
+            "Enter the correct system, such as EPSG:2267.",
         ) from None
 
 

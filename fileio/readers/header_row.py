@@ -1,4 +1,4 @@
-"""From rows of text to a table: find the header, and square up the rows under it."""
+"""Find the header among rows of text, and turn the rows below it into columns."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ def filled(cells: Sequence[str]) -> list[str]:
 
 
 def header_score(cells: Sequence[str], section: Section) -> int:
-    """How many cells are known headers; 0 for a row of data, whose ST or TN is a value."""
+    """The number of cells that are known headers. A data row scores 0, even if it has the value ST or TN."""
     texts = filled(cells)
     numbers = sum(text[0].isdigit() or bool(_NUMERIC.fullmatch(text)) for text in texts)
     if 4 * numbers > len(texts):
@@ -46,15 +46,16 @@ def header_score(cells: Sequence[str], section: Section) -> int:
 
 
 def find_header(head: Sequence[NumberedRow], section: Section, place: str) -> NumberedRow | None:
-    """The header among a file's first rows. A record is never taken for it: it may hold a name."""
+    """Find the header among a file's first rows. A record is never chosen, since it may contain a name."""
     if section.header_row == 0:
         return None
     if section.header_row:
         row = next((row for row in head if row.number == section.header_row), None)
         if row is None or not (header_score(row.cells, section) or _is_wordy(row)):
             raise ChoiceError(
-                f"{place}: row {section.header_row} does not hold headers. Correct header_row in the "
-                "mapping file; 0 means that the file has no header."
+                f"{place}: row {section.header_row} is not a row of column headers.",
+                "Correct header_row in the mapping file. Use 0 if the file has no header row.",
+                "Enter the correct header row, or 0 if the file has none.",
             )
         return row
     best = max(head, key=lambda row: header_score(row.cells, section), default=None)
@@ -64,7 +65,7 @@ def find_header(head: Sequence[NumberedRow], section: Section, place: str) -> Nu
     first = next((row for row in head if len(filled(row.cells)) > widest / 2), None)
     if first and header_score(first.cells, section) and widest <= 2:
         return first
-    # Strange headers: a full row of words above rows that all have numbers.
+    # Unfamiliar headers: a full row of words above rows that mostly have numbers.
     below = [row for row in head if first and row.number > first.number and filled(row.cells)]
     wordy = sum(map(_is_wordy, below))
     if first and _is_wordy(first) and len(filled(first.cells)) >= widest and wordy < len(below) / 2:
@@ -82,7 +83,7 @@ def _shape(cell: str) -> str:
 
 
 class _Ragged:
-    """Judges rows that have more or fewer cells than the header."""
+    """Decides whether to trust rows that have more or fewer cells than the header."""
 
     def __init__(self, rows: Sequence[NumberedRow], headers: Sequence[str], dataset: str) -> None:
         self.dataset, self.width = dataset, len(headers)
@@ -101,18 +102,18 @@ class _Ragged:
             for cell, shapes in zip(cells, self.shapes, strict=False)
         )
 
-    def is_sound(self, cells: list[str]) -> bool:
+    def is_usable(self, cells: list[str]) -> bool:
         return len(cells) >= self.least and not filled(cells[self.width :]) and self.is_aligned(cells)
 
     def salvage(self, cells: list[str]) -> list[str]:
-        """What a bad row may keep. In an ALI a name may have moved to any column, so no words."""
+        """The cells to keep from a bad row. An ALI keeps no words, since a name may be in any column."""
         if self.dataset != "ali":
             return cells
         return ["" if _LETTER.search(cell) else cell for cell in cells[: self.first_name]]
 
 
 def is_remark(cells: Sequence[str]) -> bool:
-    """Whether a row is a total, a footer or a rule, with no record in it."""
+    """Whether a row is a total, a footer or a separator line, and not a record."""
     texts = filled(cells)
     words = [text for text in texts if _LETTER.search(text)]
     if not words:
@@ -123,7 +124,7 @@ def is_remark(cells: Sequence[str]) -> bool:
 def square(
     rows: Sequence[NumberedRow], headers: Sequence[str], dataset: str, *, sheet: bool = False
 ) -> pa.Table:
-    """Rows as columns. A row whose cells may be shifted gets a problem.
+    """Turn rows into columns. A row whose cells may have shifted is marked with a problem.
 
     On a sheet, cells to the right of the last header are columns too, or notes beside a row.
     """
@@ -132,9 +133,9 @@ def square(
     squared, problems = [], []
     for row in rows:
         cells, problem = row.cells, ""
-        is_sound = ragged.is_aligned if sheet else ragged.is_sound
-        if len(cells) != len(headers) and not is_remark(cells) and not is_sound(cells):
-            problem = f"The row has {len(cells)} cells where the file has {len(headers)} columns."
+        is_usable = ragged.is_aligned if sheet else ragged.is_usable
+        if len(cells) != len(headers) and not is_remark(cells) and not is_usable(cells):
+            problem = f"The row's cell count is {len(cells)}, but the file's column count is {len(headers)}."
             cells = ragged.salvage(cells)
         squared.append(cells if len(cells) == width else (cells + [""] * width)[:width])
         problems.append(problem)

@@ -1,10 +1,10 @@
-"""Which layer is which dataset, or which boundary."""
+"""Choose which layer is each dataset, and which is each boundary."""
 
 import re
 from collections.abc import Sequence
 
 from fileio.columns.layer_names import LIKELY_BOUNDARIES, LIKELY_LAYERS, STANDARD_LAYERS
-from fileio.columns.mapping_file import Mapping, nearest
+from fileio.columns.mapping_file import Mapping, choose_lines, nearest
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import has_required
 from fileio.columns.synonyms import key, usual_meanings
@@ -17,7 +17,7 @@ _OTHER = {"centerlines": "points", "points": "centerlines"}
 
 
 def choose_layer(layers: Sequence[Layer], dataset: str, mapping: Mapping) -> Layer | None:
-    """The layer that is this dataset, if any. Where several may be, the user must say."""
+    """The layer that contains this dataset, or None. If several could, the user must choose."""
     wanted = mapping.section(dataset).layer
     if wanted.lower() == "none":
         return None
@@ -39,8 +39,8 @@ def _only(likely: list[Layer], dataset: str) -> Layer:
         lines = "\n".join(f"layer = {label}" for label in layer_labels(likely))
         raise ChoiceError(
             f"{likely[0].file}: several layers could be the {TITLES[dataset]}.",
-            f"Put one of these lines in a mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}",
-            page_fix="",
+            choose_lines(dataset, lines),
+            "Choose the layer to read.",
         )
     return likely[0]
 
@@ -53,14 +53,16 @@ def named_layer(layers: Sequence[Layer], wanted: str, dataset: str) -> Layer:
     named = [layer for layer in layers if wanted in (layer.name, layer.full_name)]
     if named := named or [layer for layer in layers if key(layer.name) == key(wanted)]:
         return _only(named, dataset)
+    choices = nearest(wanted, [layer.name for layer in layers])
     raise ChoiceError(
-        f'{layers[0].file} has no layer "{wanted}", which the mapping names under [{dataset}]. '
-        f"{nearest(wanted, [layer.name for layer in layers])}"
+        f'{layers[0].file} has no layer "{wanted}".',
+        f"The mapping names that layer under [{dataset}]. {choices}",
+        choices,
     )
 
 
 def _rank(layer: Layer, dataset: str, mapping: Mapping) -> tuple[bool, ...]:
-    """Greater for a likelier layer, and empty for one that cannot be the dataset."""
+    """A rank that is greater for a likelier layer, and empty for a layer that cannot be the dataset."""
     name, has_shape = key(layer.name), layer.shape == _SHAPES[dataset]
     fits = has_required(dataset, layer.headers, mapping.section(dataset))
     named = bool(re.search(LIKELY_LAYERS[dataset], name))
@@ -89,7 +91,7 @@ def _rank(layer: Layer, dataset: str, mapping: Mapping) -> tuple[bool, ...]:
 
 
 def choose_from_gis(file: str, layers: list[Layer], wanted: list[str], mapping: Mapping) -> dict[str, Layer]:
-    """Those of the wanted datasets that GIS data holds. A template's empty layer is passed over."""
+    """The layer for each wanted dataset that the GIS data has. A template's empty layer is skipped."""
     if len(layers) == 1 and (dataset := _dataset_of(layers[0], mapping)):
         return {dataset: layers[0]} if dataset in wanted else {}
     chosen = {dataset: layer for dataset in wanted if (layer := choose_layer(layers, dataset, mapping))}
@@ -102,7 +104,7 @@ def choose_from_gis(file: str, layers: list[Layer], wanted: list[str], mapping: 
 
 
 def _dataset_of(layer: Layer, mapping: Mapping) -> str | None:
-    """What a lone layer holds, whatever it is called."""
+    """The dataset that a file's only layer contains, whatever the layer is named."""
     if layer.source:
         return {"line": "centerlines", "point": "points"}.get(layer.shape)
     headers = open_table(layer.path, "points", mapping).headers
@@ -115,7 +117,7 @@ def choose_required(file: str, layers: list[Layer], dataset: str, mapping: Mappi
         return layer
     other = _OTHER[dataset]
     if len(layers) == 1 and layers[0].shape == _SHAPES[other]:
-        raise WrongDataset(f"{file} holds {_SHAPES[other]}s, not {TITLES[dataset]}.", other)
+        raise WrongDataset(f"{file} contains {_SHAPES[other]}s, not {TITLES[dataset]}.", other)
     usable = [layer for layer in layers if layer.shape not in (_SHAPES[other], "polygon")]
     if len(usable) == 1:
         return usable[0]
@@ -126,8 +128,8 @@ def _no_layer(file: str, layers: list[Layer], dataset: str, what: str) -> InputE
     names = ", ".join(layer.name for layer in layers)
     return ChoiceError(
         f"{file}: no layer looks like {what}. Its layers are: {names}.",
-        f"Give other data, or name the layer in a mapping file:\n\n[{dataset}]\nlayer = NAME",
-        "Give other data, or choose the layer.",
+        f"Use a different file, or name the layer in a mapping file:\n\n[{dataset}]\nlayer = NAME",
+        "Upload a different file, or choose the layer.",
     )
 
 
@@ -139,6 +141,6 @@ def likely_boundaries(layers: Sequence[Layer], role: str) -> list[Layer]:
 
 
 def _is_zones(layer: Layer) -> bool:
-    """The name alone could be a zoning map's."""
+    """Whether a layer is named for zones and has an ESN field. The name alone could mean land zoning."""
     is_named = re.fullmatch("(emergency|response|service|e?911)*zones?", key(layer.name))
     return bool(is_named and "esn" in usual_meanings(layer.headers))

@@ -14,13 +14,13 @@ from fileio import limits
 from fileio.columns.layer_names import LIKELY_LAYERS
 from fileio.columns.synonyms import key
 from fileio.encodings import decode_loosely, read_bytes, to_utf8
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.readers.archives import SCRATCH, scratch_in, unzip
 from fileio.readers.formats import SHAPEFILE_PARTS, format_of, refuse_cut, shapefile_parts
 from fileio.readers.gdal import Layer, damaged, describe_layers
 from fileio.readers.gdal_restrictions import tables_only, without_links
 
-# What validate and diff draw. Found in a folder of layers, they are no input of the next command.
+# The maps that validate and diff write. They are skipped when found in a folder of layers.
 FINDINGS_MAP, DIFFERENCES_MAP = "findings.gpkg", "differences.gpkg"
 _LAYER_FILES = (".gpkg", ".shp", ".geojson", ".json")
 _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dbf")
@@ -28,16 +28,17 @@ _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".dbf")
 
 @contextmanager
 def list_layers(path: Path) -> Iterator[list[Layer]]:
-    """The layers of a file, folder or zip. They can be read until the block ends."""
+    """The layers of a file, folder or zip. They can be read until the `with` block ends."""
     path = Path(os.path.normpath(path.absolute()))
     if path.suffix.lower() in SHAPEFILE_PARTS and path.exists():
         path = shapefile_parts(path).get(".shp", path)
     with tempfile.TemporaryDirectory(prefix=SCRATCH, ignore_cleanup_errors=True) as scratch:
         layers = _layers(path, None, Path(scratch))
         if not layers:
-            raise InputError(
-                f"{path.name} holds no file geodatabase, GeoPackage, shapefile or GeoJSON. "
-                "Give one of those. A zip inside a zip is not opened, and a GeoPackage's views are not read."
+            raise UnreadableFile(
+                f"{path.name} contains no file geodatabase, GeoPackage, shapefile or GeoJSON. Use one of "
+                "those formats. A zip file inside a zip file is not opened, and views in a GeoPackage are "
+                "not read."
             )
         limits.LAYERS.check(len(layers), path.name)
         yield layers
@@ -72,7 +73,7 @@ def _dbf_fields(path: Path) -> tuple[str, ...]:
 
 
 def _refuse_skipped_features(path: Path, layers: list[Layer]) -> None:
-    """GDAL silently passes over a GeoJSON feature whose "type" is not exactly Feature."""
+    """Refuse GeoJSON with a feature whose "type" is not exactly Feature, which GDAL silently skips."""
     written = re.findall(rb'"geometry"\s*:\s*\{', read_bytes(path))
     if len(written) > sum(layer.features for layer in layers):
         raise damaged(path.name)
@@ -94,7 +95,7 @@ def _members(folder: Path, depth: int = 3) -> list[Path]:
 
 
 def _results_in(folder: Path) -> set[str]:
-    """The files that `check --out` wrote here, which are no input of the next check."""
+    """The files that `check --out` wrote in this folder, which the next check must not read as input."""
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
         return {"summary.json", *summary["files"]} if "comparisons" in summary else set()
@@ -103,7 +104,7 @@ def _results_in(folder: Path) -> set[str]:
 
 
 def _is_gis_table(path: PurePath) -> bool:
-    """Other tables in a folder or zip may be the ALI, and are left alone."""
+    """Whether a table is named like a GIS layer. Any other table may be the ALI, and is not opened."""
     is_named = any(re.search(likely, key(path.stem)) for likely in LIKELY_LAYERS.values())
     return is_named and path.suffix.lower() in _TABLE_FILES
 
@@ -119,14 +120,14 @@ def _is_gis_part(name: PurePosixPath) -> bool:
 
 
 def _source(path: Path, kind: str, scratch: Path) -> str:
-    """The name under which GDAL opens this file as this format, and never as one that points elsewhere."""
+    """The name that makes GDAL open this file as this format, never as one that links to other files."""
     if kind == "shp":
         parts = shapefile_parts(path)
         for suffix in (".shp", ".shx", ".dbf"):
             if suffix not in parts:
-                raise InputError(
-                    f"{path.name} needs {path.stem}{suffix} beside it. "
-                    "A shapefile is several files: copy them all."
+                raise UnreadableFile(
+                    f"{path.name} needs {path.stem}{suffix} with it. A shapefile is made of several files, "
+                    "so include all of them."
                 )
             refuse_cut(parts[suffix])
     if kind == "gpkg" and not read_bytes(path, 72)[68:].startswith(b"GP"):
@@ -140,7 +141,7 @@ def _source(path: Path, kind: str, scratch: Path) -> str:
             path = scratch_in(scratch) / path.name.replace("!", "")
             path.write_bytes(data)
         return f"GeoJSON:{path}"
-    # GDAL goes by the extension, and pyogrio takes ! for a path inside an archive.
+    # GDAL goes by the extension, and pyogrio reads ! as the start of a path inside an archive.
     if path.suffix.lower() != f".{kind}" or "!" in str(path):
         copy = scratch_in(scratch) / f"{path.stem.replace('!', '')}.{kind}"
         if kind == "gdb":

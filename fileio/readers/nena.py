@@ -1,4 +1,4 @@
-"""NENA 2.1 fixed-width ALI and MSAG files."""
+"""Read NENA 2.1 fixed-width ALI and MSAG files."""
 
 import re
 import unicodedata
@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio import limits
-from fileio.errors import InputError, WrongDataset
+from fileio.errors import UnreadableFile, WrongDataset
 from fileio.raw_table import RawTable, make_cells
 from matching.core.messages import Notice
 
 RECORD_LENGTHS = {"ali": 512, "msag": 200}
 
-# First and last position of each field that is read, from 1. The name at 188-219 is not.
+# The first and last position of each field, from 1. The subscriber's name, at 188-219, is never read.
 RECORD_LAYOUTS = {
     "ali": {
         "Function code": (1, 1),
@@ -59,7 +59,7 @@ _TRAILER = re.compile(r'["\s]{0,2}UTL["\s\d]')
 
 
 def nena_dataset(data: bytes) -> str | None:
-    """Which kind of NENA 2.1 file this is, if it is one."""
+    """The dataset of a NENA 2.1 file, "ali" or "msag", or None for any other file."""
     # A writer may have counted characters or bytes.
     for encoding in ("utf-8", "latin-1"):
         head = data[:4096].decode(encoding, errors="replace").lstrip("\r\n")
@@ -73,7 +73,7 @@ def nena_dataset(data: bytes) -> str | None:
 
 
 def record_length(data: bytes) -> int:
-    """0 if this is no NENA 2.1 file."""
+    """The length of a NENA 2.1 file's records, or 0 for any other file."""
     return RECORD_LENGTHS.get(nena_dataset(data) or "", 0)
 
 
@@ -82,12 +82,13 @@ def has_nena_header(data: bytes) -> bool:
 
 
 def open_nena(data: bytes, file: str, dataset: str) -> RawTable:
-    """`data` is UTF-8."""
+    """Read a NENA 2.1 file as a raw table. `data` must be UTF-8."""
     found = nena_dataset(data)
     if found is None:
-        raise InputError(
-            f"{file} starts like a NENA 2.1 file, but its records are not 512 (ALI) or 200 (MSAG) "
-            "characters long. It is cut short or in another layout: ask the provider for a new copy."
+        raise UnreadableFile(
+            f"{file} starts like a NENA 2.1 file, but its records are not 512 characters (ALI) or 200 "
+            "characters (MSAG) long. The file is incomplete or uses another layout. Ask the provider for a "
+            "new copy."
         )
     if found != dataset:
         raise WrongDataset(f"{file} is a NENA 2.1 {found.upper()} file.", found)
@@ -102,12 +103,16 @@ def open_nena(data: bytes, file: str, dataset: str) -> RawTable:
         notices.append(
             Notice(
                 "no_nena_trailer",
-                "The file has no UHL header or UTL trailer, so nothing shows whether it is whole.",
+                "The file has no UHL header or UTL trailer record, so there is no way to check that it is "
+                "complete.",
             )
         )
 
     records = [_aligned(lines[number - 1], length) for number in numbers]
-    problems = ["" if record else f"The record is not {length} characters ending in *." for record in records]
+    problems = [
+        "" if record else f"The record is not {length} characters long with an asterisk (*) at the end."
+        for record in records
+    ]
     # The telephone number comes before any text that could have moved.
     texts = pa.array(
         [
@@ -151,30 +156,31 @@ def _lines(data: bytes, length: int) -> list[str]:
 
 
 def _aligned(line: str, length: int) -> str:
-    """A record with each field at its position, or "" if that cannot be trusted."""
+    """The record with each field at its standard position, or "" if the positions cannot be trusted."""
     if not line.endswith("*") or len(line) > 4 * length:
         return ""
     if length in (len(line), len(composed := unicodedata.normalize("NFC", line))):
         return line if len(line) == length else composed
     if len(line.encode("utf-8")) != length:
         return ""
-    # Its writer counted bytes: give back to each padded field what its accents took.
+    # The writer counted bytes, so restore the padding that each field's accented letters used up.
     return re.sub(r"\S+(?: \S+)*", lambda text: text[0].ljust(len(text[0].encode("utf-8"))), line)
 
 
 def _counted(lines: list[str], numbers: list[int], file: str) -> list[int]:
-    """The records' line numbers, once the trailer agrees with their count."""
+    """The records' line numbers. Raises an error unless the trailer's count agrees with them."""
     trailer = lines[numbers[-1] - 1]
     if not _TRAILER.match(trailer):
-        raise InputError(
-            f"{file} ends on line {numbers[-1]:,} with no UTL trailer: it was cut short. Get a whole copy."
+        raise UnreadableFile(
+            f"{file} ends on line {numbers[-1]:,} with no UTL trailer record, so the file is incomplete. Get "
+            "a complete copy."
         )
     records = numbers[1:-1] if _HEADER.match(lines[numbers[0] - 1]) else numbers[:-1]
     count = trailer[61:70].strip()
     if not count.isdecimal() or int(count) != len(records):
-        said = f"counts {int(count):,} records" if count.isdecimal() else "has no record count"
-        raise InputError(
-            f"{file}: the trailer on line {numbers[-1]:,} {said}, but the file has {len(records):,}. "
-            "It was cut short or edited. Get a whole copy."
+        said = f"has a record count of {int(count):,}" if count.isdecimal() else "has no record count"
+        raise UnreadableFile(
+            f"{file}: the trailer on line {numbers[-1]:,} {said}, but the actual count is {len(records):,}. "
+            "The file is incomplete or was edited. Get a complete copy."
         )
     return records

@@ -1,4 +1,4 @@
-"""Which of the files that were given as an MSAG or as GIS data may be kept: those with no names."""
+"""Decide which MSAG and GIS files may be stored: only files that have no subscribers' names."""
 
 import os
 import re
@@ -25,7 +25,7 @@ from fileio.readers.workbooks import sheet_names
 from fileio.text import one_line
 from matching.core.messages import Notice
 
-# Indexes, styles and metadata, which hold no records.
+# Indexes, styles and metadata, which contain no records.
 _COMPANION = re.compile(
     r".*\.(prj|cpg|sb[nx]|qix|atx|q(pj|md|ml)|lyrx?|lock|(shp|iso|ea)\.xml)|(.*/)?(\._[^/]*|\.DS_Store)", re.I
 )
@@ -33,22 +33,22 @@ _COMPANION = re.compile(
 
 @dataclass
 class Original:
-    files: dict[str, Path] = field(default_factory=dict)  # by a name that starts with the given one
+    files: dict[str, Path] = field(default_factory=dict)  # by path, starting with the supplied file's name
     withheld: list[str] = field(default_factory=list)
     has_every_layer: bool = True
 
 
 def withheld_notice(names: Sequence[str]) -> list[Notice]:
-    problem = f"No copy is kept of what may hold subscribers' names: {', '.join(names)}."
+    problem = f"No copy is kept of the following, which may contain subscribers' names: {', '.join(names)}."
     return [Notice("files_withheld", problem)] if names else []
 
 
 @contextmanager
 def vetted(path: Path, mapping: Mapping) -> Iterator[Original]:
-    """What to keep of a file or folder. Of a folder that is its layers: anything may lie beside them."""
+    """The files that may be stored. Only a folder's layers are kept, since it may contain anything else."""
     original, base = Original(), Path(os.path.normpath(path.absolute())).parent
     with list_layers(path) as layers:
-        unsafe = {layer.path for layer in layers if _holds_names(layer, mapping)}
+        unsafe = {layer.path for layer in layers if _may_have_names(layer, mapping)}
         original.has_every_layer = not unsafe
         zips: dict[Path, dict[str, Path]] = {}
         for origin, member in dict.fromkeys((layer.origin, layer.path) for layer in layers):
@@ -105,7 +105,7 @@ def _is_safe_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, mapping: 
         suffix not in (".txt", ".csv", ".tsv", ".md", ".xlsx", ".xls", ".ods")
         or member.compress_type not in METHODS
     ):
-        return False  # it cannot be looked into
+        return False  # its content cannot be checked
     with tempfile.TemporaryDirectory(prefix=SCRATCH) as scratch:
         copy = Path(scratch, f"member{suffix}")
         try:
@@ -113,17 +113,17 @@ def _is_safe_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, mapping: 
                 shutil.copyfileobj(content, file)
         except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
             return False
-        return not _holds_names(Layer("", copy.name, copy, copy), mapping)
+        return not _may_have_names(Layer("", copy.name, copy, copy), mapping)
 
 
-def _holds_names(layer: Layer, mapping: Mapping) -> bool:
+def _may_have_names(layer: Layer, mapping: Mapping) -> bool:
     try:
         return any(
             raw.dropped or is_stray_ali(raw, mapping) or stray_names(raw, mapping)
             for raw in _tables(layer, mapping)
         )
     except InputError:
-        return True  # what cannot be read cannot be cleared
+        return True  # a file that cannot be read cannot be shown to be safe
 
 
 def _tables(layer: Layer, mapping: Mapping) -> Iterator[RawTable]:

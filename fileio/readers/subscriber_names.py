@@ -1,4 +1,4 @@
-"""Subscribers' names leave the table as soon as it is opened."""
+"""Find the columns of subscribers' names, and drop them as soon as a table is opened."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,7 @@ from fileio.columns.recognize import has_required, looks_like, plain_columns
 from fileio.columns.samples import FITS, might_be_people, share
 from fileio.columns.synonyms import OTHER, PERSONAL, READABLE, SUBSCRIBER, field_of, is_field, is_known, key
 from fileio.columns.zones import marks
-from fileio.errors import InputError
+from fileio.errors import BadMapping
 from fileio.raw_table import RawTable
 from matching.core.messages import Notice
 
@@ -27,29 +27,33 @@ def is_name_header(dataset: str, header: str) -> bool:
 
 
 def drop_names(raw: RawTable, section: Section) -> RawTable:
-    """Drop the columns headed as names and, in an ALI, the unknown ones that read like names."""
+    """Drop columns whose headers mean names and, in an ALI, unknown columns whose values look like names."""
     sample = raw.sample()
-    # An ALI that was given as something else holds names all the same.
+    # An ALI that was supplied as another dataset still contains names.
     has_numbers = raw.dataset == "msag" and any(share(values, r"\d{10}") > 0.7 for values in sample.values())
     dataset = "ali" if has_numbers or is_ali(raw.headers) else raw.dataset
     names = [header for header in raw.readable if is_name_header(dataset, header)]
     for wanted in (*section.columns.values(), *split_list(section.keep, raw.headers)):
         if (header := find_column(wanted, raw.headers)) in (*names, *raw.dropped):
-            raise InputError(
-                f'{raw.place}: the column "{header}" is taken for subscribers\' names, which are never read. '
-                "Delete its line from the mapping file or, if it holds no names, give it another header."
+            raise BadMapping(
+                f'{raw.place}: the column "{header}" is treated as subscribers\' names, which are never '
+                "read.",
+                "Delete its line from the mapping file. If the column has no names in it, change its header "
+                "instead.",
+                "If the column has no names in it, change its header and upload the file again.",
             )
     decided = {*names, *named_columns(section, raw.headers)}
     unknown = [header for header in sample if dataset == "ali" and header not in decided]
     if suspects := [header for header in unknown if may_be_names(header, sample[header])]:
         names += suspects
         raw = replace(raw, marks={header: marks("community", sample[header]) for header in suspects})
+        columns = "these columns were" if suspects[1:] else "this column was"
         raw = raw.noting(
             Notice(
                 "possible_names",
-                f"Left out because the values may be people's names: {', '.join(suspects)}.",
-                "To use such a column, name it in a mapping file.",
-                "To use such a column, choose its field and give the file again.",
+                f"Because the values may be people's names, {columns} dropped: {', '.join(suspects)}.",
+                "To use a dropped column, name it in a mapping file.",
+                "To use a dropped column, choose its field and upload the file again.",
             )
         )
     return raw.without(names)
@@ -61,7 +65,7 @@ def may_be_names(header: str, values: list[str]) -> bool:
 
 
 def _is_other_data(raw: RawTable, mapping: Mapping) -> bool:
-    """Whether it has what no ALI has: ranges or places."""
+    """Whether a table has something that no ALI has: address ranges or coordinates."""
     places = {*plain_columns("points", raw.headers), *mapping.section("points").columns} & {"x", "wkt"}
     has_ranges = any(
         has_required(name, raw.headers, mapping.section(name)) for name in ("msag", "centerlines")

@@ -1,4 +1,4 @@
-"""Open a spreadsheet-like file as a raw table, going by its content and not its name."""
+"""Open a spreadsheet or text file as a raw table. Its format is detected from its content, not its name."""
 
 import re
 from dataclasses import replace
@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fileio.columns.mapping_file import Mapping, Section
+from fileio.columns.mapping_file import Mapping, Section, choose_lines
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.samples import FITS, share
 from fileio.columns.synonyms import key
 from fileio.encodings import read_bytes, to_utf8
-from fileio.errors import ChoiceError, InputError, WrongDataset
-from fileio.raw_table import RawTable, row_list
+from fileio.errors import ChoiceError, UnreadableFile, WrongDataset
+from fileio.raw_table import RawTable, rows_were
 from fileio.readers.delimited import open_delimited
 from fileio.readers.formats import content_hash, format_of
 from fileio.readers.header_row import is_remark
@@ -24,7 +24,7 @@ from fileio.readers.text_layer import open_dbf
 from fileio.readers.workbooks import open_sheets
 from matching.core.messages import Notice
 
-# The AT&T export goes by position from 1.
+# The columns of an AT&T export, by position from 1.
 _ATT = {
     3: "NPA",
     4: "NXX",
@@ -37,7 +37,7 @@ _ATT = {
     23: "Community",
     25: "State",
 }
-# Words in a sheet's or layer's name that suggest that its rows are not today's.
+# Words in a sheet's or layer's name that suggest that its rows are not current.
 _NOT_CURRENT = re.compile(
     r"\b(del|delet\w*|remov\w*|retir\w*|inactive|disconnect\w*|dropped|obsolete|expired|void\w*|supersed\w*"
     r"|old(er)?|prev(ious)?|prior|former|last|before|orig(inal)?|archiv\w*|histor\w*|back ?up|bak|copy"
@@ -51,13 +51,15 @@ def open_table(path: Path, dataset: str, mapping: Mapping) -> RawTable:
     tables = [_without_fillers(table) for table in open_every_table(path, dataset, section)]
     tables = [_by_position(table, section) for table in tables if table.cells.num_rows]
     if not tables:
-        raise InputError(f"{path.name} has no records. Export it again, and check that it has rows.")
+        raise UnreadableFile(
+            f"{path.name} has no records. Export it again, and check that the export has rows."
+        )
     raw = drop_names(_one_table(tables, section), section)
     return replace(raw, sha256=content_hash(path))
 
 
 def open_every_table(path: Path, dataset: str, section: Section) -> list[RawTable]:
-    """A table for each sheet, with any names still in it."""
+    """A table for each sheet. Subscribers' names have not been dropped yet."""
     match format_of(path):
         case "workbook":
             return open_sheets(path, dataset, section)
@@ -69,30 +71,29 @@ def open_every_table(path: Path, dataset: str, section: Section) -> list[RawTabl
             if has_nena_header(data) or nena_dataset(data):
                 return [open_nena(data, path.name, dataset).noting(*notices)]
             if re.match(rb"\s*<[?!a-zA-Z]", data):
-                raise InputError(
-                    f"{path.name} is a web page or XML, not a table. Open it in Excel and save it as xlsx."
+                raise UnreadableFile(
+                    f"{path.name} is a web page or an XML file, not a table. Open it in Excel and save it as "
+                    "xlsx."
                 )
             return [open_delimited(data, path.name, dataset, section).noting(*notices)]
         case "zip":
-            raise InputError(
-                f"{path.name} is a zip file. If it holds the {dataset.upper()}, unzip it and give the file "
-                "inside.",
-                "If it holds GIS data, give it with --gis.",
-                "If it holds GIS data, give it as the GIS.",
+            raise UnreadableFile(
+                f"{path.name} is a zip file. If it contains the {dataset.upper()}, unzip it and use the file "
+                "inside. If it contains GIS data, use it as the GIS instead."
             )
         case "folder":
-            raise InputError(f"{path.name or path} is a folder. Give the {dataset.upper()} file itself.")
+            raise UnreadableFile(f"{path.name or path} is a folder. Use the {dataset.upper()} file itself.")
         case _:
             raise WrongDataset(f"{path.name} is GIS data, not an {dataset.upper()}.", "gis")
 
 
 def _without_fillers(raw: RawTable) -> RawTable:
-    """Drop blank rows, and with a notice rules, repeated headers and the totals at the end."""
+    """Drop blank rows. Also drop separator lines, repeated headers and final totals, with a notice."""
     columns = [raw.column(header) for header in raw.readable]
     suspects = np.arange(raw.cells.num_rows)
     for header, column in zip(raw.readable, columns, strict=True):
         values = column if len(suspects) == len(column) else column.take(suspects)
-        plain = pc.ascii_is_alnum(values)  # as telephone numbers are, which spares the slow search
+        plain = pc.ascii_is_alnum(values)  # true of telephone numbers, which avoids the slow search
         empty = pc.invert(plain if pc.all(plain).as_py() else pc.match_substring_regex(values, r"[\pL\pN]"))
         suspects = suspects[pc.or_(empty, pc.equal(pc.utf8_trim_whitespace(values), header)).to_numpy()]
         if not len(suspects):
@@ -111,21 +112,25 @@ def _without_fillers(raw: RawTable) -> RawTable:
         return raw
     gone = raw.cells.take(sorted(skipped))
     texts = pc.binary_join_element_wise(*(gone[name] for name in gone.column_names if name.isdigit()), "")
-    told = gone["row"].filter(pc.not_equal(pc.utf8_trim_whitespace(texts), "")).to_pylist()
+    reported = gone["row"].filter(pc.not_equal(pc.utf8_trim_whitespace(texts), "")).to_pylist()
     keep = np.ones(raw.cells.num_rows, dtype=bool)
     keep[list(skipped)] = False
     raw = replace(raw, cells=raw.cells.filter(keep))
     return (
         raw.noting(
-            Notice("rows_skipped", f"Skipped {row_list(told)}: a filler, a repeated header or a total.")
+            Notice(
+                "rows_skipped",
+                f"{rows_were(reported)} skipped. Separator lines, repeated headers and totals are not "
+                "records.",
+            )
         )
-        if told
+        if reported
         else raw
     )
 
 
 def _by_position(raw: RawTable, section: Section) -> RawTable:
-    """Head the columns of an AT&T export, whose own headers say too little."""
+    """Name the columns of an AT&T export by position, because its own headers are too vague."""
     if raw.dataset != "ali" or len(raw.headers) < max(_ATT) or has_required("ali", raw.headers):
         return raw
     sample = raw.sample()
@@ -138,28 +143,30 @@ def _by_position(raw: RawTable, section: Section) -> RawTable:
         for position, header in enumerate(raw.headers, 1)
     )
     return replace(raw, headers=headers).noting(
-        Notice("columns_by_position", "Columns were read by position, as in an AT&T export.")
+        Notice(
+            "columns_by_position", "The file looks like an AT&T export, so its columns were read by position."
+        )
     )
 
 
 def _one_table(sheets: list[RawTable], section: Section) -> RawTable:
-    """The sheets that hold the dataset, as one table."""
+    """Join the sheets that contain the dataset into one table."""
     if len(sheets) == 1:
         return sheets[0]
     dataset = sheets[0].dataset
     fitting = [sheet for sheet in sheets if has_required(dataset, sheet.headers, section)]
     fitting = fitting or [max(sheets, key=lambda sheet: len(plain_columns(dataset, sheet.headers)))]
     first = fitting[0]
-    # A sheet with no header and as many columns is the overflow of the one before.
+    # A sheet with no header and the same number of columns continues the sheet before it.
     chosen = [
         sheet for sheet in sheets if any(sheet is other for other in fitting) or _continues(sheet, first)
     ]
     if any(sorted(_keys(sheet)) != sorted(_keys(first)) for sheet in fitting):
         lines = "\n".join(f"sheet = {sheet.layer}" for sheet in fitting)
         raise ChoiceError(
-            f"{first.file} has several sheets that could be the one to read, with different columns.",
-            f"Put one of these lines in a mapping file, and give it with --mapping:\n\n[{dataset}]\n{lines}",
-            page_fix="",
+            f"{first.file} has several sheets that could be the one to read, and their columns differ.",
+            choose_lines(dataset, lines),
+            "Choose the sheet to read.",
         )
     names = [sheet.layer for sheet in chosen]
     if len(names) > 1 and not (section.sheet or section.layer):
@@ -192,18 +199,17 @@ def may_be_outdated(name: str) -> bool:
 
 
 def _refuse_old_sheets(first: RawTable, names: list[str]) -> None:
-    """Read as one table, a sheet of deleted rows would go on matching."""
+    """Ask which sheets to read if one may be out of date, because its deleted rows would still match."""
     if old := list(filter(may_be_outdated, names)):
         current = ", ".join(name for name in names if name not in old)
         lines = "\n".join(
             f"sheet = {choice}" for choice in [*([current] if current else names), ", ".join(names)]
         )
         raise ChoiceError(
-            f'{first.file} has sheets with the same columns, and "{old[0]}" may hold rows that are not in '
-            "force. Say which sheets to read.",
-            "Put one of these lines in a mapping file, and give it with "
-            f"--mapping:\n\n[{first.dataset}]\n{lines}",
-            page_fix="",
+            f'{first.file} has several sheets with the same columns, and the name "{old[0]}" suggests that '
+            "its rows are not current.",
+            choose_lines(first.dataset, lines),
+            "Choose the sheet to read.",
         )
 
 

@@ -14,7 +14,7 @@ from fileio.columns.questions import TITLES
 from fileio.columns.recognize import lacking_zones, looks_like, recognize
 from fileio.columns.samples import FITS
 from fileio.columns.synonyms import is_field, key
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.formats import refuse_cut
 from fileio.readers.gdal import (
@@ -47,13 +47,15 @@ def empty_layer(layer: Layer, dataset: str) -> RawTable:
 def read_layer(
     layer: Layer, dataset: str, mapping: Mapping, *, geometry: bool = True, every_field: bool = False
 ) -> RawTable:
-    """Every feature, with by default only the fields that are or may be of use."""
+    """Read every feature. By default, only the fields that may be useful are read."""
     section = mapping.section(dataset)
     first = sample_layer(layer, dataset, mapping)
     if not first.cells.num_rows:
-        raise InputError(f"{first.place} has no features. Give data that holds the {TITLES[dataset]}.")
+        raise UnreadableFile(
+            f"{first.place} has no features. Use a file that contains the {TITLES[dataset]}."
+        )
     named, sample = named_columns(section, first.headers), first.sample()
-    # A mapping that names an absent column is reported later, when the columns are settled.
+    # A mapping that names an absent column is reported later, when the columns are recognized.
     found = recognize(dataset, first.headers, sample, Mapping())
     named |= {question.header for question in found.questions}
     for zone in lacking_zones(found.columns, sample):
@@ -81,7 +83,10 @@ def read_layer(
 
 def open_dbf(path: Path, dataset: str, section: Section) -> RawTable:
     if path.suffix.lower() != ".dbf" or "!" in str(path.absolute()):
-        raise InputError(f"{path.name} is a dBASE table. Rename it to end in .dbf, with no ! in its path.")
+        raise UnreadableFile(
+            f"{path.name} is a dBASE table. Rename the file to end in .dbf, and make sure that its path has "
+            "no exclamation point (!)."
+        )
     refuse_cut(path)
     layer = describe_dbf(path)
     raw = _as_text(
@@ -124,7 +129,7 @@ def _text(column: pa.ChunkedArray, field: str) -> pa.ChunkedArray:
 
 
 def _domain_text(chunk: pa.DictionaryArray, field: str) -> pa.Array:
-    """A coded value as its description. An ESN is its code, and so is a value outside its domain."""
+    """Each coded value's description. An ESN keeps its code, and so does a value outside the domain."""
     codes = chunk.indices.cast(pa.string()).fill_null("")
     if "esn" in key(field) or "esz" in key(field):
         return codes

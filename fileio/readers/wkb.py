@@ -1,4 +1,4 @@
-"""What can be told of WKB without parsing it into shapes, which is slow and which odd input can crash."""
+"""Inspect WKB without parsing it into shapes, which is slow and can crash on unusual input."""
 
 import struct
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from matching.core.columns import Ints
 
 _POINT, _LINE, _MULTILINE = 1, 2, 5
 _HEADER, _COUNT, _VERTEX = 5, 4, 16  # bytes
-_MOST_PARTS = 100  # of one line, since each takes a turn of a loop
+_MOST_PARTS = 100  # in one line, since each part costs a pass of a loop
 
 
 def is_flat(wkb: bytes) -> bool:
@@ -44,7 +44,7 @@ class PlainShapes:
 
     wkb: pa.BinaryArray
     vertices: Ints  # how many each shape has
-    places: Ints  # where each vertex lies among the bytes
+    places: Ints  # each vertex's offset in the bytes
     xy: np.ndarray
 
     def bounds(self) -> np.ndarray:
@@ -69,7 +69,7 @@ class PlainShapes:
 
 
 def plain_shapes(column: pa.ChunkedArray) -> PlainShapes | None:
-    """None unless every shape is missing, or is a sound point or line just as shapely would write it."""
+    """The column as `PlainShapes`, or None unless each shape is missing or a plain 2D point or line."""
     if column.type != pa.binary() or column.null_count == len(column) or column.nbytes >= 2**31:
         return None
     wkb = column.combine_chunks()

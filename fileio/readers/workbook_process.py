@@ -1,8 +1,8 @@
-"""Reads one workbook, in a process of its own. Run by its path, so that it loads nothing but calamine.
+"""Reads one workbook in a separate process. It is run by its path, so that it loads only calamine.
 
-calamine lays out every cell between a sheet's corners, and ends the process when that memory is
-refused. Here that ends only this one. It writes lines of JSON: the sheets; then, for those that
-it is asked for, a `sheet` line with its size and `rows` lines.
+calamine allocates every cell between a sheet's corners, and aborts if it cannot get the memory. A separate
+process keeps that from ending msagsync. The output is lines of JSON: first the list of sheets, then, for each
+sheet requested, a `sheet` line with its size and `rows` lines.
 """
 
 import datetime
@@ -32,10 +32,10 @@ def _text(cell: object) -> str:
 
 
 def _cap_memory(most: int) -> None:
-    if sys.platform != "win32":  # there a request that the machine cannot meet fails at once
+    if sys.platform != "win32":  # on Windows, an allocation that is too large fails at once
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a dump would hold subscribers' names
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a dump would contain subscribers' names
         with suppress(ValueError, OSError):  # a lower cap is in force, or macOS has none
             resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
@@ -63,7 +63,7 @@ def main(path: str, megabytes: str) -> None:
         _read(data := Path(path).read_bytes())
     except MemoryError:
         os._exit(1)
-    except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
+    except BaseException as error:  # calamine can panic on a damaged file, which is not an Exception
         is_locked = isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in data
         _send("encrypted" if is_locked else "sparse" if "limit exceeded" in str(error) else "damaged")
     else:

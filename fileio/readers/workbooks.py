@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Read Excel and OpenDocument workbooks."""
 
 import json
 import subprocess
@@ -13,23 +13,23 @@ from typing import Any
 from fileio import limits
 from fileio.columns.mapping_file import Section, nearest
 from fileio.columns.synonyms import key
-from fileio.errors import ChoiceError, InputError
+from fileio.errors import ChoiceError, UnreadableFile
 from fileio.raw_table import RawTable, labels
 from fileio.readers.header_row import HEAD, NumberedRow, filled, find_header, square
 from fileio.text import one_line
 from matching.core.messages import Notice
 
 _READER = Path(__file__).with_name("workbook_process.py")
-_CELL_BYTES = 32  # of memory, however blank the cell
-_FAULTS = {
-    "encrypted": "is encrypted. Open it with its password, and save a copy that has none.",
-    "damaged": "cannot be read as a workbook: it is cut short, damaged or another kind of file. "
-    "Get a new copy, or open it in Excel and save it as xlsx or csv.",
+_CELL_BYTES = 32  # of memory, even for a blank cell
+_PROBLEMS = {
+    "encrypted": "is encrypted. Open it with its password, and save a copy without a password.",
+    "damaged": "cannot be read as a workbook. It is incomplete, damaged or another kind of file. Get a new "
+    "copy, or open it in Excel and save it as xlsx or csv.",
 }
 
 
 def open_sheets(path: Path, dataset: str, section: Section) -> list[RawTable]:
-    """A table for each sheet that has cells, or for those that the mapping names."""
+    """A table for each sheet that has cells, or for each sheet that the mapping names."""
     skipped: list[Notice] = []
 
     def choose(sheets: dict[str, bool]) -> list[str]:
@@ -51,7 +51,7 @@ def open_sheets(path: Path, dataset: str, section: Section) -> list[RawTable]:
 
 
 def sheet_names(path: Path) -> list[str]:
-    """Hidden ones too."""
+    """The names of a workbook's sheets, including hidden sheets."""
     names: list[str] = []
 
     def choose_none(sheets: dict[str, bool]) -> list[str]:
@@ -63,7 +63,7 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def _grids(path: Path, choose: Callable[[dict[str, bool]], list[str]]) -> dict[str, list[NumberedRow]]:
-    """The filled rows of the sheets that are chosen from all, which come with whether they are visible."""
+    """The nonblank rows of each chosen sheet. `choose` gets every sheet's name and whether it is visible."""
     grids: dict[str, list[NumberedRow]] = {}
     memory, cells = limits.workbook_memory(path.stat().st_size), 0
     with closing(_messages(path, memory, choose)) as messages:
@@ -100,8 +100,8 @@ def _messages(
                     return
                 if kind == "sparse":
                     raise limits.SHEET_CELLS.refusal(path.name)
-                if kind in _FAULTS:
-                    raise InputError(f"{path.name} {_FAULTS[kind]}")
+                if kind in _PROBLEMS:
+                    raise UnreadableFile(f"{path.name} {_PROBLEMS[kind]}")
                 if kind != "sheets":
                     yield kind, value
                     continue

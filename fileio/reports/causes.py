@@ -42,10 +42,10 @@ def causes_table(report: Report) -> pd.DataFrame:
 
 
 def cause_rows(result: Result, strict: bool) -> Iterator[dict[str, object]]:
-    """`running_rate` is the best judged rate once this cause and every larger one are cured."""
+    """A row for each cause. `running_rate` is the best-case rate once it and all larger ones are fixed."""
     matched = int((result.records["level"] == "exact").sum()) if strict else result.rates.matched
-    cured = accumulate(cause.records for cause in result.causes)
-    for rank, (cause, so_far) in enumerate(zip(result.causes, cured, strict=True), 1):
+    fixed = accumulate(cause.records for cause in result.causes)
+    for rank, (cause, so_far) in enumerate(zip(result.causes, fixed, strict=True), 1):
         best, *others = cause.suggestions or [NO_SUGGESTION]
         yield {
             "comparison": result.comparison.name,

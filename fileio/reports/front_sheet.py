@@ -1,4 +1,4 @@
-"""The first sheet of report.xlsx: the verdict, and all that a reader needs to trust it."""
+"""The first sheet of report.xlsx: the verdict, the rates, and how they were calculated."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -36,15 +36,15 @@ RATE_HEADERS = (
 def add_front_sheet(workbook: Workbook, report: Report, sources: Sequence[Source], today: date) -> None:
     page = Page(workbook, "Rates")
     page.text(TITLE, font=calibri(NAVY, 18, bold=True))
-    page.text(f"As of {today.isoformat()}. Made by msagsync {version('msagsync')}.", font=calibri(GREY))
+    page.text(f"As of {today.isoformat()}. Created by msagsync {version('msagsync')}.", font=calibri(GREY))
     page.text(wording.verdict(report), font=calibri(GREEN if report.passed else RED, 13, bold=True))
     for result in report.results.values():
         if result.gating:
             page.text(wording.shortfall(result, report.settings), result.comparison.title)
     _rates(page, report)
-    if said := notices(report, sources):
+    if all_notices := notices(report, sources):
         page.heading("Notices")
-        for notice in said:
+        for notice in all_notices:
             page.text(notice)
     _causes(page)
     _failures(page, report)
@@ -54,15 +54,20 @@ def add_front_sheet(workbook: Workbook, report: Report, sources: Sequence[Source
 
 def _rates(page: Page, report: Report) -> None:
     page.heading("Rates")
-    page.table(["Comparison", *RATE_HEADERS, "Short by"], [_rate_row(r) for r in report.results.values()])
+    page.table(
+        ["Comparison", *RATE_HEADERS, "Matches needed"], [_rate_row(r) for r in report.results.values()]
+    )
     page.text(FORMULA)
     page.text(
-        "The strict rate counts only matches whose street and community are written identically. "
-        "ALI rates are per telephone number; the rate by address counts each distinct address once.",
+        "The strict rate counts only the matches whose street and community are spelled identically. ALI "
+        "rates count telephone numbers, while the rate by address counts each distinct address once.",
         font=calibri(GREY),
     )
     if report.settings.gaps_fail:
-        page.text("A range also fails when the other dataset lacks numbers between its ends.")
+        page.text(
+            "A range also fails if the other dataset is missing any house number between its low and high "
+            "numbers."
+        )
 
 
 def _rate_row(result: Result) -> list[object]:
@@ -70,7 +75,7 @@ def _rate_row(result: Result) -> list[object]:
     return [
         result.comparison.title,
         "no rate" if rates.rate is None else rates.rate,
-        wording.standing(result),
+        wording.result_label(result),
         rates.strict_rate,
         rates.address_rate,
         rates.total,
@@ -82,16 +87,19 @@ def _rate_row(result: Result) -> list[object]:
 
 
 def _causes(page: Page) -> None:
-    page.heading("Reading the causes")
+    page.heading("How to read the sheets of causes")
     page.text(
-        "The failures that one correction would fix. Each required comparison has a sheet of them.", "Cause"
+        "A cause is a group of failures that one correction would fix. Each required comparison has its own "
+        "sheet of causes, largest first.",
+        "Cause",
     )
     page.text(
-        f"The rate once a cause and all above it are fixed. {wording.AT_BEST} A green row marks where the "
-        "threshold is reached at best.",
-        "Rate at best",
+        "The best-case rate is the rate after a cause and all the causes above it are fixed. "
+        f"{wording.AT_BEST} A green row marks where the best-case rate reaches the threshold.",
+        "Best-case rate",
     )
-    page.text(wording.CONFIDENT, "Confident")
+    for confident, meaning in wording.CONFIDENCE_MEANINGS.items():
+        page.text(meaning, wording.confidence(confident))
 
 
 def _failures(page: Page, report: Report) -> None:

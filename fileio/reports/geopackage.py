@@ -1,4 +1,4 @@
-"""discrepancies.gpkg: the failures that have a place, for the map editor."""
+"""discrepancies.gpkg: the failures that have a location, for the GIS editor."""
 
 from typing import BinaryIO
 
@@ -10,7 +10,7 @@ from fileio.reports.workbook import ranked
 from fileio.writers.geopackage import MapLayer, write_geopackage
 from matching.core.results import Report, Result
 
-# Every file has both layers and all of these fields, so a map project made one month opens the next.
+# Every file has both layers and all of these fields, so a map project works with next month's file too.
 TEXT_FIELDS = (
     *("comparison", "outcome", "sheet", "tn", "id", "side", "number", "low", "high", "parity"),
     *("street", "community", "esn", "reason", "gaps", "cause", "suggested_street", "suggestion", "placed"),

@@ -37,7 +37,7 @@ class Output:
     inputs: Collection[Path] = ()  # never replaced or removed
 
     def check(self, comparisons: Iterable[str]) -> None:
-        """Fail now, where the folder shows that writing would fail."""
+        """Fail before any work is done if the files could not be written to the folder."""
         check_folder(self.folder, file_names(self.formats, comparisons), self.inputs)
 
     def write(
@@ -47,7 +47,7 @@ class Output:
         today: date,
         progress: Callable[[str], None] = lambda step: None,
     ) -> list[str]:
-        """Replace the earlier run's files with this one's, and name them."""
+        """Replace the earlier run's files with this run's, and return their names."""
         names = file_names(self.formats, report.results)
         inputs = list(self.inputs)
         if any(self.folder.resolve().is_relative_to(given.resolve()) for given in inputs):
@@ -87,7 +87,7 @@ class Output:
         return names
 
     def _earlier_files(self) -> list[str]:
-        """What the earlier summary.json lists, but only names that a run can write."""
+        """The files that the earlier summary.json lists, limited to names that a run can write."""
         try:
             listed = json.loads((self.folder / SUMMARY).read_bytes())["files"]
             return [name for name in file_names(FORMATS, COMPARISONS) if name in listed]

@@ -1,4 +1,4 @@
-"""What summary.json says."""
+"""The content of summary.json."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -33,7 +33,7 @@ def summary(report: Report, sources: Sequence[Source], today: date) -> dict[str,
 
 
 def notices(report: Report, sources: Sequence[Source]) -> list[Notice]:
-    """What the readers and the engine want a person to know, each once."""
+    """The notices from reading and from matching, without repeats."""
     return list(dict.fromkeys([*reading_notices(sources), *report.notices]))
 
 

@@ -1,4 +1,4 @@
-"""How a report is put into words, the same on the terminal and in the files."""
+"""The wording of a report, shared by the terminal and the written files."""
 
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.results import Report, Result
@@ -6,18 +6,25 @@ from matching.core.settings import Settings
 
 # The exclusions that `--include` turns off: the setting, and what it leaves out.
 EXCLUSION_KINDS = {
-    "placeholders": ("exclude_placeholders", "placeholder streets of wireless, VoIP and foreign exchange"),
+    "placeholders": (
+        "exclude_placeholders",
+        "placeholder streets for wireless, VoIP and foreign exchange service",
+    ),
     "unsubmitted": ("exclude_unsubmitted", "GIS features with SUBMIT = N or exception code 999"),
     "out-of-date": ("exclude_out_of_date", "GIS features that are expired or not yet effective"),
     "retired": ("exclude_retired", "records whose status is retired, deleted or inactive"),
     "mileposts": ("exclude_mileposts", "mileposts with no house number"),
 }
 
-AT_BEST = "Fixing one fault can uncover another: a corrected name may turn out to have a wrong house number."
-CONFIDENT = (
-    "The evidence is clear and the correction breaks nothing. Any other suggestion says Needs review. "
-    "A confident suggestion may fix only some of a cause's records, and the rest then need review."
+AT_BEST = (
+    "Fixing one problem can reveal another: once a street name is corrected, the house number may turn out "
+    "to be wrong too."
 )
+CONFIDENCE_MEANINGS = {
+    True: "The evidence for the suggestion is clear, and the correction would not cause any other record to fail. "
+    "It may fix only some of a cause's records, and the remaining records then need review.",
+    False: "A person must check the suggestion before it is used.",
+}
 
 
 def confidence(confident: bool) -> str:
@@ -37,54 +44,57 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def dataset_title(dataset: str) -> str:
-    name = (DATASET_NAMES | {"zones": "ESN zones"}).get(dataset, dataset.replace("_", " "))
+    name = (DATASET_NAMES | {"zones": "ESN polygons"}).get(dataset, dataset.replace("_", " "))
     return name[0].upper() + name[1:]
 
 
-def standing(result: Result) -> str:
+def result_label(result: Result) -> str:
     if not result.gating:
-        return "not judged"
+        return "not required"
     return "pass" if result.passed else "FAIL"
 
 
+standing = result_label
+
+
 def verdict(report: Report) -> str:
-    judged = [result for result in report.results.values() if result.gating]
+    required = [result for result in report.results.values() if result.gating]
     goal = threshold(report.settings) + (" on the strict rate" if report.settings.judge_strict else "")
-    deciding = [result for result in judged if result.passed == report.passed]
+    deciding = [result for result in required if result.passed == report.passed]
     return verdict_on(report.passed, goal, {each.comparison.title: each.rates.eligible for each in deciding})
 
 
 def verdict_on(passed: bool, goal: str, eligible: dict[str, int]) -> str:
-    """`eligible` has the comparisons that decide it, by title."""
+    """The overall verdict. `eligible` counts the records of each comparison that decides it, by title."""
     if passed:
-        return f"Passed: at or above {goal} in {', '.join(eligible)}."
-    faults = {
-        f"below {goal}": [title for title, count in eligible.items() if count],
+        return f"Passed: agreement is at or above {goal} in {', '.join(eligible)}."
+    problems = {
+        f"agreement is below {goal}": [title for title, count in eligible.items() if count],
         "no record is eligible": [title for title, count in eligible.items() if not count],
     }
-    said = (f"{fault} in {', '.join(titles)}" for fault, titles in faults.items() if titles)
-    return f"Not passed: {'; '.join(said)}."
+    clauses = (f"{problem} in {', '.join(titles)}" for problem, titles in problems.items() if titles)
+    return f"Not passed: {'; '.join(clauses)}."
 
 
 def shortfall(result: Result, settings: Settings) -> str:
-    """What stands between a comparison and the threshold."""
+    """A sentence on how far a comparison is from the threshold, and which causes to fix to reach it."""
     if not result.rates.eligible:
-        return "No record is eligible, so there is no rate and no pass."
+        return "No record is eligible, so this comparison has no rate and cannot pass."
     if result.passed:
-        return f"At or above {threshold(settings)}."
-    short = f"{counted(result.short, 'match', 'matches')} short of {threshold(settings)}."
+        return f"The rate is at or above {threshold(settings)}."
+    short = f"The rate is {counted(result.short, 'match', 'matches')} short of {threshold(settings)}."
     if result.causes_to_cure is None:
-        return f"{short} Curing every cause would not be enough."
+        return f"{short} Fixing every cause would still not be enough."
     if result.causes_to_cure == len(result.causes):
-        return f"{short} Cure every cause to reach it."
+        return f"{short} To reach the threshold, fix every cause."
     if result.causes_to_cure == 1:
-        return f"{short} Cure at least the largest cause to reach it."
+        return f"{short} To reach the threshold, fix at least the largest cause."
     largest = f"{result.causes_to_cure:,} largest of {len(result.causes):,} causes"
-    return f"{short} Cure at least the {largest} to reach it."
+    return f"{short} To reach the threshold, fix at least the {largest}."
 
 
 def left_out(settings: Settings) -> list[str]:
-    """What the settings exclude."""
+    """Descriptions of the records that the settings exclude."""
     lists = {
         "classes of service": settings.excluded_classes,
         "ESNs": settings.excluded_esns,

@@ -19,7 +19,7 @@ from fileio.writers.xlsx import COUNT, PERCENT, add_sheets, new_workbook
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES, FAILURES
 from matching.core.results import Report, Result
 
-# Each table gives a sheet's columns in order. A column that a frame lacks is passed over.
+# Each table lists a sheet's columns in order. A column that a frame lacks is skipped.
 RECORD = {
     "sheet": "Sheet in file",
     "row": "Row in file",
@@ -42,8 +42,8 @@ FAILURE = {
     "outcome": "Outcome",
     "reason": "Reason",
     "gaps": "Gaps",
-    "suggestion": "Suggested fix",
-    "confident": "Confident",
+    "suggestion": "Suggestion",
+    "confident": "Confidence",
 }
 LINE = {
     **FAILURE,
@@ -60,15 +60,15 @@ CAUSE = {
     "rank": "Cause number",
     "title": "Cause",
     "records": "Records",
-    "running_rate": "Rate at best",
-    "suggestion": "Suggested fix",
-    "confident": "Confident",
+    "running_rate": "Best-case rate",
+    "suggestion": "Suggestion",
+    "confident": "Confidence",
     "who": "Who should change",
     # The rest are not printed: with them a page's type would be too small to read.
     "telephones": "Telephone numbers",
     "outcome": "Outcome",
     "reaches_threshold": "Threshold",
-    "reasons": "Reasons for the fix",
+    "reasons": "Reasons for the suggestion",
     "why": "Why",
 }
 CAUSE_FORMATS = {CAUSE["records"]: COUNT, CAUSE["telephones"]: COUNT, CAUSE["running_rate"]: PERCENT}
@@ -78,7 +78,7 @@ CAUSE_WIDTHS = {CAUSE["title"]: 60, CAUSE["suggestion"]: 56, CAUSE["reasons"]: 1
 def write_workbook(
     file: BinaryIO, report: Report, sources: Sequence[Source], today: date, progress: Callable[[str], None]
 ) -> None:
-    """`progress` is told of each long sheet as it begins."""
+    """Write report.xlsx. `progress` is called with the name of each long sheet as it begins."""
     with new_workbook(file) as workbook:
         workbook.properties.title = TITLE
         add_front_sheet(workbook, report, sources, today)
@@ -113,7 +113,7 @@ def _add_causes(workbook: Workbook, report: Report) -> None:
         title = result.comparison.title
         if result.gating:
             own = causes[causes["comparison"] == title].drop(columns="comparison")
-            # A sheet's name holds 31 characters.
+            # A sheet's name is limited to 31 characters.
             _add_cause_sheets(workbook, f"Causes, {title.replace('Address p', 'P')}", _headed(own, CAUSE))
         else:
             others.append(title)

@@ -1,4 +1,4 @@
-"""Any frame as CSV that Excel opens as it is: UTF-8 with a byte-order mark."""
+"""Write a table as CSV that Excel opens correctly: UTF-8 with a byte-order mark."""
 
 import codecs
 from collections import deque
@@ -21,12 +21,12 @@ def write_csv(file: BinaryIO, frame: pd.DataFrame) -> None:
 
 
 def csv_chunks(frame: pd.DataFrame) -> Iterator[bytes]:
-    """The file in pieces, to stream."""
+    """The CSV file in chunks, for streaming."""
     return map(bytes, _frame_file(frame))
 
 
 def csv_stream(names: list[str], pieces: Iterable[pa.Table]) -> Iterator[bytes]:
-    """The same bytes, from a table that is never whole in memory."""
+    """The CSV file in chunks, from a table that is never entirely in memory."""
     guarded = (
         pa.table([_column(part.combine_chunks()) for part in piece.columns], names) for piece in pieces
     )

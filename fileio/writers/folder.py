@@ -1,4 +1,4 @@
-"""Replacing the files of an output folder: all of them or none."""
+"""Replace the files of an output folder: all of them or none."""
 
 import errno
 import os
@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 
 Writer = Callable[[BinaryIO], object]
 
-# What lies beside a file while Excel, LibreOffice or a GIS has it open.
+# The marker files that Excel, LibreOffice or a GIS program creates beside a file that it has open.
 OPEN_MARKERS = ("~${}", ".~lock.{}#", "{}-wal")
 UNCHANGED = "Nothing in the folder was changed."
 
@@ -23,31 +23,36 @@ def is_input(path: Path, inputs: Collection[Path]) -> bool:
 
 
 def check_folder(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:
-    """Refuse, with the cure, a folder in which these files cannot be replaced."""
+    """Raise CannotWrite, with the fix, if these files cannot be replaced in the folder."""
     with _explained(folder):
         nearest = next((path for path in (folder, *folder.absolute().parents) if path.exists()), folder)
         if nearest.exists() and not nearest.is_dir():
-            raise InputError(f"{nearest} is a file, not a folder. Give --out another place.")
+            raise CannotWrite(f"{nearest} is a file, not a folder. Use a different --out path.")
         for name in names:
             _check_file(folder / name, inputs)
 
 
 def _check_file(path: Path, inputs: Collection[Path]) -> None:
     if is_input(path, inputs):
-        raise InputError(f"{path} is an input file, and a result would replace it. Give --out another place.")
+        raise CannotWrite(
+            f"{path} is an input file, and the results would replace it. Use a different --out path."
+        )
     if path.is_dir():
-        raise InputError(f"{path} is a folder, where a result must go. Move it, or give --out another place.")
+        raise CannotWrite(
+            f"{path} is a folder, but a result file needs that name. Move the folder, or use a different "
+            "--out path."
+        )
     for marker in (path.with_name(pattern.format(path.name)) for pattern in OPEN_MARKERS):
         if path.exists() and marker.exists():
-            raise InputError(
-                f"{_in_use(path)} If it is open nowhere, delete {marker.name}, "
-                f"a file (perhaps hidden) that was left beside it. {UNCHANGED}"
+            raise CannotWrite(
+                f"{_in_use(path)} If it is not open anywhere, delete {marker.name} from the same folder "
+                f"(that file may be hidden). {UNCHANGED}"
             )
 
 
 def _in_use(path: Path) -> str:
-    program = "a GIS" if path.suffix == ".gpkg" or path.is_dir() else "Excel"
-    return f"{path} is open in {program} or another program. Close it and run again."
+    program = "a GIS program" if path.suffix == ".gpkg" or path.is_dir() else "Excel"
+    return f"{path} is open in {program} or another application. Close it and run the command again."
 
 
 def replace_files(folder: Path, writers: Mapping[str, Writer], stale: Sequence[str] = ()) -> None:
@@ -60,16 +65,16 @@ def replace_files(folder: Path, writers: Mapping[str, Writer], stale: Sequence[s
 
 @contextmanager
 def staged(folder: Path, names: Sequence[str], stale: Sequence[str] = ()) -> Iterator[Path]:
-    """A place in which to make files or folders of these names. They move into `folder` as the block ends.
+    """A temporary folder in which to create these names. They move into `folder` when the block ends.
 
-    The last is the first to go and the last to come, so it is there only when the others are.
+    The last name is removed first and added last, so it exists only when all the others do.
     """
     with _explained(folder), ExitStack() as undo:
         for path in reversed([folder, *folder.parents]):
             if not path.exists():
                 path.mkdir()
                 undo.callback(_remove_if_empty, path)
-        # Not mkdtemp: on Windows, files moved out of its folder stay private to their maker.
+        # Not mkdtemp: on Windows, files moved out of its folder stay private to their creator.
         stage = folder / f".msagsync-{uuid4().hex[:8]}"
         new, old = stage / "new", stage / "old"
         for path in (stage, old, new):
@@ -90,7 +95,7 @@ def _set_aside(path: Path, aside: Path, undo: ExitStack) -> None:
     try:
         _move(path, aside, undo)
     except PermissionError:
-        raise InputError(f"{_in_use(path)} {UNCHANGED}") from None
+        raise CannotWrite(f"{_in_use(path)} {UNCHANGED}") from None
 
 
 def _move(source: Path, target: Path, undo: ExitStack) -> None:
@@ -115,8 +120,12 @@ def _explained(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EFBIG)
-        cure = "Free some disk space" if full else "Make sure that you may write there and the disk has room"
-        raise InputError(
-            f"cannot write the results to {folder}: {error.strerror or error}. "
-            f"{cure}, or give --out another place. {UNCHANGED}"
+        fix = (
+            "Free some disk space"
+            if full
+            else "Check that you have permission to write there and that the disk is not full"
+        )
+        raise CannotWrite(
+            f"The results cannot be written to {folder}: {error.strerror or error}. {fix}, or use a "
+            f"different --out path. {UNCHANGED}"
         ) from error

@@ -1,4 +1,4 @@
-"""A table as GeoJSON, in pieces."""
+"""Stream a table as GeoJSON."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -38,7 +38,7 @@ def write_geopackage(file: BinaryIO, layers: Iterable[MapLayer]) -> None:
 
 
 def layers_by_shape(names: Sequence[str], table: pa.Table, shapes: np.ndarray) -> Iterator[MapLayer]:
-    """The points, the lines and the areas, under these three names. A row with no shape is left out."""
+    """Layers of points, lines and polygons, with these three names. A row with no shape is left out."""
     shapes = shapes.copy()
     shapes[shapely.is_empty(shapes)] = None
     scattered = np.isin(

@@ -1,4 +1,4 @@
-"""Rows of an ALI or MSAG as a NENA 2.1 fixed-width file. Nothing is ever cut to fit."""
+"""Write rows of an ALI or MSAG as a NENA 2.1 fixed-width file. No value is ever truncated to fit."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,8 +32,8 @@ COPIED = {
     "Company ID": "carrier",
     "Location": "unit",
 }
-# A record still says which address it means without these.
-SPARE = ("State", "Exchg", "County ID", "Class of service", "Company ID", "Location", "Remark")
+# A record still identifies its address without these fields.
+OPTIONAL_FIELDS = ("State", "Exchg", "County ID", "Class of service", "Company ID", "Location", "Remark")
 STREET_PARTS = {"Prefix directional": "pre_dir", "Street type": "street_type", "Post directional": "post_dir"}
 
 
@@ -44,17 +44,17 @@ class ValueTooLong(NamedTuple):
 
     @property
     def is_vital(self) -> bool:
-        return self.field not in SPARE
+        return self.field not in OPTIONAL_FIELDS
 
 
 def nena_record(
     dataset: str, function: str, row: Mapping[str, str], remark: str, today: date
 ) -> tuple[str, list[ValueTooLong]]:
-    """A canonical row as a record, in which each value that does not fit is left blank."""
+    """A canonical row as a record, and the values that did not fit, which are left blank in the record."""
     layout = LAYOUTS[dataset]
     fields = {name: row.get(field, "") for name, field in COPIED.items() if name in layout}
     fields |= _street(row, layout) | _dates(today) | {"Remark": remark}
-    misfits = []
+    too_long = []
     if dataset == "msag":
         numbers = {"Low": row.get("low", ""), "High": row.get("high", "")}
         fields |= {"Odd/even": row.get("parity", "")[:1].upper(), "Function of change": function}
@@ -67,24 +67,26 @@ def nena_record(
         if re.fullmatch(r"[0-9]{10}", tn := row.get("tn", "")):
             fields |= {"NPA": tn[:3], "Calling number": tn[3:]}
         else:
-            misfits.append(ValueTooLong("Telephone number", tn, "it takes ten digits"))
+            too_long.append(ValueTooLong("Telephone number", tn, "the field must have ten digits"))
     for name, number in numbers.items():
         fields[name] = number and joined_number(row.get("number_prefix", ""), number)
         if number and not fields[name]:
-            misfits.append(
-                ValueTooLong("Number prefix", row["number_prefix"], "it shares its number's field")
+            too_long.append(
+                ValueTooLong(
+                    "Number prefix", row["number_prefix"], "the prefix must share the house number's field"
+                )
             )
     for name, value in fields.items():
         if rule := _broken_rule(value, layout[name]):
-            misfits.append(ValueTooLong(name, value, rule))
+            too_long.append(ValueTooLong(name, value, rule))
             fields[name] = ""
-    return _record(fields, layout, RECORD_LENGTHS[dataset]), misfits
+    return _record(fields, layout, RECORD_LENGTHS[dataset]), too_long
 
 
 def nena_file(
     dataset: str, records: Sequence[str], company: str, remark: str, cycle: int, today: date
 ) -> bytes:
-    """`company` (50 characters) and `remark` (20) are ASCII, and go in the header."""
+    """The complete file. `company` (50 characters) and `remark` (20) must be ASCII, and go in the header."""
     ends = _dates(today) | {"Company": company}
     header = ends | {"Mark": '"UHL"', "Cycle": f"{cycle % 10**6:06}", "Remark": remark}
     trailer = ends | {"Mark": '"UTL"', "Count": f"{len(records):09}"}
@@ -98,7 +100,7 @@ def _dates(today: date) -> dict[str, str]:
 
 
 def _street(row: Mapping[str, str], layout: Layout) -> dict[str, str]:
-    """If a direction or type is too long for its own field, the name's field takes them all."""
+    """The street's fields. If a direction or type does not fit, the whole name goes in the name field."""
     row = {**row, "street": row.get("street") or split_address(row.get("address", "")).street}
     parts = {name: row.get(field, "") for name, field in STREET_PARTS.items()}
     if any(_broken_rule(value, layout[name]) for name, value in parts.items()):
@@ -109,8 +111,8 @@ def _street(row: Mapping[str, str], layout: Layout) -> dict[str, str]:
 def _broken_rule(value: str, place: tuple[int, int]) -> str:
     width = place[1] - place[0] + 1
     if not (value.isascii() and value.isprintable()):
-        return "it takes only plain ASCII"
-    return f"it takes {width} character{'s' * (width > 1)}" if len(value) > width else ""
+        return "the field allows only plain ASCII characters"
+    return f"the field allows only {width} character{'s' * (width > 1)}" if len(value) > width else ""
 
 
 def _record(fields: Mapping[str, str], layout: Layout, length: int) -> str:

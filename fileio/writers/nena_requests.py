@@ -1,4 +1,4 @@
-"""What every file of changes for a provider says about itself, so that nobody loads it as a whole table."""
+"""The labels on every change request file, so that no provider loads one as a complete table."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -13,7 +13,7 @@ NOT_ASKED_FOR = ("function_code", "tn", "npa", "nxx", "line")
 
 
 def asked_headers(headers: dict[str, str]) -> dict[str, str]:
-    """Of the recipient's own columns, those that a request repeats."""
+    """The recipient's own columns that a change request repeats."""
     return {
         name: header
         for name, header in headers.items()

@@ -67,7 +67,7 @@ def new_workbook(file: BinaryIO) -> Iterator[Workbook]:
 
 
 def cell_text(text: str) -> str:
-    """The text as a cell can hold it; a mark shows where something had to go."""
+    """The text as Excel can store it. A mark shows where anything had to be removed."""
     text = NOT_IN_XML.sub("\ufffd", text)
     return text if len(text) <= CELL_LENGTH else text[: CELL_LENGTH - 1] + "…"
 
@@ -104,7 +104,7 @@ def _room(text: str) -> float:
 
 
 def append_row(sheet: WriteOnlyWorksheet, number: int, cells: Sequence[Cell], lines: float) -> None:
-    """Heights are given, because programs do not reliably fit a row to wrapped text."""
+    """Append a row with an explicit height, because programs do not reliably fit a row to wrapped text."""
     sheet.row_dimensions[number].height = min(lines * LINE_HEIGHT + 2, TALLEST_ROW)
     sheet.append(cells)
     del sheet.row_dimensions[number]
@@ -183,7 +183,7 @@ def column_width(header: str, values: Iterable[object]) -> float:
 
 
 def add_header(sheet: WriteOnlyWorksheet, headers: Sequence[Cell], rows: int) -> None:
-    """The first row: frozen, printed on each page, and filtering the rows that will follow."""
+    """Add the header row, which is frozen, printed on each page, and has filter buttons."""
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{rows + 1}"
@@ -248,7 +248,7 @@ class Page:
         self.text(text, font=calibri(NAVY, 13, bold=True))
 
     def table(self, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        """The first column names the row. Whole numbers are counts, and others are rates."""
+        """Add a table whose first column labels the rows. Integers are counts, and floats are rates."""
         lines = max(line_count(header, PAGE_WIDTHS[1]) for header in headers[1:])
         titles = [header_cell(self.sheet, text, "right" if at else "left") for at, text in enumerate(headers)]
         self.append(*titles, lines=lines)
@@ -264,7 +264,7 @@ class Page:
 
 
 class _Outbox(RawIOBase):
-    """A file that cannot seek, and hands on what is written to it."""
+    """An unseekable file that collects what is written to it until `take` is called."""
 
     def __init__(self) -> None:
         self._parts: list[bytes] = []
@@ -279,7 +279,7 @@ class _Outbox(RawIOBase):
 
 
 def xlsx_chunks(title: str, table: pd.DataFrame) -> Iterator[bytes]:
-    """A frame that is at hand, with every cell as text."""
+    """Stream an in-memory table as a workbook, with every cell as text."""
     pieces = (
         pa.table(
             [pa.array(column).cast(pa.string()) for _, column in table[at : at + CHUNK_ROWS].items()],

@@ -20,17 +20,17 @@ def test_a_file_from_notepad_is_forgiven(tmp_path):
     [
         ("[mgas]", 'line 1: "mgas" is not a section.'),
         ("[msag]\nstret = X", 'line 2: "stret" is not a field or option of [msag]. Did you mean street'),
-        ("street = X", "line 1: this is not a line of a mapping file"),
-        ("[msag]\nlow = A\nlow = B", "line 3: low is given twice"),
+        ("street = X", "line 1: this line is not valid in a mapping file"),
+        ("[msag]\nlow = A\nlow = B", "line 3: low appears twice"),
         ("[msag]\nlow =", "low has no value"),
         ("[msag]\nheader_row = top", "must be a row number"),
-        ("[msag]\nheader_row = 2", "row 2 does not hold headers"),
-        ("[msag]\nencoding = hex", "is not an encoding"),
+        ("[msag]\nheader_row = 2", "row 2 is not a row of column headers"),
+        ("[msag]\nencoding = hex", "is not a known encoding"),
         ("[msag]\ncommunity = COMUNITY", "Did you mean COMMUNITY?"),
         ("[msag]\nlow = 99", 'no column "99"'),
     ],
 )
-def test_a_slip_is_named_with_its_cure(tmp_path, lines, message):
+def test_a_slip_is_named_with_its_fix(tmp_path, lines, message):
     assert message in refusal(lines, msag=save(tmp_path / "msag.csv", MSAG))
 
 

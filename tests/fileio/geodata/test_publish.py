@@ -73,7 +73,7 @@ def test_replace_deletes_nothing_but_a_database_of_that_kind(tmp_path, name, str
     (tmp_path / stranger).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / stranger).write_text("mine")
     before = contents(tmp_path)
-    with pytest.raises(InputError, match="--out another name"):
+    with pytest.raises(InputError, match="a different --out name"):
         run(tmp_path / name, "--replace")
     assert contents(tmp_path) == before
 
@@ -85,9 +85,9 @@ def test_replace_deletes_nothing_but_a_database_of_that_kind(tmp_path, name, str
         ("gis/../gis/in.gdb", "gis/in.gdb", "is the input"),
         ("link/in.gdb", "gis/in.gdb", "is the input"),
         ("gis", "link/in.gdb", "holds the input"),
-        ("gis/new/out.gpkg", "gis", "lies inside the input"),
-        ("link/out.gpkg", "gis", "lies inside the input"),
-        ("gis/in.gdb/out.gpkg", "absent", "lies inside the geodatabase"),
+        ("gis/new/out.gpkg", "gis", "is inside the input"),
+        ("link/out.gpkg", "gis", "is inside the input"),
+        ("gis/in.gdb/out.gpkg", "absent", "is inside the geodatabase"),
     ],
 )
 def test_an_input_is_never_written_to(tmp_path, out, given, how):
@@ -99,7 +99,7 @@ def test_an_input_is_never_written_to(tmp_path, out, given, how):
 
 
 def test_a_format_that_is_not_written_is_not_taken_for_a_folder(tmp_path):
-    with pytest.raises(InputError, match=r"\.zip is not written"):
+    with pytest.raises(InputError, match=r"does not write \.zip files"):
         run(tmp_path / "out.gdb.zip")
 
 

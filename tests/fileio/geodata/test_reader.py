@@ -151,7 +151,7 @@ def test_two_databases_in_a_folder_keep_their_own_domains_of_one_name(tmp_path):
 def test_two_layers_of_one_name_are_refused(tmp_path):
     layer(tmp_path / "sites.shp", POINT, [SPOT])
     geojson(tmp_path / "sites.geojson", {}, [None])
-    with pytest.raises(InputError, match="holds 2 layers named sites"):
+    with pytest.raises(InputError, match="contains 2 layers named sites"):
         read(tmp_path)
 
 
@@ -159,5 +159,5 @@ def test_a_damaged_geodatabase_is_refused(tmp_path):
     path = Copy(tmp_path / "a.gdb", features({"Name": ["Main"] * 500})).path
     largest = sorted(path.glob("*.gdbtable"))[-1]
     largest.write_bytes(largest.read_bytes()[:2000])
-    with pytest.raises(InputError, match="cut short, damaged"):
+    with pytest.raises(InputError, match="incomplete, damaged"):
         read(tmp_path / shutil.make_archive(tmp_path / "a", "zip", tmp_path, "a.gdb"))

@@ -1,6 +1,7 @@
 """Small files for the readers' tests."""
 
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -27,6 +28,9 @@ POINT = {"NGUID": ["point-1"], "Add_Number": [12], "St_Name": ["Main"], "St_PosT
 LINE = "LINESTRING (-96.7 34.7, -96.6 34.8)"
 SPOT = "POINT (-96.7 34.7)"
 WEST, EAST = shapely.box(-97, 34, -96.65, 35).wkt, shapely.box(-96.65, 34, -96, 35).wkt
+
+# An option, the mapping file or one of its lines. The upload page has none of these.
+COMMAND_LINE_ONLY = re.compile(r"--[a-z]{3}|\bmapping\b|\[[a-z_]+\]|header_row|\b[a-z_]+ = ")
 
 
 def text(rows, delimiter=","):
@@ -74,8 +78,17 @@ def geojson(path, properties, geometries, **members):
 
 
 def read_all(mapping="", **files):
+    """Read the files. Every error and notice that any test provokes must also suit the upload page."""
     folder = next(iter(files.values())).parent
-    return read_files(Files(**files), read_mapping(save(folder / "map.ini", mapping) if mapping else None))
+    choices = read_mapping(save(folder / "map.ini", mapping) if mapping else None)
+    try:
+        reading = read_files(Files(**files), choices)
+    except InputError as error:
+        assert not COMMAND_LINE_ONLY.search(error.message.on_page)
+        raise
+    for source in reading.sources:
+        assert not [notice for notice in source.notices if COMMAND_LINE_ONLY.search(notice.on_page)]
+    return reading
 
 
 def read(mapping="", **file):

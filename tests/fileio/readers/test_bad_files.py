@@ -62,7 +62,7 @@ def files(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "given_as", "cure"),
+    ("name", "given_as", "option"),
     [
         ("ali.csv", "msag", "--ali"),
         ("ali.csv", "points", "--ali"),
@@ -79,8 +79,8 @@ def files(tmp_path):
         ("sites.dbf", "ali", "--points"),
     ],
 )
-def test_a_swapped_file_is_told_where_it_belongs(files, name, given_as, cure):
-    assert f"with {cure}" in refusal(**{given_as: files[name]})
+def test_a_swapped_file_is_told_where_it_belongs(files, name, given_as, option):
+    assert f"with {option}" in refusal(**{given_as: files[name]})
 
 
 READ_AS = {"ali.csv": "ali", "msag.xlsx": "msag", "roads.gpkg": "gis", "roads.geojson": "gis"}
@@ -91,7 +91,7 @@ READ_AS |= {"sites.shp": "points", "sites.dbf": "points"}
 def test_a_cut_file_is_refused(files, name):
     data = files[name].read_bytes()
     save(files[name], data[: -20 if len(data) < 1000 else len(data) // 2])
-    assert "cut short" in refusal(**{READ_AS[name]: files[name]})
+    assert "incomplete" in refusal(**{READ_AS[name]: files[name]})
 
 
 @pytest.mark.parametrize("name", READ_AS)

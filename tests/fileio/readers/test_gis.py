@@ -76,7 +76,7 @@ def test_two_likely_layers_are_a_question(tmp_path):
     assert "layer = Roads2024\nlayer = Roads2025" in refusal(gis=path)
     source = read("[centerlines]\nlayer = roads2025", gis=path)[1]
     assert source.layer == "Roads2025"
-    assert "taken as address points" in source.notices[0]
+    assert "No layer of address points" in source.notices[0]
 
 
 def test_the_alias_table_comes_with_the_centerlines(tmp_path):
@@ -162,7 +162,7 @@ def test_odd_geometry_is_a_line_or_null(tmp_path, wkb, is_usable):
 def test_coordinates_that_contradict_their_system_are_said_to(tmp_path, spot, crs):
     table, source = read(points=layer(tmp_path / "p.gpkg", POINT, [spot], crs=crs))
     assert "geometry" not in table
-    assert "contradict the declared coordinate system" in source.notices[0]
+    assert "do not fit the declared coordinate system" in source.notices[0]
 
 
 def test_the_mapping_corrects_the_system(tmp_path):

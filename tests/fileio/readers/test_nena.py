@@ -90,8 +90,8 @@ def test_a_record_of_the_wrong_length_keeps_only_its_telephone_number(nena, end)
 
 
 def test_a_wrong_count_or_no_trailer_means_a_cut_file(nena):
-    assert "counts 5 records, but the file has 2" in refusal(ali=nena("ali", [CALLER] * 2, count=5))
-    assert "cut short" in refusal(ali=nena("ali", [CALLER] * 2, spoil=lambda lines: lines[:-1]))
+    assert "record count of 5, but the actual count is 2" in refusal(ali=nena("ali", [CALLER] * 2, count=5))
+    assert "incomplete" in refusal(ali=nena("ali", [CALLER] * 2, spoil=lambda lines: lines[:-1]))
 
 
 def test_swapped_files_are_named(nena):

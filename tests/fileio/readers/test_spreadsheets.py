@@ -62,7 +62,9 @@ def test_titles_fillers_and_totals_are_skipped_with_their_rows(tmp_path, kind):
     path = tmp_path / f"msag.{kind}"
     table, source = read(msag=save(path, rows) if kind == "csv" else workbook(path, Data=rows))
     assert (table["row"], table["street"]) == ([5, 8], ["MAIN ST", "OAK AVE"])
-    assert source.notices == ["Skipped rows 4, 7, 9: a filler, a repeated header or a total."]
+    assert source.notices == [
+        "Rows 4, 7, 9 were skipped. Separator lines, repeated headers and totals are not records."
+    ]
 
 
 def test_a_last_street_that_reads_like_a_footer_is_a_record(tmp_path):
@@ -121,7 +123,7 @@ def test_what_excel_did_to_numbers_is_undone_where_it_can_be(tmp_path):
     assert table["number_suffix"] == ["1/2", "1/2", "3/4", "A", ""]
     assert (table["esn"][:3], table["street"][3]) == (["007", "101", ""], "NULL")
     assert [bool(problem) for problem in table["problem"]] == [False, False, False, True, True]
-    assert any("digits are lost: row 2" in notice for notice in source.notices)
+    assert any("rounded the telephone number in row 2 " in notice for notice in source.notices)
 
 
 @pytest.mark.parametrize("line", ["LINE", "TN", "Number"])
@@ -181,4 +183,4 @@ def test_a_second_line_of_headers_is_a_filler(tmp_path):
         msag=save(tmp_path / "msag.csv", [MSAG[0], ["", "", "RANGE", "RANGE", "", "", ""], MSAG[1]])
     )
     assert table["row"] == [3]
-    assert source.notices[0].startswith("Skipped row 2")
+    assert source.notices[0].startswith("Row 2 was skipped")

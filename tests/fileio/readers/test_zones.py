@@ -88,7 +88,7 @@ def test_other_boundaries_are_passed_over_in_silence(gis, name):
 def test_a_doubtful_layer_with_an_esn_field_is_used_only_when_named(gis, name):
     reading = read_all(gis=zoned_county(gis, name))
     assert esns(reading) is None
-    assert f"{name} has the current ones. If it does, name it under [zones]" in notices(reading)
+    assert f"{name} has the current ESN boundaries. To use a layer, name it under [zones]" in notices(reading)
     assert esns(read_all(f"[zones]\nlayer = {name}", gis=gis)) == ["101", "102"]
 
 
@@ -103,7 +103,9 @@ def test_of_two_likely_layers_only_one_with_a_standard_name_is_taken(gis):
 
 def test_the_mapping_names_the_fields_or_turns_the_zones_off(gis):
     zoned_county(gis, fields={"ESZ": ["101", "102"], "CITY": ["ADA", "ROFF"]})
-    assert "ESZ_BOUNDARY was not used as the ESN zones, because no field" in notices(read_all(gis=gis))
+    assert "ESZ_BOUNDARY was not used as the ESN polygons, because it has no field" in notices(
+        read_all(gis=gis)
+    )
     assert "community" not in read_all("[zones]\nesn = ESZ", gis=gis).tables.zones
     zones = read_all("[zones]\nesn = ESZ\ncommunity = CITY", gis=gis).tables.zones
     assert zones[["esn", "community"]].to_numpy().tolist() == [["101", "ADA"], ["102", "ROFF"]]
@@ -122,7 +124,7 @@ def test_a_mapping_that_does_not_fit_is_refused(gis):
 def test_polygons_with_unknown_coordinates_are_not_used_until_their_system_is_named(gis, crs):
     reading = read_all(gis=zoned_county(gis, shapes=IN_FEET, crs=crs))
     assert esns(reading) is None
-    assert "Name the true system under [zones]" in notices(reading)
+    assert "Name the correct coordinate system under [zones]" in notices(reading)
     for section in ("zones", "centerlines"):
         zones = read_all(f"[{section}]\ncrs = EPSG:2268", gis=gis).tables.zones
         assert shapely.from_wkb(zones["geometry"][0]).within(shapely.box(-98, 34, -96, 35))
@@ -136,8 +138,8 @@ def test_only_polygons_with_one_esn_are_kept_and_a_crossed_outline_is_repaired(t
     zones = reading.tables.zones
     assert (zones["row"].tolist(), esns(reading), zones.index.tolist()) == ([1, 2], ["007", "102"], [0, 1])
     assert shapely.is_valid(shapely.from_wkb(zones["geometry"])).all()
-    assert "crosses or touches itself: row 2." in notices(reading)
-    assert "one ESN: rows 3, 4, 5, 6, 7 and 2 more." in notices(reading)
+    assert "Row 2 was repaired, because a polygon's outline crossed" in notices(reading)
+    assert "Rows 3, 4, 5, 6, 7 and 2 more were left out" in notices(reading)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +153,7 @@ def test_only_polygons_with_one_esn_are_kept_and_a_crossed_outline_is_repaired(t
 def test_a_layer_that_cannot_be_read_is_a_notice_and_no_refusal(gis, fields):
     reading = read_all(gis=zoned_county(gis, fields=fields))
     assert (esns(reading), len(reading.tables.points)) == (None, 1)
-    assert "ESZ_BOUNDARY was not used as the ESN zones." in notices(reading)
+    assert "ESZ_BOUNDARY was not used as the ESN polygons." in notices(reading)
     assert "\ufffd" not in notices(reading)
 
 
@@ -160,7 +162,7 @@ def test_a_layer_with_no_sound_shape_is_a_notice_too(tmp_path):
     geojson(tmp_path / "esn.geojson", {"ESN": 1}, [None])
     reading = read_all(gis=tmp_path)
     assert esns(reading) is None
-    assert "esn was not used as the ESN zones." in notices(reading)
+    assert "esn was not used as the ESN polygons." in notices(reading)
 
 
 def test_the_polygons_esns_raise_no_question_about_another_file(tmp_path, gis):
