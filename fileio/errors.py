@@ -1,4 +1,4 @@
-"""The errors that a user can fix. Each class has a `code`, which the API gives beside the message."""
+"""The errors that a user can fix. Each class has a `code`, which the API returns with the message."""
 
 from matching.core.messages import Notice
 

@@ -111,13 +111,11 @@ def _integers(column: Column, form: Format) -> Fitted:
     if largest < 2**31 and (form is GEODATABASE or column.type != pa.int64()):
         return column.cast(pa.int32()), ""
     if form is GEODATABASE and largest <= 2**53:
-        return column.cast(
-            pa.float64()
-        ), "This field was changed to Double, because its numbers do not fit in a 32-bit integer."
+        message = "This field was changed to Double, because its numbers do not fit in a 32-bit integer."
+        return column.cast(pa.float64()), message
     if form is GEODATABASE or largest >= (10**17 if form is SHAPEFILES else 2**63):
-        return column.cast(
-            pa.string()
-        ), f"This field was changed to text, because its numbers are too long for a {form.title}."
+        message = f"This field was changed to text, because its numbers are too long for a {form.title}."
+        return column.cast(pa.string()), message
     return column.cast(pa.int64()), ""
 
 
@@ -130,9 +128,8 @@ def _reals(column: Column, form: Format) -> Fitted:
 def _flags(column: Column, form: Format) -> Fitted:
     if form is GEOPACKAGE:
         return column, ""
-    return pc.if_else(
-        column, "Y", "N"
-    ), f"A {form.title} has no true/false type, so this field was written as Y and N."
+    message = f"A {form.title} has no true/false type, so this field was written as Y and N."
+    return pc.if_else(column, "Y", "N"), message
 
 
 def _days(column: Column, form: Format) -> Fitted:
@@ -149,37 +146,30 @@ def _moments(column: Column, form: Format) -> Fitted:
     kept = pc.floor_temporal(column, unit=unit)
     lost = pc.sum(pc.not_equal(kept, column)).as_py()
     what = "the time of day" if form is SHAPEFILES else f"fractions of a {unit}"
-    message = (
-        f"A {form.title} cannot store {what}, so {lost:,} of this field's values lost that detail."
-        if lost
-        else ""
-    )
+    message = f"A {form.title} cannot store {what}, which {lost:,} of the field's values had." if lost else ""
     if form is SHAPEFILES:
         return kept.cast(pa.timestamp(kept.type.unit)).cast(pa.date32()), message
     return kept.cast(pa.timestamp("ms", zone)), message
 
 
 def _times(column: Column, form: Format) -> Fitted:
-    return column.cast(
-        pa.string()
-    ), f"A {form.title} has no time-only type, so this field was written as text."
+    message = f"A {form.title} has no time-only type, so this field was written as text."
+    return column.cast(pa.string()), message
 
 
 def _bytes(column: Column, form: Format) -> Fitted:
     if form is not SHAPEFILES:
         return column.cast(pa.binary()), ""
     digits = [None if each is None else each.hex() for each in column.to_pylist()]
-    return pa.chunked_array(
-        [digits], pa.string()
-    ), "A shapefile has no binary type, so this field was written as hexadecimal text."
+    message = "A shapefile has no binary type, so this field was written as hexadecimal text."
+    return pa.chunked_array([digits], pa.string()), message
 
 
 def _as_json(column: Column, form: Format) -> Fitted:
     values = column.to_pylist()
     texts = [None if each is None else json.dumps(each, ensure_ascii=False, default=str) for each in values]
-    return pa.chunked_array(
-        [texts], pa.string()
-    ), f"A {form.title} has no list type, so this field was written as JSON text."
+    message = f"A {form.title} has no list type, so this field was written as JSON text."
+    return pa.chunked_array([texts], pa.string()), message
 
 
 _FITS: tuple[tuple[Callable[[pa.DataType], bool], Callable[[Column, Format], Fitted]], ...] = (

@@ -152,11 +152,11 @@ def storable(shapes: Shapes, grid: Grid, form: Format, findings: LayerFindings) 
     shapes = np.where(off_grid, np.array(None), shapes)
     if (repaired := bad_z | bad_m).any():
         shapes[repaired] = shapely.transform(
-            without_measures(shapes[repaired]), _bad_heights_zeroed, include_z=None
+            without_measures(shapes[repaired]), _zero_bad_heights, include_z=None
         )
     return shapes
 
 
-def _bad_heights_zeroed(points: np.ndarray) -> np.ndarray:
+def _zero_bad_heights(points: np.ndarray) -> np.ndarray:
     heights = points[:, 2:]
     return np.column_stack([points[:, :2], np.where(HEIGHTS.includes(heights), heights, 0)])

@@ -324,6 +324,6 @@ def _flag_problems(frame: pd.DataFrame, raw: RawTable, notices: list[Notice]) ->
             frame["problem"] = pd.Categorical(np.where(rows, problem, before))
     if "problem" in frame:
         if bad := frame["row"][frame["problem"] != ""].tolist():
-            notices.append(Notice("unreadable_rows", f"{rows_were(bad)} unreadable, and counted as invalid."))
+            notices.append(Notice("unreadable_rows", f"{rows_were(bad)} unreadable and counted as invalid."))
         else:
             del frame["problem"]

@@ -129,8 +129,8 @@ def _locate(
             Notice(
                 WRONG_CRS if declared else NO_CRS,
                 f"The coordinates (near {x:.0f}, {y:.0f}) {problem}, so the geometry was not used.",
-                f"Name the correct coordinate system under [{raw.dataset}] in a mapping file, such as: crs "
-                "= EPSG:2267",
+                f"Name the correct coordinate system under [{raw.dataset}] in a mapping file, "
+                "such as: crs = EPSG:2267",
                 "Enter the correct coordinate system, such as EPSG:2267.",
             )
         )

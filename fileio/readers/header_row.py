@@ -135,7 +135,8 @@ def square(
         cells, problem = row.cells, ""
         is_usable = ragged.is_aligned if sheet else ragged.is_usable
         if len(cells) != len(headers) and not is_remark(cells) and not is_usable(cells):
-            problem = f"The row's cell count is {len(cells)}, but the file's column count is {len(headers)}."
+            count = f"{len(cells)} cell{'s' * (len(cells) != 1)}"
+            problem = f"The row has {count}, but should have {len(headers)}."
             cells = ragged.salvage(cells)
         squared.append(cells if len(cells) == width else (cells + [""] * width)[:width])
         problems.append(problem)

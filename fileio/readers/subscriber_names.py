@@ -95,7 +95,7 @@ def _may_be_ali(raw: RawTable, mapping: Mapping) -> bool:
 
 
 def stray_names(raw: RawTable, mapping: Mapping) -> list[str]:
-    """The columns that may hold subscribers' names."""
+    """The columns that may contain subscribers' names."""
     sample = {
         header: values
         for header, values in raw.sample().items()

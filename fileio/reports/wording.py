@@ -21,7 +21,7 @@ AT_BEST = (
     "to be wrong too."
 )
 CONFIDENCE_MEANINGS = {
-    True: "The evidence for the suggestion is clear, and the correction would not cause any other record to fail. "
+    True: "The evidence for the suggestion is clear, and the correction would not make another record fail. "
     "It may fix only some of a cause's records, and the remaining records then need review.",
     False: "A person must check the suggestion before it is used.",
 }

@@ -84,7 +84,7 @@ def test_replace_deletes_nothing_but_a_database_of_that_kind(tmp_path, name, str
         ("gis/in.gdb", "gis/in.gdb", "is the input"),
         ("gis/../gis/in.gdb", "gis/in.gdb", "is the input"),
         ("link/in.gdb", "gis/in.gdb", "is the input"),
-        ("gis", "link/in.gdb", "holds the input"),
+        ("gis", "link/in.gdb", "contains the input"),
         ("gis/new/out.gpkg", "gis", "is inside the input"),
         ("link/out.gpkg", "gis", "is inside the input"),
         ("gis/in.gdb/out.gpkg", "absent", "is inside the geodatabase"),

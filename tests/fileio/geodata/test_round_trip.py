@@ -71,8 +71,8 @@ def test_only_a_geodatabase_keeps_feature_datasets_and_metadata_and_the_others_s
     assert (roads.feature_dataset, roads.alias, roads.documentation) == ("NG911", "Our roads", "<metadata/>")
     assert gdb.found() == []
     assert gpkg.found("message") == [
-        ("A GeoPackage has no feature datasets.",),
-        ("A GeoPackage does not keep this layer's alias, metadata.",),
+        ("This layer's feature dataset was not kept, because a GeoPackage has no feature datasets.",),
+        ("A GeoPackage cannot store this layer's alias, metadata.",),
     ]
     assert ("Surface, Lanes, Speed", "not-kept") in shp.found("value", "finding")
     assert ("Edited", "type-changed") in shp.found()

@@ -100,10 +100,10 @@ CASES = {
     "bomb.xlsx": (
         "ali",
         lambda path: zipped(path, members_of(workbook(path, MSAG=MSAG)) | {SHEET: BOMB}),
-        "limit of 500 bytes unpacked for each byte",
+        "limit of 500 unzipped bytes for each byte",
     ),
-    "bomb.zip": ("gis", lambda path: zipped(path, {"roads.gpkg": BOMB}), "limit of 500 bytes unpacked"),
-    "huge.zip": ("gis", lambda path: claiming(path, 10**12), "32,000,000,000 bytes unpacked"),
+    "bomb.zip": ("gis", lambda path: zipped(path, {"roads.gpkg": BOMB}), "limit of 500 bytes unzipped"),
+    "huge.zip": ("gis", lambda path: claiming(path, 10**12), "32,000,000,000 bytes unzipped"),
     "many.zip": (
         "gis",
         lambda path: zipped(path, {f"{n}.shp": b"" for n in range(10_001)}),
@@ -112,7 +112,7 @@ CASES = {
     "nested.zip": (
         "gis",
         lambda path: zipped(path, {"roads.zip": zipped(path, {"roads.gpkg": BOMB}).read_bytes()}),
-        "A zip inside a zip is not opened",
+        "A zip file inside a zip file is not opened",
     ),
     "deep.geojson": ("gis", lambda path: geojson_with(path, "[" * 10**6), "limit of 30 levels"),
     "winding.gpkg": ("gis", lambda path: layer(path, ROAD, [LONG_LINE]), "limit of 1,000,000 vertices"),
