@@ -102,7 +102,7 @@ CASES = {
         lambda path: zipped(path, members_of(workbook(path, MSAG=MSAG)) | {SHEET: BOMB}),
         "limit of 500 unzipped bytes for each byte",
     ),
-    "bomb.zip": ("gis", lambda path: zipped(path, {"roads.gpkg": BOMB}), "limit of 500 bytes unzipped"),
+    "bomb.zip": ("gis", lambda path: zipped(path, {"roads.gpkg": BOMB}), "limit of 500 unzipped bytes"),
     "huge.zip": ("gis", lambda path: claiming(path, 10**12), "32,000,000,000 bytes unzipped"),
     "many.zip": (
         "gis",
