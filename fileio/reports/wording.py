@@ -50,7 +50,7 @@ def dataset_title(dataset: str) -> str:
 
 def result_label(result: Result) -> str:
     if not result.gating:
-        return "not required"
+        return "optional"  # "not required" would not fit the terminal's table in 80 columns
     return "pass" if result.passed else "FAIL"
 
 
