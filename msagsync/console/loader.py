@@ -91,7 +91,7 @@ def print_run_rates(run: Run | None) -> bool:
             name,
             *("" if (rate := getattr(figures, kind)) is None else percent(rate) for kind in RATES),
             f"{figures.summary['eligible']:,}",
-            Text(result, printouts.STANDING_STYLES.get(result, "")),
+            Text(result, printouts.RESULT_STYLES[figures.passed] if figures.gating else ""),
         )
     say(f"{run.jurisdiction}, run {run.number}", "bold")
     terminal.show(table)

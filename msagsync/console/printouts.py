@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 CAUSES_SHOWN = 5
 FIELDS_SHOWN = 6
 KEY = '"Confident" means that the evidence is clear; "Needs review" means that a person must check it first.'
-STANDING_STYLES = {"pass": "green", "FAIL": "bold red"}
+RESULT_STYLES = {True: "green", False: "bold red"}
 
 
 def print_sources(sources: Sequence[Source]) -> None:
@@ -68,7 +68,7 @@ def print_rates(report: Report) -> None:
                 for rate in (rates.strict_rate, rates.address_rate)
             ),
             *(f"{count:,}" for count in (rates.matched, rates.eligible, rates.excluded)),
-            Text(standing, STANDING_STYLES.get(standing, "")),
+            Text(standing, RESULT_STYLES[result.passed] if result.gating else ""),
         )
     say()
     show(table)
