@@ -1,4 +1,4 @@
-"""A layer's geometry, in a coordinate system that the standard accepts."""
+"""Puts a layer's geometry in a coordinate system that the standard accepts."""
 
 from dataclasses import replace
 
@@ -51,7 +51,7 @@ def with_standard_geometry(
 
 
 def _reprojected(features: Features, crs: str, journal: Journal) -> Features:
-    """Heights stay as they are, in their own unit."""
+    """Reproject the features. Heights are not changed, and keep their own unit."""
     assert features.geometry is not None
     transformer = pyproj.Transformer.from_crs(pyproj.CRS(features.crs).to_2d(), crs, always_xy=True)
 
@@ -61,7 +61,7 @@ def _reprojected(features: Features, crs: str, journal: Journal) -> Features:
     given = shapes_of(features)
     shapes = shapely.transform(without_measures(given), move, include_z=None)
     points, owners = shapely.get_coordinates(shapes, return_index=True)
-    # 0, 0 is what a table holds for a point that was never placed.
+    # A table has 0, 0 for a point that was never placed.
     shapes[owners[~np.isfinite(points).all(axis=1)]] = None
     shapes[~shapely.bounds(given).any(axis=1)] = None
     dropped = shapely.is_missing(shapes) & np.asarray(features.geometry.is_valid(), bool)
@@ -71,9 +71,9 @@ def _reprojected(features: Features, crs: str, journal: Journal) -> Features:
         (
             made_invalid,
             "geometry-invalid",
-            "Reprojected, the outline crosses itself where it nearly did before.",
+            "The outline crosses itself after reprojecting, where it almost touched itself before.",
         ),
-        (shapely.has_m(given), "measures-dropped", "Reprojecting kept the heights, but not the measures."),
+        (shapely.has_m(given), "measures-dropped", "Reprojecting dropped the M values. Z values were kept."),
     ):
         if rows.any():
             where = shapely.to_wkt(given[rows]) if rows is dropped else ""

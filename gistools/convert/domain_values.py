@@ -41,7 +41,7 @@ def respell_domain_values(editor: ConvertEditor) -> None:
 
 
 def _split_type_from_direction(editor: ConvertEditor, kind: Field, direction: Field) -> None:
-    """ST N is two parts."""
+    """Split a street type such as ST N into a type and a direction."""
 
     def last_word(text: str, given: str) -> str:
         words = text.upper().split()
@@ -59,8 +59,8 @@ def _split_type_from_direction(editor: ConvertEditor, kind: Field, direction: Fi
 
 
 def _join_type_to_name(editor: ConvertEditor, name: Field, kind: Field) -> None:
-    """A word that the standard does not have as a type, such as TOWERS, ends the name."""
-    # In the standard's own field it may be a mistake, which `validate` should go on finding.
+    """Move a word that is not one of the standard's street types, such as TOWERS, to the end of the name."""
+    # In the standard's own field the word may be a mistake, which `validate` should still find.
     is_from_other_field = _is_from_other_field(editor, kind)
     codes = {code.upper() for code in (*kind.domain.values, *kind.domain.tolerated)} if kind.domain else set()
 
@@ -73,7 +73,7 @@ def _join_type_to_name(editor: ConvertEditor, name: Field, kind: Field) -> None:
 
 
 def _join_leading_type_to_name(editor: ConvertEditor) -> None:
-    """If County Road were left blank for being too wide, the street would be named 11."""
+    """Move a leading type that is too wide into the name. Otherwise County Road 11 would become just 11."""
     kind, separator, name = map(editor.spec.field_for, ("st_pre_type", "st_pre_sep", "st_name"))
     if kind and kind.width and name:
         fields = list(filter(None, (kind, separator, name)))
@@ -94,7 +94,7 @@ def _move_into_name(
 
     names = derive(longer_name, *map(editor.text, fields))
     place = "start" if kind is fields[0] else "last word"
-    message = f"{kind.name} does not allow this type, so it became the {place} of {name.name}."
+    message = f"{kind.name} does not allow this street type, so it became the {place} of {name.name}."
     editor.report(kind, filled(names), "type-in-name", message)
     editor.change(name, names, "split", filled(names))
     for field in fields:
@@ -113,7 +113,7 @@ def _respelled(editor: ConvertEditor, field: Field) -> Texts:
     spellings = _SPELLINGS.get(field.meaning.rpartition("_")[2], {})
     is_flag = {_SAME.get(_plain(code)) for code in domain.values} == {"Y", "N"}
 
-    # A legacy field keeps the MSAG's own spelling, unless it is new to a domain.
+    # A legacy field keeps the MSAG's spelling, unless its values are moving into a field with a domain.
     is_as_msag = field.meaning in LEGACY_PARTS and not (field.domain and _is_from_other_field(editor, field))
 
     def meaning_of(text: str) -> str:

@@ -19,7 +19,7 @@ class ConvertEditor(LayerEditor):
     def __init__(self, source: SourceLayer) -> None:
         super().__init__(source.spec.name, source.features, source.features.fids, source.fields)
         self.source, self.spec = source, source.spec
-        self._incomplete: set[str] = set()  # the fields that could not take all of the user's values
+        self._incomplete: set[str] = set()  # the fields that some of the user's values did not fit
 
     @property
     def nguids(self) -> Texts:
@@ -53,7 +53,7 @@ class ConvertEditor(LayerEditor):
             self._incomplete.add(field.name)
 
     def finish(self, journal: Journal) -> tuple[Features, Mapping[str, str]]:
-        """The layer with the standard's fields, then the extra fields. Also the name of each extra field."""
+        """Return the layer, with the standard's fields before the extra fields, and the extras' names."""
         features, columns = self.features, [self._typed(field) for field in self.spec.fields]
         schema, extra = [arrow_field(field) for field in self.spec.fields], self._extra_fields()
         for header, name in extra.items():
@@ -70,7 +70,11 @@ class ConvertEditor(LayerEditor):
             return stored
         fitted = fit(self.text(field), wanted)
         self.report(
-            field, fitted.unfit, fitted.finding, f"{fitted.message} It was left blank.", keep_input=True
+            field,
+            fitted.unfit,
+            fitted.finding,
+            f"{fitted.message} The field was left blank.",
+            keep_input=True,
         )
         self.change(field, self.blank, "unfit", fitted.unfit)
         if not is_text(wanted.type):
@@ -100,6 +104,6 @@ class ConvertEditor(LayerEditor):
         for finding in self.take_findings():
             message, copy = finding.message, extra.get(self.source.fields.get(finding.field, ""))
             if copy and finding.field in self._incomplete:
-                message = f"{message} The field as it was given is kept as {copy}."
+                message = f"{message} Your original values are kept in the field {copy}."
             # The NGUIDs may have been assigned after the finding was made.
             self.log_findings(journal, [finding._replace(nguids=self.nguids[finding.rows], message=message)])

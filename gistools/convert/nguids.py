@@ -1,4 +1,4 @@
-"""Give each feature an NGUID. A valid one never changes, and none is made twice."""
+"""Assigns each feature an NGUID. A valid NGUID never changes, and no NGUID is assigned twice."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,14 +20,14 @@ _NUMBERED = re.compile(r"[A-Za-z_-]*([0-9]{1,18})")
 
 @dataclass(frozen=True)
 class NguidFormat:
-    """A layer's NGUIDs. Where a standard gives only a pattern, the agency's letters come first."""
+    """The format of a layer's NGUIDs. If a standard has only a pattern, the agency's letters come first."""
 
     standard: Standard
     spec: LayerSpec
 
     @cached_property
     def pattern(self) -> str:
-        """What `validate` accepts."""
+        """The pattern that `validate` accepts."""
         rule, form = self.standard.rules.get("id-format"), self.standard.id_form
         options = rule.options if rule else {}
         is_prefixed = {self.spec.role, self.spec.shape} & set(options.get("prefixed", ()))
@@ -40,12 +40,12 @@ class NguidFormat:
         return field.width if field and field.width else 254
 
     @property
-    def remedy(self) -> str:
+    def how_to_fix(self) -> str:
         if not self.standard.id_form:
-            return "Give --agency the letters that begin each id."
-        return (
-            "Give --agency." if self.make("1", "example.org") else "The standard gives this layer no prefix."
-        )
+            return "Add --agency with the letters that begin each ID."
+        if self.make("1", "example.org"):
+            return "Add --agency with your agency's domain name."
+        return "The standard has no NGUID prefix for this layer."
 
     def make(self, local: str, agency: str) -> str:
         """The NGUID, or a blank if it would not be valid."""
@@ -58,7 +58,7 @@ class NguidFormat:
 
 
 def id_parts(text: str, prefixes: Sequence[str] = ()) -> tuple[str, str]:
-    """The local id and agency, in an NGUID of any form or in a bare local id."""
+    """Return the local ID and the agency from an NGUID in any format, or from a bare local ID."""
     if found := _URN.fullmatch(text):
         local, agency = found.groups()
     else:
@@ -69,7 +69,7 @@ def id_parts(text: str, prefixes: Sequence[str] = ()) -> tuple[str, str]:
 
 
 class _LayerNguids:
-    """One layer's ids."""
+    """Assigns the NGUIDs of one layer."""
 
     def __init__(self, editor: ConvertEditor, form: NguidFormat, prefixes: Sequence[str]) -> None:
         self.editor, self.form, self.prefixes = editor, form, (*prefixes, form.spec.id_prefix)
@@ -85,14 +85,14 @@ class _LayerNguids:
         return [id_parts(text, self.prefixes) for text in listed(self.given)]
 
     def reserve(self, taken: set[str]) -> None:
-        """A valid NGUID stays even where it is repeated: only its owner knows which feature had it first."""
+        """Reserve the valid NGUIDs. A duplicate is kept, as only the user knows which came first."""
         assert self.field
         own, repeated = filled(trimmed(self.editor.text(self.field))), np.zeros(len(self.ids), bool)
         for row in np.flatnonzero(self.valid).tolist():
             repeated[row] = self.ids[row].lower() in taken
             taken.add(self.ids[row].lower())
         self.valid &= own | ~repeated
-        message = "Another feature has this NGUID too. Blank the newer one's, and convert again."
+        message = "Another feature has the same NGUID. Clear the newer feature's NGUID, and convert again."
         self.editor.report(self.field, repeated & own, "id-duplicate", message)
 
     def assign(self, agencies: Texts, taken: set[str]) -> None:
@@ -122,7 +122,10 @@ class _LayerNguids:
     def _write(self, in_sequence: Flags, unnamed: Flags) -> None:
         assert self.field
         editor, own = self.editor, filled(trimmed(self.editor.text(self.field)))
-        message = "The id is another feature's, or cannot be part of an NGUID, so the next number was used."
+        message = (
+            "This ID belongs to another feature or cannot be part of an NGUID, "
+            "so the next free number was used instead."
+        )
         for rows, keep_input in ((own, True), (filled(self.given) & ~own, False)):
             editor.report(
                 self.field,
@@ -132,9 +135,9 @@ class _LayerNguids:
                 keep_input=keep_input,
                 values=self.given,
             )
-        message = f"No NGUID could be made. {self.form.remedy}"
+        message = f"No NGUID could be made. {self.form.how_to_fix}"
         editor.report(self.field, unnamed, "id-unassigned", message, values=self.given)
-        # Until then a local id holds the place, since aliases refer to it.
+        # A feature with no NGUID yet keeps its local ID, because aliases refer to it.
         fits = np.array([len(text) <= self.form.width for text in self.ids], bool)
         editor.change(self.field, spread(self.ids, np.arange(len(self.ids))), "nguid", own | fits)
 
@@ -150,7 +153,7 @@ class _LayerNguids:
         return flags
 
     def renamed(self) -> dict[str, str]:
-        """The first feature to have an id is the one that others refer to."""
+        """Each changed ID's new value. If an ID was repeated, references follow the first feature with it."""
         pairs = dict(reversed(list(zip(listed(self.given), self.ids, strict=True))))
         return {old: new for old, new in pairs.items() if old and old != new}
 
@@ -161,7 +164,7 @@ def assign_nguids(
     agencies: Mapping[str, Texts],
     prefixes: Mapping[str, Sequence[str]],
 ) -> dict[str, dict[str, str]]:
-    """Gives each changed id's new form. That, `agencies` and other standards' `prefixes` are by role."""
+    """Assign NGUIDs, and return each changed ID's new value. All of the mappings are keyed by role."""
     layers = {
         editor.spec.role: _LayerNguids(
             editor, NguidFormat(standard, editor.spec), prefixes.get(editor.spec.role, ())

@@ -44,7 +44,7 @@ def convert_files(
     agency: str,
     progress: Callable[[str], None],
 ) -> Converted:
-    """Read, convert and verify. `named` gives the layer for a role, and `settings` the values of --set."""
+    """Read, convert and verify. `named` has the layer for each role, and `settings` the values of --set."""
     constants = constants_of(standard, settings, agency)
     conversion = Conversion(
         standard, constants=constants, agency=agency, agency_fields=agency_fields(standard)
@@ -52,7 +52,7 @@ def convert_files(
     journal, notices = Journal(), list[Notice]()
     if paths:
         conversion, notices = read_sources(paths, conversion, mapping, named, journal, progress)
-    progress("Converting")
+    progress("Converting the layers")
     geodata = convert(conversion, journal)
     for source in conversion.sources:
         prove(source, geodata.layers[source.spec.name], journal)
@@ -60,7 +60,7 @@ def convert_files(
 
 
 def convert(conversion: Conversion, journal: Journal) -> Geodata:
-    """With no layers given, this is the standard's template."""
+    """Convert the layers. If there are none, the result is the standard's empty template."""
     standard = conversion.standard
     sources, others = _with_dissolved(conversion, journal)
     editors = [ConvertEditor(source) for source in sources]
@@ -92,7 +92,7 @@ def convert(conversion: Conversion, journal: Journal) -> Geodata:
                 continue
             relinked = replace(relinked, name=set_aside(features.name, taken))
             journal.changed(relinked.name, "", "", "", features.name, relinked.name, "rename")
-        # All that is in a feature dataset has one coordinate system.
+        # Every layer in a feature dataset must have the same coordinate system.
         if features.feature_dataset.lower() == standard.feature_dataset.lower() and not (
             features.crs and is_accepted(features.crs, standard)
         ):
@@ -108,7 +108,7 @@ def _with_dissolved(conversion: Conversion, journal: Journal) -> tuple[list[Sour
             drawn = service_boundaries(zones, service, conversion.standard.layers[role], journal)
             sources |= {role: drawn} if len(drawn.features) else {}
         sources["esz"] = merged_zones(zones, journal)
-        # The zones' other values may differ where they were merged.
+        # Keep the original zones too, because merging can drop values in which they differ.
         others += [zones.features] * (sources["esz"] is not zones)
     return list(sources.values()), others
 
@@ -148,7 +148,7 @@ def _with_new_ids(ids: Texts, new: Mapping[str, str]) -> Texts:
 
 
 def _relinked(features: Features, links: Mapping[str, Mapping[str, str]], journal: Journal) -> Features:
-    """A user's field that holds another layer's ids follows them, and widens to hold them."""
+    """Update each extra field that refers to another layer's IDs, and widen it to fit the new IDs."""
     values = features.values
     for header, new_ids in links.items():
         old, stored = as_text(values[header]), values.schema.field(header)
@@ -165,7 +165,7 @@ def _relinked(features: Features, links: Mapping[str, Mapping[str, str]], journa
 
 
 def _with_domains(layers: Mapping[str, Features], conversion: Conversion, journal: Journal) -> Geodata:
-    """The standard's domains, and those of the extra fields unless the standard forbids them."""
+    """Add the standard's domains, and the extra fields' domains unless the standard forbids them."""
     standard, given = conversion.standard, conversion.domains
     domains = {name: domain for name, domain in standard.domains.items() if not domain.pattern}
     by_case = {name.lower(): domain for name, domain in domains.items()}
@@ -183,7 +183,8 @@ def _with_domains(layers: Mapping[str, Features], conversion: Conversion, journa
         else:
             codes = "; ".join(f"{code}={words}" for code, words in domain.values.items()) if domain else ""
             message = (
-                f"The standard leaves no room for the domain {name}. The field keeps its values without it."
+                f"The domain {name} conflicts with the standard, so it was removed from this field. "
+                "The field's values were kept."
             )
             journal.found(layer, "", "", column.name, codes, "domain-dropped", message)
         return column.with_metadata(metadata)

@@ -1,4 +1,4 @@
-"""Emergency service zones become the boundaries of the agencies that serve them."""
+"""Dissolves the ESN polygons into the boundaries of the agencies that serve them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,18 +18,18 @@ from matching.core.columns import Flags, Ints, Texts, derive, filled, group_code
 from matching.core.exclusions import NO
 from matching.core.projection import Shapes
 
-HAIRLINE = 0.003  # metres: a gap narrower than this is where two zones' edges were rounded differently
-_METRES_PER_DEGREE = 111_320
+HAIRLINE = 0.003  # meters: a narrower gap only means that two zones' edges were rounded differently
+_METERS_PER_DEGREE = 111_320
 
 
 def service_boundaries(
     zones: SourceLayer, service: Service, spec: LayerSpec, journal: Journal
 ) -> SourceLayer:
-    """A boundary for each agency that the zones name."""
+    """Make a boundary for each agency that the zones name."""
     features, in_use = zones.features, _in_use(zones)
     keys = [_key(features, header) for header in (service.header, *service.parting.values())]
     if (unserved := in_use & ~filled(keys[0])).any():
-        message = f"The zone names no one in {service.header}, so it is in no boundary of {spec.name}."
+        message = f"This ESN polygon has no agency in {service.header}, so it was left out of {spec.name}."
         journal.found(
             zones.spec.name, features.fids[unserved], "", service.header, "", "zone-unserved", message
         )
@@ -41,7 +41,7 @@ def service_boundaries(
 
 
 def merged_zones(zones: SourceLayer, journal: Journal) -> SourceLayer:
-    """One feature for each ESN and its agencies. Zones that have NGUIDs stay as they are."""
+    """Merge the zones into one feature for each ESN and set of agencies, unless they have NGUIDs."""
     features, esn, own_id = zones.features, zones.spec.field_for("esn"), zones.spec.field_for("id")
     ids = filter(None, [zones.fields.get(own_id.name if own_id else ""), zones.local_id])
     if not zones.spec.fields or any(matches(_key(features, each), "@|^URN:").any() for each in ids):
@@ -115,7 +115,8 @@ def _polygons(features: Features, spec: LayerSpec, journal: Journal) -> Shapes:
     shapes[shapely.get_dimensions(shapes) != 2] = None
     if (broken := ~shapely.is_valid(shapes)).any():
         message = (
-            f"The zone's outline is missing or invalid. What could be mended of it went into {spec.name}."
+            "This ESN polygon's outline is missing or invalid. "
+            f"Any part that could be repaired was used in {spec.name}."
         )
         journal.found(features.name, features.fids[broken], "", "", "", "geometry-invalid", message)
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
@@ -125,7 +126,7 @@ def _polygons(features: Features, spec: LayerSpec, journal: Journal) -> Shapes:
 def _hairline(crs: str) -> float:
     system = pyproj.CRS(crs)
     return HAIRLINE / (
-        _METRES_PER_DEGREE if system.is_geographic else system.axis_info[0].unit_conversion_factor
+        _METERS_PER_DEGREE if system.is_geographic else system.axis_info[0].unit_conversion_factor
     )
 
 

@@ -1,4 +1,4 @@
-"""What is to be converted: the layers of the input, and what their fields were taken to be."""
+"""The input to a conversion: its layers, and which of the standard's fields each of their fields fills."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,11 +12,11 @@ from gistools.database.standard import LayerSpec, Standard
 
 @dataclass(frozen=True)
 class Service:
-    """How to draw one service's boundaries from the zones. Each mapping is a standard's field to a header."""
+    """How to make one service's boundaries from the zones. Each mapping is from standard field to header."""
 
-    header: str  # that names who serves a zone
-    parting: Mapping[str, str]  # zones that differ in these stay apart
-    shared: Mapping[str, str]  # carried over where a boundary's zones agree
+    header: str  # the field that names the agency serving a zone
+    parting: Mapping[str, str]  # zones that differ in these fields are not merged
+    shared: Mapping[str, str]  # these fields are copied if all of a boundary's zones agree
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,11 @@ class SourceLayer:
     spec: LayerSpec
     features: Features
     fields: Mapping[str, str] = field(default_factory=dict)  # the header for each of the standard's fields
-    local_id: str = ""  # the header from which to make the NGUIDs that are lacking
-    renamed: Mapping[str, str] = field(default_factory=dict)  # of the extra fields
+    local_id: str = ""  # the header from which missing NGUIDs are made
+    renamed: Mapping[str, str] = field(default_factory=dict)  # new names for the extra fields
     table: pd.DataFrame | None = None  # the canonical table, as `check` reads the layer
     columns: Mapping[str, str] = field(default_factory=dict)  # the header for each of its columns
-    services: Mapping[str, Service] = field(default_factory=dict)  # by role, on emergency service zones
+    services: Mapping[str, Service] = field(default_factory=dict)  # by role; only ESN polygons have them
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +39,16 @@ class Conversion:
     sources: Sequence[SourceLayer] = ()
     others: Sequence[Features] = ()  # the layers that have no role
     domains: Mapping[str, Domain] = field(default_factory=dict)
-    links: Mapping[tuple[str, str], str] = field(default_factory=dict)  # layer and header: whose ids it holds
+    # For each layer and header that refers to another layer's IDs, the role of that other layer.
+    links: Mapping[tuple[str, str], str] = field(default_factory=dict)
     constants: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by role and field
     agency: str = ""
-    agency_fields: Mapping[str, str] = field(default_factory=dict)  # by role: the field that names one
-    prefixes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by role: those of older NGUIDs
+    agency_fields: Mapping[str, str] = field(default_factory=dict)  # by role: the field that names the agency
+    prefixes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by role: other standards' prefixes
 
 
 def set_aside(name: str, taken: set[str]) -> str:
-    """The name for a user's field or layer that cannot keep its own. `taken` is in lower case, and grows."""
+    """Return a new name for a field or layer whose name is taken, and add it to the lowercase `taken`."""
     while (name := f"old_{name}").lower() in taken:
         pass
     taken.add(name.lower())

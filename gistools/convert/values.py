@@ -33,7 +33,7 @@ _UNIT_TYPES = {
 
 
 def rewrite_values(editor: ConvertEditor, domains: Mapping[str, Domain]) -> None:
-    """`domains` are the input's."""
+    """Rewrite a layer's values. `domains` are the domains of the input, not of the standard."""
     _describe_codes(editor, domains)
     if editor.source.table is not None:
         _read_as_checked(editor)
@@ -46,7 +46,7 @@ def rewrite_values(editor: ConvertEditor, domains: Mapping[str, Domain]) -> None
 
 
 def _describe_codes(editor: ConvertEditor, domains: Mapping[str, Domain]) -> None:
-    """A number that stands for a word means nothing outside its own domain."""
+    """Replace a numeric code with its description, since the code means nothing outside its own domain."""
     for field in editor.spec.fields:
         if (
             field.kind == "text"
@@ -64,7 +64,7 @@ def _described(domain: Domain, code: str) -> str:
 
 
 def _read_as_checked(editor: ConvertEditor) -> None:
-    """Take the values as `check` reads them: trimmed, and with a spreadsheet's damage undone."""
+    """Use the values as `check` reads them: trimmed, and with a spreadsheet's damage undone."""
     source = editor.source
     assert source.table is not None
     trusted = ~filled(texts(source.table, "problem"))
@@ -76,7 +76,7 @@ def _read_as_checked(editor: ConvertEditor) -> None:
 
 
 def _split_addresses(editor: ConvertEditor) -> None:
-    """Beside fields for the number and street, even blank ones, a one-line address is no longer read."""
+    """Split one-line addresses, which are ignored in a layer with number and street fields, even blank."""
     table, spec = editor.source.table, editor.spec
     assert table is not None
     if not {"address", "full_name"} & set(table.columns):
@@ -94,7 +94,7 @@ def _split_addresses(editor: ConvertEditor) -> None:
 
 
 def _split_numbers(editor: ConvertEditor) -> None:
-    """The number of 12A is 12, and its suffix is A."""
+    """Split a house number such as 12A into the number 12 and the suffix A."""
     fields = [field for meaning in NUMBER_PARTS if (field := editor.spec.field_for(meaning))]
     if len(fields) < len(NUMBER_PARTS) or not (mixed := ~matches(editor.text(fields[1]), _WHOLE)).any():
         return
@@ -104,7 +104,7 @@ def _split_numbers(editor: ConvertEditor) -> None:
 
 
 def _split_units(editor: ConvertEditor) -> None:
-    """Where the standard has a field for it, the type of Apt 2 is APT, and its unit is 2."""
+    """Split a unit such as Apt 2 into the type APT and the unit 2, if the standard has a type field."""
     unit = editor.spec.field_for("unit")
     kind = next((each for each in editor.spec.fields if each.name == "UnitType"), None)
     if not (unit and kind and kind.domain and len(editor)):
@@ -149,13 +149,13 @@ def _split_range(editor: ConvertEditor, side: str) -> None:
     for field, values in zip(fields, parts, strict=True):
         if field is not fields[0]:
             suffixed = filled(suffixes) & ~matches(editor.text(field), "^[0-9]+$")
-            message = "An end of a range has no suffix, so only its number was taken."
+            message = "An address range cannot have a suffix, so only the number was used."
             editor.report(field, suffixed, "not-a-number", message, keep_input=True)
         editor.change(field, values, "range")
 
 
 def _range_parts(prefix: str, start: str, end: str) -> tuple[str, str, str, str]:
-    """The prefix, the ends, and any suffixes that they lose. No range is 0 to 0, and not -1 to -1."""
+    """Return the prefix, the two ends and any dropped suffixes. An empty range of -1 to -1 becomes 0 to 0."""
     if start.isdigit() and end.isdigit():
         return prefix, start, end, ""
     if all(re.fullmatch("-[0-9]+", text) for text in (start, end)):

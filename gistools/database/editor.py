@@ -32,10 +32,10 @@ def differ(first: Texts, second: Texts) -> Flags:
 
 
 class LayerEditor(ABC):
-    """Each field's values, the values that it started with, and the step that last changed each one."""
+    """Tracks each field's values, the values that it started with, and the step that last changed each."""
 
     def __init__(self, name: str, features: Features, fids: Ints, headers: Mapping[str, str]) -> None:
-        """`headers` gives the column of `features` that a field starts from. Any other field starts blank."""
+        """`headers` has the column of `features` that each field starts from. Other fields start blank."""
         self.name, self.features, self._fids, self._headers = name, features, fids, headers
         self.blank = constant("", len(features))
         self.findings: list[FieldFinding] = []
@@ -59,7 +59,7 @@ class LayerEditor(ABC):
         return self._values[field]
 
     def update(self, field: str, values: Texts, changed: Flags, step: str) -> None:
-        """Replace all of the field's values, of which this step changed those that are flagged."""
+        """Replace all of the field's values. `changed` flags the values that this step changed."""
         self._before.setdefault(field, self.values(field))
         self._values[field] = values
         self._steps[field] = choose(changed, constant(step, len(self)), self._steps.get(field, self.blank))
@@ -68,7 +68,7 @@ class LayerEditor(ABC):
         return field in self._steps
 
     def changed(self) -> dict[str, Flags]:
-        """By field, the features that end up different. One step may have undone another."""
+        """For each field, the features whose final value differs. One step may have undone another."""
         return {field: differ(old, self._values[field]) for field, old in self._before.items()}
 
     def add_finding(self, rows: Ints, field: str, values: Texts, code: str, message: Words) -> None:

@@ -1,1 +1,1 @@
-"""Fill in the fields of GIS data that follow from its other fields and its geometry."""
+"""`msagsync enhance`: fill in the GIS fields that can be derived from other fields and from geometry."""

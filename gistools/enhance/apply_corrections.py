@@ -1,4 +1,4 @@
-"""Carry out corrections: change, add, move and delete features."""
+"""Apply corrections to the GIS: change, add, move and delete features."""
 
 import re
 from collections import Counter
@@ -34,7 +34,7 @@ Places = dict[FeatureEdit, int]  # the row of each edit's feature, once features
 def apply_corrections(
     database: EnhancedDatabase, corrections: Sequence[GisRequest], journal: Journal
 ) -> dict[str, Flags]:
-    """Returns, by role, the features that have new geometry."""
+    """Apply the corrections and return, for each role, which features have new geometry."""
     moved = {}
     for role in dict.fromkeys(each.role for each in corrections):
         own = [each for each in corrections if each.role == role]
@@ -60,7 +60,7 @@ def _checked_edits(
             journal.found(
                 layer.name, fid, edit.correction.nguid, error.field, value, error.code, error.message
             )
-        # A point that cannot be moved still takes its new values.
+        # A point that cannot be moved still gets its new values.
         if not error or (error.code == "unplaced" and edit.row >= 0):
             edits.append(edit)
     return edits
@@ -69,7 +69,7 @@ def _checked_edits(
 def _apply_to_layer(
     database: EnhancedDatabase, role: str, edits: list[FeatureEdit], journal: Journal
 ) -> Flags:
-    """A correction with a value that does not fit is left whole, so the rest are tried again without it."""
+    """If any value of a correction does not fit, drop that whole correction and try the others again."""
     read = database.editors[role]
     while True:
         editor, rows = _rearranged(read, edits)
@@ -87,7 +87,7 @@ def _apply_to_layer(
 
 
 def _rearranged(read: EnhanceEditor, edits: list[FeatureEdit]) -> tuple[EnhanceEditor, Places]:
-    """An editor without the deleted features, with blank new ones last, and each edit's row in it."""
+    """Return an editor without the deleted features and with blank new ones last, and each edit's row."""
     deleted = [edit.row for edit in edits if edit.correction.action == DELETE]
     kept, added = np.setdiff1d(np.arange(len(read)), deleted), [edit for edit in edits if edit.row < 0]
     origin = np.append(kept, np.full(len(added), -1))
@@ -125,7 +125,7 @@ def _taken(table: pd.DataFrame, origin: Ints) -> pd.DataFrame:
 
 
 def _as_stored(shapes: np.ndarray, old: np.ndarray, features: Features) -> np.ndarray:
-    """In the layer's own system and kind of geometry. A point that moves keeps its height."""
+    """Convert shapes to the layer's coordinate system and geometry type. A moved point keeps its height."""
     to_own = pyproj.Transformer.from_crs("EPSG:4326", pyproj.CRS(features.crs).to_2d(), always_xy=True)
     shapes = shapely.transform(shapes, lambda xy: np.column_stack(to_own.transform(*xy.T)))
     kind, _, dimensions = features.geometry_type.partition(" ")
@@ -174,7 +174,7 @@ def _write(editor: EnhanceEditor, rows: Places) -> set[FeatureEdit]:
 
 
 def _rebuild_and_pin(editor: EnhanceEditor, rows: Places) -> None:
-    """Rebuild the full names and addresses that now contradict their parts, and let no step undo the rest."""
+    """Rebuild full names and addresses that contradict their corrected parts, and protect the corrections."""
     touched = editor.flags([row for edit, row in rows.items() if not edit.is_done and _changes_address(edit)])
     for whole in full_name_fields(editor):
         given = editor.flags([row for edit, row in rows.items() if whole.meaning in edit.values])
@@ -191,7 +191,7 @@ def _changes_address(edit: FeatureEdit) -> bool:
 
 
 def _complete(editor: EnhanceEditor, read: EnhanceEditor, rows: Places) -> None:
-    """Fill the coordinates of what moved. Give a new feature an NGUID and the values all others share."""
+    """Fill moved points' coordinates, and a new feature's NGUID and the values that all others share."""
     added = editor.layer.fids == NEW
     shaped = editor.flags([row for edit, row in rows.items() if edit.takes_shape])
     if shaped.any() and editor.layer.role == "points":
@@ -207,12 +207,15 @@ def _complete(editor: EnhanceEditor, read: EnhanceEditor, rows: Places) -> None:
     if header := editor.target("id"):
         ids = _new_ids(editor, read.layer.ids, np.flatnonzero(added).tolist())
         editor.fill({header: ids}, filled(ids))
-        message = "The layer's NGUIDs have no one agency and form to follow. Run convert with --agency."
+        message = (
+            "No NGUID was made, because the layer's other NGUIDs do not share one agency and format. "
+            "Run msagsync convert with --agency."
+        )
         editor.report(np.flatnonzero(added & ~filled(ids)), header, "no-nguid", message)
 
 
 def _new_ids(editor: EnhanceEditor, ids: Texts, rows: list[int]) -> Texts:
-    """Number from above the highest, since a gap may be that of a feature that was deleted."""
+    """Make NGUIDs numbered from above the highest in use, since a gap may belong to a deleted feature."""
     form, given = NguidFormat(editor.standard, editor.layer.spec), list(filter(None, listed(ids)))
     parts = [id_parts(text, [form.spec.id_prefix]) for text in given]
     if not editor.standard.id_form:
@@ -244,6 +247,5 @@ def _log_shapes(
             old = None if edit.row < 0 else np.asarray(read.layer.shapes)[edit.row]
             before, after = (shapely.to_wkt(each, 7) or "" for each in (old, correction.shape))
             journal.changed(name, fid, nguid, "(geometry)", before, after, CORRECTIONS)
-            journal.found(
-                name, fid, nguid, "(geometry)", after, "estimated", "This place is an estimate. Check it."
-            )
+            message = "This location is an estimate. Check that it is correct."
+            journal.found(name, fid, nguid, "(geometry)", after, "estimated", message)

@@ -1,4 +1,4 @@
-"""A request to the GIS editor, and whether a layer is still as it was when the request was made."""
+"""Change requests for the GIS editor, and the check that a layer has not changed since they were made."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,6 +25,7 @@ PROPOSED = "PROPOSED"
 NAME_SETS = (LEGACY_PARTS, (*NG911_PARTS, "travel_dir"), ("full_name",), ("address",))
 NAMES = tuple(name for names in NAME_SETS for name in names)
 SAME_PLACE = 3e-6  # degrees: about a foot
+NOT_APPLIED = "The change request was not applied, because"
 
 Row = dict[str, str]  # by meaning
 
@@ -35,16 +36,16 @@ class GisRequest:
     nguid: str
     action: str
     label: str  # the feature's number and street, before the change
-    old: Mapping[str, str]  # by the user's fields
+    old: Mapping[str, str]  # keyed by the user's field names
     new: Mapping[str, str]
     shape: shapely.Geometry | None = None  # in WGS 84
-    is_proposed: bool = False  # the shape is where it should be, and not the feature as it was
+    is_proposed: bool = False  # whether `shape` is the proposed location rather than the current one
     moves_from: shapely.Geometry | None = None
 
 
 @dataclass(eq=False)
 class FeatureEdit:
-    """What a request does to one feature. If it is already carried out, its values are only pinned."""
+    """What a request does to one feature. If it was already applied, its values are only protected."""
 
     correction: GisRequest
     row: int = -1
@@ -56,7 +57,7 @@ class FeatureEdit:
 
 @dataclass
 class CannotApply(Exception):
-    """Why a request is left undone. It becomes a finding."""
+    """The reason that a request was not applied. It becomes a finding."""
 
     code: str
     message: str
@@ -96,7 +97,7 @@ class RequestChecker:
 
     @cached_property
     def _by_id(self) -> dict[str, list[int]]:
-        """A feature with no NGUID goes by its number in the file."""
+        """The rows that have each NGUID. A feature without one is listed under its number in the file."""
         rows: dict[str, list[int]] = {}
         for row, (nguid, fid) in enumerate(
             zip(listed(self.layer.ids), self.layer.fids.tolist(), strict=True)
@@ -112,7 +113,7 @@ class RequestChecker:
         return rows
 
     def edits(self, corrections: Sequence[GisRequest]) -> Iterator[tuple[FeatureEdit, CannotApply | None]]:
-        """Deletions come first, so that a feature can be replaced."""
+        """Yield each request's edit and any error. Inserts come last, so that a feature can be replaced."""
         for correction in sorted(corrections, key=lambda each: each.action == INSERT):
             edit = FeatureEdit(correction)
             try:
@@ -141,14 +142,13 @@ class RequestChecker:
             if len(names) == 1:
                 old[names[0]], new[names[0]] = correction.old.get(given, ""), value
             elif value != correction.old.get(given, ""):
-                why = "serves both sides" if names else "is not among this layer's address fields"
-                raise CannotApply("no-field", f"The field {given} {why}, so the request was left.", given)
+                why = "is used for both sides" if names else "is not one of this layer's address fields"
+                raise CannotApply("no-field", f"{NOT_APPLIED} the field {given} {why}.", given)
         for name, value in new.items():
             header = self.layer.meanings[name]
             if any(self.layer.meanings[each] == header and new[each] != value for each in new):
-                raise CannotApply(
-                    "no-field", f"The field {header} serves both sides, and only one changes.", header
-                )
+                why = f"the field {header} is used for both sides, and the request changes only one side"
+                raise CannotApply("no-field", f"{NOT_APPLIED} {why}.", header)
         return old, new
 
     def _change(self, edit: FeatureEdit) -> None:
@@ -156,10 +156,13 @@ class RequestChecker:
         rows = self._by_id.get(correction.nguid.lower(), [])
         if len(rows) != 1:
             code, count = (
-                ("nguid-repeated", "Several features have") if rows else ("nguid-missing", "No feature has")
+                ("nguid-repeated", "several features have") if rows else ("nguid-missing", "no feature has")
             )
-            gone = " It may be deleted already." * (correction.action == DELETE and not rows)
-            raise CannotApply(code, f"{count} this NGUID, so the {correction.action} was left.{gone}")
+            gone = " The feature may already have been deleted." * (correction.action == DELETE and not rows)
+            why = f"{count} this NGUID"
+            raise CannotApply(
+                code, f"The request to {correction.action} was not applied, because {why}.{gone}"
+            )
         edit.row = rows[0]
         now, (old, new) = self._now(edit.row), self._old_and_new(correction)
         if correction.action == DELETE:
@@ -167,20 +170,19 @@ class RequestChecker:
             # Row numbers shift once a feature is gone.
             numbered = correction.shape is not None and not self.layer.ids[edit.row]
             if numbered and not is_at(self._shape(edit.row), correction.shape):
-                raise CannotApply(
-                    "stale", "The feature with this number is not where it was, so it was kept."
-                )
+                message = "The feature with this number is now in another location, so it was not deleted."
+                raise CannotApply("stale", message)
             self.live[edit.row] = False
             return
         edit.values = {name: value for name, value in new.items() if value != old[name]}
         others = [name for name in edit.values if name not in NAMES]
-        # A set of name fields that the request does not change was filled after it was made.
+        # Ignore a set of name fields that the request does not change: it was filled after the request.
         asked = {name for names in NAME_SETS if edit.values.keys() & set(names) for name in names}
         was, becomes = (
             {name: text for name, text in (now | each).items() if name in asked} for each in (old, new)
         )
         edit.street = self._street(becomes) if asked else ""
-        # A name may have been written in the standard's spelling, and not the request's.
+        # The new name may already be there in the standard's spelling instead of the request's.
         renamed = asked and street_key(edit.street) == self.streets[edit.row] != street_key(self._street(was))
         edit.is_done = _has_values(now, new, others if edit.street and renamed else list(edit.values))
         if not edit.is_done:
@@ -189,7 +191,7 @@ class RequestChecker:
             correction.is_proposed and is_at(self._shape(edit.row), correction.shape)
         ):
             if correction.moves_from is not None and not is_at(self._shape(edit.row), correction.moves_from):
-                raise CannotApply("stale", "The point has been moved since the request, so it was left.")
+                raise CannotApply("stale", f"{NOT_APPLIED} the point has moved since the request was made.")
             if not edit.values:
                 self._check(edit, now, {}, {})
             self._take_shape(edit)
@@ -198,13 +200,16 @@ class RequestChecker:
         for name in old:
             if not (_has_values(now, old, [name]) or _has_values(now, new, [name])):
                 message = (
-                    f"The request expected “{old[name]}” here, so its {edit.correction.action} was left."
+                    f"The request to {edit.correction.action} was not applied, "
+                    f"because it expected this field to be “{old[name]}”."
                 )
                 raise CannotApply("stale", message, self.layer.meanings[name])
         rows = pd.DataFrame([now, now | old], dtype="str")
         label = edit.correction.label
         if street_key(label) not in map(street_key, found := labels_of(self.layer.role, rows)):
-            raise CannotApply("stale", f"This is now “{found[0]}”, and the request is for “{label}”.")
+            raise CannotApply(
+                "stale", f"{NOT_APPLIED} it is for “{label}” and this feature is now “{found[0]}”."
+            )
 
     def _insert(self, edit: FeatureEdit) -> None:
         edit.values = {name: value for name, value in self._old_and_new(edit.correction)[1].items() if value}
@@ -219,7 +224,9 @@ class RequestChecker:
                 edit.row, edit.is_done = row, True
                 return
         if edit.values in self.added:
-            raise CannotApply("stale", f"“{edit.correction.label}” is requested twice, and was added once.")
+            raise CannotApply(
+                "stale", f"“{edit.correction.label}” was requested twice, and was added only once."
+            )
         self._take_shape(edit)
         self.added.append(edit.values)
 
@@ -228,10 +235,12 @@ class RequestChecker:
         what = f"“{correction.label}” was not {'added' if correction.action == INSERT else 'moved'}"
         if not correction.is_proposed or correction.shape is None or self.layer.shapes is None:
             raise CannotApply(
-                "unplaced", f"{what}: no place could be estimated. Draw it in the file of requests."
+                "unplaced",
+                f"{what}, because its location could not be estimated. Draw it in the --corrections file.",
             )
         if not self.takes_shapes:
             raise CannotApply(
-                "unplaced", f"{what}: its place is an estimate. Check it, and give --accept-proposed."
+                "unplaced",
+                f"{what}, because its location is an estimate. Check it, then add --accept-proposed.",
             )
         edit.takes_shape = True

@@ -16,8 +16,8 @@ T = TypeVar("T")
 class Options:
     steps: Collection[str]
     overwrite: bool = False
-    accept_proposed: bool = False  # estimated geometry, for the features that corrections add or move
-    msag: pd.DataFrame | None = None  # its canonical table
+    accept_proposed: bool = False  # whether corrections may add or move features to estimated locations
+    msag: pd.DataFrame | None = None  # the MSAG's canonical table
     # By role, the names and numbers in the fields outside the standard, as a canonical table.
     extra_fields: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
@@ -36,7 +36,7 @@ class EnhancedDatabase:
         return replace(self.read, layers={**self.read.layers, **layers})
 
     def once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
-        """Cache a result that no step changes, such as where a feature lies."""
+        """Cache a result that no step changes, such as which polygon a feature is inside."""
         if key not in self._memo:
             self._memo[key] = work()
         return self._memo[key]  # type: ignore[no-any-return]

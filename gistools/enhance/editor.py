@@ -1,4 +1,4 @@
-"""The editor of a layer that is being enhanced. It keeps the stored layer and the checks' view in step."""
+"""The editor of a layer that is being enhanced. It updates both the stored layer and what the checks read."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -38,7 +38,7 @@ class EnhanceEditor(LayerEditor):
             layer.name, features, layer.fids, {name: name for name in features.values.column_names}
         )
         self.standard, self.layer, self.overwrite = standard, layer, overwrite
-        self.step = ""  # the one that is running
+        self.step = ""  # the name of the step that is running
         self.writes = 0
         self.pinned: dict[str, Flags] = {}  # the cells that a person decided, which no step may overwrite
         self._styles: dict[str, FieldStyle] = {}
@@ -49,7 +49,7 @@ class EnhanceEditor(LayerEditor):
 
     @cached_property
     def headers(self) -> list[str]:
-        """The fields that steps may write: the standard's or, outside its schema, those with a meaning."""
+        """The fields that steps may write: the standard's fields, and other fields with a known meaning."""
         known = dict.fromkeys([*self.layer.headers.values(), *self.layer.meanings.values()])
         stored = self.features.values.column_names
         return [header for header in known if header in stored and not self.layer.is_extra(header)]
@@ -80,7 +80,7 @@ class EnhanceEditor(LayerEditor):
         return self._styles[header]
 
     def report(self, rows: Ints, header: str, code: str, message: Words) -> None:
-        """Add a finding: what a step left undone, and why."""
+        """Add a finding that says what a step could not do, and why."""
         if len(rows):
             self.add_finding(rows, header, self.layer.column(header), code, message)
 
@@ -90,9 +90,9 @@ class EnhanceEditor(LayerEditor):
         return flags
 
     def fill(self, values: Mapping[str, Texts], where: Flags, *, over: bool | None = None) -> Flags:
-        """Give each feature all of these values, or else none and a finding. Returns those that have them.
+        """Write all of these values to each feature, or none and a finding. Return which features have them.
 
-        A value that is there is replaced only if `over`, which is by default the user's choice.
+        An existing value is replaced only if `over` is true. By default, `over` follows --overwrite.
         """
         over, rows = self.overwrite if over is None else over, np.flatnonzero(where)
         if not len(rows):
@@ -117,13 +117,15 @@ class EnhanceEditor(LayerEditor):
         fitted = fit(new, self.field(header))
         differs = fitted.unfit | differ(as_text(fitted.values), old)
         if header in self.pinned:
-            yield differs & self.pinned[header][rows], "kept", "A correction set this, so it is not “{}”."
+            message = "This value was not changed to “{}”, because a correction set it."
+            yield differs & self.pinned[header][rows], "kept", message
         if not over:
-            remedy = "" if self.overwrite else " Give --overwrite to replace it."
-            yield differs & filled(trimmed(old)), "kept", f"This would have been “{{}}”.{remedy}"
-        yield differs & ~self.style(header).allows(new), "not-in-domain", "“{}” is not in the field's domain."
+            fix = "" if self.overwrite else " To replace it, add --overwrite."
+            yield differs & filled(trimmed(old)), "kept", f"This value was kept instead of “{{}}”.{fix}"
+        message = "“{}” was not written, because it is not in the field's domain."
+        yield differs & ~self.style(header).allows(new), "not-in-domain", message
         reason = fitted.message.replace("{", "{{").replace("}", "}}")
-        yield fitted.unfit, fitted.finding, f"“{{}}” was not written: {reason}"
+        yield fitted.unfit, fitted.finding, f"“{{}}” was not written. {reason}"
 
     def write(self, header: str, rows: Ints, values: Texts) -> None:
         """Store these values as they are, where they fit."""

@@ -26,8 +26,8 @@ def options_of(standard: Standard, check: str) -> dict[str, Any]:
 @dataclass(frozen=True)
 class FieldStyle:
     domain: Domain | None
-    codes: Mapping[str, str]  # the domain's, by their capitals
-    keeps_case: bool  # as a legacy field does, which follows the MSAG
+    codes: Mapping[str, str]  # the domain's codes, keyed by their uppercase form
+    keeps_case: bool  # true for a legacy field, which follows the MSAG
     titled: bool
     width: int
 
@@ -42,7 +42,7 @@ class FieldStyle:
         return cls(domain, codes, keeps_case, is_titled and not layer.is_extra(stored.name), width_of(stored))
 
     def coded(self, value: str) -> str:
-        """A value of the domain in the domain's case, and any other as it is."""
+        """Return a domain value in the domain's letter case, and any other value unchanged."""
         return value if self.keeps_case else self.codes.get(value.upper(), value)
 
     def title(self, value: str) -> str:

@@ -1,4 +1,4 @@
-"""A street's name laid out in the fields that a layer has, in the words that their domains allow."""
+"""Splits a street name into the name fields that a layer has, using words that their domains allow."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ Parts = dict[str, str]  # by meaning
 
 @dataclass(frozen=True)
 class NameFields:
-    """One set of name fields. Its methods give no parts where none would read as the same street."""
+    """One set of name fields. A method returns no parts if the result would be read as another street."""
 
     order: tuple[str, ...]
     name: str
@@ -44,12 +44,12 @@ class NameFields:
 
     @property
     def in_capitals(self) -> bool:
-        """Where a standard writes STREET, it writes MAIN."""
+        """Whether names are uppercase. A standard that writes STREET also writes MAIN."""
         style = self.styles.get("st_post_type")
         return style is not None and style.codes.get("STREET") == "STREET"
 
     def parse(self, text: str, undirected: str = "") -> Parts:
-        """`undirected` is filled where someone split the name and gave it no direction: North Shore Drive."""
+        """Parse a name. `undirected` is set if a person split it with no direction: North Shore Drive."""
         street = _street(text, bool(undirected))
         if self.name == "street":
             pre_dir, name, kind, post_dir = street.legacy
@@ -61,7 +61,7 @@ class NameFields:
         return self.fit(text, [word.upper() for word in words] if self.in_capitals else words)
 
     def split(self, text: str) -> Parts:
-        """A legacy name, word for word."""
+        """Split a legacy name without respelling any word."""
         fields = legacy_fields(text.upper(), LEGACY_PARTS)
         words, parts = text.split(), []
         for part in LEGACY_PARTS:
@@ -75,7 +75,7 @@ class NameFields:
         given = dict(zip(self.order, words, strict=True))
         taken = {part: self._taken(part, word, abbreviate) for part, word in given.items()}
         refused = [part for part in self.order if not taken[part]]
-        # Abbreviated, the last parts may read otherwise: LOOP S is not Loop South.
+        # Abbreviating the last parts can change the meaning: LOOP S is not Loop South.
         for unusable in (refused, [*refused, *self.order[self.order.index(self.name) :]]):
             layout = lay_out(given, self.name, unusable)
             parts = {part: taken[part] if word else "" for part, word in layout.items()}
@@ -92,7 +92,7 @@ class NameFields:
         return next((style.spell(way) for way in ways if style.takes(way)), "")
 
     def columns(self, make: Callable[..., Parts], where: Flags, *given: Texts) -> dict[str, Texts]:
-        """The parts that a function makes of each distinct row. The name is blank where it makes none."""
+        """Call `make` on each distinct row, and return a column for each part of the name."""
         blank = constant("", len(where))
         codes, rows = distinct(*(choose(~where, blank, column) for column in given))
         made = [make(*row) if row[0] else {} for row in rows]

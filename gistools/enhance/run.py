@@ -56,7 +56,7 @@ def enhance_file(
     corrections_file: Path | None,
     progress: Callable[[str], None],
 ) -> Enhanced:
-    """Read the database and the files that go with it, and enhance it. `named` gives the layer for a role."""
+    """Read the database and its companion files, and enhance it. `named` has the layer for each role."""
     corrections = read_corrections(corrections_file) if corrections_file else []
     if msag_file:
         msag = read_files(Files(msag=msag_file), mapping, progress=progress).tables.msag
@@ -65,7 +65,7 @@ def enhance_file(
     gis = read_database(path, standard, mapping, today=today, named=named, progress=progress).gis
     if not any(layer.meanings or layer.shapes is not None for layer in gis.layers.values()):
         raise InputError(
-            f"{path} has no layer that enhance knows. Check the name, or give --layer ROLE=NAME."
+            f"{path} has no layer that enhance recognizes. Check the path, or add --layer ROLE=NAME."
         )
     extra, notices = (
         _extra_fields(gis, mapping) if {"numbers", "name-parts"} & set(options.steps) else ({}, [])
@@ -83,7 +83,7 @@ def _extra_fields(gis: GisDatabase, mapping: Mapping) -> tuple[dict[str, pd.Data
             if (table := extra_addresses(layer, mapping)) is not None:
                 tables[layer.role] = table
         except InputError as error:
-            message = f"Names and numbers were not taken from your own fields. {error}"
+            message = f"Street names and house numbers could not be read from your extra fields. {error}"
             notices.append(Notice("extra_fields_unread", message))
     return tables, notices
 
@@ -106,7 +106,7 @@ def enhance(
     database, journal = EnhancedDatabase(gis, editors, options), journal or Journal()
     moved: dict[str, Flags] = {}
     if CORRECTIONS in options.steps and corrections:
-        progress("Carrying out the corrections")
+        progress("Applying the corrections")
         moved = apply_corrections(database, corrections, journal)
     not_run = _run_steps(database, journal, progress)
     for role, editor in editors.items():
@@ -125,7 +125,7 @@ def _still_blank(layer: GisLayer) -> list[str]:
 
 
 def _as_standard(layer: GisLayer) -> GisLayer:
-    """A mapping may point at the user's own field, but it is the standard's that is to be filled."""
+    """Point each meaning at the standard's field, so that it is filled even if a mapping names another."""
     own = {each.meaning: header for each, header in layer.standard_fields if each.meaning}
     displaced = {name: header for name, header in own.items() if layer.is_extra(layer.header(name))}
     if not displaced:
@@ -139,13 +139,13 @@ def _as_standard(layer: GisLayer) -> GisLayer:
 def _run_steps(
     database: EnhancedDatabase, journal: Journal, progress: Callable[[str], None]
 ) -> dict[str, list[str]]:
-    """A late step can give an early one more to do. The findings are those of each step's last run."""
+    """Repeat the steps, since a late step can make work for an early one. Keep each step's last findings."""
     names = [name for name, step in STEPS.items() if step.run and name in database.options.steps]
     findings: dict[tuple[str, str], list[FieldFinding]] = {}
     not_run: dict[str, list[str]] = {}
     idle = 0
     for name in islice(cycle(names), MOST_ROUNDS * len(names)):
-        progress(f"Step {name}")
+        progress(f"Running the {name} step")
         writes = sum(editor.writes for editor in database.editors.values())
         not_run[name] = _run_step(database, name)
         for role, editor in database.editors.items():

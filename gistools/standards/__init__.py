@@ -1,4 +1,4 @@
-"""The standards that ship with msagsync, and users' own. To ship another, put its TOML file in this folder.
+"""Loads the built-in standards and users' own. To add a built-in standard, put its TOML file in this folder.
 
 Two settings say how a file here is offered, and are not inherited. Files with an `order` come first, and the
 rest follow by name. `other_names` lists what else a user may type for it.
@@ -14,12 +14,12 @@ from typing import Any
 
 from fileio.columns.mapping_file import nearest
 from fileio.encodings import read_bytes, to_utf8
-from fileio.errors import InputError
+from fileio.errors import BadStandard
 from gistools.database.standard import Standard
 from gistools.standards.parser import to_standard
 from gistools.standards.toml_value import TomlValue
 
-COMMON = "common"  # only to be extended; it has no layers
+COMMON = "common"  # this file has no layers, so it can only be extended
 _MOST_BYTES = 1_000_000
 
 
@@ -28,9 +28,9 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        curly = " It has curly quotes: type straight ones." if re.search("[“”‘’]", text) else ""
-        raise InputError(
-            f'{file} is not TOML: {error}.{curly} Lines look like this: extends = "nena"'
+        curly = " Replace its curly quotes with straight quotes." if re.search("[“”‘’]", text) else ""
+        raise BadStandard(
+            f'{file} is not valid TOML: {error}.{curly} A setting looks like this: extends = "nena"'
         ) from None
 
 
@@ -44,26 +44,28 @@ _SPELLINGS = {other: name for name in NAMES for other in _FILES[name].get("other
 
 @cache
 def load_standard(name: str) -> Standard:
-    """One of NAMES. This never opens a file that the name points to."""
+    """Load a built-in standard, one of NAMES. The name is never treated as a path."""
     name = _known(name, NAMES, f'"{name}" is not a standard.')
     return to_standard(name, TomlValue(_shipped(name), f"{name}.toml"))
 
 
 def read_standard(path: Path) -> Standard:
-    """A user's own file."""
+    """Read a standard from a user's own file."""
     data = read_bytes(path, _MOST_BYTES + 1)
     if len(data) > _MOST_BYTES:
-        raise InputError(f"{path.name} is too large to be a standard. Give a standard's TOML file.")
+        raise BadStandard(f"{path.name} is too large to be a standard. Use a standard's TOML file.")
     data, guessed = to_utf8(data, path.name)
     if guessed:
-        raise InputError(f"{path.name} is not UTF-8, so its accented letters are in doubt. Save it as UTF-8.")
+        raise BadStandard(
+            f"{path.name} is not UTF-8, so accented letters could be misread. Save it as UTF-8."
+        )
     own = _parsed(unicodedata.normalize("NFC", data.decode("utf-8")), path.name)
     own["title"] = own.get("title") or path.stem
     return to_standard(path.stem, TomlValue(_extended(own, path.name), path.name))
 
 
 def choose_standard(given: str) -> Standard:
-    """A name or a file, as typed on the command line."""
+    """Load a standard from its name or its path, as typed on the command line."""
     word, path = given.strip().lower(), Path(given)
     is_name = _SPELLINGS.get(word, word) in NAMES
     if not is_name and (path.is_file() or path.suffix.lower() == ".toml" or len(path.parts) > 1):
@@ -74,7 +76,7 @@ def choose_standard(given: str) -> Standard:
 def _known(name: str, names: tuple[str, ...], complaint: str) -> str:
     word = name.strip().lower()
     if (word := _SPELLINGS.get(word, word)) not in names:
-        raise InputError(f"{complaint} {nearest(name, names)}")
+        raise BadStandard(f"{complaint} {nearest(name, names)}")
     return word
 
 
@@ -87,11 +89,9 @@ def _extended(own: dict[str, Any], file: str) -> dict[str, Any]:
     if "extends" not in own:
         return own
     parent = str(own.pop("extends"))
-    base = _shipped(
-        _known(parent, (*NAMES, COMMON), f'{file}: extends names "{parent}", which is no standard.')
-    )
+    base = _shipped(_known(parent, (*NAMES, COMMON), f'{file}, extends: "{parent}" is not a standard.'))
     merged = _merged(base, own)
-    # A check that this file names runs, even if the file that it extends kept to a few.
+    # A check that this file names must run, even if the extended file limits the checks with `only_checks`.
     if "only_checks" in base and "only_checks" not in own and isinstance(own.get("checks"), dict):
         merged["only_checks"] = [*base["only_checks"], *own["checks"]]
     return merged

@@ -1,4 +1,4 @@
-"""The tables of a standard's file become a Standard."""
+"""Turns the tables of a standard's TOML file into a Standard."""
 
 import re
 from collections import Counter
@@ -46,13 +46,15 @@ def to_standard(name: str, file: TomlValue) -> Standard:
         role: _layer(role, each, groups, domains) for role, each in file.get("layers", {}).items().items()
     }
     if not any(layer.fields for layer in layers.values()):
-        raise file.error('no layer has fields. Add some, or start from a standard: extends = "nena"')
+        raise file.error(
+            'No layer has any fields. Add fields, or start from another standard: extends = "nena"'
+        )
     layers = dict(sorted(layers.items(), key=lambda item: (not item[1].required, item[0] not in FIELDS)))
     checks = file.get("checks", {}).with_only(CHECKS, "a check")
     only = file.get("only_checks", list(CHECKS)).words(CHECKS, "a check")
     rules = {name: _rule(CHECKS[name], each, layers) for name, each in checks.items().items() if name in only}
     if not rules:
-        raise file.error('no check would run. Add some, or take the usual ones: extends = "common"')
+        raise file.error('No check would run. Add checks, or start from the usual checks: extends = "common"')
     tolerances = file.get("tolerances", {}).with_only(TOLERANCES, "a tolerance").items()
     used = {each.domain.name for layer in layers.values() for each in layer.fields if each.domain}
     return Standard(
@@ -76,7 +78,9 @@ def _systems(entry: TomlValue) -> tuple[str, ...]:
         try:
             pyproj.CRS.from_authority(*text.partition(":")[::2])
         except pyproj.exceptions.CRSError:
-            raise entry.error(f'"{text}" is not a known coordinate system, such as "EPSG:4326".') from None
+            raise entry.error(
+                f'"{text}" is not a known coordinate system. Use a code such as "EPSG:4326".'
+            ) from None
     return entry.words()
 
 
@@ -90,7 +94,7 @@ def _pattern(entry: TomlValue) -> str:
     try:
         pc.match_substring_regex(pa.array([""]), entry.of(str))
     except pa.ArrowInvalid as error:
-        raise entry.error(f"{error}.") from None
+        raise entry.error(f"This pattern cannot be used. {error}.") from None
     return entry.of(str)
 
 
@@ -99,14 +103,17 @@ def _domain(name: str, listed: Mapping[str, TomlValue], depth: int = 0) -> Domai
     values = _values(entry.get("values", ""))
     if like := entry.get("like", "").of(str):
         if depth > len(listed):
-            raise entry.error("domains are like one another in a circle. Give one of them its own values.")
+            raise entry.error(
+                'The "like" settings of these domains refer to each other in a circle. '
+                "List the values of one of the domains instead."
+            )
         values = {**_domain(entry.known(like, listed, "a domain"), listed, depth + 1).values, **values}
     span = entry.get("range", []).of(list)
     if span and not (len(span) == 2 and {type(end) for end in span} <= {int, float} and span[0] <= span[1]):
-        raise entry.error("a range is two numbers, the lower first: range = [0, 999]")
+        raise entry.error("A range must be two numbers with the lower first, such as: range = [0, 999]")
     pattern = _pattern(entry.get("pattern", ""))
     if sum(map(bool, (values, span, pattern))) != 1:
-        raise entry.error("a domain has exactly one of values, range and pattern.")
+        raise entry.error('A domain must have exactly one of "values", "range" and "pattern".')
     tolerated, any_case = tuple(_values(entry.get("tolerated", ""))), entry.get("any_case", False).of(bool)
     return Domain(name, values, (span[0], span[1]) if span else None, pattern, tolerated, any_case)
 
@@ -133,12 +140,12 @@ def _layer(
     for meaning, count in Counter(each.meaning for each in fields if each.meaning).items():
         if count > 1:
             names = " and ".join(each.name for each in fields if each.meaning == meaning)
-            raise entry.error(f"{names} both mean {meaning}. Remove one: NAME = false")
+            raise entry.error(f"{names} both mean {meaning}. Remove one of the fields with: NAME = false")
     shapes = (_SHAPE_OF[role],) if role in _SHAPE_OF else SHAPES
     return LayerSpec(
         role,
         entry.get("name").of(str),
-        entry.known(entry.get("shape", _SHAPE_OF.get(role)).of(str), shapes, "a shape of this layer"),
+        entry.known(entry.get("shape", _SHAPE_OF.get(role)).of(str), shapes, "a valid shape for this layer"),
         entry.get("required", False).of(bool),
         fields,
         entry.get("id_prefix", "").of(str),
@@ -147,16 +154,17 @@ def _layer(
 
 
 def _fields(line: TomlValue, domains: Mapping[str, Domain]) -> Iterator[Field]:
-    """A name with a * stands for a left and a right field."""
+    """Parse a field's definition. A name with a * defines both a left and a right field."""
     parts = _FIELD.fullmatch(" ".join(line.of(str).split()))
     if not parts:
         raise line.error(
-            'a field is a type, then M, C or O, then any @domain and =meaning: "text(30) M =esn"'
+            "A field must have a type, then M, C or O (mandatory, conditional or optional), "
+            'and then any @domain and =meaning. For example: "text(30) M =esn"'
         )
     kind = line.known(parts[1].lower(), KINDS, "a type")
     marks = {mark: [word[1:] for word in parts[4].split() if word[0] == mark] for mark in "@=~"}
     if len(marks["@"]) > 1 or len(marks["="]) > 1:
-        raise line.error("a field has at most one @domain and one =meaning.")
+        raise line.error("A field can have at most one @domain and one =meaning.")
     domain = next((domains[line.known(name, domains, "a domain")] for name in marks["@"]), None)
     for side in ("L", "R") if "*" in line.path[-1] else ("",):
         meanings = [f"{meaning}_{side.lower()}" if side else meaning for meaning in marks["="]]
@@ -180,7 +188,7 @@ def _rule(check: Check, entry: TomlValue, layers: Mapping[str, LayerSpec]) -> Ru
     for name in set(choices) & set(options):
         entry.get(name).words(sorted(choices[name]), "one of the choices")
     kept_to = entry.get("layers", []).words(places, "a layer's role or shape")
-    # A check with its own option of this name looks at those layers, but may find fault with others.
+    # If a check has its own `layers` option, it reads those layers but may report findings in other layers.
     return Rule(
         severities, _keyed(entry.get("code", {}), keys), () if "layers" in options else kept_to, options
     )

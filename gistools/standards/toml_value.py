@@ -1,18 +1,18 @@
-"""A value in a standard's file that knows its place, so that an error can point to it."""
+"""A value in a standard's file, with its location, so that an error can point to it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from fileio.columns.mapping_file import nearest
-from fileio.errors import InputError
+from fileio.errors import BadStandard
 
 T = TypeVar("T")
 _WANTED = {
     str: 'text in quotes, such as "this"',
     bool: "true or false, without quotes",
     list: 'a list, such as ["this", "that"]',
-    dict: "a table, with lines of its own under a [heading]",
+    dict: "a table, with its settings under a [heading]",
     float: "a number that is not negative, without quotes",
 }
 
@@ -23,27 +23,27 @@ class TomlValue:
     file: str
     path: tuple[str, ...] = ()
 
-    def error(self, what: str) -> InputError:
+    def error(self, what: str) -> BadStandard:
         place = f"{self.file}, {'.'.join(self.path)}" if self.path else self.file
-        return InputError(f"{place}: {what}")
+        return BadStandard(f"{place}: {what}")
 
     def of(self, kind: type[T]) -> T:
         value = float(self.value) if kind is float and type(self.value) is int else self.value
         if not isinstance(value, kind) or (isinstance(value, float) and not 0 <= value < float("inf")):
-            raise self.error(f"this must be {_WANTED[kind]}.")
+            raise self.error(f"This value must be {_WANTED[kind]}.")
         return value
 
     def get(self, name: str, default: Any = None) -> "TomlValue":
         value = self.of(dict).get(name, default)
         if value is None:
-            raise self.error(f'"{name}" is missing. Add a line that starts: {name} =')
+            raise self.error(f'"{name}" is missing. Add a line that starts with: {name} =')
         return TomlValue(value, self.file, (*self.path, name))
 
     def items(self) -> dict[str, "TomlValue"]:
         """The table's items, except those set to false, which is how a file removes what it inherits."""
         return {name: self.get(name) for name, value in self.of(dict).items() if value is not False}
 
-    def with_only(self, names: Collection[str], what: str = "a setting here") -> "TomlValue":
+    def with_only(self, names: Collection[str], what: str = "a setting that is allowed here") -> "TomlValue":
         for name in self.of(dict):
             self.known(name, names, what)
         return self

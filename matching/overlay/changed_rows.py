@@ -23,12 +23,12 @@ SIDE_COLUMNS = {"low": "from", "high": "to", "parity": "parity", "community": "c
 
 @dataclass
 class Change:
-    """One row's fate. `values` holds only the canonical fields that end up different."""
+    """What happens to one row. `values` has only the canonical fields that end up different."""
 
     action: str
-    feature: int | None  # its place in the table; None for a new row
+    feature: int | None  # the row's position in the table, or None for a new row
     values: dict[str, str] = field(default_factory=dict)
-    edits: list[int] = field(default_factory=list)  # which of those given made it
+    edits: list[int] = field(default_factory=list)  # the keys of the edits that made this change
 
 
 def features_of(changes: list[Change]) -> list[int]:
@@ -36,7 +36,7 @@ def features_of(changes: list[Change]) -> list[int]:
 
 
 def find_changes(dataset: Dataset, table: pd.DataFrame, edits: Mapping[int, Edit]) -> list[Change]:
-    """Later edits win. One that the table already reflects changes nothing, so none is applied twice."""
+    """Turn edits into row changes. Later edits win, and an edit that the table already has is skipped."""
     columns = frozenset(table.columns)
     changes: dict[int, Change] = {}
     added: dict[tuple[tuple[str, str], ...], Change] = {}
@@ -48,7 +48,7 @@ def find_changes(dataset: Dataset, table: pd.DataFrame, edits: Mapping[int, Edit
         where = [_without_blanks(edit.values) for edit in inserts]
         return bool(set(select(dataset, Edit(dataset.name, where=where)).tolist()) - deleted)
 
-    # One search for them all, since a street's missing points come in hundreds and seldom exist yet.
+    # Search for all inserts at once, since a street's missing points come in hundreds and seldom exist yet.
     some_exist = exists(*(edit for edit in edits.values() if edit.action == INSERT))
     for key, edit in edits.items():
         if edit.action == INSERT:
@@ -110,7 +110,7 @@ def _new_row(dataset: str, values: dict[str, str], columns: frozenset[str]) -> d
 
 
 def _fields(values: dict[str, str], columns: frozenset[str], side: str, number: str) -> dict[str, str]:
-    """An edit's values under the names of this table's columns. Those that it lacks are left out."""
+    """An edit's values, keyed by this table's columns. A value with no column is left out."""
     fields = {
         f"{SIDE_COLUMNS[name]}_{side.lower()}" if side and name in SIDE_COLUMNS else name: value
         for name, value in values.items()
@@ -144,7 +144,7 @@ def _number_fields(text: str, columns: Collection[str]) -> dict[str, str]:
 
 @lru_cache(maxsize=1 << 12)  # a street's edits come by the hundred
 def _street_fields(text: str, columns: frozenset[str]) -> dict[str, str]:
-    """A name in every set of name fields."""
+    """The values that put a street name in every set of name fields."""
     street, blank = parse_street(text), dict.fromkeys((*LEGACY_PARTS, "travel_dir"), "")
     ng911 = lay_out(dict(zip(NG911_PARTS, street.parts, strict=True)), "st_name", set(NG911_PARTS) - columns)
     return blank | legacy_fields(text, columns) | ng911 | {"full_name": str(street)}
@@ -153,7 +153,7 @@ def _street_fields(text: str, columns: frozenset[str]) -> dict[str, str]:
 def apply_changes(
     table: pd.DataFrame, changes: list[Change], features: Ints | None = None
 ) -> tuple[pd.DataFrame, Ints]:
-    """The table, or these features of it, as changed. Also gives each row's old place, or -1 if it is new."""
+    """Return the changed table, or just these features of it, and each row's old position (-1 if new)."""
     features = np.arange(len(table)) if features is None else features
     kept = features[
         ~np.isin(features, features_of([change for change in changes if change.action == DELETE]))

@@ -1,4 +1,4 @@
-"""Write new values as the recipient's own file does. None of this bears on a match."""
+"""Writes new values in the style of the recipient's own file. None of this affects a match."""
 
 from collections import defaultdict
 
@@ -20,7 +20,7 @@ def follow_house_style(table: pd.DataFrame, changes: list[Change]) -> None:
 
 
 def _respell_codes(table: pd.DataFrame, changes: list[Change]) -> None:
-    """ESN 201 is 00201, and parity O is ODD, in a column that writes them so."""
+    """Write ESN 201 as 00201, and parity O as ODD, if the rest of the column does."""
     for name in CODED.keys() & {name for change in changes for name in change.values}:
         rarest_first = [text for text in table[name].value_counts(ascending=True).index if text]
         spellings = {as_key(CODED[name], text): text for text in rarest_first}
@@ -33,7 +33,7 @@ def _respell_codes(table: pd.DataFrame, changes: list[Change]) -> None:
 
 
 def _complete_new_rows(table: pd.DataFrame, changes: list[Change]) -> None:
-    """A new row takes the state, county and exchange that its whole community has."""
+    """Fill a new row's state, county and exchange, if every row of its community has the same value."""
     added = [change for change in changes if change.action == INSERT]
     for name in (name for name in COMMUNITY_WIDE if added and name in table):
         known = defaultdict(set)

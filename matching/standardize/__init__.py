@@ -1,1 +1,1 @@
-"""House numbers, street names and zones, from text as given to keys that can be compared."""
+"""Turns house numbers, street names, communities and ESNs into keys that can be compared."""

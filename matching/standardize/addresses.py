@@ -22,10 +22,10 @@ class Address(NamedTuple):
 
 
 def split_address(text: str) -> Address:
-    """After the street may come a unit and a town, and a direction may have strayed among them.
+    """Split an address. A unit and a town may follow the street, with the street's direction among them.
 
-    A letter set apart from the number stays with the street: 12 B ST and 12 E MAIN ST are far
-    commoner than a detached suffix, and a wrong guess could match another house.
+    A letter that is separate from the number stays with the street. 12 B ST and 12 E MAIN ST are far
+    more common than a detached suffix, and a wrong guess could match another house.
     """
     line, *rest = [part.replace("#", " #").split() for part in COMMA.split(text)]
     length = _number_length([plain(word).strip() for word in line])

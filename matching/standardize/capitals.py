@@ -1,4 +1,4 @@
-"""Title case, as the names of streets and places have it."""
+"""Title case for the names of streets and places."""
 
 import re
 
@@ -16,7 +16,7 @@ SHORT_WORDS = {*TYPES, *JOINING, "DE", "DU", "EL", "LA", "LE", "MC", "JR", "MRS"
 
 
 def is_title_case(text: str) -> bool:
-    """McDonald, Avenue of the Saints, 1st, JFK and Highway AB all are."""
+    """Whether text is in title case, as McDonald, Avenue of the Saints, 1st, JFK and Highway AB all are."""
     return not any(_is_miscased(word, text == text.upper()) for word in WORD.findall(text))
 
 
@@ -25,7 +25,7 @@ def _is_miscased(word: str, shouted: bool) -> bool:
         return bool(ORDINAL.fullmatch(word))
     if word.islower():
         return not SMALL_WORDS.fullmatch(word)
-    # Among other words, a short one in capitals is taken for initials: YMCA Camp.
+    # Among other words, a short uppercase word is treated as initials: YMCA Camp.
     is_word = not word[-1].isdigit() and not INITIALS.fullmatch(word)
     return word.isupper() and is_word and (shouted or len(word) > 4)
 
@@ -35,7 +35,7 @@ def are_initials(word: str) -> bool:
 
 
 def title_case(text: str) -> str:
-    """The same letters in title case. Capitals that someone chose, and initials, stay."""
+    """Put text in title case. Initials, and capitals that someone chose, are kept."""
     if is_title_case(text):
         return text
     shouted = text == text.upper()

@@ -1,4 +1,4 @@
-"""Dates as people and spreadsheets write them."""
+"""Reads dates as people and spreadsheets write them."""
 
 import datetime
 import re
@@ -10,7 +10,7 @@ _FORMS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%m-%d-%Y", "%d.%m.%Y"),
     *("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"),
 )
-_DAY_ZERO = datetime.date(1899, 12, 30)  # of Excel and Esri, who write it where there is no date
+_DAY_ZERO = datetime.date(1899, 12, 30)  # day 0 in Excel and Esri, which write it for a missing date
 
 
 def date_forms(day_first: bool) -> list[str]:

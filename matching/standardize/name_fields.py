@@ -8,7 +8,7 @@ from matching.standardize.vocabulary import DIRECTIONS, TYPES
 
 
 def lay_out(parts: Mapping[str, str], name: str, unusable: Collection[str]) -> dict[str, str]:
-    """A part whose field is absent or cannot take it joins the name, along with the parts between them.
+    """Move each part that has no usable field into the name, along with any parts between it and the name.
 
     `parts` are by field, in reading order, and `name` is the field for the name itself.
     """

@@ -85,5 +85,5 @@ def _suffix_key(text: str) -> str:
 
 
 def _once(first: str, second: str) -> str:
-    """A part written both in the number and in its own column is one part."""
+    """Join two parts. A part that is written both in the number and in its own column counts once."""
     return first if first == second else first + second

@@ -1,4 +1,4 @@
-"""FIRST, 1ST and 1 ST as one spelling."""
+"""Reads FIRST, 1ST and 1 ST as the same ordinal."""
 
 import re
 
@@ -21,7 +21,7 @@ def ordinal(number: int) -> str:
 
 
 def ordinal_value(word: str) -> int | None:
-    """The number that a well-formed ordinal names: 22ND does, 22TH does not."""
+    """The number that an ordinal names, such as 22 for 22ND. None if it is malformed, like 22TH."""
     found = ORDINAL.fullmatch(word)
     if found and ordinal(int(found[1])).endswith(found[2]):
         return int(found[1])

@@ -23,7 +23,7 @@ LONGEST = max(map(len, WORDINGS))
 JOINED = re.compile(r"([A-Z]+)(\d.*)")
 LETTERS = re.compile(r"[A-Z]{1,2}|([A-Z])\1\1")
 
-# Ordinary words and initials too, so they are a route only before a number: not in OAK HWY E.
+# These are also ordinary words or initials, so they name a route only before a number.
 NEED_NUMBER = {"I", "IH", "US", "SH", "SR", "FM", "RM", "CORD"}
 
 
@@ -85,7 +85,7 @@ def _designates(wording: tuple[str, ...], words: list[Word], before: list[Word])
     if word not in DIRECTIONS:
         return True
     # In LINCOLN HWY E, FOREST RD E and COUNTY RD NW the last word is a direction.
-    # NORTHWEST HWY E is one too: a table that abbreviates HWY would have abbreviated a pre-direction.
+    # So is the E of NORTHWEST HWY E: a table that abbreviates HWY would have abbreviated a pre-direction.
     if before and len(before[-1].plain) > 2 and before[-1].plain in DIRECTIONS and words[0].plain == "HWY":
         return False
     leads = all(earlier.plain in DIRECTIONS or earlier.plain == "OLD" for earlier in before)

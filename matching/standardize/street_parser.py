@@ -36,12 +36,12 @@ WORD_START = re.compile(r"^(?:MC|[ODL]['’])?.", re.IGNORECASE)
 
 @lru_cache(maxsize=1 << 17)
 def street_key(text: str) -> str:
-    """What two names share when they are the same street; "" where there is no name."""
+    """A key that two names share if they are the same street, or "" if there is no name."""
     return _plain_key(text.upper()) or str(parse_street(text).key)
 
 
 def _plain_key(text: str) -> str:
-    """The key of a name like N MAIN ST, which most are, in a tenth of the time that parsing takes."""
+    """The key of a simple name like N MAIN ST, or "". Most names are simple, and this is ten times faster."""
     found = PLAIN_NAME.fullmatch(text)
     if not found or found[2] in SPECIAL_WORDS or TYPES.get(found[3]) not in LETTERED_TYPES:
         return ""
@@ -66,7 +66,7 @@ def parse_street(text: str) -> Street:
 
 
 def _join_ordinal(words: list[Word]) -> list[Word]:
-    """3 RD ST is Third Street, but 21 ST CT is Twenty-first Street Court."""
+    """Join a split ordinal: 3 RD ST is Third Street, but 21 ST CT is Twenty-first Street Court."""
     place = int(len(words) > 2 and words[0].plain in DIRECTIONS)
     number, ending, following, *_ = [word.plain for word in words[place:]] + [""] * 3
     if not number.isdecimal() or ordinal_value(number + ending) is None:
@@ -92,7 +92,7 @@ def _take_pre_direction(words: list[Word]) -> str:
 
 
 def _direction_is_name(words: list[Word]) -> bool:
-    """Whether only a type and what follows one come next, as in SOUTH ST and E ST NW."""
+    """Whether the leading direction is the street's name, as in SOUTH ST and E ST NW."""
     first, second, *rest = [word.plain for word in words]
     street_type = TYPES.get(second)
     if is_route(words[1]) or street_type not in THOROUGHFARES:
@@ -174,7 +174,7 @@ def _spell_word(words: list[Word], place: int) -> str:
 
 
 def capitalize(word: str) -> str:
-    """MCKAY as McKay and O'BRIEN as O'Brien; str.title would give Lee'S."""
+    """Capitalize MCKAY as McKay and O'BRIEN as O'Brien. str.title would turn LEE'S into Lee'S."""
     return WORD_START.sub(lambda start: start[0][:-1].capitalize() + start[0][-1].upper(), word.lower())
 
 

@@ -17,8 +17,8 @@ from matching.standardize.vocabulary import (
 )
 from matching.standardize.words import split_words, squeeze
 
-# USPS gives these plurals the abbreviation of their singular.
 TITLES = {"DR": "DR", "STE": "SAINTE"}  # at the start of a name, DR is a doctor
+# USPS abbreviates these plurals the same way as their singular.
 SAME_TYPE = {"PARKS": "PARK", "PARKWAYS": "PARKWAY", "SPURS": "SPUR", "WALKS": "WALK"}
 
 
@@ -37,7 +37,7 @@ class LegacyStreet(NamedTuple):
 
 
 class StreetKey(NamedTuple):
-    """The parts with every harmless difference folded away. Equal keys are one street."""
+    """A name's parts without the differences that do not matter. Equal keys mean the same street."""
 
     pre_mod: str
     pre_dir: str
@@ -75,7 +75,7 @@ class Street:
 
     @property
     def legacy(self) -> LegacyStreet:
-        """The four legacy parts. What has no field of its own goes in the name, in reading order."""
+        """The four legacy parts. A part with no legacy field goes in the name, in reading order."""
         pre_mod, pre_dir, pre_type, pre_sep, name, types, post_dir, post_mod = (
             part.upper() for part in self.parts
         )
@@ -121,8 +121,8 @@ def _spelled_out(words: list[str], place: int) -> str:
         return TITLES[word]
     if word not in DIRECTIONS:
         return TYPES_IN_NAMES.get(word) or PRE_MODIFIERS.get(word, word)
-    neighbours = words[max(place - 1, 0) : place] + words[place + 1 : place + 2]
-    # The E of J E SMITH is an initial, and that of E ST BRIDGE a lettered street.
-    initial = any(len(other) == 1 and other.isalpha() for other in neighbours)
-    lettered = place == 0 and any(TYPES.get(other) in ("STREET", "AVENUE") for other in neighbours)
+    neighbors = words[max(place - 1, 0) : place] + words[place + 1 : place + 2]
+    # The E of J E SMITH is an initial, and the E of E ST BRIDGE is a lettered street.
+    initial = any(len(other) == 1 and other.isalpha() for other in neighbors)
+    lettered = place == 0 and any(TYPES.get(other) in ("STREET", "AVENUE") for other in neighbors)
     return word if len(word) == 1 and (initial or lettered) else DIRECTIONS[word]

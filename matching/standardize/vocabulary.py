@@ -61,12 +61,12 @@ _OTHER_TYPES = _words("""
     UUNYE VILLA VOG WADDY WEEG WOODS WYE WYND
 """)
 
-# PK, TR, CR and the like are left out: each stands for two types.
+# PK, TR, CR and the like are left out, because each can mean two types.
 _LOCAL_SPELLINGS = {"LP": "LOOP", "BLV": "BOULEVARD", "CRT": "COURT", "EXPWY": "EXPRESSWAY", "RT": "ROUTE"}
 
 TYPE_ABBREVIATIONS = {entry[0]: entry[:2][-1] for entry in _USPS}
 
-# Any spelling of a type, to its word. Where a plural shares its abbreviation, the singular has it.
+# The full word for each spelling of a type. An abbreviation shared with a plural means the singular.
 TYPES = (
     {spelling: entry[0] for entry in reversed(_USPS) for spelling in entry}
     | {word: word for word in _OTHER_TYPES}
@@ -133,8 +133,8 @@ POST_MODIFIERS = (
 # ST after one of these is a saint, as it is at the start of a name.
 BEFORE_SAINTS = _words("BAY CAPE DE FORT FT LAKE MOUNT MT NEW OLD PORT") | frozenset(DIRECTIONS)
 
-# A route class in full, its legacy form, then other wordings. Each word of a wording stands for
-# all its spellings. SR is a class of its own: it is State Road here and State Route there.
+# Each entry is a route class in full, its legacy form, then other wordings. A word in a wording matches
+# all of its spellings. SR is its own class, because it can mean State Road or State Route.
 ROUTES = (
     ("COUNTY ROAD", "COUNTY RD", "CR", "C R", "CORD"),
     ("COUNTY HIGHWAY", "COUNTY HWY", "CTH"),

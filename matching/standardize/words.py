@@ -1,4 +1,4 @@
-"""Split a name into words, setting aside case, accents and punctuation."""
+"""Splits a name into words, ignoring case, accents and punctuation."""
 
 import re
 import unicodedata
@@ -40,7 +40,7 @@ def split_words(text: str) -> list[Word]:
 
 
 def squeeze(words: list[str]) -> str:
-    """Join words without spaces, except where that would make one number of two."""
+    """Join words without spaces, except where that would merge two numbers into one."""
     joined = ""
     for word in words:
         joined += f" {word}" if joined[-1:].isdigit() and word[0].isdigit() else word

@@ -1,4 +1,4 @@
-"""The two parts of a zone, as keys."""
+"""The keys by which communities and ESNs are compared."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""`msagsync adduser`: make an account, or give one a role or a token. It asks nothing."""
+"""`msagsync adduser`: create an account, or add a role or a token to one. It never prompts for input."""
 
 import argparse
 from collections.abc import Iterator
@@ -13,18 +13,29 @@ ROLES = ("viewer", "editor", "coordinator")  # sync.models.Role cannot be import
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", metavar="NAME", help="a new account gets a generated password")
-    parser.add_argument("--role", choices=ROLES, help="the role to have in the jurisdiction")
-    parser.add_argument("--jurisdiction", metavar="SLUG", help="created if there is none of this short name")
-    parser.add_argument("--admin", action="store_true", help="make an administrator of every jurisdiction")
-    parser.add_argument(
-        "--token", action="store_true", help="make an API token and print it as the last word"
+    add = parser.add_argument
+    add(
+        "name",
+        metavar="NAME",
+        help="the user name, stored in lowercase. A new account gets a generated password",
+    )
+    add("--role", choices=ROLES, help="the person's role in the jurisdiction")
+    add(
+        "--jurisdiction",
+        metavar="SLUG",
+        help="the jurisdiction's short name, stored in lowercase. It is created if it does not exist",
+    )
+    add("--admin", action="store_true", help="make the person an administrator of every jurisdiction")
+    add(
+        "--token",
+        action="store_true",
+        help="create an API token, and print it as the last word of the output",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     if (args.role is None) != (args.jurisdiction is None):
-        raise InputError("--role and --jurisdiction go together: give both.")
+        raise InputError("--role and --jurisdiction must be used together. Add the missing option.")
     open_store()
     with transaction.atomic():
         lines = list(_add(args))
@@ -40,7 +51,7 @@ def _add(args: argparse.Namespace) -> Iterator[str]:
     if created:
         yield f"Created {user}, with the password: {passwords.reset_to_generated_password(user)}"
     else:
-        yield f"{user} has an account already, and keeps its password."
+        yield f"{user} already has an account. The password was not changed."
     if args.admin:
         user.is_superuser = True
         user.save(update_fields=["is_superuser"])
@@ -50,6 +61,6 @@ def _add(args: argparse.Namespace) -> Iterator[str]:
         if created:
             yield f"Created the jurisdiction {jurisdiction.slug}."
         people.set_role(jurisdiction, user, Role(args.role))
-        yield f"Role in {jurisdiction.slug}: {args.role}."
+        yield f"{user} has the {args.role} role in {jurisdiction.slug}."
     if args.token:
-        yield f"API token, shown only this once: {tokens.issue_token(user, 'From the command line')}"
+        yield f"This API token is shown only once: {tokens.issue_token(user, 'From the command line')}"

@@ -3,14 +3,18 @@
 import argparse
 from pathlib import Path
 
+from fileio.reports.wording import counted
 from msagsync.console.terminal import say
 from msagsync.store import open_store
 from sync.backup.archive import Contents
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The file holds telephone numbers, password hashes and the secret key: keep it private."
-    parser.add_argument("file", type=Path, metavar="FILE", help="a new file, or an earlier backup to replace")
+    parser.epilog = (
+        "Keep the file private. It contains telephone numbers, password hashes and the secret key."
+    )
+    help = "the file to write: a new file, or an earlier backup to replace"
+    parser.add_argument("file", type=Path, metavar="FILE", help=help)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -18,10 +22,10 @@ def run(args: argparse.Namespace) -> int:
     from sync.backup.create import write_backup
 
     manifest = write_backup(args.file)
-    say(f"Backed up {describe(manifest)} and {manifest['files']:,} files to {args.file}")
+    say(f"Backed up {describe(manifest)} and {counted(manifest['files'], 'file')} to {args.file}")
     return 0
 
 
 def describe(contents: Contents) -> str:
     tables = contents["tables"].values()
-    return f"{sum(table['rows'] for table in tables):,} rows of {len(tables)} tables"
+    return f"{counted(sum(table['rows'] for table in tables), 'row')} in {counted(len(tables), 'table')}"

@@ -1,4 +1,4 @@
-"""`msagsync check`: from the user's files to rates, causes and reports, with no database."""
+"""`msagsync check`: compare the user's files, and report the rates and causes. It needs no database."""
 
 import argparse
 import gc
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 import matching
 from fileio.errors import InputError
-from fileio.reports.outputs import FORMATS, GEOPACKAGE, Output
+from fileio.reports.outputs import FORMATS, GEOPACKAGE, SUMMARY, Output
 from fileio.reports.summary import notices
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES
 from matching.core.messages import Notice
@@ -21,32 +21,25 @@ GIS_DATASETS = ("centerlines", "points")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 at or above the threshold, 1 below it, 2 for input that cannot be used."
+    parser.epilog = f"{options.LIST_HELP}\n\n{options.THRESHOLD_STATUS}"
     options.add_file_options(parser)
     group = parser.add_argument_group("results")
-    group.add_argument(
-        "--out",
-        type=options.path,
-        action=options.Once,
-        required=True,
-        metavar="DIR",
-        help="the folder to write",
-    )
-    options.add_list(
-        group, "--only", "COMPARISON", f"run only these, of {', '.join(COMPARISONS)}", COMPARISONS
-    )
-    options.add_list(group, "--format", "FORMAT", f"write only these, of {', '.join(FORMATS)}", FORMATS)
+    options.add_out(group, "DIR", "the folder to write the reports to", options.path)
+    only = f"run only these comparisons. The choices are {', '.join(COMPARISONS)}"
+    options.add_list(group, "--only", "COMPARISON", only, COMPARISONS)
+    formats = f"write only these formats. The choices are {', '.join(FORMATS)}. {SUMMARY} is always written"
+    options.add_list(group, "--format", "FORMAT", formats, FORMATS)
     options.add_date_option(group)
     options.add_setting_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    gc.disable()  # nearly all that it makes lives to the end, so looking for garbage only costs time
+    gc.disable()  # nearly every object lives until the end, so collecting garbage only costs time
     pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own pool spends far longer in the kernel
     try:
         return _check(args)
     finally:
-        gc.freeze()  # which spares one last search through everything that was made
+        gc.freeze()  # this avoids one last collection over every object
         gc.enable()
         gc.unfreeze()
 
@@ -54,8 +47,8 @@ def run(args: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> int:
     settings, today = options.chosen_settings(args), args.date or date.today()
     output = Output(args.out, args.format or FORMATS, options.given_paths(args))
-    hoped = [name for name in DATASET_NAMES if getattr(args, name) or (args.gis and name in GIS_DATASETS)]
-    output.check(_comparisons(args, hoped))
+    given = [name for name in DATASET_NAMES if getattr(args, name) or (args.gis and name in GIS_DATASETS)]
+    output.check(_comparisons(args, given))
 
     with terminal.progress() as progress:
         reading = options.read_given(args, progress)
@@ -77,7 +70,7 @@ def _check(args: argparse.Namespace) -> int:
     printouts.print_notices(notices(report, reading.sources))
     printouts.print_causes(report)
     printouts.print_rates(report)
-    terminal.say(f"Wrote to {args.out}: {', '.join(written)}")
+    terminal.say(f"Wrote these files to {args.out}: {', '.join(written)}")
     return 0 if report.passed else 1
 
 
@@ -91,29 +84,30 @@ def _comparisons(args: argparse.Namespace, datasets: Collection[str]) -> list[st
     names = [name for name, needs in lacking.items() if not needs]
     for name in args.only or ():
         if lacking[name]:
-            remedies = " ".join(_remedy(args, dataset) for dataset in lacking[name])
-            raise InputError(f"--only asks for {name}, which the files do not allow. {remedies}")
+            fixes = " ".join(_how_to_add(args, dataset) for dataset in lacking[name])
+            raise InputError(f"--only asks for {name}, but that comparison needs more data. {fixes}")
     if not names:
-        found = (
-            f"only the {' and '.join(DATASET_NAMES[name] for name in datasets)}" if datasets else "no file"
-        )
-        others = ", ".join(f"--{name}" for name in DATASET_NAMES if name not in datasets)
+        found = " and ".join(f"the {DATASET_NAMES[name]}" for name in datasets)
+        passed = f"only {found}" if datasets else "no files"
+        others = [f"--{name}" for name in DATASET_NAMES if name not in datasets] + ["--gis"] * (not args.gis)
         raise InputError(
-            f"there is nothing to compare: that takes two datasets, and {found} was given. "
-            f"Add {others}{'' if args.gis else ' or --gis'}. `msagsync check --help` lists the options."
+            f"There is nothing to compare. A comparison needs two datasets, and you passed {passed}. "
+            f"Add {' or '.join(others)}. To see the options, run: msagsync check --help"
         )
     if args.gate and not set(args.gate) & set(names):
-        raise InputError(f"--gate names no comparison that would run. Choose from {', '.join(names)}.")
+        raise InputError(f"None of the comparisons in --gate would run. Choose from {', '.join(names)}.")
     return names
 
 
-def _remedy(args: argparse.Namespace, dataset: str) -> str:
+def _how_to_add(args: argparse.Namespace, dataset: str) -> str:
     name = DATASET_NAMES[dataset]
     if dataset not in GIS_DATASETS:
-        return f"Give the {name} with --{dataset}."
+        return f"Pass the {name} with --{dataset}."
     if args.gis:
-        return f"No {name} were found in {args.gis}: name their layer with --mapping, or give --{dataset}."
-    return f"Give the {name} with --gis or --{dataset}."
+        return (
+            f"No {name} were found in {args.gis}. Name their layer in a --mapping file, or use --{dataset}."
+        )
+    return f"Pass the {name} with --gis or --{dataset}."
 
 
 def _noting_empty_map(report: Report) -> Report:
@@ -122,6 +116,6 @@ def _noting_empty_map(report: Report) -> Report:
         return report
     notice = Notice(
         "no_places",
-        f"{GEOPACKAGE} is empty: the files have no geometry by which to place any of the failures.",
+        f"{GEOPACKAGE} is empty, because the files have no geometry that locates any of the failures.",
     )
     return replace(report, notices=(*report.notices, notice))

@@ -14,14 +14,14 @@ from msagsync.console import gis_options, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 once written, even with findings, and 2 for input that cannot be used."
+    parser.epilog = "The exit status is 0 if the output was written, even if there are findings."
     add = parser.add_argument
     add(
         "gis",
         type=options.named_path,
         nargs="*",
         metavar="GIS",
-        help="a database, or several files of layers; with none, the empty template is written",
+        help="a GIS database, or several layer files. Leave this out to write the standard's empty template",
     )
     gis_options.add_standard_options(parser)
     gis_options.add_output(parser)
@@ -30,14 +30,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=str.strip,
         action=options.Once,
         metavar="DOMAIN",
-        help="the agency in new NGUIDs, such as e911.example.org",
+        help="the agency to put in new NGUIDs, such as e911.example.org. "
+        "It also fills a blank DiscrpAgID field (Source, in Iowa)",
     )
     add(
         "--set",
         type=_constant,
         action="append",
         metavar="[ROLE.]FIELD=VALUE",
-        help="fill a field's blanks, such as State=OK or fire.ServiceURN=urn:service:sos.fire",
+        help="fill a field's blank values, such as State=OK or fire.ServiceURN=urn:service:sos.fire. "
+        "You can use another standard's name for the field, and a name without _L or _R fills both sides. "
+        "This option can be repeated",
     )
 
 
@@ -49,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
     standard, mapping, agency = choose_standard(args.standard), read_mapping(args.mapping), args.agency or ""
     if not args.gis and (args.mapping or args.layer or args.set):
         raise InputError(
-            "--mapping, --layer and --set need GIS data. Name it, or leave them out for the template."
+            "--mapping, --layer and --set need GIS data. "
+            "Name the data to convert, or leave these options out to write the empty template."
         )
     gis_options.check_output(args, [*args.gis, Path(args.standard), args.mapping])
     with terminal.progress() as progress:
@@ -63,7 +67,9 @@ def run(args: argparse.Namespace) -> int:
             progress=progress,
         )
         written = gis_options.publish(args, geodata, journal, progress)
-    terminal.say(f"{'Into the' if args.gis else 'A template of the'} {standard.title}", "bold")
+    terminal.say(
+        f"{'Converted to' if args.gis else 'Made an empty template for'} the {standard.title}", "bold"
+    )
     _print_layers(conversion, geodata)
     printouts.print_notices(notices)
     printouts.print_journal(journal)
@@ -88,7 +94,7 @@ def _print_layers(conversion: Conversion, geodata: Geodata) -> None:
     lacking = [spec for spec in conversion.standard.layers.values() if spec.required and spec.name in empty]
     if lacking and others:
         flags = " ".join(f"--layer {spec.role}=NAME" for spec in lacking)
-        terminal.say(f"If one of your other layers should fill an empty one, say which: {flags}")
+        terminal.say(f"Some required layers are empty. To fill them from your other layers, add: {flags}")
 
 
 def _print_source(source: SourceLayer, geodata: Geodata) -> None:
@@ -98,12 +104,13 @@ def _print_source(source: SourceLayer, geodata: Geodata) -> None:
     own = {each.name for each in spec.fields}
     lists = {
         "Recognized": [name if name == at else f"{name}={at}" for name, at in source.fields.items()],
-        "Local id": [source.local_id] * bool(source.local_id),
-        "Dissolved": [f"{role}={service.header}" for role, service in source.services.items()],
-        "Kept": [name for name in geodata.layers[spec.name].values.column_names if name not in own],
+        "Local ID": [source.local_id] * bool(source.local_id),
+        "Dissolved by": [f"{role}={service.header}" for role, service in source.services.items()],
+        "Extra fields": [name for name in geodata.layers[spec.name].values.column_names if name not in own],
     }
     terminal.say()
-    terminal.say(f"{spec.role}: {features.name} ({counted(len(features), 'feature')}) as {spec.name}", "bold")
+    count = counted(len(features), "feature")
+    terminal.say(f"{spec.role}: {features.name} ({count}) was written as {spec.name}", "bold")
     for label, values in lists.items():
         if values:
-            terminal.say_beside(f"  {label:<12}", ", ".join(values))
+            terminal.say_beside(f"  {label:<14}", ", ".join(values))

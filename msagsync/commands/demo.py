@@ -24,7 +24,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _IN_WHEEL, _IN_CHECKOUT = _PACKAGE / "demo", _PACKAGE.parent / "fixtures" / "demo"
 MONTHS = [(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT) / name for name in ("month1", "month2")]
 
-add_arguments = add_port
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "If you run the demo again, it keeps the data that it loaded and prints a new password."
+    add_port(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -38,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
     missing = [month for month in MONTHS if content_hash(month / FILES["ali"]) not in loaded]
     if county.name != NAME and missing == MONTHS:
         raise InputError(
-            f"{county} already has the short name {SLUG}, and is left as it is. "
-            "Set MSAGSYNC_HOME to another folder for the demo."
+            f"The demo needs the short name {SLUG}, but {county} already uses it. Nothing was changed. "
+            "Set MSAGSYNC_HOME to another folder, and run the demo again."
         )
     for month in missing:
         say(f"Loading month {MONTHS.index(month) + 1} of {county}")
@@ -49,16 +52,17 @@ def run(args: argparse.Namespace) -> int:
     def announce(url: str) -> None:
         user = _account(county)
         say(f"\nSign in as {user}, with the password: {reset_to_generated_password(user)}")
-        print(f"Serving at {url} (Ctrl+C stops)", flush=True)
+        print(f"Serving at {url} (press Ctrl+C to stop)", flush=True)
 
     serve(DEFAULT_HOST, args.port, announce)
     return 0
 
 
 def _account(county: "Jurisdiction") -> "User":
-    """A new account, or one that opens the demo and nothing else.
+    """Create the demo's account, or reuse an account that can open the demo and nothing else.
 
-    It is marked, since a plain coordinator could add a real account that has no role, and reset its password.
+    The account is marked as a demo, because an ordinary coordinator could add a real account that has no
+    role, and then reset its password.
     """
     from sync.accounts.people import ensure_user, set_role
     from sync.accounts.permissions import DEMO_MARK, is_demo

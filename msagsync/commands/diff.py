@@ -1,4 +1,4 @@
-"""`msagsync diff`: what was added, removed and changed between two versions, with no database."""
+"""`msagsync diff`: list what was added, removed and changed between two versions. It needs no database."""
 
 import argparse
 import math
@@ -8,7 +8,7 @@ import pandas as pd
 from rich.table import Column, Table
 from rich.text import Text
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from fileio.readers import read_mapping
 from fileio.writers.folder import check_folder
 from gistools.diff import KINDS, Options, diff_files
@@ -18,27 +18,35 @@ from gistools.diff.results import OF_STRUCTURE, Differences
 from gistools.diff.wording import COUNTS, counts, details, stories, verdict
 from msagsync.console import options, printouts, terminal
 
-SHOWN = 8  # records of a layer
+SHOWN = 8  # how many changed records are printed for each layer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 with no differences, 1 with any, 2 for input that cannot be used."
+    parser.epilog = (
+        f"{options.LIST_HELP}\n\nThe exit status is 0 if there are no differences, and 1 if there are."
+    )
     add, once, file = parser.add_argument, options.Once, options.named_path
-    add("old", type=file, metavar="OLD", help="a GIS database or layer, an MSAG or an ALI")
-    add("new", type=file, metavar="NEW", help="a later version of it, in any format")
-    add("--out", type=options.path, action=once, metavar="DIR", help="write every difference to this folder")
+    add(
+        "old",
+        type=file,
+        metavar="OLD",
+        help="the earlier version of a GIS database or layer, an MSAG or an ALI",
+    )
+    add("new", type=file, metavar="NEW", help="the later version, which can be in a different format")
+    out = "the folder to write every difference to. Without this option, only a summary is printed"
+    add("--out", type=options.path, action=once, metavar="DIR", help=out)
     add(
         "--kind",
         type=str.lower,
         choices=KINDS,
         action=once,
-        help="what the files are, if they do not show it",
+        help="the kind of data in the files, if it is not detected",
     )
-    add("--mapping", type=file, action=once, metavar="FILE", help="which layer or column is which")
-    add("--old-mapping", type=file, action=once, metavar="FILE", help="the same, where OLD needs its own")
-    moved = f"how far a shape may be from where it was, and not have moved (default: {TOLERANCE:g})"
+    options.add_file(parser, "--mapping", options.FILES["mapping"])
+    options.add_file(parser, "--old-mapping", "a separate mapping file for OLD, if its columns are different")
+    moved = f"how many feet a shape can shift before it counts as moved (default: {TOLERANCE:g})"
     add("--tolerance", type=_feet, default=TOLERANCE, metavar="FEET", help=moved)
-    options.add_list(parser, "--ignore", "FIELD", "fields not to compare, such as a date of export")
+    options.add_list(parser, "--ignore", "FIELD", "do not compare these fields, such as an export date")
 
 
 def _feet(text: str) -> float:
@@ -60,25 +68,26 @@ def run(args: argparse.Namespace) -> int:
         written = write_differences(args.out, differences, progress) if args.out else []
     _print(differences)
     if written:
-        terminal.say(f"Wrote to {args.out}: {', '.join(written)}")
+        terminal.say(f"Wrote these files to {args.out}: {', '.join(written)}")
     elif not differences.is_empty:
-        terminal.say("For every difference in a workbook, add --out DIR.")
+        terminal.say("To write every difference to a workbook, add --out DIR.")
     return 0 if differences.is_empty else 1
 
 
 def _check_out(args: argparse.Namespace) -> None:
     if args.out.suffix.lower() in {Path(name).suffix for name in FILES} and not args.out.is_dir():
-        raise InputError(
-            f"--out names a folder, for {', '.join(FILES)}. Give one such as {args.out.with_suffix('')}."
+        raise CannotWrite(
+            f"--out must be a folder, because diff writes several files: {', '.join(FILES)}. "
+            f"Use a name such as {args.out.with_suffix('')}."
         )
     for given in (args.old, args.new):
         if given.is_dir() and args.out.resolve().is_relative_to(given.resolve()):
-            raise InputError(f"The results would become part of {given}. Give --out a folder outside it.")
+            raise CannotWrite(f"The results would be written inside {given}. Use another folder for --out.")
     check_folder(args.out, FILES, list(filter(None, [args.old, args.new, args.mapping, args.old_mapping])))
 
 
 def _print(differences: Differences) -> None:
-    terminal.say(f"From {differences.old} to {differences.new}", "bold")
+    terminal.say(f"Changes from {differences.old} to {differences.new}", "bold")
     printouts.print_notices(differences.all_notices)
     figures = (Column(header, justify="right", no_wrap=True) for header in COUNTS)
     table = Table(Column("", overflow="fold"), *figures, box=None, pad_edge=False)
@@ -98,13 +107,13 @@ def _print(differences: Differences) -> None:
     terminal.say(verdict(differences), "bold green" if differences.is_empty else "bold")
 
 
-def _print_first(lines: pd.DataFrame) -> None:
-    records = lines.drop_duplicates("entry")
+def _print_first(changes: pd.DataFrame) -> None:
+    records = changes.drop_duplicates("entry")
     first = records.head(SHOWN)
-    told = stories(lines[lines["entry"].isin(first["entry"])])
-    label = "All of them" if len(records) <= SHOWN else f"The first {SHOWN}"
-    for line in first.to_dict("records"):
-        row = line["old_row" if line["change"] == "removed" else "new_row"]
-        name = ", ".join(filter(None, [line["id"] * (line["layer"] == "ALI"), line["record"]])) or line["id"]
-        terminal.say_beside(f"  {label:<16}", f"{name or f'#{row}'}: {told[line['entry']]}")
+    descriptions = stories(changes[changes["entry"].isin(first["entry"])])
+    label = "Records" if len(records) <= SHOWN else f"First {SHOWN} records"
+    for each in first.to_dict("records"):
+        row = each["old_row" if each["change"] == "removed" else "new_row"]
+        name = ", ".join(filter(None, [each["id"] * (each["layer"] == "ALI"), each["record"]])) or each["id"]
+        terminal.say_beside(f"  {label:<16}", f"{name or f'#{row}'}: {descriptions[each['entry']]}")
         label = ""

@@ -1,11 +1,11 @@
-"""`msagsync geomsag`: the MSAG that the centerlines imply, with no database."""
+"""`msagsync geomsag`: make an MSAG from the GIS centerlines. It needs no database."""
 
 import argparse
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite, InputError
 from fileio.readers import Files, read_mapping
 from fileio.reports.summary import reading_notices
 from fileio.writers.folder import check_folder
@@ -15,20 +15,29 @@ from gistools.geomsag.reader import read_inputs
 from msagsync.console import options, printouts, terminal
 
 FILES = {
-    "msag": "the provider's MSAG: also write the deletes and inserts that turn it into the map's",
-    "ali": "the ALI or TN list: also list the numbers that would be stranded",
-    "points": "the address points, if GIS lacks them: a side marked not valid holds only their numbers",
+    "msag": "the provider's MSAG. The deletes and inserts that would turn it into the MSAG from the GIS "
+    "are written too",
+    "ali": "the ALI or telephone number list. The telephone numbers that would no longer be in the MSAG are "
+    "listed too. Without --msag, the list has every ALI record that is not in the new MSAG "
+    "and is not excluded",
+    "points": "the address points, if they are not in GIS. A centerline side that is marked not valid "
+    "includes only the house numbers of its address points",
     "mapping": options.FILES["mapping"],
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 when the files were written, 2 for input that cannot be used."
+    parser.epilog = f"{options.LIST_HELP}\n\nThe exit status is 0 if the files were written."
     add = parser.add_argument
     add("gis", type=options.named_path, metavar="GIS", help="a GIS file or folder with the road centerlines")
-    out = "the MSAG to write: .csv, .xlsx, or .txt for NENA 2.1. The lists go beside it"
+    out = (
+        "the MSAG file to write: .csv, .xlsx, or .txt for NENA 2.1. The lists are written to the same folder"
+    )
     options.add_out(parser, "FILE", out, _msag_file)
-    add("--replace", action="store_true", help="replace the files of an earlier run")
+    replace = (
+        "replace the files from an earlier run, and remove any of its lists that this run does not write"
+    )
+    add("--replace", action="store_true", help=replace)
     for name, help in FILES.items():
         options.add_file(parser, f"--{name}", help)
     options.add_date_option(parser)
@@ -64,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     terminal.say()
     for line in figures(made):
         terminal.say(line)
-    terminal.say(f"Wrote to {folder}: {', '.join(written)}")
+    terminal.say(f"Wrote these files to {folder}: {', '.join(written)}")
     return 0
 
 
@@ -74,4 +83,4 @@ def _check_output(args: argparse.Namespace, names: Iterable[str]) -> None:
     check_folder(args.out.parent, [path.name for path in paths], [args.gis, *filter(None, given)])
     for path in reversed(paths):
         if path.exists() and not args.replace:
-            raise InputError(f"{path} already exists. Give --out another name, or add --replace.")
+            raise CannotWrite(f"{path} already exists. Use another name for --out, or add --replace.")

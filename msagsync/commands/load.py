@@ -1,4 +1,4 @@
-"""`msagsync load`: import files into a jurisdiction, run, and wait."""
+"""`msagsync load`: import files into a jurisdiction, and wait for the comparisons to run."""
 
 import argparse
 
@@ -9,15 +9,20 @@ from msagsync.store import open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 at or above the threshold, 1 below it, 2 for input that cannot be used."
-    parser.add_argument("slug", metavar="SLUG", help="the jurisdiction, created if there is none")
+    parser.epilog = (
+        "If CELERY_BROKER_URL is set, the command waits for a worker to run the comparisons.\n\n"
+        f"{options.THRESHOLD_STATUS} It is also 1 if the jurisdiction has only one dataset so far. "
+        "The data is stored either way."
+    )
+    help = "the jurisdiction's short name. The jurisdiction is created if it does not exist"
+    parser.add_argument("slug", metavar="SLUG", help=help)
     options.add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     paths = {name: path for name in options.FILES if name != "mapping" and (path := getattr(args, name))}
     if not paths:
-        raise InputError("there is nothing to load. Give --msag, --ali, --gis, --centerlines or --points.")
+        raise InputError("There is nothing to load. Add --msag, --ali, --gis, --centerlines or --points.")
     mapping = read_mapping(args.mapping) if args.mapping else None
     open_store()
     from msagsync.console import loader

@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from fileio.errors import InputError
+from fileio.errors import NotAvailable, UnreadableFile
 from msagsync import environment
 from msagsync.commands.backup import describe
 from msagsync.console.terminal import say
@@ -12,15 +12,19 @@ from msagsync.store import changing_tables, open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "It reads the SQLite file in MSAGSYNC_HOME, and leaves it closed to changes."
+    parser.epilog = (
+        "The command reads the SQLite file in MSAGSYNC_HOME, and then locks that file against changes."
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     sqlite = environment.sqlite(find_home())
     if not os.environ.get("DATABASE_URL"):
-        raise InputError("set DATABASE_URL to the empty PostgreSQL database that the site is to move to.")
+        raise NotAvailable(
+            "DATABASE_URL is not set. Set it to the empty PostgreSQL database to move the site to."
+        )
     if not sqlite["NAME"].is_file():
-        raise InputError(f"{sqlite['NAME']} does not exist. Set MSAGSYNC_HOME to the site's folder.")
+        raise UnreadableFile(f"{sqlite['NAME']} does not exist. Set MSAGSYNC_HOME to the site's folder.")
     with changing_tables():
         from sync.backup.move import move_from
 
@@ -28,6 +32,6 @@ def run(args: argparse.Namespace) -> int:
     open_store()
     for name, table in sorted(contents["tables"].items()):
         say(f"{table['rows']:>12,}  {name}")
-    say(f"Moved {describe(contents)}, and every count agrees.")
-    say("Start the server and any workers again, with this DATABASE_URL and MSAGSYNC_HOME.")
+    say(f"Moved {describe(contents)}. The row counts are the same in both databases.")
+    say("Restart the server and any workers with this DATABASE_URL and MSAGSYNC_HOME.")
     return 0

@@ -1,4 +1,4 @@
-"""`msagsync package`: validate GIS data and, with no critical finding, write the zip to submit."""
+"""`msagsync package`: validate GIS data and, if there are no critical findings, write the zip to submit."""
 
 import argparse
 from dataclasses import fields
@@ -9,24 +9,23 @@ from matching.core.messages import Notice
 from msagsync.console import gis_options, options, printouts, terminal
 
 CONTACT = {
-    "organization": "who makes the data",
-    "person": "whom to ask about it",
-    "position": "that person's title",
-    "address": 'such as "100 W 13th St, Ada, OK 74820"',
-    "phone": "a telephone number",
-    "email": "an email address",
+    "organization": "the organization that maintains the data",
+    "person": "the person to contact about the data",
+    "position": "the contact's job title",
+    "address": 'the contact\'s mailing address, such as "100 W 13th St, Ada, OK 74820"',
+    "phone": "the contact's telephone number",
+    "email": "the contact's email address",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "Exit status: 0 when the zip is written, 1 when a critical finding prevents it, "
-        "2 for input that cannot be used."
+        "The exit status is 0 if the zip file was written, and 1 if a critical finding prevented it."
     )
     gis_options.add_validation_options(parser)
-    options.add_out(parser, "FILE.zip", "the zip to write")
+    options.add_out(parser, "FILE.zip", "the zip file to write")
     parser.add_argument("--replace", action="store_true", help="replace an earlier package at --out")
-    group = parser.add_argument_group("the contact that the metadata names")
+    group = parser.add_argument_group("contact details for the metadata")
     for name, help in CONTACT.items():
         group.add_argument(f"--{name}", action=options.Once, metavar="TEXT", help=help)
 
@@ -44,12 +43,12 @@ def run(args: argparse.Namespace) -> int:
         terminal.say()
     printouts.print_validation(package.validation, package.database)
     if not package.written:
-        terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_now(args)}")
+        terminal.say(f"Nothing was written. {_how_to_see(args) if is_input else _why_not(args)}", wrap=False)
         return 1
     if lacking := ", ".join(f"--{name}" for name in contact.lacking):
-        message = f'FGDC metadata needs a contact. It says "Unknown" until you give {lacking}.'
+        message = f'FGDC metadata needs a contact. The metadata says "Unknown" until you add {lacking}.'
         printouts.print_notices([Notice("no_contact", message)])
-    terminal.say(f"Wrote {args.out}: the geodatabase, its metadata, the report and checksums.")
+    terminal.say(f"Wrote {args.out}, which contains the geodatabase, its metadata, the report and checksums.")
     return 0
 
 
@@ -66,8 +65,8 @@ def _how_to_see(args: argparse.Namespace) -> str:
     return f"To see each finding, run: {command}"
 
 
-def _why_now(args: argparse.Namespace) -> str:
+def _why_not(args: argparse.Namespace) -> str:
     return (
-        f"{args.gis.name} passed, but not as a geodatabase that is read with no mapping. "
-        "Write it as one with `msagsync convert`, and run `msagsync validate` on that to see each finding."
+        f"{args.gis.name} passed, but the geodatabase made from it does not pass without a mapping. "
+        "To see each finding, write a geodatabase with `msagsync convert`, and run `msagsync validate` on it."
     )

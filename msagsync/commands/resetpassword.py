@@ -1,4 +1,4 @@
-"""`msagsync resetpassword`: for whoever has no coordinator to ask."""
+"""`msagsync resetpassword`: reset a password when there is no coordinator to ask."""
 
 import argparse
 
@@ -8,6 +8,7 @@ from msagsync.store import open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "The account is signed out everywhere, and its API tokens are revoked."
     parser.add_argument("name", metavar="NAME", help="the user name")
 
 
@@ -20,7 +21,9 @@ def run(args: argparse.Namespace) -> int:
 
     user = User.objects.filter(username=account_name(args.name)).first()
     if user is None:
-        raise InputError(f"nobody has the user name {args.name!r}. `msagsync adduser` makes an account.")
+        raise InputError(
+            f"No account has the user name {args.name!r}. To create one, use `msagsync adduser`."
+        )
     password = reset_to_generated_password(user)
-    say(f"{user} is signed out everywhere, with all API tokens revoked. New password: {password}")
+    say(f"{user} was signed out everywhere, and all API tokens were revoked. New password: {password}")
     return 0

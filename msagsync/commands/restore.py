@@ -1,9 +1,10 @@
-"""`msagsync restore`: fill an empty home or database from a backup."""
+"""`msagsync restore`: restore a backup into an empty home folder or database."""
 
 import argparse
 from functools import partial
 from pathlib import Path
 
+from fileio.reports.wording import counted
 from msagsync.commands.backup import describe
 from msagsync.console.terminal import say
 from msagsync.home import find_home, write_secret_key
@@ -12,8 +13,11 @@ from sync.backup.archive import open_backup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "A backup from SQLite or PostgreSQL, of this or any earlier release, goes into either."
-    parser.add_argument("file", type=Path, metavar="FILE", help="made by `msagsync backup`")
+    parser.epilog = (
+        "A backup from this release or an earlier release can be restored into SQLite or PostgreSQL, "
+        "whichever database it came from."
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="a file written by `msagsync backup`")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -23,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
         restore(backup, partial(write_secret_key, find_home()))
     open_store()  # upgrades what an earlier release wrote
     manifest = backup.manifest
-    say(f"Restored {describe(manifest)} and {manifest['files']:,} files, as of {manifest['created_at']}.")
+    files = counted(manifest["files"], "file")
+    say(f"Restored {describe(manifest)} and {files} from the backup made at {manifest['created_at']}.")
     say("If the server is running, restart it.")
     return 0

@@ -1,4 +1,4 @@
-"""`msagsync serve`: the pages and the API."""
+"""`msagsync serve`: start the web site and its API."""
 
 import argparse
 
@@ -9,9 +9,8 @@ from msagsync.store import open_store
 
 
 def add_port(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--port", type=int, default=DEFAULT_PORT, metavar="N", help="default %(default)s; 0 picks a free one"
-    )
+    help = "the port to listen on, or 0 for any free port (default: %(default)s)"
+    parser.add_argument("--port", type=int, default=DEFAULT_PORT, metavar="N", help=help)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host",
         default=DEFAULT_HOST,
-        help="the address to listen on: by default this machine only; 0.0.0.0 opens it to colleagues",
+        help="the address to listen on. By default only this computer can open the site. "
+        "Use 0.0.0.0 to let other computers open it",
     )
 
 
@@ -34,9 +34,9 @@ def _announce(url: str) -> None:
 
     print(f"Files are kept in {settings.HOME}")
     if settings.SITE_ADDRESS:
-        print(f"People reach it through the proxy at https://{settings.SITE_ADDRESS}/")
+        print(f"People open the site through the proxy at https://{settings.SITE_ADDRESS}/")
     if settings.CELERY_BROKER_URL:
-        print("Jobs go to the broker: keep `msagsync worker` running.")
+        print("Jobs are sent to the broker, so keep `msagsync worker` running.")
     if not User.objects.exists():
-        print("Nobody can sign in yet. Make the first administrator with: msagsync adduser NAME --admin")
-    print(f"Serving at {url} (Ctrl+C stops)", flush=True)
+        print("Nobody can sign in yet. To create the first administrator, run: msagsync adduser NAME --admin")
+    print(f"Serving at {url} (press Ctrl+C to stop)", flush=True)

@@ -1,4 +1,4 @@
-"""`msagsync validate`: hold GIS data against a standard, with no database."""
+"""`msagsync validate`: check GIS data against a standard. It needs no database."""
 
 import argparse
 
@@ -8,9 +8,9 @@ from msagsync.console import gis_options, options, printouts, terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 with no critical finding, 1 with any, 2 for input that cannot be used."
+    parser.epilog = "The exit status is 0 if there are no critical findings, and 1 if there are."
     gis_options.add_validation_options(parser)
-    options.add_out(parser, "DIR", "the folder to write", options.path)
+    options.add_out(parser, "DIR", "the folder to write the findings and the report to", options.path)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -20,5 +20,5 @@ def run(args: argparse.Namespace) -> int:
         validation = validate(database.gis, progress=progress)
         database = write_findings(args.out, validation, database, progress)
     printouts.print_validation(validation, database)
-    terminal.say(f"Wrote to {args.out}: {', '.join(FILES)}")
+    terminal.say(f"Wrote these files to {args.out}: {', '.join(FILES)}")
     return 0 if validation.ready else 1

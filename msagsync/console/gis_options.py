@@ -18,7 +18,7 @@ from msagsync.console import options
 
 
 def add_database(parser: argparse.ArgumentParser) -> None:
-    help = "a geodatabase, a GeoPackage, or a folder or zip of layers"
+    help = "a geodatabase, a GeoPackage, or a folder or zip file of layers"
     parser.add_argument("gis", type=options.named_path, metavar="GIS", help=help)
     add_standard_options(parser)
 
@@ -30,7 +30,7 @@ def add_validation_options(parser: argparse.ArgumentParser) -> None:
         type=_tolerance,
         action="append",
         metavar="NAME=NUMBER",
-        help=f"change one of {', '.join(TOLERANCES)}",
+        help=f"change a tolerance. The names are {', '.join(TOLERANCES)}. This option can be repeated",
     )
     options.add_date_option(parser, "the day on which features must be in effect")
 
@@ -42,22 +42,23 @@ def add_standard_options(parser: argparse.ArgumentParser) -> None:
         action=options.Once,
         required=True,
         metavar="NAME|FILE",
-        help=f"{', '.join(NAMES)}, or a file of your own",
+        help=f"the standard to use: {', '.join(NAMES)}, or your own TOML file",
     )
-    options.add_file(parser, "--mapping", "which column is which")
+    options.add_file(parser, "--mapping", options.FILES["mapping"])
     add(
         "--layer",
         type=pair,
         action="append",
         metavar="ROLE=NAME",
-        help="which layer is which, such as fire=Districts",
+        help="name the layer for a role, such as fire=Districts. Use ROLE=none to leave a role out. "
+        "This option can be repeated, and one layer can have two roles",
     )
 
 
 def pair(text: str) -> tuple[str, str]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not (name and value):
-        raise argparse.ArgumentTypeError(f"{text!r} needs a name, an = sign and a value")
+        raise argparse.ArgumentTypeError(f"{text!r} must be written as NAME=VALUE")
     return name.lower().replace("-", "_"), value
 
 
@@ -85,12 +86,13 @@ def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Dat
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
-    options.add_out(parser, "PATH", "what to write: NAME.gdb, NAME.gpkg, or else a folder of shapefiles")
+    out = "the output to write: NAME.gdb, NAME.gpkg, or any other name for a folder of shapefiles"
+    options.add_out(parser, "PATH", out)
     parser.add_argument("--replace", action="store_true", help="replace an earlier result at --out")
 
 
 def check_output(args: argparse.Namespace, inputs: Iterable[Path | None]) -> None:
-    """Fail now, and not after the work, where --out cannot or must not be written."""
+    """Fail before the work starts if --out cannot or must not be written."""
     check_destination(args.out, [path for path in inputs if path], replace=args.replace)
 
 
@@ -100,8 +102,8 @@ def publish(
     journal: Journal,
     progress: Callable[[str], None] = lambda _: None,
 ) -> list[Path]:
-    """Write the database and its two lists, all or none. With no geodata, write only the lists."""
-    check_destination(args.out, [], replace=args.replace)  # again, for the work may have been long
+    """Write the database and its lists of changes and findings, all or none. A dry run has no `geodata`."""
+    check_destination(args.out, [], replace=args.replace)  # again, since the work may have taken a long time
     progress(f"Writing {args.out.name}")
     publish_geodata(args.out, geodata, journal)
     return [*([args.out] if geodata else []), *list_paths(args.out)]

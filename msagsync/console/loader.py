@@ -1,4 +1,4 @@
-"""Importing from the command line. Import it only after `open_store`."""
+"""Loads files into the site from the command line. Import this module only after `open_store`."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from rich.text import Text
 
 from fileio.errors import InputError
 from fileio.readers import Mapping
-from fileio.reports.wording import dataset_title, percent, verdict_on
+from fileio.reports.wording import counted, dataset_title, percent, verdict_on
 from matching.core.results import FORMULA
 from msagsync.console import printouts, terminal
 from msagsync.console.terminal import say
@@ -26,12 +26,12 @@ RATES = ("strict", "measured", "adjusted", "projected")
 
 
 def load(slug: str, paths: dict[str, Path], given: Mapping | None, *, quiet: bool = False) -> Run | None:
-    """Import files, by slot, and give their run. With no mapping the remembered one is used."""
+    """Import the files and return their run. If `given` is None, the saved mapping is used."""
     memory = recall(Jurisdiction.objects.filter(slug=slug.lower()).first() if given is None else None)
     with terminal.progress() as progress:
         progress("Reading the files")
         reading, mapping = read_paths(paths, given or Mapping(), memory)
-    # Only now, so that bad input leaves nothing behind.
+    # The jurisdiction is created after the files are read, so that bad input leaves nothing behind.
     jurisdiction, created = ensure_jurisdiction(slug)
     if created:
         say(f"Created the jurisdiction {jurisdiction.slug}.")
@@ -57,7 +57,7 @@ def load(slug: str, paths: dict[str, Path], given: Mapping | None, *, quiet: boo
 
 
 def run_queued_validation(slug: str) -> None:
-    """With no broker there may be no other process to run the validation that an import queued."""
+    """Run the validation that an import queued. Without a broker, no other process may be there to run it."""
     for job in Job.objects.filter(jurisdiction__slug=slug.lower(), kind="validate", state=Job.State.QUEUED):
         if settings.CELERY_BROKER_URL:
             say("A worker will validate the GIS.")
@@ -65,14 +65,15 @@ def run_queued_validation(slug: str) -> None:
         with terminal.progress() as progress:
             run_and_wait(job, progress)
         if made := job.jurisdiction.validations.filter(number=job.result.get("validation")).first():
-            excepted = f" Approved exceptions cover {made.excepted:,} of the critical." * bool(made.excepted)
-            say(f"{made.summary['title']}. {made.summary['verdict']}{excepted}")
+            excepted = f" Approved exceptions cover {counted(made.excepted, 'critical finding')}."
+            title, verdict = made.summary["title"], made.summary["verdict"]
+            say(f"The GIS was validated against the {title}. {verdict}{excepted * bool(made.excepted)}")
         elif job.error:
             say(f"Warning: {job.error}", "bold yellow")
 
 
 def print_run_rates(run: Run | None) -> bool:
-    """Print the rates and the verdict, and give whether it is a pass."""
+    """Print the rates and the verdict, and return whether the run passed."""
     say()
     if run is None:
         say("The data is stored, but there is nothing to compare it with yet. Load another dataset.", "bold")
@@ -86,7 +87,7 @@ def print_run_rates(run: Run | None) -> bool:
         pad_edge=False,
     )
     for name, figures in now.comparisons.items():
-        result = "not judged" if not figures.gating else "pass" if figures.passed else "FAIL"
+        result = "not required" if not figures.gating else "pass" if figures.passed else "FAIL"
         table.add_row(
             name,
             *("" if (rate := getattr(figures, kind)) is None else percent(rate) for kind in RATES),
@@ -97,7 +98,7 @@ def print_run_rates(run: Run | None) -> bool:
     terminal.show(table)
     for name, figures in now.comparisons.items():
         if figures.roads_to_draw:
-            say(f"The projected rate of {name} counts on {still_to_draw(figures.roads_to_draw)}.", "yellow")
+            say(f"The projected rate of {name} depends on {still_to_draw(figures.roads_to_draw)}.", "yellow")
     say(FORMULA)
     say()
     deciding = (each for each in now.gating if each.passed == now.passed)

@@ -14,21 +14,25 @@ from matching.core.comparisons import COMPARISONS
 from matching.core.settings import Settings
 
 FILES = {
-    "msag": "the MSAG: a spreadsheet, delimited text, dbf or NENA 2.1 file",
-    "ali": "the ALI or TN list, in the same forms",
-    "gis": "a GIS file or folder of several layers",
-    "centerlines": "the road centerlines, in a file of their own",
-    "points": "the address points, in a file of their own",
-    "mapping": "says which layer or column is which, where that is not recognized",
+    "msag": "the MSAG, as a spreadsheet, delimited text, dbf or NENA 2.1 file",
+    "ali": "the ALI or telephone number list, in any of the same formats",
+    "gis": "a GIS file or folder that has the centerlines, the address points or both",
+    "centerlines": "the road centerlines, if they are in a separate file",
+    "points": "the address points, if they are in a separate file",
+    "mapping": "a mapping file that names any layers or columns that are not detected automatically",
 }
+LIST_HELP = (
+    "An option shown with `,...` takes several values. Separate them with commas, or repeat the option."
+)
+THRESHOLD_STATUS = "The exit status is 0 if every required comparison reaches the threshold, and 1 if not."
 
 
 class Once(argparse.Action):
-    """Refuses a second file, which argparse would silently take in place of the first."""
+    """Refuses a repeated option. By default, argparse would silently keep only the last value."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
         if getattr(namespace, self.dest) is not None:
-            parser.error(f"{option_string} was given twice; it takes one value")
+            parser.error(f"{option_string} was used twice, but it takes only one value")
         setattr(namespace, self.dest, values)
 
 
@@ -39,7 +43,7 @@ def path(text: str) -> Path:
 
 
 def named_path(text: str) -> Path:
-    """Messages go by a path's last part, which . and .. lack."""
+    """Resolve . and .., because messages refer to a path by its last part."""
     given = path(text)
     return given.resolve() if given.name in ("", "..") else given
 
@@ -47,7 +51,7 @@ def named_path(text: str) -> Path:
 def listed(text: str) -> list[str]:
     values = [value.strip() for value in text.split(",") if value.strip()]
     if not values:
-        raise argparse.ArgumentTypeError("give at least one value")
+        raise argparse.ArgumentTypeError("enter at least one value")
     return values
 
 
@@ -79,11 +83,11 @@ def day(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2026-01-31") from None
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date in the form 2026-01-31") from None
 
 
 def add_list(group: Any, flag: str, item: str, help: str, choices: Collection[str] = ()) -> None:
-    """An option whose values come with commas between them, or by repeating it."""
+    """Add an option that takes comma-separated values and can be repeated."""
     kind = among(choices) if choices else listed
     group.add_argument(flag, type=kind, action="extend", metavar=f"{item},...", help=help)
 
@@ -119,31 +123,33 @@ def read_given(args: argparse.Namespace, progress: Callable[[str], None]) -> Rea
 
 def add_setting_options(parser: argparse.ArgumentParser) -> None:
     default = Settings()
-    group = parser.add_argument_group("what is judged")
+    group = parser.add_argument_group("what it takes to pass")
     group.add_argument(
         "--threshold",
         type=percentage,
         default=default.threshold,
         metavar="PERCENT",
-        help=f"the rate to reach (default: {default.threshold:g})",
+        help=f"the match rate to reach, written as 98 and not as 0.98 (default: {default.threshold:g})",
     )
-    gate = f"the comparisons that must reach it (default: {', '.join(default.gating)})"
+    gate = f"the required comparisons, which must reach the threshold (default: {', '.join(default.gating)})"
     add_list(group, "--gate", "COMPARISON", gate, COMPARISONS)
-    group.add_argument("--strict", action="store_true", help="judge the strict rate: identical text only")
-    group.add_argument(
-        "--fail-gaps", action="store_true", help="fail a range whose ends match but not its middle"
-    )
+    strict = "pass or fail on the strict rate, which counts only identical text as a match"
+    group.add_argument("--strict", action="store_true", help=strict)
+    gaps = "count a range as a failure if both of its ends match but some numbers in between do not"
+    group.add_argument("--fail-gaps", action="store_true", help=gaps)
     add_exclusion_options(parser)
 
 
 def add_exclusion_options(parser: argparse.ArgumentParser) -> None:
     default = Settings()
-    group = parser.add_argument_group("what is excluded")
-    add_list(group, "--exclude-esn", "ESN", "leave out these ESNs, such as a neighbor's")
-    add_list(group, "--exclude-community", "NAME", "leave out these communities")
-    classes = f"the classes of service to leave out, or none (default: {', '.join(default.excluded_classes)})"
+    group = parser.add_argument_group("excluded records")
+    add_list(group, "--exclude-esn", "ESN", "exclude these ESNs, such as those of a neighboring county")
+    add_list(group, "--exclude-community", "NAME", "exclude these communities")
+    usual = ", ".join(default.excluded_classes)
+    classes = f'exclude these classes of service, or enter "none" to count every class (default: {usual})'
     add_list(group, "--exclude-classes", "CLASS", classes)
-    include = f"count records that are left out by default: {', '.join(EXCLUSION_KINDS)}"
+    kinds = "; ".join(f"{kind} ({words})" for kind, (_, words) in EXCLUSION_KINDS.items())
+    include = f"count records that are excluded by default. The kinds are: {kinds}"
     add_list(group, "--include", "KIND", include, EXCLUSION_KINDS)
 
 
@@ -161,7 +167,9 @@ def chosen_exclusions(args: argparse.Namespace) -> Settings:
     default = Settings()
     classes = tuple(code.upper() for code in args.exclude_classes or default.excluded_classes)
     if "NONE" in classes and len(classes) > 1:
-        raise InputError("--exclude-classes takes either classes of service or none, not both.")
+        raise InputError(
+            '--exclude-classes takes either classes of service or the word "none", but not both.'
+        )
     included: dict[str, Any] = {EXCLUSION_KINDS[kind][0]: False for kind in args.include or ()}
     return Settings(
         excluded_classes=() if "NONE" in classes else classes,

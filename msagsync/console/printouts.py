@@ -1,4 +1,4 @@
-"""What was read and what was found, on the terminal."""
+"""Prints what a command read and what it found."""
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from fileio.reports import wording
 from matching.core.results import FORMULA, Cause, Report
 from msagsync.console.terminal import plain, say, say_beside, show
 
-# `check` prints from here too, and starts faster without the GIS tools.
+# `check` uses this module too, and starts faster if the GIS tools are not imported.
 if TYPE_CHECKING:
     from fileio.geodata.journal import Journal
     from gistools.database.reader import DatabaseReading
@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 
 CAUSES_SHOWN = 5
 FIELDS_SHOWN = 6
-KEY = '"Confident" means that the evidence is clear; "Needs review" means that a person must check it first.'
-RESULT_STYLES = {True: "green", False: "bold red"}
+CONFIDENCE_KEY = (
+    '"Confident" means that the evidence is clear. "Needs review" means that a person must check it first.'
+)
+RATE_KEY = '"Strict" counts only identical text as a match. "By address" counts each address once.'
+RESULT_STYLES = {True: "green", False: "bold red"}  # by whether a required comparison passed
 
 
 def print_sources(sources: Sequence[Source]) -> None:
@@ -72,13 +75,13 @@ def print_rates(report: Report) -> None:
         )
     say()
     show(table)
-    say(FORMULA)
+    say(f"{FORMULA} {RATE_KEY}")
     say()
     say(wording.verdict(report), "bold green" if report.passed else "bold red")
 
 
 def print_causes(report: Report) -> None:
-    """The largest causes of the required comparisons."""
+    """Print the largest causes of each required comparison."""
     required = {name: result for name, result in report.results.items() if result.gating}
     for name, result in required.items():
         say()
@@ -87,7 +90,7 @@ def print_causes(report: Report) -> None:
             say_beside(f"{records:>9}  ", text)
     if any(result.causes for result in required.values()):
         say()
-        say(f"{KEY} {wording.AT_BEST}")
+        say(f"{CONFIDENCE_KEY} {wording.AT_BEST}")
 
 
 def _cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
@@ -103,28 +106,37 @@ def _cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
 
 def print_validation(validation: "Validation", database: "DatabaseReading") -> None:
     from gistools.database.standard import CRITICAL
+    from gistools.validate.checks import CHECKS
     from gistools.validate.summary import counts, verdict
 
-    say(f"{database.file} against the {validation.standard.title}", "bold")
+    def named(check: str) -> str:
+        return f"{CHECKS[check].title} ({check})"
+
+    say(f"Validated {database.file} against the {validation.standard.title}", "bold")
     read = (f"{role}={layer.name} ({len(layer):,})" for role, layer in database.gis.layers.items())
     say_beside("  Layers    ", ", ".join(read))
     if database.unused:
         say_beside("  Not used  ", ", ".join(database.unused))
     print_notices(database.notices)
-    say()
+    if validation.not_run or validation.honoured:
+        say()
     in_part = validation.ran_in_part
     for name, reasons in validation.not_run.items():
-        what = f"{name} ran in part" if name in in_part else f"Could not run {name}"
-        say(f"{what}: {' '.join(reasons)}", "yellow")
+        what = "ran only in part" if name in in_part else "could not run"
+        say(f"The check “{CHECKS[name].title}” ({name}) {what}. {' '.join(reasons)}", "yellow")
     for each in validation.honoured:
-        say(f"Honoured {each.mark} in {each.layer}: {each.count:,} {each.check or 'left out'}")
-    table = Table("Check", "Severity", "Code", "Layer", Column("Findings", justify="right"), box=None)
-    for *words, count in counts(validation).itertuples(index=False):
-        cells = (Text(plain(word)) for word in (*words, f"{count:,}"))
-        table.add_row(*cells, style="red" if words[1] == CRITICAL else "")
-    if table.row_count:
+        what = wording.counted(each.count, "finding" if each.check else "feature")
+        what += f" of {named(each.check)}" if each.check else ""
+        say(f"Left out {what} because of {each.mark} in {each.layer}.")
+    kinds = counts(validation)
+    if len(kinds):
         say()
-        show(table)
+    for check, own in kinds.groupby("check", sort=False):
+        say(named(str(check)), "bold")
+        for _, severity, code, layer, count in own.itertuples(index=False):
+            what = wording.counted(count, "critical finding" if severity == CRITICAL else "warning")
+            what += f" in {layer}" * bool(layer) + f", code {code}" * bool(code)
+            say(f"  {what}", "red" if severity == CRITICAL else "")
     say()
     say(verdict(validation), "bold green" if validation.ready else "bold red")
 
@@ -134,7 +146,8 @@ def print_journal(journal: "Journal") -> None:
     _print_counts(changes, "step", "Changes")
     _print_counts(findings, "finding", "Count")
     say()
-    say(f"{wording.counted(len(changes), 'change')}, {wording.counted(len(findings), 'finding')}.", "bold")
+    made, found = wording.counted(len(changes), "change"), wording.counted(len(findings), "finding")
+    say(f"Made {made} and listed {found}.", "bold")
 
 
 def _print_counts(rows: pd.DataFrame, by: str, counting: str) -> None:

@@ -1,4 +1,4 @@
-"""Printing that is safe on any console, whatever text the user's files hold."""
+"""Printing that is safe on any console, whatever text the user's files contain."""
 
 import codecs
 import io
@@ -14,14 +14,14 @@ from rich.console import Console, RenderableType
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-# Control characters but tab and newline, and the marks that reverse the direction of text.
+# Control characters other than tab and newline, and the marks that reverse the direction of text.
 CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 LOOK_ALIKES = str.maketrans("÷⁄−–—‘’“”→", "//---''\"\">")
 PIPED_WIDTH = 120
 
 
 def plain(text: str) -> str:
-    """The text with nothing in it that a terminal would obey."""
+    """Escape any characters that a terminal would treat as commands."""
     return CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text.replace("\r\n", "\n"))
 
 
@@ -48,14 +48,15 @@ class Terminal(Console):
             self.width = PIPED_WIDTH
 
     def on_broken_pipe(self) -> None:
-        # After `| head` the work goes on and the exit status stays true.
+        # After `| head` closes the pipe, the work continues, so that the exit status is still correct.
         os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
         self._buffer.clear()
 
 
-def say(text: str = "", style: str = "") -> None:
-    """Print text as it is: never as markup, and with no line breaks added."""
-    Terminal().print(Text(plain(text), style), soft_wrap=True)
+def say(text: str = "", style: str = "", *, wrap: bool = True, stderr: bool = False) -> None:
+    """Print text, never as markup. It wraps between words on a terminal, and is not wrapped in a pipe."""
+    terminal = Terminal(stderr=stderr)
+    terminal.print(Text(plain(text), style), soft_wrap=not (wrap and terminal.is_terminal))
 
 
 def say_beside(label: str, text: str) -> None:
@@ -69,12 +70,12 @@ def show(renderable: RenderableType) -> None:
 
 
 def complain(message: str) -> None:
-    Terminal(stderr=True).print(Text(plain(f"msagsync: {message}")), soft_wrap=True)
+    say(f"msagsync: {message}", stderr=True)
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A function to call with the name of each step. Shown only on a terminal, and then erased."""
+    """Yield a function to call with each step's name, which shows only on a terminal and is then erased."""
     terminal = Terminal(stderr=True)
     columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     with Progress(

@@ -258,16 +258,16 @@ def test_the_date_decides_what_has_expired(day, excluded):
     ("arguments", "words"),
     [
         ((), "nothing to compare"),
-        (("--ali", "ali.csv"), "only the ALI was given. Add --msag"),
+        (("--ali", "ali.csv"), "you passed only the ALI. Add --msag"),
         (("--gis", "roads.geojson"), "nothing to compare"),
-        ((*TABLES, "--only", "ali_point"), "Give the address points with --gis or --points"),
+        ((*TABLES, "--only", "ali_point"), "Pass the address points with --gis or --points"),
         ((*GIS, "--only", "ali_point"), "No address points were found in roads.geojson"),
         ((*GIS, "--only", "ali_road"), "'ali_road' is not one of ali_centerline"),
         ((*GIS, "--only", ","), "at least one"),
         ((*TABLES, "--gate", "ali_point"), "Choose from ali_msag"),
         ((*GIS, "--format", "pdf"), "'pdf' is not one of csv, xlsx, gpkg"),
         ((*GIS, "--date", "1/2/2026"), "not a date"),
-        ((*GIS, "--ali", "ali.csv"), "--ali was given twice"),
+        ((*GIS, "--ali", "ali.csv"), "--ali was used twice"),
         ((*GIS, "--exclude-classes", "none,G"), "not both"),
         ((*GIS, "--threshold=0.98"), "write 98"),
         *(((*GIS, f"--threshold={bad}"), "from 0 to 100") for bad in ("nan", "inf", "101", "-1", "high")),
@@ -394,7 +394,7 @@ def test_ctrl_c_while_writing_leaves_no_folder_and_no_traceback(capsys, monkeypa
 
     monkeypatch.setattr("fileio.reports.workbook.add_sheets", interrupt)
     assert check(*GIS) == 130
-    assert capsys.readouterr().err == "msagsync: interrupted.\n"
+    assert capsys.readouterr().err == "msagsync: Interrupted.\n"
     assert not Path("out").exists()
 
 

@@ -21,15 +21,17 @@ class Step(NamedTuple):
 
 
 STEPS = {
-    CORRECTIONS: Step("Carries out the GIS requests in the --corrections file.", ADDRESSED, None),
-    "spaces": Step("Trims spaces from both ends of text.", EVERY, cleanup.trim_spaces),
-    "domain-case": Step("Gives a domain's values the domain's case.", EVERY, cleanup.fix_domain_case),
-    "title-case": Step(
-        "Puts names in title case, where the standard asks for it.", EVERY, cleanup.fix_title_case
+    CORRECTIONS: Step("Applies the change requests in the --corrections file.", ADDRESSED, None),
+    "spaces": Step("Trims spaces from both ends of text values.", EVERY, cleanup.trim_spaces),
+    "domain-case": Step(
+        "Changes the letter case of values to match the field's domain.", EVERY, cleanup.fix_domain_case
     ),
-    "levels": Step("Writes a road's levels as their domain has them.", ROADS, cleanup.fix_levels),
+    "title-case": Step(
+        "Puts names in title case, if the standard asks for it.", EVERY, cleanup.fix_title_case
+    ),
+    "levels": Step("Rewrites a road's from and to levels to match their domain.", ROADS, cleanup.fix_levels),
     "yes-no": Step(
-        "Fills a blank SUBMIT, Valid_L or Valid_R with Y, and other yes/no fields with N.",
+        "Fills a blank SUBMIT, Valid_L or Valid_R with Y, and other blank yes/no fields with N.",
         EVERY,
         cleanup.fill_yes_no,
     ),
@@ -42,14 +44,26 @@ STEPS = {
         "Splits a full street name or address into the NG9-1-1 name fields.", NAMED, street_names.parse_names
     ),
     "from-legacy": Step(
-        "Fills the NG9-1-1 name fields from the legacy ones.", ADDRESSED, street_names.from_legacy
+        "Fills the NG9-1-1 name fields from the legacy name fields.", ADDRESSED, street_names.from_legacy
     ),
-    "esn": Step("Copies the ESN from the emergency service zones.", ADDRESSED, zones.fill_esns),
-    "community": Step("Copies the MSAG community from polygons.", ADDRESSED, zones.fill_communities),
+    "esn": Step("Copies the ESN from the ESN polygons.", ADDRESSED, zones.fill_esns),
+    "community": Step(
+        "Copies the MSAG community from the MSAGComm, Community or MSAG field of the communities layer or "
+        "the ESN polygons. A layer named MSAGCommunities is read as the communities layer.",
+        ADDRESSED,
+        zones.fill_communities,
+    ),
     "municipality": Step(
-        "Copies the municipality from the municipal boundaries.", ADDRESSED, zones.fill_municipalities
+        "Copies the municipality from the municipal boundaries. It reads the standard's field (City, "
+        "Inc_Muni or A3), or else Name.",
+        ADDRESSED,
+        zones.fill_municipalities,
     ),
-    "psap": Step("Copies the PSAP's name from the PSAP boundaries.", ADDRESSED, zones.fill_psaps),
+    "psap": Step(
+        "Copies the PSAP's name from the DsplayName, Agency, PSAP or Name field of the PSAP boundaries.",
+        ADDRESSED,
+        zones.fill_psaps,
+    ),
     "legacy": Step(
         "Fills the legacy name fields, with postal abbreviations or as the --msag file spells them.",
         ADDRESSED,
@@ -58,19 +72,21 @@ STEPS = {
     "full-names": Step(
         "Builds full names, numbers and addresses from their parts.", ADDRESSED, addresses.build_full_names
     ),
-    "parity": Step("Works out each side's parity from its range.", ROADS, ranges.fill_parity),
+    "parity": Step("Fills each side's odd/even parity from its address range.", ROADS, ranges.fill_parity),
     "rcl-match": Step(
-        "Records on each point the centerline and side that hold its address.",
+        "Records on each address point which centerline and side include its address.",
         POINTS,
         ranges.match_centerlines,
     ),
     "coordinates": Step(
-        "Fills a point's longitude and latitude, or X and Y, from its geometry.",
+        "Fills an address point's longitude and latitude from its geometry. Nebraska's X_COORD and Y_COORD "
+        "are filled in the layer's own coordinate system.",
         POINTS,
         coordinates.fill_coordinates,
     ),
     "dead-ends": Step(
-        "Marks roads that end far from any other as exceptions. Runs only if named in --only.",
+        "Marks dead-end roads as exceptions, unless an end is within 15 feet of another road. "
+        "This step runs only if you name it in --only.",
         ROADS,
         dead_ends.mark_dead_ends,
         by_default=False,

@@ -50,7 +50,8 @@ def parse_numbers(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
         units = derive(lambda line: split_address(line).unit, lines)
         editor.fill({editor.target("unit"): units}, filled(units) & ~filled(layer.text("unit")))
     rows = np.flatnonzero(filled(lines) & ~filled(own) & ~filled(whole))
-    editor.report(rows, header, "unreadable", derive("“{}” starts with no house number.".format, lines[rows]))
+    message = derive("“{}” does not start with a house number.".format, lines[rows])
+    editor.report(rows, header, "unreadable", message)
     source = derive(partial(_to_split, editor.overwrite), own, whole)
     _split_numbers(editor, source, texts(table, "number_prefix"), texts(table, "number_suffix"))
 
@@ -61,7 +62,7 @@ def _extra_numbers(extra: pd.DataFrame) -> Texts:
 
 
 def _to_split(overwrite: bool, own: str, whole: str) -> str:
-    """When overwriting, also 12A in the number's own field, and 12A in the address beside a bare 12."""
+    """The text to split. --overwrite adds 12A in the number field, and 12A in the address beside a 12."""
     if not own or not overwrite:
         return "" if own else whole
     if not own.isdecimal():
@@ -98,7 +99,7 @@ def _split_numbers(editor: EnhanceEditor, source: Texts, prefixes: Texts, suffix
 def build_full_names(_: EnhancedDatabase, editor: EnhanceEditor) -> None:
     found = [whole for whole in full_name_fields(editor) if editor.target(whole.meaning)]
     if not found:
-        raise CannotRun(f"{editor.layer.name} has no field for a full name or address, beside its parts.")
+        raise CannotRun(f"{editor.layer.name} has no field for a full street name or address.")
     for whole in found:
         blank = ~filled(editor.layer.text(whole.meaning))
         rebuild(editor, whole, blank | filled(whole.wrong), editor.overwrite)
@@ -109,7 +110,7 @@ def full_name_fields(editor: EnhanceEditor) -> list[Whole]:
 
 
 def rebuild(editor: EnhanceEditor, whole: Whole, where: Flags, over: bool) -> None:
-    """Write a full name, number or address from its parts, where it has them."""
+    """Write a full name, number or address from its parts, for the features that have the parts."""
     layer, pieces = editor.layer, []
     if whole.number is not None:
         where = where & filled(layer.text("number"))
@@ -128,7 +129,7 @@ def rebuild(editor: EnhanceEditor, whole: Whole, where: Flags, over: bool) -> No
 
 
 def _house_number(prefix: str, number: str, suffix: str) -> str:
-    """12A, since in 12 A MAIN ST the letter would be read as part of the street."""
+    """Join the parts as 12A, because in 12 A MAIN ST the letter would be read as part of the street."""
     parts, parsed = spaced(prefix, number, suffix), parse_number(number, prefix, suffix)
     return parts if parsed is None or number_differs(str(parsed), parts) else str(parsed)
 

@@ -27,10 +27,10 @@ def fill_coordinates(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
 def write_coordinates(
     editor: EnhanceEditor, headers: list[str], where: Flags, *, over: bool | None = None
 ) -> None:
-    """Of these fields, those that hold a coordinate take the point's."""
+    """Write each point's coordinates to whichever of these fields are coordinate fields."""
     layer = editor.layer
     where = where & ~layer.broken & (shapely.get_num_coordinates(np.asarray(layer.shapes)) == 1)
-    # An X of the user's own may be in any system.
+    # A user's own X field could be in any coordinate system, so it is left alone.
     standard = [header for header in headers if header in layer.headers.values()]
     for patterns, names in ((DEGREES, headers), (OWN_UNITS, standard)):
         axes = {at: axis for axis, pattern in enumerate(patterns) for at in names if pattern.fullmatch(at)}

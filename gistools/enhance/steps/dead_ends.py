@@ -16,11 +16,14 @@ WITH_DANGLE = {"INSIDE_EXCEPTION": "BOTH_EXCEPTION", "BOTH_EXCEPTION": "BOTH_EXC
 
 
 def mark_dead_ends(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
-    """An end that is close to another road was probably meant to meet it, so its road is not excused."""
+    """Mark dead ends, except where an end is close to another road and was probably meant to meet it."""
     (header,) = editor.need("topo_exception")
     free, close = database.once(("free ends",), lambda: _loose_roads(database.gis))
     old = derive(str.upper, editor.layer.column(header))
-    message = "An end of this road is close to another and does not meet it. Snap it, or mark it yourself."
+    message = (
+        "An end of this road is close to another road but does not meet it. "
+        "Snap the end to that road, or mark this road as an exception yourself."
+    )
     editor.report(np.flatnonzero(close & ~filled(old)), header, "near-road", message)
     editor.fill({header: derive(lambda mark: WITH_DANGLE.get(mark, "DANGLE_EXCEPTION"), old)}, free & ~close)
 

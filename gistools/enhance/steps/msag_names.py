@@ -1,4 +1,4 @@
-"""The MSAG's own spelling of each feature's street."""
+"""Finds how the MSAG spells each feature's street name."""
 
 from collections import Counter
 from datetime import date
@@ -36,13 +36,13 @@ def _spellings(table: pd.DataFrame, today: date) -> Spellings:
 def msag_parts(
     database: EnhancedDatabase, editor: EnhanceEditor, fields: NameFields, names: Texts, where: Flags
 ) -> tuple[dict[str, Texts], Flags]:
-    """The legacy parts of these names, and where the MSAG has just one spelling. Elsewhere is a finding."""
+    """Return the MSAG's legacy parts for these names, and which have just one spelling. Report the rest."""
     table = database.options.msag
     assert table is not None
     known = database.once(("msag",), lambda: _spellings(table, database.read.today))
     sides = ("community_l", "community_r") if editor.layer.role == "centerlines" else ("community",)
     communities = [texts(editor.table, side) for side in sides]
-    # As in matching, communities count only if both have them.
+    # As in matching, communities are compared only if both the MSAG and the layer have them.
     zoned = filled(texts(table, "community")).any() and any(filled(each).any() for each in communities)
     codes, rows = distinct(choose(~where, constant("", len(where)), names), *communities)
     answers = [_look_up(known, name, places if zoned else None) for name, *places in rows]
@@ -61,7 +61,7 @@ def msag_parts(
 
 
 def _look_up(known: Spellings, name: str, places: list[str] | None) -> tuple[Spelling, str, str]:
-    """The spelling, or else a finding and its message."""
+    """Return the MSAG's spelling, or else a finding's code and message."""
     by_community, nothing = known.get(street_key(name), {}), ("",) * len(LEGACY_PARTS)
     keys = by_community if places is None else set(map(community_key, places)) - {""}
     found = sum((by_community.get(key, Counter()) for key in keys), Counter[Spelling]())
@@ -70,7 +70,11 @@ def _look_up(known: Spellings, name: str, places: list[str] | None) -> tuple[Spe
         return min(found, key=lambda parts: (-found[parts], parts)), "", ""
     place = " or ".join(dict.fromkeys(filter(None, places or ())))
     if places is not None and not place:
-        return nothing, ABSENT, f"With no community, “{name}” cannot be looked up in the MSAG."
+        return (
+            nothing,
+            ABSENT,
+            f"“{name}” cannot be looked up in the MSAG, because the feature has no community.",
+        )
     street = f"“{name}”{f' in {place}' * bool(place)}"
     if ways:
         return nothing, SEVERAL, f"The MSAG spells {street} in several ways: {'; '.join(ways)}."

@@ -1,4 +1,4 @@
-"""Steps that follow from the centerlines' ranges."""
+"""Steps that use the centerlines' address ranges."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ from matching.core.columns import (
 from matching.core.ranges import BOTH, NEITHER
 from matching.core.records import PARITIES
 
-LETTERS = "ZEOB"  # by lanes
+LETTERS = "ZEOB"  # indexed by the odd/even bits of `matching.core.ranges`
 NO_MATCH, NO_SIDE = "NO_MATCH", "N"
 
 
@@ -37,16 +37,16 @@ def fill_parity(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
     gis = replace(database.read, layers={ROADS: editor.layer})
     (wrong, seen), (start, stop) = parity_faults(gis), gis.shared(range_ends)
     records = ranged_sides(gis).records
-    # Matching takes 0 to 99 to hold both, and a parity must not narrow that.
+    # Matching treats 0 to 99 as including both odd and even numbers, and the parity must not narrow that.
     lanes = np.where((seen != NEITHER) & (start % 2 != stop % 2), BOTH, seen)
-    # Two ends that make no range, as when their prefixes differ.
+    # These two ends do not form a range, for example because their prefixes differ.
     unreadable = (ints(records, "upper") < 0) & (np.minimum(start, stop) >= 0) & (start + stop > 0)
     for end, name in ((start, "low"), (stop, "high")):
         unreadable |= (end < 0) & ((seen != NEITHER) | matches(texts(records, name), "^[^-]"))
     wanted = wrong | ~filled(derive(lambda text: text * (text.upper() in PARITIES), texts(records, "parity")))
     for side, header in enumerate(headers):
         rows = np.flatnonzero((wanted & unreadable)[side::2])
-        editor.report(rows, header, "unreadable", "This side's range lacks an end, or cannot be read.")
+        editor.report(rows, header, "unreadable", "This side's range is missing a number or cannot be read.")
         editor.fill({header: spread(LETTERS, lanes[side::2])}, (wanted & ~unreadable)[side::2])
 
 
@@ -57,27 +57,27 @@ def match_centerlines(database: EnhancedDatabase, editor: EnhanceEditor) -> None
     rows = np.flatnonzero(submitted(editor.layer))[found.rows]
     nguids, hands, why = _matches(found, gis.layers[ROADS], marks=bool(side_header))
     stored, stored_hand = editor.layer.text("rcl_match")[rows], editor.layer.text("rcl_side")[rows]
-    # A centerline that someone chose among ties stands.
+    # If a person has already chosen among tied centerlines, keep that choice.
     chosen = found.held & filled(stored) & ~matches(stored, f"^{TIES}")
     hands = choose(chosen, _hands_of(found, gis.layers[ROADS], stored), hands)
     unmatched = np.asarray(nguids == NO_MATCH) & filled(stored) & matches(stored, UNMATCHED)
     nguids = choose(chosen | unmatched, stored, nguids)
     for finding, message in (
-        ("no-match", "No centerline holds this address."),
-        ("tie", "Several sides of centerlines hold this address. Correct the ranges that overlap."),
-        ("no-nguid", "The centerline that holds this address has no NGUID of its own."),
+        ("no-match", "No centerline's range includes this address."),
+        ("tie", "Several centerline sides include this address. Correct the ranges that overlap."),
+        ("no-nguid", "The centerline that includes this address does not have a unique NGUID."),
     ):
         editor.report(rows[np.asarray(why == finding) & ~chosen], header, finding, message)
     blank = editor.blank
     values = {header: with_rows(blank, rows, nguids)}
     if side_header:
         values[side_header] = with_rows(blank, rows, choose(chosen & found.sided, stored_hand, hands))
-    # Where nothing can be written, a stored match that is wrong is still not right.
+    # A stored match can be wrong even if there is nothing to replace it with, so those rows are included.
     editor.fill(values, filled(values[header]) | editor.flags(rows[filled(stored)]))
 
 
 def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
-    """Each point's NGUID, side and finding. `marks` are Oklahoma's NO_MATCH and TIES."""
+    """Each point's NGUID, side and finding. `marks` is whether to write Oklahoma's NO_MATCH and TIES."""
     count = len(found.rows)
     sides, first = np.bincount(found.which, minlength=count), np.zeros(count, np.int64)
     first[found.which] = found.side
@@ -96,7 +96,7 @@ def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Te
 
 
 def _hands_of(found: Holders, lines: GisLayer, stored: Texts) -> Texts:
-    """The side on which the stored centerline holds each point, if only one does."""
+    """The side of the stored centerline that includes each point's address, if only one side does."""
     named = np.asarray(lines.ids[found.side // 2].astype("str") == stored[found.which].astype("str"))
     bits = np.zeros(len(found.rows), np.int64)
     np.bitwise_or.at(bits, found.which[named], 1 << found.side[named] % 2)

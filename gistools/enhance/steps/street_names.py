@@ -16,13 +16,16 @@ from matching.core.tables import LEGACY_PARTS
 from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key
 
-UNPARSED = "“{}” was not split: no way of writing it in these fields reads as the same street."
+UNPARSED = "“{}” was not split, because it cannot be written in these fields without changing its meaning."
 CONFLICT = "The full name is “{}”, but the legacy fields say “{}”."
-CHOOSE = "Correct one, or say which to replace: --overwrite with --skip legacy or --skip from-legacy."
+CHOOSE = (
+    "Correct one of the names. Or add --overwrite, with --skip legacy to keep the legacy name "
+    "or --skip from-legacy to keep the NG9-1-1 name."
+)
 
 
 def streets_of(table: pd.DataFrame) -> Texts:
-    """The street that the engine takes each feature to be on."""
+    """Each feature's street name, as the matching engine reads it."""
     return texts(flatten("points", table), "street") if "address" in table else street_names(table)
 
 
@@ -89,7 +92,7 @@ def parse_names(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
     if extra is not None:
         whole = first_filled(whole, extra_streets(extra))
     wanted = filled(whole) & (~filled(street) | agree(whole, street)) & ~(filled(own) & agree(whole, own))
-    # Where someone has split the legacy name, they have said whether North is a direction.
+    # If a person split the legacy name, the split shows whether North is a direction or part of the name.
     undirected = _undirected(table, "pre_dir", "street_type")
     _fill(editor, fields, fields.columns(fields.parse, wanted, whole, undirected), whole, wanted, False)
     if editor.overwrite:

@@ -1,4 +1,4 @@
-"""Steps that copy a value from the polygon in which a point, or a side of a centerline, lies."""
+"""Steps that copy a value from the polygon that a point, or a side of a centerline, is inside."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,11 +29,11 @@ ZONE_LAYERS = (
     LayerSpec("psap", "PSAPBoundary", "polygon", False, ()),
     LayerSpec(COMMUNITIES, "MSAGCommunities", "polygon", False, (_COMMUNITY,), "", ("MSAGCommunity",)),
 )
-SHORT_SHARE = 0.25  # of a short side, the most that may lie in another zone
+SHORT_SHARE = 0.25  # the largest share of a short side that may be inside another zone
 
 
 class ZoneOverlaps(NamedTuple):
-    """Every pair of a point or side and a polygon that it lies in, and whether some of it lies in none."""
+    """Each pair of a point or side and a polygon that it is inside, and which are partly outside all."""
 
     spot: Ints
     polygon: Ints
@@ -68,11 +68,11 @@ def _names(zones: GisLayer, *likeliest: str) -> Texts:
         for header in zones.fields.columns:
             if header.lower() == name.lower():
                 return zones.column(header)
-    raise CannotRun(f"{zones.name} has no field {' or '.join(wanted)} to name its polygons.")
+    raise CannotRun(f"{zones.name} has no field {' or '.join(wanted)} with the names of its polygons.")
 
 
 def fill_communities(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
-    """A town is an MSAG community only if the user says so, by giving its layer this role."""
+    """Copy MSAG communities. Town boundaries are used only if the user assigns them the communities role."""
     gis, names = database.gis, [name.lower() for name in (_COMMUNITY.name, *_COMMUNITY.other_names)]
     for role in (COMMUNITIES, "esz"):
         if zones := gis.layers.get(role):
@@ -86,7 +86,8 @@ def fill_communities(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
                 gis.need(role, geometry=True)
                 return _copy(database, editor, "community", zones, zones.column(header), community_key)
     raise CannotRun(
-        f"No polygons have a field {_COMMUNITY.name}. Name their layer: --layer {COMMUNITIES}=NAME"
+        f"No polygon layer has the field {_COMMUNITY.name}. "
+        f"Name the layer of MSAG communities with --layer {COMMUNITIES}=NAME."
     )
 
 
@@ -101,12 +102,12 @@ def _copy(
     gis, role = database.gis, editor.layer.role
     headers = editor.need(*(meaning + side for side in (("_l", "_r") if role == ROADS else ("",))))
     if len(set(headers)) < len(headers):
-        raise CannotRun(f"{editor.layer.name} has one field, {headers[0]}, for both sides.")
+        raise CannotRun(f"{editor.layer.name} uses one field, {headers[0]}, for both sides.")
     layer, keys = gis.need(role, geometry=True), derive(key, values)
     usable = submitted(zones) & in_effect(zones, gis.today)
     polygons = np.where(usable, zones.feet, np.array(None))
     if not (filled(keys) & usable).any():
-        raise CannotRun(f"No polygon of {zones.name} has a value to put in {headers[0]}.")
+        raise CannotRun(f"No polygon in {zones.name} has a value to put in {headers[0]}.")
     spots = database.once(("spots", role), lambda: spots_of(gis, layer))
     overlaps = database.once(
         ("overlaps", role, zones.role), lambda: _zone_overlaps(gis, layer, spots[1], polygons)
@@ -138,15 +139,19 @@ def _copy(
     for side, header in enumerate(headers):
         own = slice(side, None, len(headers))
         rows = np.flatnonzero((wanted & filled(several))[own])
-        message = derive(lambda names: f"By {zones.name} this lies in each of {names}.", several[own][rows])
+        message = derive(
+            lambda names: f"This feature is inside several polygons of {zones.name}: {names}.",
+            several[own][rows],
+        )
         editor.report(rows, header, "several-zones", message)
         rows = np.flatnonzero((wanted & ~certain & ~filled(several))[own])
-        editor.report(rows, header, "no-zone", f"This does not lie wholly in any polygon of {zones.name}.")
+        outside = f"This feature is not completely inside any polygon of {zones.name}."
+        editor.report(rows, header, "no-zone", outside)
         editor.fill({header: new[own]}, (wanted & certain)[own])
 
 
 def _within_authority(gis: GisDatabase, spots: Shapes) -> Flags:
-    """Beyond its own boundary, an authority's layer of towns does not show that there is none."""
+    """Which places are inside the provisioning boundary. Outside it, the layer of towns may be incomplete."""
     inside = np.zeros(len(spots), bool)
     if boundary := gis.layers.get("provisioning"):
         inside[shapely.STRtree(spots).query(boundary.feet, "intersects")[1]] = True
@@ -154,7 +159,7 @@ def _within_authority(gis: GisDatabase, spots: Shapes) -> Flags:
 
 
 def _values(overlaps: ZoneOverlaps, values: Texts, keys: Texts) -> tuple[Texts, Texts]:
-    """Each one's value where it has just one, and otherwise those that it has."""
+    """Each point's or side's value if it has exactly one, and a list of its values if it has several."""
     pairs = pd.DataFrame(
         {"spot": overlaps.spot, "key": keys.codes[overlaps.polygon], "polygon": overlaps.polygon}
     )
@@ -174,12 +179,12 @@ def _values(overlaps: ZoneOverlaps, values: Texts, keys: Texts) -> tuple[Texts, 
 
 
 def _zone_overlaps(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: Shapes) -> ZoneOverlaps:
-    """A side is also in the zone of its houses, as a boundary drawn just off a road may be meant for it."""
+    """Find each feature's zones. A side is also in its houses' zone, as a boundary may be off the road."""
     shapely.prepare(polygons)
     home, house = shapely.STRtree(houses).query(polygons, "intersects")
     if layer.role != ROADS:
         return ZoneOverlaps(house, home, np.zeros(len(layer), bool))
-    # Just beyond the distance by which a road may stray from a boundary that it follows.
+    # The offset is just beyond the distance allowed between a road and a boundary that follows it.
     offset, lines = max(2 * gis.tolerance(STRAY), 1), whole_lines(gis)
     sides = np.stack([_offset(lines, offset), _offset(lines, -offset)], axis=1).ravel()
     polygon, side = shapely.STRtree(sides).query(polygons, "intersects")

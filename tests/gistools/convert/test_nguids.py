@@ -81,7 +81,7 @@ def test_a_domain_name_is_never_nebraskas_county(tmp_path):
     assert done.values("points", "NEAddressID") == ["LANC1", "LANC12345"]
     unnamed = Converted(tmp_path / "unnamed.gpkg", "nebraska", gis)
     advice = {row["message"] for row in unnamed.findings if row["finding"] == "id-unassigned"}
-    assert ["Give --agency the letters" in message for message in advice] == [True]
+    assert ["Add --agency with the letters" in message for message in advice] == [True]
 
 
 @pytest.mark.parametrize(

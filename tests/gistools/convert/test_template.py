@@ -23,7 +23,7 @@ def test_a_template_lacks_only_features(tmp_path, standard, out):
 
 
 def _kind(kind):
-    """Ours are doubles, since NENA 2's floats would round a longitude by a metre."""
+    """Ours are doubles, since NENA 2's floats would round a longitude by a meter."""
     return "real" if pa.types.is_floating(kind) else str(kind).split("[")[0].rstrip("0123456789")
 
 

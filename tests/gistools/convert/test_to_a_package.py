@@ -68,4 +68,4 @@ def test_what_is_left_to_do_is_named(tmp_path, capsys):
 def test_enhance_refuses_a_file_that_is_not_gis_data(tmp_path, capsys):
     wrong = save(tmp_path / "map.ini", "[points]\ncrs = EPSG:2268\n")
     assert main(["enhance", str(wrong), "--standard=nena", f"--out={tmp_path / 'b.gpkg'}"]) == 2
-    assert "no layer that enhance knows" in capsys.readouterr().err
+    assert "no layer that enhance recognizes" in capsys.readouterr().err

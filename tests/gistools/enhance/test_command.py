@@ -89,7 +89,10 @@ def test_data_in_no_standards_schema_is_filled_as_far_as_it_can_be(tmp_path, cap
         "Parity_L": "O",
         "Parity_R": "E",
     }
-    assert "Step from-legacy: roads has no field St_Name." in capsys.readouterr().out
+    assert (
+        "The from-legacy step could not run, or ran only in part. roads has no field St_Name."
+        in capsys.readouterr().out
+    )
 
 
 def test_the_demo_county_takes_its_msags_spellings_once(tmp_path):
@@ -107,7 +110,7 @@ def test_the_demo_county_takes_its_msags_spellings_once(tmp_path):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        (["--msag", DEMO / "msag.xlsx", "--skip", "legacy"], "only by the step legacy"),
+        (["--msag", DEMO / "msag.xlsx", "--skip", "legacy"], "only by the legacy step"),
         (["--accept-proposed"], "Give --corrections"),
         (["--only", "parity", "--skip", "parity"], "no step to run"),
         (["--corrections", DEMO / "gis.gdb.zip"], "GIS-editor folder"),

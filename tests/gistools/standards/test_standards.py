@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fileio.errors import InputError
+from fileio.errors import BadStandard
 from gistools.standards import NAMES, choose_standard, load_standard
 from gistools.validate.checks import CHECKS
 from tests.gistools.validate.conforming_database import Database, Outcome
@@ -32,7 +32,7 @@ def test_every_check_is_in_some_standard():
     assert {check for name in NAMES for check in load_standard(name).rules} == set(CHECKS)
 
 
-def test_each_state_has_its_own_gating_comparisons():
+def test_each_state_has_its_own_required_comparisons():
     assert load_standard("missouri").gating == ("ali_centerline",)
     assert load_standard("nebraska").gating == ("ali_point", "point_msag")
     assert load_standard("iowa").gating == ("ali_centerline", "ali_point", "msag_centerline")
@@ -46,7 +46,7 @@ def test_options_name_only_fields_that_the_standard_has(name):
 
 
 def test_a_name_never_opens_a_file():
-    with pytest.raises(InputError, match="is not a standard"):
+    with pytest.raises(BadStandard, match="is not a standard"):
         load_standard("../standards/nena")
 
 
@@ -70,25 +70,25 @@ def test_a_users_file_is_applied(tmp_path):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        ("title = Ours", "is not TOML: .*line 2"),
+        ("title = Ours", "is not valid TOML: .*line 2"),
         ("title = “Ours”", "curly quotes"),
         ("titel = 'Ours'", "Did you mean title"),
         ("crs = 'EPSG:0'", "not a known coordinate system"),
         ("gating = ['ali']", "is not a comparison"),
         ("id_form = '{number}'", "not a part of an NGUID"),
-        ("tolerances.snap = 'far'", "tolerances.snap: this must be a number"),
+        ("tolerances.snap = 'far'", "tolerances.snap: This value must be a number"),
         ("tolerances.snap = -1", "not negative"),
         ("checks.dangel.severity = 'warning'", "Did you mean dangle"),
-        ("checks.dangle = true", "checks.dangle: this must be a table"),
+        ("checks.dangle = true", "checks.dangle: This value must be a table"),
         ("checks.dangle.severity = 'error'", "is not a severity"),
         ("checks.dangle.every_free_end = 'yes'", "true or false"),
         ("checks.stored-match.code = '1'", '"severity" is missing'),
         ("checks.id-format.pattern = '('", "checks.id-format.pattern"),
         ("checks.address-duplicate.key = ['Flor']", "Did you mean Floor"),
         ("checks.boundary-gap.layers = ['fyre']", "Did you mean fire"),
-        ("layers.points.shape = 'line'", "not a shape of this layer"),
+        ("layers.points.shape = 'line'", "not a valid shape for this layer"),
         ("layers.wells.name = 'Wells'", '"shape" is missing'),
-        ("layers.points.fields.X = 'text'", "fields.X: a field is a type"),
+        ("layers.points.fields.X = 'text'", "fields.X: A field must have a type"),
         ("layers.points.fields.X = 'txt M'", "is not a type"),
         ("layers.points.fields.X = 'text M @Nothing'", "is not a domain"),
         ("layers.points.fields.X = 'text M =esn'", "ESN and X both mean esn"),
@@ -97,17 +97,17 @@ def test_a_users_file_is_applied(tmp_path):
         ("domains.A = {}", "exactly one of"),
     ],
 )
-def test_a_fault_in_a_users_file_is_named_with_its_place(own, line, said):
-    with pytest.raises(InputError, match=f"ours.toml.*{said}"):
+def test_a_mistake_in_a_users_file_is_named_with_its_place(own, line, said):
+    with pytest.raises(BadStandard, match=f"ours.toml.*{said}"):
         own(f'extends = "nena"\n{line}\n')
 
 
 @pytest.mark.parametrize("text", ["# nothing", 'extends = "ohio"', 'extends = "common"'])
 def test_a_file_that_asks_nothing_cannot_pass_data(own, text):
-    with pytest.raises(InputError, match="ours.toml"):
+    with pytest.raises(BadStandard, match="ours.toml"):
         own(text)
 
 
 def test_a_file_in_an_unnamed_code_page_is_refused(own):
-    with pytest.raises(InputError, match="Save it as UTF-8"):
+    with pytest.raises(BadStandard, match="Save it as UTF-8"):
         own('extends = "nena"\ntitle = "Doña Ana"', "cp1252")
