@@ -20,7 +20,7 @@ from matching.core.columns import Flags, Ints, Texts, choose, derive, filled, te
 WORDS = {
     "street": "the legacy street name",
     "st_name": "the NG9-1-1 street name",
-    "rcl_match": "its centerline's NGUID",
+    "rcl_match": "the matching centerline's NGUID",
     "esn": "the ESN",
 }
 

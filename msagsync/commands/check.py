@@ -92,7 +92,7 @@ def _comparisons(args: argparse.Namespace, datasets: Collection[str]) -> list[st
         others = [f"--{name}" for name in DATASET_NAMES if name not in datasets] + ["--gis"] * (not args.gis)
         raise InputError(
             f"There is nothing to compare. A comparison needs two datasets, and you passed {passed}. "
-            f"Add {' or '.join(others)}. To see the options, run: msagsync check --help"
+            f"Add {', '.join(others[:-1])} or {others[-1]}. To see the options, run: msagsync check --help"
         )
     if args.gate and not set(args.gate) & set(names):
         raise InputError(f"None of the comparisons in --gate would run. Choose from {', '.join(names)}.")

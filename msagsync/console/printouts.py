@@ -87,7 +87,7 @@ def print_causes(report: Report) -> None:
         say()
         say(f"{result.comparison.title} ({name}): {wording.shortfall(result, report.settings)}", "bold")
         for records, text in _cause_lines(result.causes):
-            say_beside(f"{records:>9}  ", text)
+            say_beside(f"{records:>9}  " if records else " " * 13, text)
     if any(result.causes for result in required.values()):
         say()
         say(f"{CONFIDENCE_KEY} {wording.AT_BEST}")
@@ -99,7 +99,7 @@ def _cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
     for cause in causes[:CAUSES_SHOWN]:
         yield f"{cause.records:,}", cause.title
         for best in cause.suggestions[:1]:
-            yield "", f"  {wording.confidence(best.confident)}: {best.text}"
+            yield "", f"{wording.confidence(best.confident)}: {best.text}"
     if rest := causes[CAUSES_SHOWN:]:
         yield f"{sum(cause.records for cause in rest):,}", f"in {wording.counted(len(rest), 'more cause')}"
 
@@ -147,7 +147,7 @@ def print_journal(journal: "Journal") -> None:
     _print_counts(findings, "finding", "Count")
     say()
     made, found = wording.counted(len(changes), "change"), wording.counted(len(findings), "finding")
-    say(f"Made {made} and listed {found}.", "bold")
+    say(f"In total: {made} and {found}.", "bold")
 
 
 def _print_counts(rows: pd.DataFrame, by: str, counting: str) -> None:

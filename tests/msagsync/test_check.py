@@ -110,7 +110,7 @@ def test_the_summary_has_the_counts_the_rates_and_the_inputs():
     assert hashes["ali"] == hashlib.sha256(Path("ali.csv").read_bytes()).hexdigest()
 
 
-def test_a_csv_has_a_line_per_record_in_input_order():
+def test_a_csv_has_a_row_per_record_in_input_order():
     check(*GIS)
     records = rows("ali_centerline.csv")
     assert contents()["ali_centerline.csv"].startswith(codecs.BOM_UTF8)
@@ -120,7 +120,7 @@ def test_a_csv_has_a_line_per_record_in_input_order():
 
 
 @pytest.mark.parametrize(("flags", "rates"), [((), ["88.88", "100"]), (("--strict",), ["77.77", "88.88"])])
-def test_the_running_rate_is_the_judged_rate_cut_not_rounded(flags, rates):
+def test_the_running_rate_is_the_rate_that_counts_cut_not_rounded(flags, rates):
     check(*GIS, "--only", "ali_centerline", *flags)
     assert [cause["running_rate"] for cause in rows("causes.csv")] == rates
 
@@ -227,7 +227,7 @@ def test_a_folder_given_as_a_dot_is_named(capsys, tmp_path):
         ("--gate msag_centerline", 0),
     ],
 )
-def test_the_exit_status_follows_the_judged_rate(flags, status):
+def test_the_exit_status_follows_the_required_comparisons(flags, status):
     assert check(*GIS, "--format", "csv", *flags.split()) == status
 
 

@@ -210,7 +210,7 @@ def test_set_fills_blanks_by_any_standards_name(tmp_path):
         ([], "[centerlines]\ncrs = EPSG:2267", "contradict"),
     ],
 )
-def test_bad_input_is_refused_with_its_cure(tmp_path, capsys, arguments, mapping, said):
+def test_bad_input_is_refused_with_the_fix(tmp_path, capsys, arguments, mapping, said):
     assert said in refusal(capsys, tmp_path, roads(tmp_path), *arguments, mapping=mapping)
 
 

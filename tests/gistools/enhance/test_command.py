@@ -111,13 +111,13 @@ def test_the_demo_county_takes_its_msags_spellings_once(tmp_path):
     ("options", "said"),
     [
         (["--msag", DEMO / "msag.xlsx", "--skip", "legacy"], "only by the legacy step"),
-        (["--accept-proposed"], "Give --corrections"),
+        (["--accept-proposed"], "Add --corrections"),
         (["--only", "parity", "--skip", "parity"], "no step to run"),
         (["--corrections", DEMO / "gis.gdb.zip"], "GIS-editor folder"),
         (["--corrections", "absent.gpkg"], "absent.gpkg"),
     ],
 )
-def test_options_that_cannot_be_used_are_refused_with_the_cure(options, said, tmp_path, capsys):
+def test_options_that_cannot_be_used_are_refused_with_the_fix(options, said, tmp_path, capsys):
     assert enhance(DEMO / "gis.gdb.zip", "nena", tmp_path / "out.gpkg", *options) == 2
     assert said in capsys.readouterr().err
     assert not list(tmp_path.iterdir())

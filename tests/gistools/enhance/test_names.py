@@ -123,7 +123,7 @@ def test_legacy_fields_come_from_the_others_and_give_them_back(parts, legacy):
     assert County(old).enhanced("from-legacy").points(*NG911_PARTS) == [parts]
 
 
-def test_two_streets_on_one_feature_are_settled_only_by_saying_which_to_replace():
+def test_two_streets_on_one_feature_are_resolved_only_by_saying_which_to_replace():
     county = County(site(st_name="Elm", st_post_type="Street", street="OAK", street_type="AVE"))
     both = county.enhanced(overwrite=True)
     assert (both.changes.empty, both.found) == (True, ["P1 conflict"])

@@ -9,13 +9,13 @@ WEST, EAST = area("esz", (-500, -500, 0, 500), esn="1"), area("esz", (0, -500, 5
 MAIN = road("MAIN", (101, 199), (100, 198))
 
 
-def test_spaces_and_case_are_mended_in_the_standards_fields_only():
+def test_spaces_and_case_are_fixed_in_the_standards_fields_only():
     county = County(road(" Main\xa0", community=" ", st_post_type="street", Note=" a "), standard="oklahoma")
     after = county.enhanced("spaces", "domain-case", "title-case")
     assert after.roads("st_name", "community_l", "st_post_type", "Note") == ["Main||STREET| a "]
 
 
-def test_title_case_spares_legacy_fields():
+def test_title_case_skips_legacy_fields():
     county = County(
         point("1 MCKAY", street="MCKAY", street_type="St", county="IRON COUNTY"), standard="missouri"
     )
@@ -69,13 +69,13 @@ def test_parity_follows_the_ends(ends, parity):
     assert county.faults("range-parity") == []
 
 
-def test_overwriting_mends_a_wrong_parity_and_keeps_one_that_is_possible():
+def test_overwriting_fixes_a_wrong_parity_and_keeps_one_that_is_possible():
     county = County(road("Main", (1, 99), (2, 98), parity_l="E", parity_r="B"))
     assert county.enhanced("parity").found == ["C1 kept"]
     assert county.enhanced("parity", overwrite=True).roads("parity_l", "parity_r") == ["O|B"]
 
 
-def test_a_point_gets_the_centerline_and_side_that_hold_it():
+def test_a_point_gets_the_centerline_and_side_that_include_it():
     overlapping, both = road("MAIN", (191, 299)), road("ELM", (1, 9), (1, 9))
     withheld = road("MAIN", (101, 199), submit="N")
     sites = [point(address) for address in ("151 MAIN", "150 MAIN", "901 MAIN", "195 MAIN", "5 ELM")]
@@ -88,7 +88,7 @@ def test_a_point_gets_the_centerline_and_side_that_hold_it():
     assert ["has a tie" in fault for fault in county.faults("stored-match")] == [True, True]
 
 
-def test_a_stored_tie_that_is_not_true_is_a_fault():
+def test_a_stored_tie_that_is_not_true_is_a_finding():
     county = County(MAIN, point("151 MAIN", rcl_match="TIES|C1|C9", rcl_side="N"), standard="oklahoma")
     assert len(county.faults("stored-match")) == 1
 
