@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     from sync.backup.create import write_backup
 
     manifest = write_backup(args.file)
-    say(f"Backed up {describe(manifest)} and {counted(manifest['files'], 'file')} to {args.file}")
+    say(f"Backed up {describe(manifest)}, and {counted(manifest['files'], 'file')} to {args.file}")
     return 0
 
 

@@ -28,6 +28,6 @@ def run(args: argparse.Namespace) -> int:
     open_store()  # upgrades what an earlier release wrote
     manifest = backup.manifest
     files = counted(manifest["files"], "file")
-    say(f"Restored {describe(manifest)} and {files} from the backup made at {manifest['created_at']}.")
+    say(f"Restored {describe(manifest)}, and {files}, from the backup made at {manifest['created_at']}.")
     say("If the server is running, restart it.")
     return 0
