@@ -110,7 +110,7 @@ def test_the_summary_has_the_counts_the_rates_and_the_inputs():
     assert hashes["ali"] == hashlib.sha256(Path("ali.csv").read_bytes()).hexdigest()
 
 
-def test_a_csv_has_a_line_per_record_in_input_order():
+def test_a_csv_has_a_row_per_record_in_input_order():
     check(*GIS)
     records = rows("ali_centerline.csv")
     assert contents()["ali_centerline.csv"].startswith(codecs.BOM_UTF8)
@@ -120,7 +120,7 @@ def test_a_csv_has_a_line_per_record_in_input_order():
 
 
 @pytest.mark.parametrize(("flags", "rates"), [((), ["88.88", "100"]), (("--strict",), ["77.77", "88.88"])])
-def test_the_running_rate_is_the_judged_rate_cut_not_rounded(flags, rates):
+def test_the_running_rate_is_the_rate_that_counts_cut_not_rounded(flags, rates):
     check(*GIS, "--only", "ali_centerline", *flags)
     assert [cause["running_rate"] for cause in rows("causes.csv")] == rates
 
@@ -227,7 +227,7 @@ def test_a_folder_given_as_a_dot_is_named(capsys, tmp_path):
         ("--gate msag_centerline", 0),
     ],
 )
-def test_the_exit_status_follows_the_judged_rate(flags, status):
+def test_the_exit_status_follows_the_required_comparisons(flags, status):
     assert check(*GIS, "--format", "csv", *flags.split()) == status
 
 
@@ -258,16 +258,16 @@ def test_the_date_decides_what_has_expired(day, excluded):
     ("arguments", "words"),
     [
         ((), "nothing to compare"),
-        (("--ali", "ali.csv"), "only the ALI was given. Add --msag"),
+        (("--ali", "ali.csv"), "you passed only the ALI. Add --msag"),
         (("--gis", "roads.geojson"), "nothing to compare"),
-        ((*TABLES, "--only", "ali_point"), "Give the address points with --gis or --points"),
+        ((*TABLES, "--only", "ali_point"), "Pass the address points with --gis or --points"),
         ((*GIS, "--only", "ali_point"), "No address points were found in roads.geojson"),
         ((*GIS, "--only", "ali_road"), "'ali_road' is not one of ali_centerline"),
         ((*GIS, "--only", ","), "at least one"),
         ((*TABLES, "--gate", "ali_point"), "Choose from ali_msag"),
         ((*GIS, "--format", "pdf"), "'pdf' is not one of csv, xlsx, gpkg"),
         ((*GIS, "--date", "1/2/2026"), "not a date"),
-        ((*GIS, "--ali", "ali.csv"), "--ali was given twice"),
+        ((*GIS, "--ali", "ali.csv"), "--ali was used twice"),
         ((*GIS, "--exclude-classes", "none,G"), "not both"),
         ((*GIS, "--threshold=0.98"), "write 98"),
         *(((*GIS, f"--threshold={bad}"), "from 0 to 100") for bad in ("nan", "inf", "101", "-1", "high")),
@@ -397,7 +397,7 @@ def test_ctrl_c_while_writing_leaves_no_folder_and_no_traceback(capsys, monkeypa
 
     monkeypatch.setattr("fileio.reports.workbook.add_sheets", interrupt)
     assert check(*GIS) == 130
-    assert capsys.readouterr().err == "msagsync: interrupted.\n"
+    assert capsys.readouterr().err == "msagsync: Interrupted.\n"
     assert not Path("out").exists()
 
 
