@@ -19,6 +19,7 @@ from fileio.writers.xlsx import add_sheets, new_workbook
 from review.change_requests.gis import gis_request
 from review.change_requests.msag_ali import nena_request, request_table
 from review.change_requests.pending import Pending, RowChange
+from review.change_requests.reasons import with_reasons
 from review.change_requests.sent_rows import save_asked
 from review.decisions.actions import warm
 from review.decisions.history import change_decisions
@@ -62,7 +63,7 @@ def export_requests(jurisdiction: Jurisdiction, user: User, scope: str = Export.
             Export.objects.filter(jurisdiction=jurisdiction).aggregate(newest=Max("number"))["newest"] or 0
         )
         export = Export(jurisdiction=jurisdiction, number=newest + 1, scope=scope, created_by=user)
-        packed = _pack(export, pending, lines)
+        packed = _pack(export, pending, with_reasons(pending, lines))
         export.save()
         named = {each for theirs in lines.values() for line in theirs for each in line.decisions}
         named.update(pending.in_scope(scope))

@@ -8,10 +8,11 @@ from typing import cast
 
 import pandas as pd
 
-from matching.core.datasets import Prepared
+from matching.core.datasets import Dataset, Prepared
 from matching.overlay.changed_rows import Change, apply_changes, features_of, find_changes
 from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE, Edit, edit_streets
 from matching.overlay.house_style import follow_house_style
+from matching.overlay.rematch import lay_over
 from review.change_requests.sent_rows import load_asked, mark_of
 from review.decisions.effects import edits_of
 from review.models import Decision, Export
@@ -36,7 +37,8 @@ class RowChange:
     after: Row
     moves: bool
     decisions: list[Decision]
-    follows: list[Decision]  # sent earlier, and taken as done
+    follows: list[Decision]  # sent earlier, and assumed to be carried out
+    reason: str = ""  # for the recipient; see review.change_requests.reasons
 
     @property
     def action(self) -> str:
@@ -53,12 +55,6 @@ class RowChange:
     @property
     def decision_ids(self) -> str:
         return " ".join(str(decision.pk) for decision in self.decisions)
-
-    @property
-    def reason(self) -> str:
-        parts = [part for each in self.decisions for part in (each.summary, each.reason) if part]
-        parts += [f"Follows the earlier request for decision {each.pk}" for each in self.follows]
-        return " ".join(f"{' '.join(part.split()).rstrip('.')}." for part in dict.fromkeys(parts))
 
 
 def recipient_of(dataset: str, carrier: str = "") -> str:
@@ -105,6 +101,14 @@ class Pending:
 
     def corrected(self, dataset: str) -> pd.DataFrame:
         return apply_changes(self.table(dataset), self.changes(dataset))[0]
+
+    @cached_property
+    def corrected_streets(self) -> dict[str, Dataset]:
+        """The edited streets of each dataset, as they will be once every pending correction is made."""
+        edits = [edit for _, edit in self._edits]
+        streets = {street for edit in edits for street in edit_streets(edit, self.prepared.datasets)}
+        overlay = lay_over(self.prepared, streets, [], edits)
+        return overlay.given | overlay.corrected
 
     def by_recipient(self, scope: str) -> dict[str, list[RowChange]]:
         if not self.decisions:
