@@ -19,7 +19,7 @@ from matching.overlay.suggestion_edits import suggested_edits, typed_edits
 from matching.standardize.words import split_words
 from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
-from review.decisions.finding_rows import are_findings, findings_of
+from review.decisions.finding_rows import findings_of
 from review.decisions.run_cache import Measured
 from review.decisions.suggestions import ItemSuggester, settled_by
 from review.models import Decision, Item
@@ -62,6 +62,14 @@ class AlreadyDecided(InputError):
         self.item, self.decision = item, decision
 
 
+class ItemError(InputError):
+    """A choice that one item cannot take. `reason` leaves out the title, so a batch can group items by it."""
+
+    def __init__(self, item: Item, reason: str) -> None:
+        super().__init__(f"“{item.title}”: {reason}")
+        self.reason = reason
+
+
 @dataclass
 class DecisionDraft:
     decision: Decision  # not saved
@@ -81,7 +89,7 @@ def make_draft(
         raise InputError(f"The kind must be one of {', '.join(Kind.values)}.")
     if len(items) > 1 and (choice.addresses or (choice.kind == Kind.ALIAS and not choice.alias)):
         raise InputError("Choose addresses, or an alias from a suggestion, for one item at a time.")
-    on_findings, settled = are_findings(items, choice.kind), settled_by(items)
+    on_findings, settled = _are_findings(items, choice.kind), settled_by(items)
     chosen = [(item, _chosen_rows(data, item, choice, settled[item.key])) for item in items]
     decision = Decision(
         kind=choice.kind,
@@ -101,6 +109,22 @@ def make_draft(
     else:
         _make_correction(draft, data, choice, adviser or ItemSuggester(items[0].run, items))
     return draft
+
+
+def _are_findings(items: Sequence[Item], kind: str) -> bool:
+    """Whether a decision is on GIS findings. Raises if it is a kind that findings cannot take."""
+    findings = [item for item in items if item.is_finding]
+    if findings and kind != Kind.EXCEPTION:
+        raise ItemError(
+            findings[0],
+            "This item is a GIS finding, so it cannot take a correction or an alias. Fix the GIS and "
+            "import it again, or make an exception.",
+        )
+    if 0 < len(findings) < len(items):
+        raise InputError(
+            "One exception cannot cover both GIS findings and match failures. Make one for each."
+        )
+    return bool(findings)
 
 
 def _covers(data: Measured, chosen: list[tuple[Item, Ints]]) -> list[dict[str, str]]:
@@ -143,7 +167,7 @@ def _make_exception(decision: Decision, choice: Choice) -> None:
 
 def _suggestion(item: Item, choice: Choice) -> Suggestion:
     if not 0 <= choice.suggestion < len(item.suggestions):
-        raise InputError(f"“{item.title}” has suggestions 0 to {len(item.suggestions) - 1}.")
+        raise ItemError(item, f"The suggestion must be a number from 0 to {len(item.suggestions) - 1}.")
     return suggestion_from(item.suggestions[choice.suggestion])
 
 
@@ -206,8 +230,9 @@ def _offer(item: Item, rows: Ints, choice: Choice, adviser: ItemSuggester) -> Of
     """Edits are worked out when they are decided, so that they build on the corrections before them."""
     shown = _suggestion(item, choice)
     if not shown.action:
-        raise InputError(
-            f"Only a person can say how to fix “{item.title}”: type the right values, or except it."
+        raise ItemError(
+            item,
+            "There is no suggested correction for this item. Type the correct values, or make an exception.",
         )
     offer = adviser.offer(item, rows, shown)
     if offer is None:

@@ -12,7 +12,7 @@ from django.db import models, transaction
 from fileio.errors import InputError
 from matching.standardize.street_parser import street_key
 from review.decisions.actions import record, warm
-from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
+from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, ItemError, make_draft
 from review.decisions.effects import aliases_of, reach_of
 from review.decisions.preview import harms_by_street, try_drafts
 from review.decisions.run_cache import measured
@@ -209,7 +209,8 @@ def _decide_a_wave(
             )
             continue
         except InputError as error:
-            batch.skipped.append(Skipped(choice, item.title, str(error)))
+            why = error.reason if isinstance(error, ItemError) else str(error)
+            batch.skipped.append(Skipped(choice, item.title, why))
             if item.confident and _takes_top(choice):
                 batch.outdated.add(item.key)
             continue

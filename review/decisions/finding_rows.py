@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -10,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fileio.errors import InputError, OutOfDate
+from fileio.errors import OutOfDate
 from matching.core.columns import Ints
-from review.models import Decision, Item
+from review.models import Item
 from review.models.item import GIS
 from sync.models import Run, Validation
 from sync.runs.finding_rows import LINES
@@ -93,16 +92,3 @@ def _load(validation: Validation, key: object) -> Findings:
         )
     table = table.assign(item=pd.Categorical(items), id=pd.Series(ids, dtype=object))
     return Findings(table, dict(table.groupby("item", observed=True).indices))
-
-
-def are_findings(items: Sequence[Item], kind: str) -> bool:
-    """Whether a decision is on findings. Refuses one that findings cannot take."""
-    findings = [item for item in items if item.is_finding]
-    if findings and kind != Decision.Kind.EXCEPTION:
-        raise InputError(
-            f"“{findings[0].title}” is a GIS finding, which takes no correction or alias: "
-            "mend the GIS and import it again, or except it."
-        )
-    if 0 < len(findings) < len(items):
-        raise InputError("Except GIS findings and match failures in separate decisions.")
-    return bool(findings)
