@@ -9,12 +9,21 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fileio.errors import InputError
+from fileio.errors import NotAvailable
 from review.api.request_bodies import OrderSerializer, WhySerializer, read_body
 from review.api.responses import BatchSerializer, BatchUndoneSerializer, entry_fields
 from review.decisions.actions import batch_ids, undo
 from review.decisions.batch_summary import summarize_batch
-from review.decisions.bulk import Action, Batch, Order, check_run, decide_in_bulk, keys_to_assign, named_items
+from review.decisions.bulk import (
+    NO_RUN,
+    Action,
+    Batch,
+    Order,
+    check_run,
+    decide_in_bulk,
+    keys_to_assign,
+    named_items,
+)
 from review.decisions.history import assign, person_named
 from review.models import Item
 from review.queue.filters import items_of
@@ -24,9 +33,10 @@ from sync.runs.run import latest_run
 
 
 class Batches(JurisdictionView):
-    """One action over many items, with a decision for each. A decided item is skipped, never overwritten.
+    """Apply one action to many items, making a separate decision for each.
 
-    To apply exactly what a dry run showed, send its `items` and `run` back.
+    A batch can have at most 2,000 items. An item is skipped if it is already decided, or if its correction
+    would cause new problems. To apply exactly what a dry run showed, send back its `items` and `run`.
     """
 
     serializer_class = OrderSerializer
@@ -40,7 +50,7 @@ class Batches(JurisdictionView):
             latest_run(self.jurisdiction),
         )
         if run is None:
-            raise InputError("There is no run yet, and so nothing to decide.")
+            raise NotAvailable(NO_RUN)
         if "run" in given:
             check_run(self.jurisdiction, given["run"])
         if "items" in given:
@@ -64,19 +74,19 @@ class Batches(JurisdictionView):
 
 
 def _described(batch: Batch, *, saved: bool) -> dict[str, Any]:
-    account = summarize_batch(batch)
-    decisions = [entry_fields(entry, saved=saved) for entry in account.entries]
+    summary = summarize_batch(batch)
+    decisions = [entry_fields(entry, saved=saved) for entry in summary.entries]
     return {
         "id": batch.id if saved and decisions else None,
         "items": [decision["item"] for decision in decisions],
         "decisions": decisions,
-        "skipped": account.left_out,
-        "rates": account.totals,
+        "skipped": summary.left_out,
+        "rates": summary.totals,
     }
 
 
 class BatchUndo(JurisdictionView):
-    """Undo those of a batch's decisions that still stand."""
+    """Undo every decision in a batch that is still active or awaiting approval."""
 
     serializer_class = WhySerializer
     write_action = "undo"
@@ -84,7 +94,7 @@ class BatchUndo(JurisdictionView):
     @extend_schema(request=WhySerializer, responses=BatchUndoneSerializer)
     def post(self, request: Request, batch_id: UUID, **kwargs: Any) -> Response:
         if not (ids := batch_ids(self.jurisdiction, batch_id)):
-            raise NotFound("No such batch.")
+            raise NotFound("There is no batch with this ID.")
         why = read_body(request, WhySerializer).get("reason", "")
         undone = undo(self.jurisdiction, signed_in(request), ids, why)
         return Response({"undone": sorted(decision.pk for decision in undone)})

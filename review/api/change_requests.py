@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import FileResponse, StreamingHttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -27,19 +27,22 @@ class WaitingSerializer(serializers.Serializer[status.Waiting]):
 
 
 class RequestsSerializer(serializers.Serializer[Any]):
-    waiting = WaitingSerializer(many=True, help_text="What the next export of scope `new` would hold.")
+    waiting = WaitingSerializer(
+        many=True, help_text="What the next export with the scope `new` would contain."
+    )
     stages = serializers.DictField(
-        child=serializers.IntegerField(), help_text=f"Counts of corrections: {', '.join(status.STAGES)}."
+        child=serializers.IntegerField(),
+        help_text=f"The number of corrections at each stage: {', '.join(status.STAGES)}.",
     )
 
 
 class RequestedCorrectionSerializer(serializers.Serializer[Decision]):
-    id = serializers.IntegerField(help_text="Its decision's.")
+    id = serializers.IntegerField(help_text="The ID of the decision.")
     summary = serializers.CharField()
     reason = serializers.CharField()
     records = serializers.IntegerField()
-    sent_at = serializers.DateTimeField(allow_null=True, help_text="When it was first sent.")
-    age = serializers.SerializerMethodField(help_text="Days since then, until it is verified.")
+    sent_at = serializers.DateTimeField(allow_null=True, help_text="When the correction was first sent.")
+    age = serializers.SerializerMethodField(help_text="Days since `sent_at`. Null if unsent or verified.")
 
     def get_age(self, decision: Decision) -> int | None:
         return status.days_out(decision)
@@ -48,15 +51,15 @@ class RequestedCorrectionSerializer(serializers.Serializer[Decision]):
 class RecipientSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     changes = serializers.IntegerField()
-    files = texts("Their paths in the zip.")
+    files = texts("The paths of this recipient's files in the zip.")
 
 
 class ExportSerializer(serializers.Serializer[Export]):
     number = serializers.IntegerField(read_only=True)
     scope = serializers.ChoiceField(Export.Scope.choices, default=Export.Scope.NEW)
-    decisions = serializers.SerializerMethodField(help_text="The corrections that it marked sent.")
+    decisions = serializers.SerializerMethodField(help_text="The IDs of the corrections in this export.")
     recipients = RecipientSerializer(many=True, read_only=True)
-    problems = texts("The values that a NENA 2.1 file could not hold.", read_only=True)
+    problems = texts("The values that did not fit in a NENA 2.1 file.", read_only=True)
     file_name = serializers.CharField(read_only=True)
     created_by = serializers.CharField(source="created_by.username", read_only=True, allow_null=True)
     created_at = serializers.DateTimeField(read_only=True)
@@ -66,7 +69,7 @@ class ExportSerializer(serializers.Serializer[Export]):
 
 
 class Requests(JurisdictionView):
-    """What is waiting to be sent, by recipient, and how many corrections are at each stage."""
+    """Get the changes waiting to be sent to each recipient, and the number of corrections at each stage."""
 
     serializer_class = RequestsSerializer
 
@@ -80,7 +83,7 @@ class Requests(JurisdictionView):
 
 @extend_schema(parameters=[OpenApiParameter("stage", enum=list(status.STAGES), default="unsent")])
 class RequestedCorrections(JurisdictionView, generics.ListAPIView[Decision]):
-    """The corrections at one stage, the longest out first."""
+    """List the corrections at one stage, starting with the one that was sent first."""
 
     queryset = Decision.objects.none()
     serializer_class = RequestedCorrectionSerializer
@@ -96,8 +99,15 @@ class ExportView(JurisdictionView):
     lookup_url_kwarg = "export_number"
 
 
+@extend_schema_view(
+    post=extend_schema(
+        description="Export the change requests as a zip with a folder for each recipient, and mark the "
+        "corrections as sent. The scope `new` exports what is unsent or regressed, and `all` "
+        "exports every pending correction."
+    )
+)
 class ExportList(ExportView, generics.ListCreateAPIView[Export]):
-    """Past exports, newest first. A POST makes one, and marks its corrections sent."""
+    """List past exports of change requests, newest first."""
 
     write_action = "export_requests"
 
@@ -107,11 +117,11 @@ class ExportList(ExportView, generics.ListCreateAPIView[Export]):
 
 
 class ExportDetail(ExportView, generics.RetrieveAPIView[Export]):
-    """One export. It never changes."""
+    """Get the details of one export. An export never changes after it is made."""
 
 
 class ExportFile(ExportView, DownloadView):
-    """The zip, as it was made. Its files are requests: never load one over a provider's records."""
+    """Download an export's zip. Its files are requests, so never load one over a provider's records."""
 
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def get(self, request: Request, **kwargs: Any) -> FileResponse:
@@ -119,7 +129,7 @@ class ExportFile(ExportView, DownloadView):
 
 
 class Copy(DownloadView):
-    """The MSAG or ALI with every pending correction applied, or the road name alias table."""
+    """Download the MSAG or the ALI with every pending correction applied, or the road name alias table."""
 
     @extend_schema(
         parameters=[

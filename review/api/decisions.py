@@ -30,13 +30,13 @@ class DecidingView(JurisdictionView):
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, AlreadyDecided):
-            conflict = {"detail": str(exc), "item": exc.item.key, "decision": exc.decision}
+            conflict = {"detail": str(exc), "code": exc.code, "item": exc.item.key, "decision": exc.decision}
             return Response(ConflictSerializer(conflict).data, 409)
         return super().handle_exception(exc)
 
 
 class DecisionList(DecidingView, generics.ListAPIView[Decision]):
-    """Decisions, newest first, with those that were undone."""
+    """List decisions, newest first, including those that were undone."""
 
     queryset = Decision.objects.all()
     serializer_class = DecisionSerializer
@@ -47,13 +47,18 @@ class DecisionList(DecidingView, generics.ListAPIView[Decision]):
 
     @extend_schema(request=ChoiceSerializer, responses={201: DecisionSerializer, 409: ConflictSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
-        """Decide items. An editor's alias or exception is `proposed` until a coordinator approves it."""
+        """Make a correction, an alias or an exception for one or more items.
+
+        An editor's alias or exception is `proposed` until a coordinator approves it. The response is 409 if
+        someone has already decided an item. It is 400 if the body has an unknown field, or if one decision on
+        several items would cause new problems, such as breaking a match.
+        """
         decision = decide(self.jurisdiction, signed_in(request), read_choice(request))
         return Response(DecisionSerializer(decision).data, 201)
 
 
 class DecisionPreview(DecidingView):
-    """What a decision would fix and break once it counts. It changes nothing."""
+    """Preview what a decision would fix and break once it is in effect. Nothing is saved."""
 
     serializer_class = ChoiceSerializer
 
@@ -65,7 +70,7 @@ class DecisionPreview(DecidingView):
 
 
 class DecisionDetail(JurisdictionView):
-    """A decision with what it covers, and its history."""
+    """Get a decision, with the addresses that it covers and its history."""
 
     serializer_class = DecisionDetailSerializer
 
@@ -87,18 +92,18 @@ class DecisionVerb(JurisdictionView):
 
 
 class DecisionUndo(DecisionVerb):
-    """Undo a decision, however old. It stays in the history."""
+    """Undo a decision of any age. The decision stays in the history."""
 
     verb, write_action = staticmethod(undo), "undo"
 
 
 class DecisionApprove(DecisionVerb):
-    """Approve a proposed alias or exception. For coordinators."""
+    """Approve a proposed alias or exception. Only a coordinator can do this."""
 
     verb, write_action = staticmethod(approve), "approve"
 
 
 class DecisionReject(DecisionVerb):
-    """Reject a proposed alias or exception, which opens its records again. For coordinators."""
+    """Reject a proposed alias or exception, which reopens its records. Only a coordinator can do this."""
 
     verb, write_action = staticmethod(reject), "approve"

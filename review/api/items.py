@@ -30,7 +30,7 @@ class PagesWithFacets(Pagination):
         paged = super().get_paginated_response_schema(schema)
         paged["properties"]["run"] = {"type": "integer", "nullable": True}
         paged["properties"]["facets"] = {
-            "description": "For each filter, the items that each value gives with the other filters kept.",
+            "description": "For each filter, how many items each value finds with the other filters applied.",
             "type": "object",
             "additionalProperties": {"type": "object", "additionalProperties": {"type": "integer"}},
         }
@@ -38,7 +38,7 @@ class PagesWithFacets(Pagination):
 
 
 class ItemList(JurisdictionView, generics.ListAPIView[Item]):
-    """The latest run's items, most open records first. Nothing is filtered out by default."""
+    """List the latest run's items, those with the most open records first. No filter is on by default."""
 
     queryset = Item.objects.none()  # for the schema
     serializer_class = ItemSerializer
@@ -70,21 +70,19 @@ def _addresses(item: Item) -> list[dict[str, Any]]:
         return features_of(item)
     data = measured(item.run)
     rows = data.rows_of(item.comparison, item.key)
-    settled = Settled.objects.filter(run=item.run, item=item.key).values_list(
-        "position", "status", "decision"
-    )
-    answers = {position: (status, decision) for position, status, decision in settled}
+    stored = Settled.objects.filter(run=item.run, item=item.key).values_list("position", "status", "decision")
+    resolved = {position: (status, decision) for position, status, decision in stored}
     found: dict[str, dict[str, Any]] = {}
     for row, says in zip(rows.tolist(), data.says(item.comparison, rows), strict=True):
         address = found.setdefault(key := address_id(says), {"id": key, "says": says, "records": 0})
         address["records"] += 1
         if address.get("status") != Item.Status.OPEN:  # it is open while any of its records is
-            address["status"], address["decision"] = answers.get(row, (Item.Status.OPEN, None))
+            address["status"], address["decision"] = resolved.get(row, (Item.Status.OPEN, None))
     return list(found.values())
 
 
 class ItemDetail(ItemView):
-    """An item with its suggestions, best first, its addresses or ranges, and its history, newest first."""
+    """Get an item with its suggestions (best first), its addresses or ranges, and history (newest first)."""
 
     serializer_class = ItemDetailSerializer
 
@@ -99,7 +97,7 @@ class ItemDetail(ItemView):
 
 
 class ItemAssign(ItemView):
-    """Assign an item to an editor or coordinator. It stays theirs in later runs."""
+    """Assign an item to an editor or coordinator. The assignment carries over to later runs."""
 
     serializer_class = AssignmentSerializer
     write_action = "decide"
@@ -124,7 +122,7 @@ class ItemComments(ItemView):
 
 
 class EventList(JurisdictionView, generics.ListAPIView[Event]):
-    """All history, newest first. An action on several items has a line for each."""
+    """List the history, newest first. An action on several items has an entry for each item."""
 
     queryset = Event.objects.all()
     serializer_class = EventSerializer

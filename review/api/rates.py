@@ -25,43 +25,55 @@ def _count(name: str, meaning: str, **more: Any) -> serializers.IntegerField:
 
 
 class ComparisonRatesSerializer(serializers.Serializer[ComparisonRates]):
-    """Rates are in percent, cut to two decimals, and null where no record is eligible."""
+    """Rates are percentages, truncated to two decimals. A rate is null if no record is eligible."""
 
-    gating = serializers.BooleanField(help_text="Whether the threshold applies to it.")
+    gating = serializers.BooleanField(help_text="Whether this comparison must reach the threshold.")
     strict = _rate(MEANINGS["strict"])
     measured = _rate(MEANINGS["measured"])
     adjusted = _rate(MEANINGS["adjusted"])
     projected = _rate(MEANINGS["projected"])
     roads_to_draw = serializers.SerializerMethodField(
-        help_text="New roads that `projected` counts on, which are still to be drawn."
+        help_text="How many new roads the projected rate includes that have not been drawn yet."
     )
-    judged = _rate("The rate that `judged_by` names.")
-    judged_passed = serializers.BooleanField(source="passed", help_text="It is at or above the threshold.")
-    judged_short = serializers.IntegerField(source="short", help_text="More matches that it needs.")
-    new = _count("new", "Failures that the run before did not have.", allow_null=True)
-    fixed = _count("fixed", "Failures of the run before that are gone.", allow_null=True)
+    judged = _rate("The rate that is compared with the threshold. `judged_by` says which rate that is.")
+    judged_passed = serializers.BooleanField(
+        source="passed", help_text="Whether `judged` is at or above the threshold."
+    )
+    judged_short = serializers.IntegerField(
+        source="short", help_text="How many more matches `judged` needs to reach the threshold."
+    )
+    new = _count("new", "Failures that the previous run did not have.", allow_null=True)
+    fixed = _count("fixed", "Failures in the previous run that are gone in this run.", allow_null=True)
 
     def get_roads_to_draw(self, figures: ComparisonRates) -> int:
         return len(figures.roads_to_draw)
 
 
 class ComparisonSummarySerializer(ComparisonRatesSerializer):
-    """The rates, with all that summary.json says of the comparison. No decision moves that part."""
+    """The rates, plus the comparison's fields from summary.json. Decisions do not change those fields."""
 
-    total = _count("total", "Records.")
+    total = _count("total", "The number of records.")
     excluded = _count("excluded", "Records that are out of scope.")
-    eligible = _count("eligible", "Records less those excluded.")
+    eligible = _count("eligible", "Records that count toward the rate: `total` minus `excluded`.")
     matched = _count("matched", "Records that match.")
     rate = _rate("The same as `measured`.", source="summary.rate")
     strict_rate = _rate("The same as `strict`.", source="summary.strict_rate")
-    address_rate = _rate("Per distinct address; ALI only.", source="summary.address_rate")
-    ties = _count("ties", "Matches that more than one feature holds.")
+    address_rate = _rate(
+        "The rate with each distinct address counted once. ALI only.", source="summary.address_rate"
+    )
+    ties = _count("ties", "Records that match more than one feature.")
     outcomes = serializers.DictField(source="summary.outcomes", child=serializers.IntegerField())
     exclusions = serializers.DictField(source="summary.exclusions", child=serializers.IntegerField())
-    passed = serializers.BooleanField(source="summary.passed", help_text="Before any decision.")
-    short = _count("short", "More matches needed, before any decision.")
-    causes = _count("causes", "Groups of failures that one fix would cure.")
-    causes_to_cure = _count("causes_to_cure", "Of the largest, to reach the threshold.", allow_null=True)
+    passed = serializers.BooleanField(
+        source="summary.passed", help_text="Whether the threshold was reached before any decision."
+    )
+    short = _count("short", "How many more matches were needed before any decision.")
+    causes = _count("causes", "The number of causes. A cause is the failures that one correction would fix.")
+    causes_to_cure = _count(
+        "causes_to_cure",
+        "How many of the largest causes must be fixed to reach the threshold.",
+        allow_null=True,
+    )
     largest_causes = serializers.ListField(source="summary.largest_causes", child=serializers.DictField())
 
 
@@ -70,7 +82,7 @@ class RunRatesSerializer(serializers.Serializer[RunRates]):
     date = serializers.DateField(source="run.date")
     threshold = serializers.FloatField()
     judged_by = serializers.ChoiceField(["adjusted", "strict"])
-    passed = serializers.BooleanField(help_text="Every gating comparison's judged rate passes.")
+    passed = serializers.BooleanField(help_text="Whether every required comparison reaches the threshold.")
     comparisons = serializers.DictField(child=ComparisonRatesSerializer())
 
 
@@ -79,24 +91,26 @@ class LatestRatesSerializer(RunRatesSerializer):
 
 
 class LatestRates(JurisdictionView):
-    """The rates of a run, by comparison. The latest by default."""
+    """Get a run's rates for each comparison. The latest run is the default."""
 
     serializer_class = LatestRatesSerializer
 
     @extend_schema(
         parameters=[RunChoice],
-        responses={200: LatestRatesSerializer, 404: OpenApiResponse(description="No such run.")},
+        responses={200: LatestRatesSerializer, 404: OpenApiResponse(description="There is no such run.")},
     )
     def get(self, request: Request, **kwargs: Any) -> Response:
         number = read_query(RunChoice, request.query_params).get("run")
         run = get_run(self.jurisdiction, number) if number else latest_run(self.jurisdiction)
         if run is None:
-            raise NotFound("There is no finished run yet. Load at least two of the MSAG, ALI and GIS first.")
+            raise NotFound(
+                "There is no finished run yet. Import at least two of the MSAG, the ALI and the GIS first."
+            )
         return Response(LatestRatesSerializer(rates_of(run)).data)
 
 
 class RatesHistory(JurisdictionView, generics.ListAPIView[Run]):
-    """The rates of every run, newest first. An earlier run's stay as they were when the next came."""
+    """List the rates of every run, newest first. A run's rates stop changing when the next run is made."""
 
     queryset = Run.objects.all()
     serializer_class = RunRatesSerializer

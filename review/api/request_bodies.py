@@ -1,4 +1,4 @@
-"""What the review endpoints take. A mistyped field is refused, since ignoring one could widen a decision."""
+"""The request bodies of the review endpoints. An unknown field is refused, since it may be a typo."""
 
 import json
 import re
@@ -28,7 +28,7 @@ def read_body(request: Request, definition: type[serializers.Serializer[Any]]) -
     try:
         data = request.data.dict() if isinstance(request.data, QueryDict) else request.data
     except RecursionError:
-        raise InputError("The body is nested too deeply.") from None
+        raise InputError("The request body is nested too deeply.") from None
     _check_storable(data)
     body = definition(data=data)
     body.is_valid(raise_exception=True)
@@ -36,11 +36,11 @@ def read_body(request: Request, definition: type[serializers.Serializer[Any]]) -
 
 
 def _check_storable(value: object, depth: int = 0) -> None:
-    """Before any message quotes it back."""
+    """Refuse text that cannot be stored, before an error message can quote it."""
     if depth > DEEPEST:
-        raise InputError("The body is nested too deeply.")
+        raise InputError("The request body is nested too deeply.")
     if isinstance(value, str) and UNSTORABLE.search(value):
-        raise InputError("The body holds a NUL character or half of a surrogate pair.")
+        raise InputError("The request body contains a NUL character or half of a surrogate pair.")
     if isinstance(value, dict | list):
         for part in [*value, *value.values()] if isinstance(value, dict) else value:
             _check_storable(part, depth + 1)
@@ -50,15 +50,15 @@ class Strict(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
             raise serializers.ValidationError(
-                {min(unknown): [f"No such field. Use {', '.join(self.fields)}."]}
+                {min(unknown): [f"There is no such field. The fields are {', '.join(self.fields)}."]}
             )
         return super().to_internal_value(data)
 
 
 def _only(given: Mapping[str, Any], allowed: set[str], what: str) -> None:
-    """An empty value counts as not given."""
+    """Refuse the fields that are not allowed here. An empty value counts as not given."""
     if misplaced := {name for name, value in given.items() if value} - allowed:
-        raise serializers.ValidationError({min(misplaced): [f"This does not apply to {what}."]})
+        raise serializers.ValidationError({min(misplaced): [f"This field does not apply to {what}."]})
 
 
 def _texts(**more: Any) -> serializers.DictField:
@@ -73,7 +73,10 @@ def _ids(most: int, **more: Any) -> serializers.ListField:
 
 def _note() -> serializers.CharField:
     return serializers.CharField(
-        required=False, allow_blank=True, max_length=LONGEST_NOTE, help_text="A note."
+        required=False,
+        allow_blank=True,
+        max_length=LONGEST_NOTE,
+        help_text="A note of up to 2,000 characters that says why.",
     )
 
 
@@ -82,7 +85,10 @@ class AliasSerializer(Strict):
     name = serializers.CharField(max_length=LONGEST_VALUE)
     means = serializers.CharField(max_length=LONGEST_VALUE)
     community = serializers.CharField(
-        required=False, allow_blank=True, max_length=LONGEST_VALUE, help_text="Where a street alias holds."
+        required=False,
+        allow_blank=True,
+        max_length=LONGEST_VALUE,
+        help_text="The community in which a street alias applies. Blank means everywhere.",
     )
 
 
@@ -92,34 +98,43 @@ class EditSerializer(Strict):
     where = serializers.ListField(
         child=_texts(),
         required=False,
-        help_text="The records that agree with any one entry in all its fields.",
+        help_text="Selects the records to change or delete: those that match every field of any one entry.",
     )
     values = _texts(required=False)
 
 
 class Reasons(Strict):
     reason = _note()
-    code = serializers.ChoiceField(Decision.Code.choices, required=False, help_text="`other` by default.")
-    expires = serializers.DateField(required=False, allow_null=True, help_text="An exception's last day.")
+    code = serializers.ChoiceField(
+        Decision.Code.choices,
+        required=False,
+        help_text="The reason for an exception. The default, `other`, needs a note in `reason`.",
+    )
+    expires = serializers.DateField(
+        required=False, allow_null=True, help_text="The last day on which an exception applies."
+    )
 
 
 class ChoiceSerializer(Reasons):
-    """A correction takes one of `suggestion`, `values`, `delete` and `edits`; by default suggestion 0."""
+    """A correction uses one of `suggestion`, `values`, `delete` and `edits`. The default is suggestion 0."""
 
     items = _ids(MOST_IN_A_BATCH, allow_empty=False)
     kind = serializers.ChoiceField(Kind.choices)
     addresses = _ids(
-        MOST_ADDRESSES, required=False, allow_empty=False, help_text="Of one item. Every open one by default."
+        MOST_ADDRESSES,
+        required=False,
+        allow_empty=False,
+        help_text="The IDs of the addresses to decide, for one item only. The default is every open address.",
     )
     suggestion = serializers.IntegerField(
-        required=False, min_value=0, help_text="Its place in the list, from 0."
+        required=False, min_value=0, help_text="Which of the item's suggestions to use, counting from 0."
     )
     values = _texts(
-        required=False, allow_empty=False, help_text="What the failing records should say instead."
+        required=False, allow_empty=False, help_text="The correct values for the failing records, by field."
     )
-    delete = serializers.BooleanField(required=False, help_text="The failing records should not exist.")
+    delete = serializers.BooleanField(required=False, help_text="Whether to delete the failing records.")
     edits = serializers.ListField(child=EditSerializer(), required=False, allow_empty=False, max_length=1_000)
-    alias = AliasSerializer(required=False, help_text="By default, the two names of the suggestion.")
+    alias = AliasSerializer(required=False, help_text="The default is the two names in the suggestion.")
 
     WAYS = {
         Kind.CORRECTION: {"suggestion", "values", "delete", "edits"},
@@ -131,7 +146,7 @@ class ChoiceSerializer(Reasons):
         allowed = {"items", "kind", "reason", "addresses", *(ways or ("code", "expires"))}
         _only(attrs, allowed, f"the kind {attrs['kind']}")
         if len(given := sorted(way for way in ways if attrs.get(way))) > 1:
-            raise serializers.ValidationError({given[0]: [f"Give only one of {' and '.join(given)}."]})
+            raise serializers.ValidationError({given[0]: [f"Use only one of {' and '.join(given)}."]})
         return attrs
 
 
@@ -148,18 +163,24 @@ class FilterValue(serializers.CharField):
 
 
 class OrderSerializer(Reasons):
-    """Give `items` or `filter`."""
+    """Choose the items with either `items` or `filter`. A batch can have at most 2,000 items."""
 
     action = serializers.ChoiceField(Action.choices)
     items = _ids(MOST_IN_A_BATCH, required=False, allow_empty=False)
     filter = serializers.DictField(
-        child=FilterValue(), required=False, help_text="The parameters of `items/`. `{}` is every item."
+        child=FilterValue(),
+        required=False,
+        help_text="The same filters as `items/` takes. `{}` selects every item.",
     )
     assignee = serializers.CharField(
-        required=False, allow_null=True, help_text="For `assign`; null is nobody."
+        required=False,
+        allow_null=True,
+        help_text="For the action `assign`: a user name, or null to unassign.",
     )
-    dry_run = serializers.BooleanField(default=False, help_text="Say what would happen, and change nothing.")
-    run = serializers.IntegerField(required=False, help_text="Refuse unless this run is still the latest.")
+    dry_run = serializers.BooleanField(default=False, help_text="Report what would happen, but save nothing.")
+    run = serializers.IntegerField(
+        required=False, help_text="A run number. The batch is refused if this is not the latest run."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         action = attrs["action"]
@@ -168,12 +189,14 @@ class OrderSerializer(Reasons):
         )
         _only(attrs, {"action", "items", "filter", "dry_run", "run", *own}, f"the action {action}")
         if ("items" in attrs) == ("filter" in attrs):
-            raise serializers.ValidationError({"items": ["Give either items or filter."]})
+            raise serializers.ValidationError({"items": ["Send either items or filter, but not both."]})
         if unknown := attrs.get("filter", {}).keys() - ItemFilters.base_filters.keys():
             known = ", ".join(ItemFilters.base_filters)
-            raise serializers.ValidationError({"filter": [f"{min(unknown)} is no filter. Use {known}."]})
+            raise serializers.ValidationError(
+                {"filter": [f"{min(unknown)} is not a filter. The filters are {known}."]}
+            )
         if action == Action.ASSIGN and "assignee" not in attrs:
-            raise serializers.ValidationError({"assignee": ["Give a user name, or null for nobody."]})
+            raise serializers.ValidationError({"assignee": ["Send a user name, or null to unassign."]})
         return attrs
 
 
@@ -182,7 +205,7 @@ class WhySerializer(Strict):
 
 
 class AssignmentSerializer(Strict):
-    assignee = serializers.CharField(allow_null=True, help_text="A user name, or null for nobody.")
+    assignee = serializers.CharField(allow_null=True, help_text="A user name, or null to unassign.")
 
 
 class CommentSerializer(Strict):

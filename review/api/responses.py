@@ -1,4 +1,4 @@
-"""What the review endpoints give."""
+"""The responses of the review endpoints."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def _counts(help_text: str) -> serializers.DictField:
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
-    who = _person("who", allow_null=True, help_text="Null for an import or an expiry.")
+    who = _person("who", allow_null=True, help_text="The user name, or null for an import or an expiration.")
 
     class Meta:
         model = Event
@@ -55,7 +55,9 @@ class DecisionSerializer(serializers.ModelSerializer[Decision]):
 
 
 class DecisionDetailSerializer(DecisionSerializer):
-    covers = serializers.ListField(child=_texts(), help_text="The failing addresses that it answers for.")
+    covers = serializers.ListField(
+        child=_texts(), help_text="The failing addresses that the decision resolves."
+    )
     history = serializers.SerializerMethodField()
 
     class Meta(DecisionSerializer.Meta):
@@ -68,7 +70,8 @@ class DecisionDetailSerializer(DecisionSerializer):
 
 class ConflictSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField()
-    item = serializers.CharField(help_text="The id of the item that was decided already.")
+    code = serializers.CharField(help_text="Always `already_decided`.")
+    item = serializers.CharField(help_text="The ID of the item that was already decided.")
     decision = DecisionSerializer()
 
 
@@ -77,16 +80,16 @@ class ItemSuggestionSerializer(serializers.Serializer[Any]):
     reasons = serializers.ListField(child=serializers.CharField())
     cures = serializers.IntegerField(help_text="How many of the item's open records would then match.")
     confident = serializers.BooleanField()
-    dataset = serializers.CharField(help_text="The one that it would change.")
-    action = serializers.CharField(help_text="Empty where only a person can say what to do.")
+    dataset = serializers.CharField(help_text="The dataset that the suggestion would change.")
+    action = serializers.CharField(help_text="Empty if there is no correction to accept, only advice.")
     values = _texts()
 
 
 class ItemSerializer(serializers.ModelSerializer[Item]):
-    id = serializers.CharField(source="key", help_text="The same in every run.")
-    new = serializers.BooleanField(source="is_new", help_text="Whether the run before lacked it.")
+    id = serializers.CharField(source="key", help_text="The item's ID, which is the same in every run.")
+    new = serializers.BooleanField(source="is_new", help_text="Whether the item was not in the previous run.")
     assignee = _person("assignee", allow_null=True)
-    suggestion = serializers.SerializerMethodField(help_text="The top one.")
+    suggestion = serializers.SerializerMethodField(help_text="The text of the top suggestion.")
 
     class Meta:
         model = Item
@@ -111,8 +114,8 @@ class ItemSerializer(serializers.ModelSerializer[Item]):
 
 
 class ItemAddressSerializer(serializers.Serializer[Any]):
-    id = serializers.CharField(help_text="For a decision's `addresses`.")
-    says = _texts()
+    id = serializers.CharField(help_text="The ID to send in a decision's `addresses`.")
+    says = _texts(help_text="The fields of the address or range, as imported.")
     records = serializers.IntegerField()
     status = serializers.ChoiceField(Item.Status.choices)
     decision = serializers.IntegerField(allow_null=True)
@@ -130,12 +133,12 @@ class ItemDetailSerializer(ItemSerializer):
 
 class EffectSerializer(serializers.Serializer[Effect]):
     comparison = serializers.CharField(source="comparison.name")
-    cures = serializers.IntegerField()
+    cures = serializers.IntegerField(help_text="Failing records that would match.")
     breaks = serializers.IntegerField(
-        help_text="Records that match now and would not, and new ones that would not."
+        help_text="Records that would stop matching, plus new records that would not match."
     )
-    removes = serializers.IntegerField(help_text="Failures that would be deleted or excepted.")
-    broken = serializers.ListField(child=_texts(), help_text="A few of those that break.")
+    removes = serializers.IntegerField(help_text="Failures that would be deleted or become exceptions.")
+    broken = serializers.ListField(child=_texts(), help_text="Examples of records that would stop matching.")
 
 
 class NewConflictSerializer(serializers.Serializer[Conflict]):
@@ -146,13 +149,17 @@ class NewConflictSerializer(serializers.Serializer[Conflict]):
 class DecisionPreviewSerializer(serializers.Serializer[Preview]):
     summary = serializers.CharField()
     edits = serializers.ListField(child=serializers.CharField())
-    records = serializers.IntegerField(help_text="Those chosen.")
-    cures = serializers.IntegerField(help_text="Of those chosen.")
-    still_failing = serializers.DictField(child=serializers.IntegerField(), help_text="The rest, by outcome.")
+    records = serializers.IntegerField(help_text="How many records were selected.")
+    cures = serializers.IntegerField(help_text="How many of the selected records would match.")
+    still_failing = serializers.DictField(
+        child=serializers.IntegerField(),
+        help_text="How many of the selected records would still fail, by outcome.",
+    )
     effects = EffectSerializer(many=True)
     conflicts = NewConflictSerializer(
         many=True,
-        help_text="New range overlaps, duplicate addresses, and ESNs that their polygon contradicts.",
+        help_text="New overlapping ranges, duplicate addresses, and ESNs that disagree with the ESN "
+        "polygons.",
     )
 
 
@@ -172,7 +179,8 @@ class BatchMoveSerializer(serializers.Serializer[Any]):
     fixes = serializers.IntegerField(help_text="The sum of the decisions' `fixes`.")
     adds = serializers.IntegerField(help_text="The sum of the decisions' `adds`.")
     together = serializers.IntegerField(
-        help_text="Matches that take several decisions. All three sum to the change in `projected_matched`."
+        help_text="Matches that need several decisions. `fixes`, `adds` and `together` add up to the "
+        "change in `projected_matched`."
     )
 
 
@@ -181,10 +189,12 @@ class LeftOutSerializer(serializers.Serializer[Any]):
     why = serializers.CharField()
     harms = serializers.ListField(
         child=serializers.CharField(),
-        help_text="What its correction would break, if it was left out for that.",
+        help_text="The problems that the correction would cause, if that is why the item was left out.",
     )
     resolved_by = serializers.CharField(
-        source="resolved_by.key", allow_null=True, help_text="The item whose decision resolves this one too."
+        source="resolved_by.key",
+        allow_null=True,
+        help_text="The ID of another item whose decision also resolves this item.",
     )
 
 
@@ -194,8 +204,10 @@ class BatchSkipSerializer(LeftOutSerializer):
 
 class EditLineSerializer(serializers.Serializer[Any]):
     dataset = serializers.CharField()
-    feature = serializers.CharField(help_text="A feature's id and side, where the edit names one.")
-    before = serializers.CharField(help_text="In words, as imported. Empty for an insertion or a deletion.")
+    feature = serializers.CharField(help_text="The feature's ID and side, if the edit names a feature.")
+    before = serializers.CharField(
+        help_text="The record as imported, in words. Empty for an insert or a delete."
+    )
     after = serializers.CharField()
 
 
@@ -208,20 +220,24 @@ class ResolvedSerializer(serializers.Serializer[Any]):
 
 class EntrySerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(
-        allow_null=True, help_text="The decision's. Null in a dry run or a preview."
+        allow_null=True, help_text="The decision's ID. Null in a dry run or a preview."
     )
     item = serializers.CharField()
     title = serializers.CharField()
     summary = serializers.CharField()
     records = serializers.IntegerField()
-    needs_review = serializers.BooleanField(help_text="It accepts a suggestion that is not confident.")
-    edits = EditLineSerializer(many=True)
-    fixes = _counts("Failing records that come to match, by comparison.")
-    adds = _counts("Matching records that it adds, less those that it deletes, by comparison.")
-    still_failing = serializers.IntegerField(
-        help_text="Of its `records`, those that have a second fault and return as new items."
+    needs_review = serializers.BooleanField(
+        help_text="Whether the accepted suggestion is marked Needs review."
     )
-    also_resolves = ResolvedSerializer(many=True, help_text="The records of other items.")
+    edits = EditLineSerializer(many=True)
+    fixes = _counts("Failing records that the decision makes match, by comparison.")
+    adds = _counts("Matching records added, minus matching records deleted, by comparison.")
+    still_failing = serializers.IntegerField(
+        help_text="How many of `records` still fail for another reason, and will return as new items."
+    )
+    also_resolves = ResolvedSerializer(
+        many=True, help_text="Other items' records that the decision also resolves."
+    )
 
 
 def entry_fields(entry: DecisionSummary, *, saved: bool) -> dict[str, Any]:
@@ -235,14 +251,18 @@ class BatchDecisionSerializer(EntrySerializer):
 
 
 class BatchSerializer(serializers.Serializer[Any]):
-    id = serializers.UUIDField(allow_null=True, help_text="Null where no decision was made.")
+    id = serializers.UUIDField(allow_null=True, help_text="The batch's ID. Null if no decision was saved.")
     run = serializers.IntegerField()
     dry_run = serializers.BooleanField()
-    items = serializers.ListField(child=serializers.CharField(), help_text="Those decided or assigned.")
+    items = serializers.ListField(
+        child=serializers.CharField(), help_text="The IDs of the items that were decided or assigned."
+    )
     decisions = BatchDecisionSerializer(many=True)
     skipped = BatchSkipSerializer(many=True)
     rates = BatchMoveSerializer(many=True)
 
 
 class BatchUndoneSerializer(serializers.Serializer[Any]):
-    undone = serializers.ListField(child=serializers.IntegerField(), help_text="The decisions' ids.")
+    undone = serializers.ListField(
+        child=serializers.IntegerField(), help_text="The IDs of the undone decisions."
+    )

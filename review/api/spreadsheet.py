@@ -23,15 +23,17 @@ from sync.downloads.run_files import XLSX
 
 
 class SheetUploadSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(allow_empty_file=True, help_text="The filled-in queue: xlsx, ods or csv.")
+    file = serializers.FileField(
+        allow_empty_file=True, help_text="The filled-in spreadsheet, as xlsx, ods or csv."
+    )
 
 
 class SheetTicketSerializer(serializers.Serializer[Any]):
-    ticket = serializers.CharField(help_text="From your preview. It lasts a day.")
+    ticket = serializers.CharField(help_text="The ticket from your own preview. It is valid for one day.")
 
 
 class SheetRowSerializer(serializers.Serializer[Any]):
-    sheet = serializers.CharField(help_text="Empty unless the file has several sheets of items.")
+    sheet = serializers.CharField(help_text="The sheet's name, if the file has several sheets of items.")
     row = serializers.IntegerField()
 
 
@@ -44,8 +46,13 @@ class DecidedRowSerializer(SheetRowSerializer, EntrySerializer):
 
 
 class SheetOutcomeSerializer(serializers.Serializer[Any]):
-    batch = serializers.UUIDField(allow_null=True, help_text="To undo it by; null in a preview.")
-    ticket = serializers.CharField(allow_null=True, help_text="Of a preview with something to apply.")
+    batch = serializers.UUIDField(
+        allow_null=True, help_text="The batch's ID, for undoing it. Null in a preview."
+    )
+    ticket = serializers.CharField(
+        allow_null=True,
+        help_text="Send this to `spreadsheet/apply/`. Null unless this is a preview with something to apply.",
+    )
     decisions = DecidedRowSerializer(many=True)
     skipped = SkippedRowSerializer(many=True)
     rates = BatchSerializer().fields["rates"]
@@ -72,7 +79,7 @@ def _described(outcome: Outcome, ticket: str = "", *, saved: bool) -> Any:
 
 
 class SheetDownload(DownloadView):
-    """The queue as a workbook to fill in. It takes the filters of `items/`."""
+    """Download the queue as a workbook to fill in. The filters are the same as for `items/`."""
 
     queryset = Item.objects.none()
     filterset_class = ItemFilters
@@ -83,7 +90,7 @@ class SheetDownload(DownloadView):
 
 
 class SheetPreview(JurisdictionView):
-    """What a filled-in sheet would decide, and each row that it would skip. Nothing changes."""
+    """Preview the decisions in a filled-in spreadsheet, and the rows that it would skip. Nothing is saved."""
 
     parser_classes = (MultiPartParser,)
     write_action = "decide"
@@ -95,7 +102,7 @@ class SheetPreview(JurisdictionView):
 
 
 class SheetApply(JurisdictionView):
-    """Make a preview's decisions as one batch: all of them, or if any would now differ, none."""
+    """Apply a preview's decisions as one batch. If any would differ from the preview, none is applied."""
 
     write_action = "decide"
 

@@ -19,15 +19,19 @@ class ValidationSerializer(serializers.Serializer[Validation]):
     number = serializers.IntegerField()
     standard = serializers.CharField()
     created_at = serializers.DateTimeField()
-    outdated = serializers.BooleanField(help_text="Whether the GIS or the standard has changed since.")
-    ready = serializers.BooleanField(help_text="It is not outdated, and `critical` is 0.")
-    critical = serializers.IntegerField(help_text="The critical findings that no approved exception covers.")
-    excepted = serializers.IntegerField(help_text="The critical findings that one does.")
-    summary = serializers.DictField(help_text="As `msagsync validate` writes it. No decision moves it.")
+    outdated = serializers.BooleanField(
+        help_text="Whether the GIS or the standard has changed since this validation."
+    )
+    ready = serializers.BooleanField(help_text="True if the validation is not outdated and `critical` is 0.")
+    critical = serializers.IntegerField(help_text="How many critical findings have no approved exception.")
+    excepted = serializers.IntegerField(help_text="How many critical findings have an approved exception.")
+    summary = serializers.DictField(
+        help_text="The summary that `msagsync validate` writes. Decisions do not change it."
+    )
 
 
 class ValidationDetail(JurisdictionView):
-    """The latest validation of the GIS. Its findings are the items of the comparison `gis`."""
+    """Get the latest validation of the GIS. Its findings are the items whose comparison is `gis`."""
 
     serializer_class = ValidationSerializer
 
@@ -36,7 +40,7 @@ class ValidationDetail(JurisdictionView):
 
 
 class ValidationFile(DownloadView):
-    """findings.csv, findings.gpkg, report.xlsx or summary.json of the latest validation."""
+    """Download the latest validation's findings.csv, findings.gpkg, report.xlsx or summary.json."""
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, file_name: str, **kwargs: Any) -> FileResponse:
@@ -44,7 +48,7 @@ class ValidationFile(DownloadView):
 
 
 class ValidationExceptions(DownloadView):
-    """Approved exceptions of findings, in the form that the state's data carries."""
+    """Download the approved exceptions on GIS findings, as values for the standard's exception fields."""
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
     def get(self, request: Request, **kwargs: Any) -> HttpResponse:

@@ -1,1 +1,1 @@
-"""Pending corrections as change requests, for whoever must act on them."""
+"""Change requests: the pending corrections, as files for the MSAG provider, carriers and the GIS editor."""

@@ -1,4 +1,4 @@
-"""The MSAG and the ALI as they will be once corrected, and street aliases as a road name alias table."""
+"""Copies of the MSAG and the ALI with the pending corrections applied, and the road name alias table."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,6 +11,7 @@ from django.utils.http import content_disposition_header
 
 from fileio.writers.csv_file import csv_chunks
 from fileio.writers.xlsx_stream import xlsx_chunks
+from matching.core.comparisons import DATASET_NAMES
 from matching.core.identity import as_key
 from matching.core.spans import spans_at
 from matching.overlay.aliases import Synonyms
@@ -46,11 +47,11 @@ FORMATS: dict[str, tuple[str, Callable[[str, pd.DataFrame], Iterator[bytes]]]] =
 
 def download_copy(jurisdiction: Jurisdiction, name: str, extension: str) -> StreamingHttpResponse:
     if name not in COPIES or extension not in FORMATS:
-        raise Http404(f"No such file. Choose from {', '.join(COPIES)}, as {' or '.join(FORMATS)}.")
+        raise Http404(f"There is no such file. Choose one of {', '.join(COPIES)}, as {' or '.join(FORMATS)}.")
     dataset, title, ending = COPIES[name]
     run = latest_run(jurisdiction)
     if run is None or not run.datasets.filter(kind=dataset).exists():
-        raise Http404(f"That needs the {dataset} dataset, which has not been imported.")
+        raise Http404(f"This file is made from the {DATASET_NAMES[dataset]}. Import that dataset first.")
     if name == ALIAS_TABLE:
         title, table = ending, alias_table(Pending(run))
     else:
@@ -75,7 +76,7 @@ def corrected_copy(pending: Pending, dataset: str) -> pd.DataFrame:
 
 
 def alias_table(pending: Pending) -> pd.DataFrame:
-    """A row for each segment and each other name of its street. An alias works both ways, and in chains."""
+    """The table, with a row for each segment and each alias of its street. Aliases chain both ways."""
     active = active_decisions(pending.run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
     decisions = list(active.defer("covers"))
     synonyms, sides = Synonyms(aliases_of(decisions)), pending.prepared.datasets["centerlines"]
@@ -92,8 +93,11 @@ def alias_table(pending: Pending) -> pd.DataFrame:
         town = None if side.community is None else synonyms.community(side.community)
         street, segment = synonyms.street(side.says["street"], town), side.id
         for name, alias, decision in names:
-            holds = not alias.community or town in (None, synonyms.community(community_key(alias.community)))
-            if holds and street_key(name) != side.street and synonyms.street(name, town) == street:
+            applies = not alias.community or town in (
+                None,
+                synonyms.community(community_key(alias.community)),
+            )
+            if applies and street_key(name) != side.street and synonyms.street(name, town) == street:
                 day = timezone.localdate(decision.created_at).isoformat()
                 rows.setdefault((segment, as_key("street", name)), [day, segment, *parse_street(name).parts])
     return pd.DataFrame(list(rows.values()), columns=["DateUpdate", "RCL_NGUID", *ALIAS_PARTS], dtype="str")

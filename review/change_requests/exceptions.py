@@ -1,4 +1,4 @@
-"""Approved exceptions in the form that the state's data carries them."""
+"""Approved exceptions on GIS findings, as values for the exception fields of the state's standard."""
 
 import re
 from collections import defaultdict
@@ -23,37 +23,37 @@ from sync.runs.run import latest_run
 from sync.runs.validations import require_validation
 
 COLUMNS = ("layer", "nguid", "field", "value", "was", "checks", "reason", "expires", "not_expressed")
-# SUBMIT = N and code 999 withhold the whole feature, so they need a reason that says it should not be there.
+# SUBMIT = N and code 999 withhold the whole feature, so they are used only for these reasons.
 WITHHOLDING = (Decision.Code.OUTSIDE, Decision.Code.NOT_BUILT, Decision.Code.TEST)
 ONE_RULE, BOTH_RULES = {"DANGLE_EXCEPTION", "INSIDE_EXCEPTION"}, "BOTH_EXCEPTION"
 
-Line = dict[Any, Any]
+Finding = dict[Any, Any]
 
 
 @dataclass(frozen=True)
 class Mark:
-    """What to put in which field, or else why nothing can be."""
+    """The field and value that record an exception, or the reason that there are none."""
 
     field: Field | None = None
     value: str = ""
     why_not: str = ""
 
 
-def _mark(line: Line, decision: Decision, spec: LayerSpec | None) -> Mark:
+def _mark(finding: Finding, decision: Decision, spec: LayerSpec | None) -> Mark:
     meanings = ("exception_codes", "topo_exception", "submit")
     codes, topology, submit = (spec.field_for(name) if spec else None for name in meanings)
-    check = CHECKS[line["check"]]
+    check = CHECKS[finding["check"]]
     if not (codes or topology or submit):
         return Mark(why_not="The standard has no field for exceptions in this layer.")
-    if not has_nguid(line["feature"]):
-        return Mark(why_not="The finding names no feature with an NGUID.")
-    if line["shared_id"]:
+    if not has_nguid(finding["feature"]):
+        return Mark(why_not="The finding is not about a feature that has an NGUID.")
+    if finding["shared_id"]:
         return Mark(why_not="Several features have this NGUID.")
     withheld = decision.code in WITHHOLDING and not check.sees_all
     if codes and withheld:
         return Mark(codes, LEAVE_OUT)
-    if codes and line["code"]:
-        return Mark(codes, line["code"])
+    if codes and finding["code"]:
+        return Mark(codes, finding["code"])
     if topology and check.topo_exceptions:
         return Mark(topology, check.topo_exceptions[0])
     if submit and withheld:
@@ -71,30 +71,30 @@ def _merged(field: Field, was: str, values: set[str]) -> str:
 
 
 def exception_rows(run: Run | None) -> list[dict[str, str]]:
-    """A row for each feature and field, then those that could not be expressed."""
+    """A row for each feature and field to set, followed by the exceptions that no field can record."""
     if run is None or run.validation is None:
         return []
     layers = load_standard(run.validation.standard).layers
-    settled = Settled.objects.filter(run=run, street=NO_STREET, status=Item.Status.EXCEPTED)
-    answers = dict(settled.order_by("position").values_list("position", "decision"))
+    stored = Settled.objects.filter(run=run, street=NO_STREET, status=Item.Status.EXCEPTED)
+    decided = dict(stored.order_by("position").values_list("position", "decision"))
     decisions = {each.pk: each for each in active_exceptions(run).defer("covers")}
-    lines = findings_of(run).table.iloc[np.array(list(answers), np.int64)].to_dict("records")
+    findings = findings_of(run).table.iloc[np.array(list(decided), np.int64)].to_dict("records")
     groups = defaultdict(list)
-    for line, pk in zip(lines, answers.values(), strict=True):
+    for finding, pk in zip(findings, decided.values(), strict=True):
         if decision := decisions.get(pk):
-            mark = _mark(line, decision, layers.get(line["role"]))
-            target = mark.field.name if mark.field else line["id"]
-            groups[line["layer"], line["feature"], target].append((line, decision, mark))
+            mark = _mark(finding, decision, layers.get(finding["role"]))
+            target = mark.field.name if mark.field else finding["id"]
+            groups[finding["layer"], finding["feature"], target].append((finding, decision, mark))
     rows = [_row(group) for group in groups.values()]
     return sorted(rows, key=lambda row: (bool(row["not_expressed"]), row["layer"], row["nguid"]))
 
 
-def _row(group: list[tuple[Line, Decision, Mark]]) -> dict[str, str]:
-    line, _, mark = group[0]
+def _row(group: list[tuple[Finding, Decision, Mark]]) -> dict[str, str]:
+    finding, _, mark = group[0]
     reasons = (": ".join(filter(None, [each.get_code_display(), each.reason])) for _, each, _ in group)
     row = dict.fromkeys(COLUMNS, "") | {
-        "layer": line["layer"],
-        "nguid": line["feature"],
+        "layer": finding["layer"],
+        "nguid": finding["feature"],
         "checks": ", ".join(dict.fromkeys(each["check"] for each, _, _ in group)),
         "reason": "; ".join(dict.fromkeys(reasons)),
         "expires": str(min((each.expires for _, each, _ in group if each.expires), default="")),
@@ -102,10 +102,10 @@ def _row(group: list[tuple[Line, Decision, Mark]]) -> dict[str, str]:
     }
     if mark.field is None:
         return row
-    was = line.get(mark.field.meaning, "")
+    was = finding.get(mark.field.meaning, "")
     value = _merged(mark.field, was, {each.value for _, _, each in group})
     if 0 < mark.field.width < len(value):
-        return row | {"not_expressed": f"{mark.field.name} is too narrow for {value}."}
+        return row | {"not_expressed": f"The field {mark.field.name} is too short for the value {value}."}
     return row | {"field": mark.field.name, "value": value, "was": was}
 
 

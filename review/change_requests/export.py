@@ -12,7 +12,8 @@ from django.db.models import Max
 from django.http import FileResponse
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable
+from fileio.reports.wording import counted
 from fileio.writers.csv_file import csv_chunks
 from fileio.writers.nena_requests import SHEET
 from fileio.writers.xlsx import add_sheets, new_workbook
@@ -33,20 +34,27 @@ from sync.storage import file_store
 READ_ME = """\
 CHANGE REQUESTS: DO NOT LOAD THESE FILES OVER YOUR RECORDS
 
-From {jurisdiction}, export {number}, {day}.
+These requests are from {jurisdiction} (export {number}, {day}).
 
-Each file asks for changes to some records. None is a full extract, and none has
-subscribers' names, so loading one in place of your records would erase data.
-Make each change in your own system, and keep the fields that it does not mention.
+Each file asks you to change some of your records, and gives the reason for each
+change. The files are not full extracts and have no subscriber names, so loading
+one in place of your records would erase data. Make each change in your own
+system, and leave the fields that a request does not mention as they are.
 
-A folder's xlsx, csv and NENA 2.1 files ask for the same changes: use one of them.
-A changed MSAG row is a delete followed by an insert. Send each recipient only
-their own folder, since a carrier's holds its telephone numbers.
+The xlsx, csv and NENA 2.1 files in a folder ask for the same changes, so use only
+one of them. Only the xlsx and csv files give the reasons. A change to an MSAG row
+is shown as a delete of the old row followed by an insert of the new row.
+
+To the sender: send each recipient only their own folder, because a carrier's
+folder contains that carrier's telephone numbers.
 """
 
 
+OMISSIONS = "This note lists what the NENA 2.1 request leaves out. Do not load it."
+
+
 def export_requests(jurisdiction: Jurisdiction, user: User, scope: str = Export.Scope.NEW) -> Export:
-    """Store the zip, and mark its corrections sent."""
+    """Make and store the zip, and mark its corrections as sent."""
     if scope not in Export.Scope.values:
         raise InputError(f"The scope must be one of {', '.join(Export.Scope.values)}.")
     warm(jurisdiction)
@@ -54,18 +62,22 @@ def export_requests(jurisdiction: Jurisdiction, user: User, scope: str = Export.
         hold(jurisdiction)
         run = latest_run(jurisdiction)
         pending = Pending(run) if run else None
-        lines = pending.by_recipient(scope) if pending else {}
-        if not pending or not lines:
+        changes = pending.by_recipient(scope) if pending else {}
+        if not pending or not changes:
             again = scope == Export.Scope.NEW and pending and pending.decisions
-            cure = "To send earlier ones again, export all pending." if again else "Make some in the queue."
-            raise InputError(f"No correction is waiting to be sent. {cure}")
+            fix = (
+                "To send earlier corrections again, export all pending."
+                if again
+                else "Make corrections in the queue first."
+            )
+            raise NotAvailable(f"No corrections are waiting to be sent. {fix}")
         newest = (
             Export.objects.filter(jurisdiction=jurisdiction).aggregate(newest=Max("number"))["newest"] or 0
         )
         export = Export(jurisdiction=jurisdiction, number=newest + 1, scope=scope, created_by=user)
-        packed = _pack(export, pending, with_reasons(pending, lines))
+        packed = _pack(export, pending, with_reasons(pending, changes))
         export.save()
-        named = {each for theirs in lines.values() for line in theirs for each in line.decisions}
+        named = {each for theirs in changes.values() for change in theirs for each in change.decisions}
         named.update(pending.in_scope(scope))
         _mark_sent(export, [each for each in pending.decisions if each in named], user)
         save_asked(export, pending.marks())
@@ -90,19 +102,19 @@ def _mark_sent(export: Export, decisions: list[Decision], user: User) -> None:
 def _pack(export: Export, pending: Pending, by_recipient: dict[str, list[RowChange]]) -> BytesIO:
     packed, taken = BytesIO(), set[str]()
     with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
-        for recipient, lines in by_recipient.items():
+        for recipient, changes in by_recipient.items():
             folder, names = _folder_name(recipient, taken), []
-            for ending, content in _files(export, pending, lines):
+            for ending, content in _files(export, pending, changes):
                 names.append(f"{folder}/{folder}-{export.number}-{DO_NOT_LOAD}{ending}")
                 archive.writestr(names[-1], content)
-            export.recipients.append({"name": recipient, "changes": len(lines), "files": names})
+            export.recipients.append({"name": recipient, "changes": len(changes), "files": names})
         archive.writestr(f"README-{DO_NOT_LOAD}.txt", _text(_read_me(export)))
     packed.seek(0)
     return packed
 
 
 def _folder_name(recipient: str, taken: set[str]) -> str:
-    """Safe on any system, and distinct even where case is ignored."""
+    """A folder name that is safe on any system, and unique even where case is ignored."""
     name = stem = "-".join(re.findall(r"[A-Za-z0-9]+", recipient))[:40].strip("-")
     count = 1
     while name.lower() in taken:
@@ -112,20 +124,20 @@ def _folder_name(recipient: str, taken: set[str]) -> str:
     return name
 
 
-def _files(export: Export, pending: Pending, lines: list[RowChange]) -> Iterator[tuple[str, bytes]]:
-    dataset = lines[0].dataset
+def _files(export: Export, pending: Pending, changes: list[RowChange]) -> Iterator[tuple[str, bytes]]:
+    dataset = changes[0].dataset
     if dataset not in ("msag", "ali"):
-        yield ".gpkg", gis_request(pending, lines)
+        yield ".gpkg", gis_request(pending, changes)
         return
-    table = request_table(lines, pending.headers(dataset))
+    table = request_table(changes, pending.headers(dataset))
     yield ".xlsx", _workbook(table)
     yield ".csv", b"".join(csv_chunks(table))
-    fixed, problems = nena_request(lines, export.number or 0, timezone.localdate())
+    fixed, problems = nena_request(changes, export.number or 0, timezone.localdate())
     if fixed:
         yield "-nena21.txt", fixed
     if problems:
         export.problems += problems
-        yield "-nena21-omissions.txt", _text("\n".join(["About a request. Do not load it.", "", *problems]))
+        yield "-nena21-omissions.txt", _text("\n".join([OMISSIONS, "", *problems]))
 
 
 def _workbook(table: pd.DataFrame) -> bytes:
@@ -139,10 +151,10 @@ def _workbook(table: pd.DataFrame) -> bytes:
 def _read_me(export: Export) -> str:
     lines = [READ_ME.format(jurisdiction=export.jurisdiction, number=export.number, day=timezone.localdate())]
     for recipient in export.recipients:
-        lines.append(f"{recipient['name']}: {recipient['changes']:,} to change")
+        lines.append(f"{recipient['name']}: {counted(recipient['changes'], 'change')}")
         lines += [f"    {name}" for name in recipient["files"]]
     if export.problems:
-        lines += ["", "What the NENA 2.1 files could not hold:", *export.problems]
+        lines += ["", "These values do not fit in the NENA 2.1 files:", *export.problems]
     return "\n".join(lines)
 
 

@@ -64,7 +64,7 @@ def recipient_of(dataset: str, carrier: str = "") -> str:
 
 
 class Pending:
-    """Oldest first, as in the projected rate: a later correction wins."""
+    """A run's pending corrections, oldest first. As in the projected rate, a later correction wins."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -116,12 +116,12 @@ class Pending:
         sent = sorted(set(self.decisions) - set(self.in_scope(scope)), key=lambda decision: decision.pk)
         found = defaultdict(list)
         for dataset in self.prepared.datasets:
-            for line in self._lines(dataset, sent):
-                found[line.recipient].append(line)
+            for each in self._row_changes(dataset, sent):
+                found[each.recipient].append(each)
         return {name: found[name] for name in sorted(found, key=lambda n: (n != MSAG, n == GIS, n))}
 
     def marks(self) -> set[str]:
-        """One for each correction and each row that it changes."""
+        """A mark for each pair of a correction and a row that it changes. See `sent_rows`."""
         return {
             mark_of(decision.pk, dataset, row)
             for dataset in self.prepared.datasets
@@ -134,7 +134,7 @@ class Pending:
         return load_asked(self.run.jurisdiction_id)
 
     def _with_rows(self, dataset: str, changes: list[Change]) -> list[tuple[Change, Row]]:
-        """Each with its row as imported, or with the row that it adds."""
+        """Each change with its row as imported, or with the row that it adds."""
         table = self.table(dataset)
         rows = iter(table.take(features_of(changes))[_text_columns(table)].to_dict("records"))
         return [(each, each.values if each.feature is None else cast(Row, next(rows))) for each in changes]
@@ -157,8 +157,8 @@ class Pending:
         follow_house_style(self.table(dataset), changes)
         return changes
 
-    def _lines(self, dataset: str, sent: list[Decision]) -> list[RowChange]:
-        """What is left to do for a recipient who has carried out the requests that were sent."""
+    def _row_changes(self, dataset: str, sent: list[Decision]) -> list[RowChange]:
+        """The changes that remain for a recipient who has carried out the requests already sent."""
         table, under_sent = self.table(dataset), self._with_rows(dataset, self._find(dataset, sent))
         asked = [each for each, row in under_sent if self._was_asked(dataset, each, row)]
         earlier = {each.feature: each for each in asked if each.feature is not None}
@@ -166,7 +166,7 @@ class Pending:
         features = sorted(now.keys() | earlier.keys())
         columns = _text_columns(table)
         rows = table.take(features)
-        lines = []
+        found = []
         for feature, place, *cells in zip(
             features, *(rows[name].tolist() for name in ("row", *columns)), strict=True
         ):
@@ -180,13 +180,13 @@ class Pending:
                 done = sent if feature in earlier else []
                 own = [each for each in made_by if each not in done] or made_by
                 follows = [each for each in made_by if each not in own]
-                lines.append(RowChange(dataset, feature, place, before, after, moves, own, follows))
+                found.append(RowChange(dataset, feature, place, before, after, moves, own, follows))
         added = {at for each in asked if each.action == INSERT for at in each.edits}
         for change in self.changes(dataset):
             if change.action == INSERT and added.isdisjoint(change.edits):
                 after = {name: change.values.get(name, "") for name in columns}
-                lines.append(RowChange(dataset, None, None, {}, after, False, self._makers(change), []))
-        return lines
+                found.append(RowChange(dataset, None, None, {}, after, False, self._makers(change), []))
+        return found
 
     def _makers(self, change: Change) -> list[Decision]:
         return list(dict.fromkeys(self._edits[at][0] for at in change.edits))

@@ -1,4 +1,4 @@
-"""A proposed place for a new feature or a point that must move, from the GIS as it will be."""
+"""Estimate where a new feature or a moved point belongs, from the GIS as it will be once corrected."""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -18,32 +18,31 @@ from review.change_requests.pending import Pending, RowChange
 
 SETBACK = 30  # feet from the centerline
 CLEAR_OF_ENDS = 0.05  # of a segment's length, to keep a point out of the junction
-NOWHERE = "No place could be estimated: it must be drawn"
+NOWHERE = "No location could be estimated, so this feature must be drawn"
 
 OnStreet = Callable[[str], list[Span]]  # the other dataset's records, by street key
 Place = tuple[Any, str]  # a shape or None, and how it was found
 
 
-def propose(pending: Pending, lines: Sequence[RowChange]) -> list[Place]:
-    """The lines are of one dataset. Points are placed by the centerlines, and centerlines by the points."""
-    dataset = lines[0].dataset
+def propose(pending: Pending, changes: Sequence[RowChange]) -> list[Place]:
+    """A location for each change to one dataset. Points are placed by centerlines, and the reverse."""
+    dataset = changes[0].dataset
     other = "points" if dataset == "centerlines" else "centerlines"
     if other not in pending.prepared.datasets or "geometry" not in pending.table(other):
-        return [(None, NOWHERE)] * len(lines)
-    wanted = pd.DataFrame([line.after for line in lines], dtype="str").assign(row=0)
+        return [(None, NOWHERE)] * len(changes)
+    wanted = pd.DataFrame([change.after for change in changes], dtype="str").assign(row=0)
     tables = Tables(**{dataset: wanted, other: pending.corrected(other)})
     gis = prepare(tables, pending.prepared.settings, pending.prepared.today)
     on_street = cache(partial(spans_on, gis.datasets[other]))
     spans = spans_at(gis.datasets[dataset], np.arange(len(gis.datasets[dataset].records)))
     if dataset == "points":
         return [_beside_road(gis, on_street, span) for span in spans]
-    return [
-        _along_points(gis, on_street, left, pending.prepared) for left in spans[::2]
-    ]  # a new range's side
+    left_sides = spans[::2]  # a new segment's range is on its left side
+    return [_along_points(gis, on_street, side, pending.prepared) for side in left_sides]
 
 
-def _neighbours(on_street: OnStreet, span: Span) -> list[Span]:
-    """Those of its street: in its zone first, and otherwise in its community."""
+def _neighbors(on_street: OnStreet, span: Span) -> list[Span]:
+    """The other dataset's records on the same street and in the same community, the same ESN first."""
     found = [
         other
         for other in on_street(span.street)
@@ -55,7 +54,7 @@ def _neighbours(on_street: OnStreet, span: Span) -> list[Span]:
 def _beside_road(gis: Prepared, on_street: OnStreet, point: Span) -> Place:
     number, table = point.lower, gis.tables.centerlines
     assert table is not None
-    sides = _neighbours(on_street, point) if not point.is_empty else []
+    sides = _neighbors(on_street, point) if not point.is_empty else []
     sides.sort(key=lambda side: (not side.includes(number), max(side.lower - number, number - side.upper, 0)))
     for side in sides:
         (line,) = lines_of(table, np.array([side.feature]))
@@ -64,9 +63,12 @@ def _beside_road(gis: Prepared, on_street: OnStreet, point: Span) -> Place:
         share = (number - side.lower) / (side.upper - side.lower) if side.upper > side.lower else 0.5
         start = parse_number(side.says["low"])
         share = 1 - share if start and start.number > side.lower else share
-        how = "where its number falls on" if side.includes(number) else "by the nearest range, on"
+        how = "its house number" if side.includes(number) else "the nearest range"
         spot = _set_back(line, min(max(share, CLEAR_OF_ENDS), 1 - CLEAR_OF_ENDS), side.side)
-        return spot, f"Estimated {how} {side.id}. Move it to the site"
+        return (
+            spot,
+            f"The location is estimated from {how} on centerline {side.id}. Move the point to the site",
+        )
     return None, NOWHERE
 
 
@@ -82,20 +84,20 @@ def _set_back(line: Any, share: float, side: str) -> Any:
 
 def _along_points(gis: Prepared, on_street: OnStreet, side: Span, old: Prepared) -> Place:
     assert gis.tables.points is not None
-    held = [point for point in _neighbours(on_street, side) if side.shares_a_number(point)]
-    held.sort(key=lambda point: point.lower)
+    included = [point for point in _neighbors(on_street, side) if side.shares_a_number(point)]
+    included.sort(key=lambda point: point.lower)
     sites = shapely.centroid(
-        shapes_of(gis.tables.points, np.array([each.feature for each in held], np.int64))
+        shapes_of(gis.tables.points, np.array([each.feature for each in included], np.int64))
     )
     spots = np.array(list(dict.fromkeys(map(tuple, shapely.get_coordinates(sites)))))
     if not len(spots):
         return None, NOWHERE
-    # A line through the houses of a road that is drawn would put their neighbours on the wrong block.
+    # If the road is already drawn, a line through its houses would put their neighbors on the wrong block.
     if len(roads := _drawn(old, side.street)):
         return _stretch_beside(roads, spots)
     if len(spots) == 1:
         spots = np.array([spots[0], spots[0] + (0, SETBACK / FEET_PER_DEGREE)])
-    return shapely.LineString(spots), "A sketch through its address points. Draw the real road"
+    return shapely.LineString(spots), "This line is a sketch through the address points. Draw the real road"
 
 
 def _drawn(gis: Prepared, street: str) -> Shapes:
@@ -119,7 +121,10 @@ def _stretch_beside(roads: Shapes, spots: Shapes) -> Place:
     if others or len({*(near_left < near_right)}) > 1:
         return None, NOWHERE
     stretch = stretch if near_left[0] < near_right[0] else stretch.reverse()
-    how = "The stretch of its street that its address points face. Split the segment, or draw the real road"
+    how = (
+        "This line is the part of the street that the address points face. Split the existing segment, or "
+        "draw the real road"
+    )
     return shapely.transform(stretch, lambda xy: xy / scale), how
 
 

@@ -103,8 +103,7 @@ class Reasons:
                 yield from self._corrections(old, new, is_split=any(old is whole for whole, _ in splits))
         elif not splits:
             records = [each for each in before or after if not each.is_empty] or (before or after)[:1]
-            for record in records:
-                yield from self._deletion(record) if before else self._addition(record)
+            yield from self._deletion(records) if before else self._addition(records[0])
         if change.moves:
             yield f"Location correction: the point for {_label(after[0])} should be moved"
         if status := {name: change.after[name] for name in change.changed if before and name in RESTORED}:
@@ -124,7 +123,12 @@ class Reasons:
 
     def _corrections(self, old: Span, new: Span, *, is_split: bool) -> Iterator[str]:
         if old.name != new.name:
-            yield f"Street name correction: {old.name or 'the blank name'} should be {new.name}"
+            corrected = SpanTable.of(self._pending.corrected_streets[self._dataset])
+            # If other records keep the old name, the name is not wrong: this record is on the wrong street.
+            if not old.name or (old.street != new.street and corrected.has_in(old.street, old.community)):
+                yield f"Street name correction: {_label(old)}{SIDES[old.side]} should be on {new.name}"
+            else:
+                yield f"Street name correction: {old.name} should be {new.name}"
             yield from self._same_value("street", old, [new], "The corrected street name")
         if is_split:
             return
@@ -156,11 +160,10 @@ class Reasons:
         yield f"{kind}: {what} should be added to the {DATASET_NAMES[self._dataset]}"
         yield from self._present("These house numbers are" if new.is_range else "This address is", [new])
 
-    def _deletion(self, old: Span) -> Iterator[str]:
-        yield (
-            f"Deletion: this record of {_label(old)} should be removed from the {DATASET_NAMES[old.dataset]}"
-        )
-        yield from self._absent("these house numbers" if old.is_range else "this address", [old])
+    def _deletion(self, records: list[Span]) -> Iterator[str]:
+        what = and_list([_label(records[0]), *map(_numbers, records[1:])])
+        yield f"Deletion: this record of {what} should be removed from the {DATASET_NAMES[self._dataset]}"
+        yield from self._absent("these house numbers" if records[0].is_range else "this address", records)
 
     def _same_value(self, field: str, old: Span, records: list[Span], subject: str) -> Iterator[str]:
         already, soon = self._support(lambda source: all(_agrees(source, field, old, new) for new in records))

@@ -1,4 +1,4 @@
-"""Which rows the recipients were asked to change. A later import may put more under a sent correction."""
+"""A record of which rows were requested, since a later import can add rows to a correction already sent."""
 
 import hashlib
 import json
@@ -11,8 +11,8 @@ from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from review.models import Export
 from sync.storage import file_store
 
-# What a recipient finds a row by. Other columns may change from month to month without making it new.
-TELLING = {
+# The columns that identify a row. Other columns can change between imports without making it a new row.
+IDENTIFYING = {
     *("tn", "carrier", "id", "number_prefix", "number", "number_suffix", "address", "unit", "low", "high"),
     *LEGACY_PARTS,
     *NG911_PARTS,
@@ -21,7 +21,7 @@ TELLING = {
 
 
 def mark_of(decision: int, dataset: str, row: Mapping[str, str]) -> str:
-    cells = sorted((name, value) for name, value in row.items() if value and name in TELLING)
+    cells = sorted((name, value) for name, value in row.items() if value and name in IDENTIFYING)
     return hashlib.blake2s(json.dumps([decision, dataset, cells]).encode(), digest_size=8).hexdigest()
 
 
@@ -30,7 +30,7 @@ def save_asked(export: Export, marks: Iterable[str]) -> None:
 
 
 def load_asked(jurisdiction: int) -> set[str] | None:
-    """No export leaves anything waiting, so the newest tells it all. None if it kept no such record."""
+    """The marks of every row requested so far, which the newest export has. None if it stored no marks."""
     export = Export.objects.filter(jurisdiction=jurisdiction, number__isnull=False).first()
     if export is None or not default_storage.exists(_path(export)):
         return None

@@ -1,4 +1,4 @@
-"""Where the corrections stand, for the page and the API."""
+"""How many corrections are waiting, sent or verified, for the page and the API."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 
 Delivery = Decision.Delivery
-WITHDRAWN = "withdrawn"  # undone once it had gone out, so the recipient must be told
+WITHDRAWN = "withdrawn"  # undone after it was sent, so the recipient must be told
 STAGES = {
     **{delivery: Q(state=Decision.State.ACTIVE, delivery=delivery) for delivery in Delivery.values},
     WITHDRAWN: Q(state=Decision.State.UNDONE, sent_at__isnull=False),
@@ -33,10 +33,13 @@ def waiting(jurisdiction: Jurisdiction, scope: str = Export.Scope.NEW) -> list[W
     return [
         Waiting(
             recipient,
-            len({decision for line in lines for decision in line.decisions}),
-            *(sum(line.action == action for line in lines) for action in ("insert", "change", "delete")),
+            len({decision for change in changes for decision in change.decisions}),
+            *(
+                sum(change.action == action for change in changes)
+                for action in ("insert", "change", "delete")
+            ),
         )
-        for recipient, lines in (Pending(run).by_recipient(scope) if run else {}).items()
+        for recipient, changes in (Pending(run).by_recipient(scope) if run else {}).items()
     ]
 
 
@@ -50,7 +53,7 @@ def stage_counts(jurisdiction: Jurisdiction) -> dict[str, int]:
 
 
 def corrections_at(jurisdiction: Jurisdiction, stage: str) -> QuerySet[Decision]:
-    """The longest out first."""
+    """The corrections at one stage, starting with the one that was sent first."""
     if stage not in STAGES:
         raise InputError(f"The stage must be one of {', '.join(STAGES)}.")
     found = _corrections(jurisdiction).filter(STAGES[stage])
@@ -60,7 +63,7 @@ def corrections_at(jurisdiction: Jurisdiction, stage: str) -> QuerySet[Decision]
 
 
 def days_out(decision: Decision) -> int | None:
-    """Since it was first sent, while it is not verified."""
+    """The days since a correction was first sent, or None if it is unsent or verified."""
     if decision.sent_at is None or decision.delivery == Delivery.VERIFIED:
         return None
     return (timezone.localdate() - timezone.localdate(decision.sent_at)).days

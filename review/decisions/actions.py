@@ -1,6 +1,6 @@
-"""Make, approve and undo decisions. The pages, the API and the spreadsheet all come through here.
+"""Make, approve, reject and undo decisions. The pages, the API and the spreadsheet all use these functions.
 
-`jurisdiction` is one from sync.accounts.permissions, which knows the user's role.
+Each `jurisdiction` must come from sync.accounts.permissions, which records the user's role on it.
 """
 
 from collections.abc import Sequence
@@ -10,14 +10,14 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, OutOfDate
 from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
 from review.decisions.effects import aliases_of
 from review.decisions.finding_statuses import update_finding_statuses
 from review.decisions.history import change_decisions, events_for, find_items
-from review.decisions.preview import DecisionTrial, answer_for, harms_by_street, try_drafts
+from review.decisions.preview import DecisionTrial, harms_by_street, set_coverage, try_drafts
 from review.decisions.run_cache import measured
-from review.decisions.statuses import record_reach, settle, update_statuses, wide_aliases
+from review.decisions.statuses import record_reach, update_statuses, update_streets, wide_aliases
 from review.decisions.suggestions import refresh_suggestions
 from review.models import Decision, Event
 from sync.accounts.jurisdictions import hold
@@ -29,7 +29,7 @@ State, Action = Decision.State, Event.Action
 
 
 def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
-    """Raises AlreadyDecided if someone was quicker, once the attempt is in the item's history."""
+    """Record one decision. If someone else was first, log the attempt and raise AlreadyDecided."""
     warm(jurisdiction)
     try:
         with transaction.atomic():
@@ -40,7 +40,8 @@ def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
             trial = None if draft.decision.on_findings else try_drafts(run, [draft])
             if trial and len(items) > 1 and (harms := harms_by_street(data, trial)):
                 raise InputError(
-                    "Nothing was recorded, because a correction of several items at once must do no harm. "
+                    "Nothing was recorded. A correction of several items at once must not cause new "
+                    "problems, and this one would. "
                     + " ".join(harm for street in harms.values() for harm in street)
                 )
             made = record(jurisdiction, user, run, [draft], trial=trial)
@@ -55,7 +56,7 @@ def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
 
 
 def warm(jurisdiction: Jurisdiction) -> None:
-    """Load the run before taking the lock that others wait on."""
+    """Load the latest run into memory before taking the lock, so that other users do not wait for it."""
     if run := latest_run(jurisdiction):
         measured(run)
 
@@ -92,9 +93,9 @@ def record(
     batch: UUID | None = None,
     trial: DecisionTrial | None = None,
 ) -> list[Decision]:
-    """Save those of the drafts that have an effect, and settle the run. No two may share a street.
+    """Save the drafts that have an effect, and update the run's items. No two drafts may share a street.
 
-    `trial` is of those that are not on findings, if it has been made already.
+    Pass `trial` if the drafts that are not on findings have already been tried.
     """
     on_findings = [draft.decision for draft in drafts if draft.decision.on_findings]
     if on_findings:
@@ -116,7 +117,7 @@ def _record_on_streets(
     effective = [
         draft
         for draft, streets in zip(drafts, trial.streets, strict=True)
-        if answer_for(data, trial, draft, streets)
+        if set_coverage(data, trial, draft, streets)
     ]
     if len(effective) < len(drafts):
         return record(jurisdiction, user, run, effective, batch) if effective else []
@@ -127,9 +128,9 @@ def _record_on_streets(
             trial.near.reach.setdefault(street, []).append(decision)
     record_reach(run, decisions, aliases)
     trial.near.decisions += decisions
-    # The trial counted an alias that is only proposed.
+    # The trial treats a proposed alias as approved, so its outcomes cannot be reused for such an alias.
     counted = all(decision.state == State.ACTIVE or not decision.alias for decision in decisions)
-    settle(run, trial.near, trial.after if counted else None)
+    update_streets(run, trial.near, trial.after if counted else None)
     return decisions
 
 
@@ -167,7 +168,7 @@ def reject(jurisdiction: Jurisdiction, user: User, ids: Sequence[int], why: str 
 
 
 def undo(jurisdiction: Jurisdiction, user: User, ids: Sequence[int], why: str = "") -> list[Decision]:
-    """Undo those of these decisions that are proposed or active. It is an error if none is."""
+    """Undo each of these decisions that is proposed or active. Raises if there is none."""
     return _move(
         jurisdiction, user, ids, why, [State.PROPOSED, State.ACTIVE], Action.UNDONE, state=State.UNDONE
     )
@@ -178,11 +179,11 @@ def batch_ids(jurisdiction: Jurisdiction, batch: UUID) -> list[int]:
 
 
 def expire_exceptions() -> None:
-    lapsed = Decision.objects.filter(
+    expired = Decision.objects.filter(
         state__in=[State.PROPOSED, State.ACTIVE], expires__lt=timezone.localdate()
     )
-    for jurisdiction in Jurisdiction.objects.filter(pk__in=lapsed.values("jurisdiction")):
-        ids = list(lapsed.filter(jurisdiction=jurisdiction).values_list("pk", flat=True))
+    for jurisdiction in Jurisdiction.objects.filter(pk__in=expired.values("jurisdiction")):
+        ids = list(expired.filter(jurisdiction=jurisdiction).values_list("pk", flat=True))
         _move(
             jurisdiction, None, ids, "", [State.PROPOSED, State.ACTIVE], Action.EXPIRED, state=State.EXPIRED
         )
@@ -203,12 +204,11 @@ def _move(
         found = list(jurisdiction.decisions.in_bulk(ids).values())
         moving = [decision for decision in found if decision.state in states]
         if not moving:
-            now = (
-                ", ".join(sorted({decision.get_state_display().lower() for decision in found})) or "not there"
-            )
-            raise InputError(
-                f"Nothing was {action.label.lower()}: the decision is {'already ' * bool(found)}{now}."
-            )
+            nothing = f"Nothing was {action.label.lower()}, because the decision"
+            if not found:
+                raise InputError(f"{nothing} does not exist.")
+            current = ", ".join(sorted({decision.get_state_display().lower() for decision in found}))
+            raise OutOfDate(f"{nothing} is already {current}.")
         change_decisions(moving, action, user, why.strip(), **values)
         if run := latest_run(jurisdiction):
             if on_streets := [decision for decision in moving if not decision.on_findings]:

@@ -12,17 +12,19 @@ from review.decisions.statuses import Resolved
 from review.models import Decision, Item
 from review.rates.run_rates import ComparisonRates
 
-PARTLY_RESOLVED = "Other decisions in this batch resolve some of its records, and the rest stay open."
+PARTLY_RESOLVED = "Other decisions in this batch resolve some of this item's records. The rest stay open."
 
 
 @dataclass(frozen=True)
 class Move:
+    """One comparison's rates before and after a batch."""
+
     before: ComparisonRates
     after: ComparisonRates
 
     @property
     def falls(self) -> bool:
-        """By the counts, since a small fall can hide in the second decimal."""
+        """Whether a rate falls. Counts are compared, because two decimals can hide a small drop."""
         old, new = self.before, self.after
         return (
             new.projected_matched * old.projected_eligible < old.projected_matched * new.projected_eligible
@@ -32,21 +34,21 @@ class Move:
 
 @dataclass(frozen=True)
 class DecisionSummary:
-    """One decision. Its counts are by comparison, and empty while it awaits approval."""
+    """One decision of a batch. Its counts are by comparison, and are empty while it awaits approval."""
 
     item: Item
     decision: Decision
     needs_review: bool  # it accepts a suggestion that is not confident
     edited: list[Edited]
     fixes: dict[str, int]  # failing records that come to match
-    adds: dict[str, int]  # matching records that it adds, less those that it deletes
-    still_failing: int  # records of its item that it resolves, but that have a second fault
+    adds: dict[str, int]  # matching records added, minus matching records deleted
+    still_failing: int  # records that it corrects, but that still fail for another reason
     also_resolves: list[Resolved]  # the records of other items
 
 
 @dataclass(frozen=True)
 class Total:
-    """How one comparison's projected matches get from before the batch to after it."""
+    """How a batch changes one comparison's projected matches."""
 
     move: Move
     fixes: int
@@ -58,7 +60,7 @@ class Total:
 
     @property
     def together(self) -> int:
-        """Matches that no one decision can claim, as when one renames a street and another extends it."""
+        """The matches that need several decisions, such as one to rename a street and one to extend it."""
         gain = self.move.after.projected_matched - self.move.before.projected_matched
         return gain - self.fixes - self.adds
 
@@ -68,9 +70,9 @@ class LeftOut:
     item: str
     title: str
     why: str
-    correction: str = ""  # that would do the harms
+    correction: str = ""  # the summary of the correction that would cause `harms`
     harms: list[str] = field(default_factory=list)
-    resolved_by: Item | None = None  # whose decision leaves none of this item's records open
+    resolved_by: Item | None = None  # another item, whose decision resolves this one completely
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ class BatchSummary:
 
     @property
     def moves(self) -> list[Move]:
-        """Those worth showing: of the required comparisons, and of any other that changes."""
+        """The rate changes to show: every required comparison, and any other that changes."""
         moves = (total.move for total in self.totals)
         return [move for move in moves if move.after.gating or move.before != move.after]
 
@@ -107,7 +109,7 @@ class BatchSummary:
 
     @property
     def columns(self) -> list[Total]:
-        """The comparisons in which some decision makes a difference to the matches."""
+        """The comparisons in which a decision changes the number of matches."""
         counted = {name for entry in self.entries for name in (*entry.fixes, *entry.adds)}
         return [total for total in self.totals if total.comparison.name in counted or total.together]
 
@@ -149,7 +151,9 @@ def summarize_batch(batch: Batch) -> BatchSummary:
 def _left_out(skipped: Skipped, resolvers: dict[str, Item], overtaken: set[str]) -> LeftOut:
     key = skipped.choice.items[0]
     if by := resolvers.get(key):
-        return LeftOut(key, skipped.title, f"The decision on “{by.title}” resolves it too.", resolved_by=by)
+        return LeftOut(
+            key, skipped.title, f"The decision on “{by.title}” also resolves this item.", resolved_by=by
+        )
     if key in overtaken:
         return LeftOut(key, skipped.title, PARTLY_RESOLVED)
     return LeftOut(key, skipped.title, skipped.why, skipped.correction, list(skipped.harms))

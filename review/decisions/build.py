@@ -1,4 +1,4 @@
-"""From what someone chose on some items to the decision that would record it."""
+"""Build an unsaved decision from what a user chose for some items."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, OutOfDate
 from matching.core.columns import Ints
 from matching.core.comparisons import COMPARISONS
 from matching.core.identity import as_key
@@ -21,33 +21,36 @@ from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
 from review.decisions.finding_rows import findings_of
 from review.decisions.run_cache import Measured
-from review.decisions.suggestions import ItemSuggester, settled_by
+from review.decisions.suggestions import ItemSuggester, decided_records
 from review.models import Decision, Item
 from sync.runs.results import suggestion_from
 
 Kind = Decision.Kind
-NO_EFFECT = "That would fix none of the failing records, so it was not recorded. Check the values."
+NO_EFFECT = (
+    "This decision would not fix any of the failing records, so it was not recorded. Check the values."
+)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A correction takes the first of `edits`, `values`, `delete` and `suggestion` that is given.
+    """What a user asked for.
 
-    An alias takes `alias`, or else pairs the names of the suggestion.
+    A correction uses the first of `edits`, `values`, `delete` and `suggestion` that is given. An alias uses
+    `alias`, or else the two names in the suggestion.
     """
 
     items: Sequence[str]
     kind: str
     reason: str = ""
-    addresses: Sequence[str] = ()  # ids from review.decisions.coverage.address_id; none means every open one
-    suggestion: int = 0  # its place in the item's list
+    addresses: Sequence[str] = ()  # ids from coverage.address_id; empty means every open address
+    suggestion: int = 0  # an index into the item's suggestions
     values: dict[str, str] = field(default_factory=dict)  # what the failing records should say instead
     delete: bool = False  # the failing records should not exist
     edits: Sequence[Edit] = ()  # of any dataset
     alias: Alias | None = None
     code: str = Decision.Code.OTHER
     expires: date | None = None
-    only_confident: bool = False  # refuse a suggestion that is not confident as its street now stands
+    only_confident: bool = False  # refuse a suggestion that earlier decisions have left needing review
 
 
 class AlreadyDecided(InputError):
@@ -57,7 +60,7 @@ class AlreadyDecided(InputError):
         when = timezone.localtime(decision.created_at).strftime("%Y-%m-%d %H:%M")
         super().__init__(
             f"“{item.title}” was already decided by {decision.created_by.username} at {when}: "
-            f"{decision.summary}. Yours was not applied. Undo theirs first if yours should stand."
+            f"{decision.summary}. Your decision was not applied. To apply it, undo theirs first."
         )
         self.item, self.decision = item, decision
 
@@ -75,22 +78,24 @@ class DecisionDraft:
     decision: Decision  # not saved
     chosen: list[tuple[Item, Ints]]  # the failing records that it was made for
     fixes: dict[str, int] = field(default_factory=dict)  # how many records would match, by comparison
-    adds: dict[str, int] = field(default_factory=dict)  # matching records added, less those deleted
-    still_failing: int = 0  # chosen records that it resolves, but that have a second fault
-    needs_review: bool = False  # it accepts a suggestion that is not confident as its street now stands
-    harms: list[str] = field(default_factory=list)  # those that its diagnosis found, before any trial
+    adds: dict[str, int] = field(default_factory=dict)  # matching records added, minus those deleted
+    still_failing: int = 0  # chosen records that it corrects, but that still fail for another reason
+    needs_review: bool = False  # it accepts a suggestion that is not confident, given earlier decisions
+    harms: list[str] = field(default_factory=list)  # problems that the diagnosis found before any trial
 
 
 def make_draft(
-    data: Measured, items: Sequence[Item], choice: Choice, adviser: ItemSuggester | None = None
+    data: Measured, items: Sequence[Item], choice: Choice, suggester: ItemSuggester | None = None
 ) -> DecisionDraft:
-    """Many drafts can share one `adviser`, if it was made for all their items."""
+    """Build the decision for a choice. Drafts can share a `suggester` that was made for all their items."""
     if choice.kind not in Kind.values:
         raise InputError(f"The kind must be one of {', '.join(Kind.values)}.")
     if len(items) > 1 and (choice.addresses or (choice.kind == Kind.ALIAS and not choice.alias)):
-        raise InputError("Choose addresses, or an alias from a suggestion, for one item at a time.")
-    on_findings, settled = _are_findings(items, choice.kind), settled_by(items)
-    chosen = [(item, _chosen_rows(data, item, choice, settled[item.key])) for item in items]
+        raise InputError(
+            "You can select addresses, or make an alias from a suggestion, for only one item at a time."
+        )
+    on_findings, decided = _are_findings(items, choice.kind), decided_records(items)
+    chosen = [(item, _chosen_rows(data, item, choice, decided[item.key])) for item in items]
     decision = Decision(
         kind=choice.kind,
         state=Decision.State.ACTIVE,
@@ -107,7 +112,7 @@ def make_draft(
         alias = _checked(choice.alias or _suggested_alias(items[0], choice))
         decision.alias, decision.summary = asdict(alias), str(alias)
     else:
-        _make_correction(draft, data, choice, adviser or ItemSuggester(items[0].run, items))
+        _make_correction(draft, data, choice, suggester or ItemSuggester(items[0].run, items))
     return draft
 
 
@@ -141,16 +146,16 @@ def _address_ids(data: Measured, item: Item, rows: Ints) -> list[str]:
     return [address_id(says) for says in data.says(item.comparison, rows)]
 
 
-def _chosen_rows(data: Measured, item: Item, choice: Choice, settled: dict[int, int]) -> Ints:
+def _chosen_rows(data: Measured, item: Item, choice: Choice, decided: dict[int, int]) -> Ints:
     rows = findings_of(item.run).rows_of(item) if item.is_finding else data.rows_of(item.comparison, item.key)
     if choice.addresses:
         ids = _address_ids(data, item, rows)
         if unknown := set(choice.addresses) - set(ids):
-            raise InputError(f"“{item.title}” has no address {min(unknown)}. Reload the item.")
+            raise OutOfDate(f"“{item.title}” has no address with the ID {min(unknown)}. Reload the item.")
         rows = rows[np.isin(ids, list(choice.addresses))]
-    taken = np.isin(rows, list(settled))
+    taken = np.isin(rows, list(decided))
     if taken.all() or (choice.addresses and taken.any()):
-        raise AlreadyDecided(item, Decision.objects.get(pk=max(settled[row] for row in rows[taken].tolist())))
+        raise AlreadyDecided(item, Decision.objects.get(pk=max(decided[row] for row in rows[taken].tolist())))
     return rows[~taken]
 
 
@@ -158,11 +163,11 @@ def _make_exception(decision: Decision, choice: Choice) -> None:
     if choice.code not in Decision.Code.values:
         raise InputError(f"The reason code must be one of {', '.join(Decision.Code.values)}.")
     if choice.code == Decision.Code.OTHER and not decision.reason:
-        raise InputError("Say why these records are excepted: give a note, or a code besides “other”.")
+        raise InputError("An exception needs a reason. Enter a note, or choose a code that is not “other”.")
     if choice.expires and choice.expires < timezone.localdate():
-        raise InputError(f"The expiry, {choice.expires}, is in the past.")
+        raise InputError(f"The expiration date, {choice.expires}, is in the past. Enter today or later.")
     decision.code, decision.expires = choice.code, choice.expires
-    decision.summary = f"Excepted: {decision.get_code_display()}"
+    decision.summary = f"Exception: {decision.get_code_display()}"
 
 
 def _suggestion(item: Item, choice: Choice) -> Suggestion:
@@ -178,13 +183,14 @@ def _suggested_alias(item: Item, choice: Choice) -> Alias:
     if values.keys() == {"community"}:
         return Alias("community", item.community, values["community"])
     raise InputError(
-        "That suggestion pairs no two names. Give the alias: its kind, its name and what it means."
+        "This suggestion does not change just a street or community name, so it cannot become an alias. "
+        "Enter the kind of alias and its two names."
     )
 
 
 def _checked(alias: Alias) -> Alias:
     if alias.kind not in ALIAS_KINDS:
-        raise InputError(f"An alias is of a {', '.join(ALIAS_KINDS)}.")
+        raise InputError(f"The kind of alias must be one of {', '.join(ALIAS_KINDS)}.")
     alias = Alias(
         alias.kind,
         alias.name.strip(),
@@ -193,28 +199,28 @@ def _checked(alias: Alias) -> Alias:
     )
     lengths = {len(split_words(name)) for name in (alias.name, alias.means)}
     if 0 in lengths or (alias.kind == "type" and lengths != {1}):
-        raise InputError("An alias needs two names, and for a street type each is one word.")
+        raise InputError("An alias needs two names. For a street type, each name must be one word.")
     if as_key(alias.kind, alias.name.upper()) == as_key(alias.kind, alias.means.upper()):
-        raise InputError(f"{alias.name} and {alias.means} already count as the same.")
+        raise InputError(f"{alias.name} and {alias.means} are already treated as the same name.")
     return alias
 
 
-def _make_correction(draft: DecisionDraft, data: Measured, choice: Choice, adviser: ItemSuggester) -> None:
+def _make_correction(draft: DecisionDraft, data: Measured, choice: Choice, suggester: ItemSuggester) -> None:
     edits, summaries = list(choice.edits), []
     for item, rows in () if choice.edits else draft.chosen:
         if choice.values:
-            edits += _typed_edits(data, item, rows, choice, adviser)
+            edits += _typed_edits(data, item, rows, choice, suggester)
         elif choice.delete:
             where = list({address_id(says): says for says in data.says(item.comparison, rows)}.values())
             edits.append(Edit(COMPARISONS[item.comparison].source, DELETE, where))
         else:
-            suggestion, correction = _offer(item, rows, choice, adviser)
-            chosen = adviser.records(item, rows) if choice.addresses else None
-            edits += suggested_edits(adviser.diagnoser.streets, correction, chosen)
+            suggestion, correction = _offer(item, rows, choice, suggester)
+            chosen = suggester.records(item, rows) if choice.addresses else None
+            edits += suggested_edits(suggester.diagnoser.streets, correction, chosen)
             whole = not chosen or any(before and before.is_range for before, _ in correction.revisions)
             summaries.append(suggestion.text if whole else f"{suggestion.text} (selected addresses only)")
             draft.needs_review |= not suggestion.confident
-            draft.harms += [] if suggestion.confident or chosen else adviser.diagnoser.harms(correction)
+            draft.harms += [] if suggestion.confident or chosen else suggester.diagnoser.harms(correction)
     for edit in choice.edits:
         _check(edit, data)
     decision, summaries = draft.decision, list(dict.fromkeys(summaries))
@@ -226,35 +232,35 @@ def _make_correction(draft: DecisionDraft, data: Measured, choice: Choice, advis
     )
 
 
-def _offer(item: Item, rows: Ints, choice: Choice, adviser: ItemSuggester) -> Offer:
-    """Edits are worked out when they are decided, so that they build on the corrections before them."""
+def _offer(item: Item, rows: Ints, choice: Choice, suggester: ItemSuggester) -> Offer:
+    """The chosen suggestion, worked out again so that its edits build on earlier corrections."""
     shown = _suggestion(item, choice)
     if not shown.action:
         raise ItemError(
             item,
             "There is no suggested correction for this item. Type the correct values, or make an exception.",
         )
-    offer = adviser.offer(item, rows, shown)
+    offer = suggester.offer(item, rows, shown)
     if offer is None:
         raise InputError(
-            f"“{shown.text}” would fix none of these records as the street now stands. "
-            "Type the right values, or except them."
+            f"The suggestion “{shown.text}” would no longer fix any of these records. Type the correct "
+            "values, or make an exception."
         )
     if choice.only_confident and not offer.suggestion.confident:
-        raise InputError(f"Its suggestion is no longer confident. {offer.suggestion.reasons[-1]}")
+        raise InputError(f"This item's suggestion now needs review. {offer.suggestion.reasons[-1]}")
     return offer
 
 
 def _typed_edits(
-    data: Measured, item: Item, rows: Ints, choice: Choice, adviser: ItemSuggester
+    data: Measured, item: Item, rows: Ints, choice: Choice, suggester: ItemSuggester
 ) -> list[Edit]:
     comparison = COMPARISONS[item.comparison]
     values = {name: text.strip() for name, text in choice.values.items()}
     _check(Edit(comparison.source, where=[{"street": item.street}], values=values), data)
     if "number" in values and len({says.get("number") for says in data.says(item.comparison, rows)}) > 1:
-        raise InputError("One house number cannot replace several. Choose the address that it is for.")
+        raise InputError("One house number cannot replace several. Select the one address to correct.")
     scope = "" if choice.addresses else _scope(item, values)
-    edits = typed_edits(adviser.diagnoser.streets, comparison, adviser.records(item, rows), values, scope)
+    edits = typed_edits(suggester.diagnoser.streets, comparison, suggester.records(item, rows), values, scope)
     if not edits:
         raise InputError(NO_EFFECT)
     return edits

@@ -1,4 +1,4 @@
-"""One action on many items of the queue. Its decisions form a batch, which can be undone as one."""
+"""Apply one action to many items. The decisions form a batch, which can be undone as a whole."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,7 +9,7 @@ from uuid import UUID, uuid4
 from django.contrib.auth.models import User
 from django.db import models, transaction
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable, OutOfDate
 from matching.standardize.street_parser import street_key
 from review.decisions.actions import record, warm
 from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, ItemError, make_draft
@@ -30,19 +30,20 @@ from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
 
 MOST_IN_A_BATCH = 2_000
-HARMFUL = "It would do harm, so it can only be decided on its own page."
+HARMFUL = "This correction would cause new problems, so it can only be made from the item's own page."
+NO_RUN = "There is nothing to decide, because there is no run yet. Import your data first."
 
 
 class Action(models.TextChoices):
     ACCEPT_CONFIDENT = "accept_confident", "Accept confident suggestions"
     ACCEPT_TOP = "accept_top", "Accept top suggestions, even those that need review"
-    EXCEPT = "except", "Except"
+    EXCEPT = "except", "Mark as exceptions"
     ASSIGN = "assign", "Assign"
 
 
 @dataclass(frozen=True)
 class Order:
-    """What to decide of each item."""
+    """The action to apply to each item, with its note and any exception details."""
 
     action: str
     reason: str = ""
@@ -61,8 +62,8 @@ class Skipped:
     choice: Choice
     title: str
     why: str
-    harms: Sequence[str] = ()  # what it would break, if that is why it was left out
-    correction: str = ""  # the summary of the one that would
+    harms: Sequence[str] = ()  # the problems that it would cause, if that is why it was left out
+    correction: str = ""  # the summary of the correction that would cause them
 
 
 @dataclass
@@ -71,16 +72,16 @@ class Batch:
     before: RunRates
     after: RunRates
     decisions: list[Decision] = field(default_factory=list)
-    drafts: list[DecisionDraft] = field(default_factory=list)  # of those decisions
+    drafts: list[DecisionDraft] = field(default_factory=list)  # one for each decision
     resolved: list[Resolved] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
-    streets: set[str] = field(default_factory=set)  # the keys of those that its decisions bear on
-    harmful_alone: set[str] = field(default_factory=set)  # items that do harm even without the rest of it
+    streets: set[str] = field(default_factory=set)  # the keys of the streets that its decisions affect
+    harmful_alone: set[str] = field(default_factory=set)  # items that cause problems on their own
     outdated: set[str] = field(default_factory=set)  # confident items whose suggestion could not be accepted
 
     @property
     def overtaken(self) -> set[str]:
-        """Those of the outdated items that the batch's other decisions have partly resolved."""
+        """The outdated items that other decisions in the batch have partly resolved."""
         return self.outdated & {each.item for each in self.resolved}
 
 
@@ -90,14 +91,14 @@ def decide_in_bulk(
     choices, skipped = [], []
     for key, title, status, confident in items.values_list("key", "title", "status", "confident"):
         if status != Item.Status.OPEN:
-            why = f"Already decided: {Item.Status(status).label.lower()}."
+            why = f"This item is already decided. Its status is “{Item.Status(status).label}”."
             skipped.append(Skipped(order.choice(key), title, why))
         elif order.action == Action.ACCEPT_CONFIDENT and not confident:
-            skipped.append(Skipped(order.choice(key), title, "It has no confident suggestion."))
+            skipped.append(Skipped(order.choice(key), title, "This item has no confident suggestion."))
         else:
             choices.append(order.choice(key))
     if order.action == Action.EXCEPT and (first := items.filter(status=Item.Status.OPEN).first()):
-        # A fault in the note or the expiry is the order's, so it is refused once and not for each item.
+        # A bad note or expiration date applies to every item, so it is reported once.
         with suppress(AlreadyDecided):
             make_draft(measured(first.run), [first], order.choice(first.key))
     batch = decide_many(jurisdiction, user, choices, dry_run=dry_run)
@@ -105,12 +106,12 @@ def decide_in_bulk(
 
 
 def named_items(jurisdiction: Jurisdiction, keys: Sequence[str]) -> models.QuerySet[Item]:
-    """Largest first. It is an error if the latest run lacks one."""
+    """The latest run's items with these keys, largest first. Raises if one is missing."""
     _within_limit(len(keys))
     run = latest_run(jurisdiction)
     items = run.items.filter(key__in=keys) if run else Item.objects.none()
     if missing := set(keys) - set(items.values_list("key", flat=True)):
-        raise InputError(f"The latest run has no item {min(missing)}. Reload the queue.")
+        raise OutOfDate(f"The latest run has no item {min(missing)}. Reload the queue.")
     return items
 
 
@@ -121,34 +122,34 @@ def keys_to_assign(items: models.QuerySet[Item]) -> list[str]:
 
 def _within_limit(count: int) -> None:
     if count > MOST_IN_A_BATCH:
-        raise InputError(f"Choose at most {MOST_IN_A_BATCH:,} items at once; these are {count:,}.")
+        raise InputError(
+            f"A batch can have at most {MOST_IN_A_BATCH:,} items, and this one has {count:,}. Select fewer "
+            "items, or narrow the filter."
+        )
 
 
 def check_run(jurisdiction: Jurisdiction, number: int) -> None:
-    """An item keeps its id in a new run, but perhaps not its records or its suggestion."""
+    """Refuse an earlier run's preview: an item keeps its id, but its records and suggestion may change."""
     run = latest_run(jurisdiction)
     if run is None or run.number != number:
-        raise InputError(f"Run {number} is not the latest, so nothing was applied. Preview again.")
+        raise OutOfDate(f"Nothing was applied, because run {number} is not the latest run. Preview again.")
 
 
 def decide_many(
     jurisdiction: Jurisdiction, user: User, choices: Sequence[Choice], *, dry_run: bool = False
 ) -> Batch:
-    """A decision for each choice, which names one item. A decided item is skipped, never overwritten.
+    """Make a decision for each choice, which names one item. An item that is already decided is skipped.
 
-    A correction that would do harm is left out, and its item stops being confident.
-    A dry run does it all and takes it back, so it previews exactly.
+    A correction that would cause new problems is left out, and its item then needs review. A dry run makes
+    the decisions and rolls them back, so its preview is exact.
     """
-    if len(choices) > MOST_IN_A_BATCH:
-        raise InputError(
-            f"A batch takes at most {MOST_IN_A_BATCH:,} items, and this has {len(choices):,}. Narrow it."
-        )
+    _within_limit(len(choices))
     warm(jurisdiction)
     with transaction.atomic():
         hold(jurisdiction)
         run = latest_run(jurisdiction)
         if run is None:
-            raise InputError("There is no run yet, and so nothing to decide.")
+            raise NotAvailable(NO_RUN)
         before = rates_of(run)
         batch, waiting = Batch(uuid4(), before, before), list(choices)
         with transaction.atomic():
@@ -180,7 +181,7 @@ def _takes_top(choice: Choice) -> bool:
 def _decide_a_wave(
     jurisdiction: Jurisdiction, user: User, run: Run, choices: list[Choice], batch: Batch
 ) -> list[Choice]:
-    """Decide those on streets of their own. The others wait, since one of these may fix them too."""
+    """Decide the choices that share no street, and return the rest, which these decisions may resolve."""
     data, aliases = measured(run), aliases_of(wide_aliases(run))
     items = {item.key: item for item in run.items.filter(key__in=[choice.items[0] for choice in choices])}
     wave: list[tuple[Choice, DecisionDraft]] = []
@@ -189,24 +190,23 @@ def _decide_a_wave(
         decision__batch=batch.id
     )
     proposed = set(awaiting.values_list("street", flat=True))
-    waiting, adviser = [], ItemSuggester(run, (item for item in items.values() if item.open_records))
+    waiting, suggester = [], ItemSuggester(run, (item for item in items.values() if item.open_records))
     for choice in choices:
         item = items.get(choice.items[0])
         if item is None:
-            batch.skipped.append(Skipped(choice, choice.items[0], "It is not in the latest run."))
+            batch.skipped.append(Skipped(choice, choice.items[0], "This item is not in the latest run."))
             continue
         if item.open_records and item.street and not item.is_finding and street_key(item.street) in taken:
             waiting.append(choice)
             continue
         try:
-            draft = make_draft(data, [item], choice, adviser)
+            draft = make_draft(data, [item], choice, suggester)
         except AlreadyDecided as conflict:
             by = (
                 "this batch" if conflict.decision.batch == batch.id else conflict.decision.created_by.username
             )
-            batch.skipped.append(
-                Skipped(choice, item.title, f"Already decided by {by}: {conflict.decision.summary}.")
-            )
+            why = f"This item was already decided by {by}: {conflict.decision.summary}."
+            batch.skipped.append(Skipped(choice, item.title, why))
             continue
         except InputError as error:
             why = error.reason if isinstance(error, ItemError) else str(error)
@@ -216,7 +216,8 @@ def _decide_a_wave(
             continue
         streets = reach_of(data, draft.decision, aliases)[0]
         if choice.kind != Decision.Kind.EXCEPTION and streets & proposed:
-            batch.skipped.append(Skipped(choice, item.title, "A decision on its street awaits approval."))
+            why = "Another decision on this item's street is awaiting approval."
+            batch.skipped.append(Skipped(choice, item.title, why))
             continue
         if streets & taken:
             waiting.append(choice)
@@ -241,7 +242,7 @@ def _leave_out(
 def _record_the_harmless(
     jurisdiction: Jurisdiction, user: User, run: Run, wave: list[tuple[Choice, DecisionDraft]], batch: Batch
 ) -> None:
-    """Try the wave as a whole, and again without whatever did harm, until nothing does."""
+    """Try the wave as a whole, drop the corrections that cause problems, and repeat until none does."""
     on_streets = [pair for pair in wave if not pair[1].decision.on_findings]
     trial = try_drafts(run, [draft for _, draft in on_streets]) if on_streets else None
     harms = harms_by_street(measured(run), trial) if trial else {}
@@ -258,7 +259,7 @@ def _record_the_harmless(
                 left_out.add(id(draft))
                 _leave_out(batch, choice, draft, streets, own)
         rest = [pair for pair in wave if id(pair[1]) not in left_out]
-        # Harm can show on a street that an earlier correction renamed. Halving the wave finds its source.
+        # A problem can appear on a street that an earlier correction renamed. Halving the wave finds why.
         for part in [rest] if left_out else [rest[: len(rest) // 2], rest[len(rest) // 2 :]]:
             _record_the_harmless(jurisdiction, user, run, part, batch)
         return

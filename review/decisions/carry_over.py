@@ -1,4 +1,4 @@
-"""Give a new run its items, and carry people's work over to it."""
+"""Create a new run's items, and carry decisions and assignments over to the run."""
 
 import json
 from collections import defaultdict
@@ -9,7 +9,7 @@ from matching.core.results import Report
 from review.decisions.effects import aliases_of
 from review.decisions.history import change_decisions
 from review.decisions.run_cache import measured
-from review.decisions.statuses import active_decisions, in_pieces, neighborhood, record_reach, settle
+from review.decisions.statuses import active_decisions, in_pieces, neighborhood, record_reach, update_streets
 from review.decisions.suggestions import refresh_suggestions
 from review.decisions.verification import follow_up
 from review.models import Decision, Event, Item, Reach, Settled
@@ -34,7 +34,7 @@ COPIED = (
 
 
 def make_items(run: Run, report: Report, progress: Progress) -> None:
-    progress("Making the review queue")
+    progress("Building the review queue")
     earlier = latest_run(run.jurisdiction)
     known = set(earlier.items.values_list("key", flat=True)) if earlier else None
     causes = [cause for result in report.results.values() for cause in result.causes]
@@ -55,7 +55,7 @@ def make_items(run: Run, report: Report, progress: Progress) -> None:
         rows,
     )
     if active_decisions(run).exists():
-        measured(run)  # now, while nobody waits for the lock
+        measured(run)  # load it before the lock is taken
 
 
 def carry_work_over(run: Run) -> None:
@@ -63,22 +63,22 @@ def carry_work_over(run: Run) -> None:
     if earlier is None:
         return
     _carry_assignees(earlier, run)
-    # Of an earlier run's queue, only what its adjusted rate rests on is kept, and its new roads.
+    # An earlier run keeps only the rows that explain its adjusted rate and its new roads.
     earlier.items.all().delete()
     Reach.objects.filter(run=earlier).exclude(decision__adds_road=True).delete()
     Settled.objects.filter(run=earlier).exclude(
         status__in=[Item.Status.ALIASED, Item.Status.EXCEPTED]
     ).delete()
 
-    lapsed = active_decisions(run).filter(expires__lt=timezone.localdate())
-    change_decisions(lapsed, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
+    expired = active_decisions(run).filter(expires__lt=timezone.localdate())
+    change_decisions(expired, Event.Action.EXPIRED, None, state=Decision.State.EXPIRED)
     decisions = list(active_decisions(run))
     if decisions:
         follow_up(
             run, earlier, [decision for decision in decisions if decision.kind == Decision.Kind.CORRECTION]
         )
         near = neighborhood(run, record_reach(run, decisions, aliases_of(decisions)))
-        settle(run, near)
+        update_streets(run, near)
         refresh_suggestions(run, near.streets)
 
 

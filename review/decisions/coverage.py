@@ -1,7 +1,8 @@
-"""The failing addresses and ranges that a decision answers for.
+"""The failing addresses and ranges that a decision covers.
 
-Each is stored as its comparison, its outcome then, and its text as given. It is known again by
-an identity derived from that text, so it outlives re-imports and better spelling rules.
+A cover stores the comparison, the outcome at the time, and the record's text as imported. Records are
+recognized by an identity derived from that text, so a cover survives later imports and changes to the
+spelling rules.
 """
 
 import hashlib
@@ -47,7 +48,7 @@ def resolvables(data: Measured, comparison: str, rows: Ints, expected: Ints) -> 
 
 
 def covers_with_telephones(records: Sequence[Resolvable]) -> list[Cover]:
-    """For a correction: each also lists its telephone numbers, and the outcome expected of them."""
+    """A correction's covers, each with its telephone numbers and the outcome expected for them."""
     by_identity = {identity(record.cover): dict(record.cover) for record in records}
     for record in records:
         if record.telephone.isdecimal():
@@ -64,5 +65,5 @@ def without_repeats(covers: Iterable[Cover]) -> list[Cover]:
 
 
 def address_id(says: dict[str, str]) -> str:
-    """How a request names one address or range of an item."""
+    """The id by which a form or an API call names one address or range of an item."""
     return hashlib.blake2s(identity(says).encode(), digest_size=8).hexdigest()

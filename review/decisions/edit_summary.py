@@ -1,4 +1,4 @@
-"""A correction's edits as before and after, short enough to check at a glance."""
+"""A correction's edits as before-and-after text, short enough to check at a glance."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from matching.overlay.edits import DELETE, INSERT, LABELS, MOVE
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key
 
-FAR = 200  # a range that grows by more may be reaching for a mistyped number
+FAR = 200  # a range that grows by more than this may be stretching to include a mistyped number
 PARITIES = {"O": "odd", "E": "even", "B": "both"}
 
 
@@ -39,7 +39,7 @@ class Edited:
 
 
 def edits_by_dataset(prepared: Prepared, edits: list[Edit], street: str, community: str) -> list[Edited]:
-    """Every edit, with old values as imported. The item's own street and community go without saying."""
+    """Every edit, with its old values as imported. The item's own street and community are left out."""
     found = {edit.dataset: Edited(edit.dataset) for edit in edits}
     sides, known = _sides_named(prepared, edits), {"street": street, "community": community}
     for edit in edits:
@@ -53,7 +53,7 @@ def edits_by_dataset(prepared: Prepared, edits: list[Edit], street: str, communi
 
 
 def _together(entries: list[dict[str, str]]) -> list[dict[str, str]]:
-    """Addresses that differ only in their number make one line."""
+    """Merge the addresses that differ only in their house number."""
     numbers: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for says in sorted(entries, key=_number):
         rest = tuple((name, text) for name, text in says.items() if name != "number")
@@ -72,7 +72,7 @@ def _length(says: dict[str, str]) -> int:
 
 
 def _sides_named(prepared: Prepared, edits: list[Edit]) -> dict[tuple[str | None, ...], dict[str, str]]:
-    """What each centerline side says, since an edit may name it by its id alone."""
+    """The imported values of each centerline side that an edit names only by its id."""
     named = [says for edit in edits for says in edit.where if says.keys() >= {"id", "side", "street"}]
     ids = {says["id"] for says in named if "low" not in says}
     return {
@@ -96,7 +96,7 @@ def _line(edit: Edit, says: dict[str, str], known: dict[str, str]) -> EditLine:
 
 
 def _stretch(old: dict[str, str], new: dict[str, str]) -> int:
-    """A side that had no numbers is not reaching for one."""
+    """How much longer a range becomes. Numbering an empty side does not count."""
     is_empty = not (old.get("low", "") + old.get("high", "")).strip("0")
     return 0 if is_empty else _length(new) - _length(old)
 
@@ -111,7 +111,7 @@ def _after(values: dict[str, str], says: dict[str, str]) -> str:
 
 
 def _words(says: dict[str, str], edited: Collection[str] = ()) -> str:
-    """A blank community is mentioned only if it is among the `edited` fields."""
+    """An address or range as text. A blank community is mentioned only if it is in `edited`."""
     span = "–".join(says[end] for end in ("low", "high") if says.get(end)) or "no range" * ("low" in says)
     parity = PARITIES.get(says.get("parity", "")[:1].upper())
     address = " ".join(filter(None, (says.get("number"), span, parity, says.get("street"))))

@@ -1,4 +1,4 @@
-"""What a set of decisions does to some streets of a run. Nothing here writes."""
+"""The effect of a set of decisions on some streets of a run. Nothing here writes to the database."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -20,8 +20,8 @@ from review.models import Decision, Item
 Kind, State, Status = Decision.Kind, Decision.State, Item.Status
 
 
-class Answered(NamedTuple):
-    """A failing record that a decision has dealt with."""
+class ResolvedRecord(NamedTuple):
+    """A failing record, and the decision that resolves it."""
 
     position: int
     street: str
@@ -31,15 +31,15 @@ class Answered(NamedTuple):
 
 
 def is_pending(decision: Decision) -> bool:
-    """A correction that the data does not yet reflect."""
+    """Whether a decision is a correction that the imported data does not show yet."""
     return decision.kind == Kind.CORRECTION and decision.delivery != Decision.Delivery.VERIFIED
 
 
 def is_fixed(before: Ints, after: Ints) -> Flags:
-    """Cured, or rid of a wrong name or zone. A number that only fails in another way is still work."""
+    """Which records stop failing, or lose a wrong name or zone. A number that fails anew is not fixed."""
     nearer = np.isin(before, (INVALID, NO_STREET, ZONE)) & (after > before)
-    mended: Flags = (after != before) & ((after <= EXCLUDED) | nearer)
-    return mended
+    fixed: Flags = (after != before) & ((after <= EXCLUDED) | nearer)
+    return fixed
 
 
 def aliases_of(decisions: Sequence[Decision]) -> list[Alias]:
@@ -51,8 +51,8 @@ def edits_of(decision: Decision) -> list[Edit]:
 
 
 def reach_of(data: Measured, decision: Decision, aliases: Sequence[Alias]) -> tuple[set[str], bool]:
-    """The streets that a decision bears on, and whether it moves records between them."""
-    if decision.on_findings:  # it bears on no street, only on other exceptions of the same features
+    """The streets that a decision affects, and whether it moves records between them."""
+    if decision.on_findings:  # it affects no street, only other exceptions on the same features
         return {cover["id"] for cover in decision.covers}, False
     datasets, edits = data.prepared.datasets, edits_of(decision)
     streets = {street_key(cover.get("street", "")) for cover in decision.covers}
@@ -65,7 +65,7 @@ def reach_of(data: Measured, decision: Decision, aliases: Sequence[Alias]) -> tu
 
 
 def overlay_with(data: Measured, streets: Collection[str], decisions: Sequence[Decision]) -> Overlay:
-    """`decisions` are those that stand, oldest first."""
+    """These streets with the decisions applied. `decisions` are proposed or active, oldest first."""
     edits = [edit for decision in decisions if is_pending(decision) for edit in edits_of(decision)]
     return lay_over(data.prepared, streets, aliases_of(decisions), edits)
 
@@ -76,8 +76,8 @@ def rematch_with(
     return rematch(overlay_with(data, streets, decisions), data.outcomes)
 
 
-class Answers:
-    """Finds the decision that answers for a failing record."""
+class Resolver:
+    """Finds the decision that resolves each failing record."""
 
     def __init__(self, decisions: Sequence[Decision], reach: dict[str, list[Decision]]) -> None:
         self._decisions, self._reach = decisions, reach
@@ -86,18 +86,18 @@ class Answers:
             for cover in decision.covers:
                 self._covering[cover["comparison"], identity(cover)].append(decision)
 
-    def within(self, data: Measured, comparison: str, again: Rematched) -> Iterator[Answered]:
+    def within(self, data: Measured, comparison: str, again: Rematched) -> Iterator[ResolvedRecord]:
         failing = np.flatnonzero(data.outcomes[comparison][again.positions] > EXCLUDED)
         if not len(failing) or not self._decisions:
             return
         rows = again.positions[failing]
-        mended = is_fixed(again.adjusted, again.projected)
+        fixed = is_fixed(again.adjusted, again.projected)
         outcomes = (
             (again.adjusted == MATCH)[failing],
             (again.projected <= EXCLUDED)[failing],
-            mended[failing],
+            fixed[failing],
         )
-        for row, says, street, item, *fates in zip(
+        for row, says, street, item, *flags in zip(
             rows.tolist(),
             data.says(comparison, rows),
             listed(data.streets(comparison, rows)),
@@ -106,14 +106,14 @@ class Answers:
             strict=True,
         ):
             covering = self._covering.get((comparison, identity(says)), [])
-            for status, decision in self._answers(street, covering, *fates):
-                yield Answered(row, street, item, status, decision)
+            for status, decision in self._candidates(street, covering, *flags):
+                yield ResolvedRecord(row, street, item, status, decision)
                 break
 
-    def _answers(
-        self, street: str, covering: list[Decision], aliased: bool, cured: bool, mended: bool
+    def _candidates(
+        self, street: str, covering: list[Decision], aliased: bool, passes: bool, fixed: bool
     ) -> Iterator[tuple[str, Decision]]:
-        """Every answer, the one that counts first."""
+        """Each status and decision that could resolve a record. The first one counts."""
         own = covering[::-1]
         nearest = [*own, *reversed(self._reach.get(street, [])), *reversed(self._decisions)]
         if aliased:
@@ -126,17 +126,17 @@ class Answers:
             if each.kind == Kind.EXCEPTION and each.state == State.ACTIVE
         )
         yield from ((Status.PROPOSED, each) for each in own if each.state == State.PROPOSED)
-        # One that would still fail is answered only if the person who decided was shown it.
-        if mended:
-            yield from ((Status.CORRECTED, each) for each in (nearest if cured else own) if is_pending(each))
+        # A record that would still fail is resolved only if the person who decided was shown it.
+        if fixed:
+            yield from ((Status.CORRECTED, each) for each in (nearest if passes else own) if is_pending(each))
 
 
 def shifts(
-    data: Measured, comparison: str, again: Rematched, answered: Sequence[Answered]
+    data: Measured, comparison: str, again: Rematched, resolved: Sequence[ResolvedRecord]
 ) -> dict[str, list[int]]:
-    """For each street that moves: how far its adjusted and projected counts are from the measured ones."""
+    """By street, how far the adjusted and projected counts are from the measured counts, if at all."""
     excepted = np.isin(
-        again.positions, [each.position for each in answered if each.status == Status.EXCEPTED]
+        again.positions, [each.position for each in resolved if each.status == Status.EXCEPTED]
     )
     before = data.outcomes[comparison][again.positions]
     columns = []

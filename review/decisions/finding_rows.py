@@ -1,4 +1,4 @@
-"""The findings behind a run's items, and how an exception knows them again."""
+"""The findings behind a run's items, and the ids by which exceptions recognize them."""
 
 import hashlib
 import json
@@ -42,7 +42,7 @@ class Findings:
 
     def says(self, rows: Ints) -> list[dict[str, str]]:
         columns = (self.column(name, rows) for name in SAYS)
-        return [dict(zip(SAYS, line, strict=True)) for line in zip(*columns, strict=True)]
+        return [dict(zip(SAYS, cells, strict=True)) for cells in zip(*columns, strict=True)]
 
     def covers(self, rows: Ints) -> list[dict[str, str]]:
         columns = (self.column(name, rows) for name in ("id", "check", "layer", "feature", "subject"))
@@ -59,13 +59,13 @@ def place_of(shape: object) -> str:
 
 
 def finding_id(check: str, role: str, feature: str, subject: str, details: str, place: str) -> str:
-    """A number in the file may be another feature's next month, so without an NGUID all else must agree."""
+    """A finding's id. Row numbers change between imports, so with no NGUID it uses the details and place."""
     return digest(check, role, feature if has_nguid(feature) else [subject, details, place])
 
 
 def findings_of(run: Run) -> Findings:
     if run.validation is None:
-        raise OutOfDate("These findings have been replaced. Reload the queue.")
+        raise OutOfDate("These GIS findings are out of date. Reload the queue.")
     return findings_in(run.validation)
 
 
@@ -83,7 +83,7 @@ def _load(validation: Validation, key: object) -> Findings:
     for check, role, feature, subject, details, shape in zip(
         *(table[name].tolist() for name in (*columns, "geometry")), strict=True
     ):
-        # A layer goes by its role, which outlasts its renaming.
+        # A layer is identified by its role, which stays the same if the layer is renamed.
         if (check, role, subject) not in keys:
             keys[check, role, subject] = digest(GIS, check, role, subject, size=10)
         items.append(keys[check, role, subject])

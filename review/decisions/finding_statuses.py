@@ -1,4 +1,4 @@
-"""Keep the findings' items in step with the exceptions. Call with the jurisdiction held."""
+"""Keep the statuses of findings in step with the exceptions. Call with the jurisdiction locked."""
 
 import numpy as np
 from django.db.models import QuerySet
@@ -11,11 +11,11 @@ from review.models.item import GIS
 from sync.models import Run, Validation
 from sync.storage.bulk_insert import insert_rows
 
-NO_STREET = "(gis)"  # no street's key, so that settling a street never touches a finding
+NO_STREET = "(gis)"  # not a real street key, so that updating a street never touches a finding
 
 
 def active_exceptions(run: Run) -> QuerySet[Decision]:
-    """The one that counts comes last: approved after proposed, and then the newest."""
+    """The proposed and approved exceptions on findings. Later ones win: approved, and then newest."""
     states = (Decision.State.PROPOSED, Decision.State.ACTIVE)
     found = Decision.objects.filter(jurisdiction=run.jurisdiction_id, on_findings=True, state__in=states)
     return found.order_by("-state", "id")
@@ -24,29 +24,30 @@ def active_exceptions(run: Run) -> QuerySet[Decision]:
 def update_finding_statuses(run: Run) -> None:
     if run.validation_id is None:
         return
-    findings, answers = findings_of(run), {}
+    findings, statuses = findings_of(run), {}
     for pk, state, covers in active_exceptions(run).values_list("pk", "state", "covers"):
         status = Item.Status.EXCEPTED if state == Decision.State.ACTIVE else Item.Status.PROPOSED
-        answers.update({cover["id"]: (status.value, pk) for cover in covers})
-    rows = np.flatnonzero(findings.table["id"].isin(list(answers)))
+        statuses.update({cover["id"]: (status.value, pk) for cover in covers})
+    rows = np.flatnonzero(findings.table["id"].isin(list(statuses)))
     ids, items, severities = (findings.column(name, rows) for name in ("id", "item", "severity"))
-    wanted = {(row, item, *answers[id_]) for row, item, id_ in zip(rows.tolist(), items, ids, strict=True)}
+    wanted = {(row, item, *statuses[id_]) for row, item, id_ in zip(rows.tolist(), items, ids, strict=True)}
     stored = Settled.objects.filter(run=run, street=NO_STREET)
     present = {
-        tuple(line): pk for pk, *line in stored.values_list("pk", "position", "item", "status", "decision")
+        tuple(values): pk
+        for pk, *values in stored.values_list("pk", "position", "item", "status", "decision")
     }
-    gone = [pk for line, pk in present.items() if line not in wanted]
+    gone = [pk for values, pk in present.items() if values not in wanted]
     for start in range(0, len(gone), AT_ONCE):
         Settled.objects.filter(pk__in=gone[start : start + AT_ONCE]).delete()
     insert_rows(
         Settled,
         ("run", "comparison", "street", "position", "item", "status", "decision"),
-        ((run.pk, GIS, NO_STREET, *line) for line in wanted.difference(present)),
+        ((run.pk, GIS, NO_STREET, *values) for values in wanted.difference(present)),
     )
-    for piece in in_pieces({str(line[1]) for line in wanted.symmetric_difference(present)}):
+    for piece in in_pieces({str(values[1]) for values in wanted.symmetric_difference(present)}):
         update_items(run, piece)
     excepted = sum(
-        severity == CRITICAL and answers[id_][0] == Item.Status.EXCEPTED
+        severity == CRITICAL and statuses[id_][0] == Item.Status.EXCEPTED
         for id_, severity in zip(ids, severities, strict=True)
     )
     Validation.objects.filter(pk=run.validation_id).update(excepted=excepted)

@@ -1,7 +1,8 @@
-"""Carry release 1's exceptions over to findings that are known without their message.
+"""Move release 1's exceptions to the finding ids that do not depend on a message.
 
-Release 1 knew a finding with no NGUID by its message, and stored nothing else that tells such findings apart.
-So this cannot be a database migration: it runs once, when the first later validation replaces that one.
+Release 1 identified a finding with no NGUID by its message, and stored nothing else that tells such findings
+apart. A database migration therefore cannot do this. It runs once, when release 1's validation is first
+replaced.
 """
 
 from collections import defaultdict

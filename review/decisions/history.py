@@ -1,4 +1,4 @@
-"""The history of items, and what people do to an item besides deciding it: comment and assign."""
+"""The history of items, with comments and assignments."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import models, transaction
 
-from fileio.errors import InputError
+from fileio.errors import InputError, OutOfDate
 from review.models import Decision, Event, Item
 from sync.accounts.jurisdictions import hold
 from sync.accounts.permissions import members_who_may, user_may
@@ -34,7 +34,7 @@ def events_for(
 def change_decisions(
     decisions: Iterable[Decision], action: str, who: User | None, why: str = "", **values: Any
 ) -> None:
-    """Set fields of these decisions, and say so in the history of each of their items."""
+    """Set fields of these decisions, and record the change in the history of each of their items."""
     events: list[Event] = []
     shown = [name for name in ("state", "delivery") if name in values]
     for decision in decisions:
@@ -52,18 +52,18 @@ def find_items(jurisdiction: Jurisdiction, keys: Iterable[str]) -> list[Item]:
     found = {item.key: item for item in run.items.filter(key__in=keys)} if run else {}
     for key in keys:
         if key not in found:
-            raise InputError(
-                f"The latest run has no item {key}. A new import may have cured it: reload the queue."
+            raise OutOfDate(
+                f"The latest run has no item {key}. A later import may have fixed it. Reload the queue."
             )
     if not keys:
-        raise InputError("Name at least one item.")
+        raise InputError("Select at least one item.")
     return [found[key] for key in keys]
 
 
 def comment(jurisdiction: Jurisdiction, user: User, key: str, text: str) -> Event:
     (item,) = find_items(jurisdiction, [key])
     if not text.strip():
-        raise InputError("The comment is empty.")
+        raise InputError("The comment is empty. Type some text first.")
     return jurisdiction.events.create(
         action=Event.Action.COMMENTED, item=key, title=item.title, who=user, why=text.strip()
     )
@@ -96,17 +96,17 @@ def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee
 
 
 def assignees(jurisdiction: Jurisdiction, user: User) -> models.QuerySet[User]:
-    """Those to offer. An administrator may take work without being a member."""
+    """The users to offer as assignees. An administrator can take work without being a member."""
     members = members_who_may(jurisdiction, "decide").values("user")
     offered = models.Q(pk__in=members) | models.Q(pk=user.pk)
     return User.objects.filter(offered, is_active=True).order_by("username")
 
 
 def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
-    """An assignee. The refusal does not say whether the account exists."""
+    """The assignee with this user name. The error does not reveal whether the account exists."""
     if name is None:
         return None
     person = User.objects.filter(username=name.lower()).first()
     if person is None or not user_may(person, jurisdiction, "decide"):
-        raise InputError(f"assignee: {name} is no editor or coordinator of {jurisdiction}.")
+        raise InputError(f"assignee: {name} is not an editor or coordinator of {jurisdiction}.")
     return person

@@ -1,4 +1,4 @@
-"""Try drafts against a run: what they would fix and what they would break."""
+"""Try draft decisions against a run, to see what they would fix and what they would break."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fileio.reports.wording import counted
 from matching.compare.outcomes import EXCLUDED, MATCH, NAMES
 from matching.core.columns import Ints, listed
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES, Comparison
@@ -31,7 +32,7 @@ class DecisionTrial:
     near: Neighborhood  # without the drafts
     before: dict[str, Rematched]
     after: dict[str, Rematched]
-    streets: list[set[str]]  # of each draft
+    streets: list[set[str]]  # the streets that each draft affects
     overlays: tuple[Overlay, Overlay]  # before and after
     edited: set[str]  # the datasets that the drafts edit
     _added: dict[str, Counter[str]] = field(default_factory=dict)
@@ -39,11 +40,11 @@ class DecisionTrial:
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
-        """The overlaps, duplicate addresses and ESNs against their polygon that the drafts would add."""
+        """The range overlaps, duplicate addresses and ESN polygon conflicts that the drafts would add."""
         return new_conflicts(*self.overlays, sorted(self.edited)) if self.edited else []
 
     def broken(self, comparison: str) -> Ints:
-        """The places, among the records that were tried, of those that would come to fail."""
+        """The indexes, among the records that were tried, of those that would start to fail."""
         before, after = self.before[comparison].projected, self.after[comparison].projected
         return np.flatnonzero((before <= EXCLUDED) & (after > EXCLUDED))
 
@@ -65,7 +66,7 @@ class DecisionTrial:
         return self._resolvable[comparison, by_alias]
 
     def matching_additions(self, data: Measured, comparison: str) -> Counter[str]:
-        """By street, the matching records that would be added or put back in use, less those deleted."""
+        """By street, the matching records that would be added or restored, minus those deleted."""
         if comparison not in self._added:
             before, after = self.before[comparison], self.after[comparison]
             counts = Counter(street for street, outcome in after.added if outcome == MATCH)
@@ -102,22 +103,20 @@ def try_drafts(run: Run, drafts: Sequence[DecisionDraft]) -> DecisionTrial:
 
 
 def harms_by_street(data: Measured, trial: DecisionTrial) -> dict[str, list[str]]:
-    """In sentences, everything for which a batch must leave a correction out."""
+    """By street, a sentence for each problem that makes a batch leave a correction out."""
     harms: dict[str, list[str]] = defaultdict(list)
     for name, after in trial.after.items():
         comparison, rows = COMPARISONS[name], after.positions[trial.broken(name)]
         target, broken = DATASET_NAMES[comparison.target], defaultdict(list)
+        noun = comparison.record_name.removesuffix("s")
         for street, says in zip(listed(data.streets(name, rows)), data.says(name, rows), strict=True):
             broken[street].append(says)
         for street, records in broken.items():
             harms[street].append(
-                f"{comparison.record_name[0].upper()}{comparison.record_name[1:]} that would no longer match "
-                f"the {target}: {len(records):,}, at {_some_of(records)}."
+                f"{counted(len(records), noun)} would no longer match the {target}, at {_some_of(records)}."
             )
         for street, count in trial.failing_additions(data, name).items():
-            harms[street].append(
-                f"New {comparison.record_name} that would not match the {target}: {count:,}."
-            )
+            harms[street].append(f"{counted(count, f'new {noun}')} would not match the {target}.")
     for conflict in trial.conflicts:
         harms[conflict.street].append(conflict.text)
     return harms
@@ -133,16 +132,16 @@ def _some_of(records: list[dict[str, str]]) -> str:
     return ", ".join(places[:EXAMPLES]) + f" and {len(places) - EXAMPLES:,} more" * (len(places) > EXAMPLES)
 
 
-def answer_for(data: Measured, trial: DecisionTrial, draft: DecisionDraft, streets: set[str]) -> bool:
-    """Make a draft cover what it deals with. Gives whether that is any of what it was made for."""
+def set_coverage(data: Measured, trial: DecisionTrial, draft: DecisionDraft, streets: set[str]) -> bool:
+    """Set a draft's covers and counts from its trial. Returns whether it resolves any chosen record."""
     decision = draft.decision
     if decision.kind == Decision.Kind.EXCEPTION:
         return True
-    decision.covers, draft.fixes, fates = [], {}, {}
+    decision.covers, draft.fixes, outcomes = [], {}, {}
     for name in trial.after:
         by_street = trial.resolvable(data, name, by_alias=bool(decision.alias))
         records = sorted(record for street in streets for record in by_street.get(street, ()))
-        fates[name] = {record.row: record.expected for record in records}
+        outcomes[name] = {record.row: record.expected for record in records}
         if fixed := sum(record.expected == MATCH for record in records):
             draft.fixes[name] = fixed
         if decision.alias:
@@ -151,36 +150,36 @@ def answer_for(data: Measured, trial: DecisionTrial, draft: DecisionDraft, stree
             decision.covers += covers_with_telephones(records)
     adds = {name: sum(trial.matching_additions(data, name)[key] for key in streets) for name in trial.after}
     draft.adds = {name: count for name, count in adds.items() if count}
-    chosen = (fates[item.comparison].get(row) for item, rows in draft.chosen for row in rows.tolist())
-    resolved = [fate for fate in chosen if fate is not None]
-    decision.records, draft.still_failing = len(resolved), sum(fate > EXCLUDED for fate in resolved)
+    chosen = (outcomes[item.comparison].get(row) for item, rows in draft.chosen for row in rows.tolist())
+    resolved = [outcome for outcome in chosen if outcome is not None]
+    decision.records, draft.still_failing = len(resolved), sum(outcome > EXCLUDED for outcome in resolved)
     return decision.records > 0
 
 
 @dataclass(frozen=True)
 class Effect:
-    """On one comparison's projected counts."""
+    """A decision's effect on one comparison's projected counts."""
 
     comparison: Comparison
     cures: int
-    breaks: int  # those that match now and would not, and new records that would not
-    removes: int  # failures that would leave the count: deleted or excepted
-    broken: list[dict[str, str]]  # a few of those that break: what each says, and its new `outcome`
+    breaks: int  # records that would stop matching, plus new records that would fail
+    removes: int  # failures that would no longer be counted, as deletions or exceptions
+    broken: list[dict[str, str]]  # examples of `breaks`, each with its fields and its new `outcome`
 
 
 @dataclass(frozen=True)
 class Preview:
     summary: str
     edits: list[str]
-    records: int  # that were chosen
-    cures: int  # of those
-    still_failing: dict[str, int]  # the rest, by their outcome afterwards
+    records: int  # how many were chosen
+    cures: int  # how many of the chosen records would match
+    still_failing: dict[str, int]  # the rest, by their outcome afterward
     effects: list[Effect]
     conflicts: list[Conflict] = field(default_factory=list)
 
 
 def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
-    """What a choice would do once it counts. Raises as `decide` would, and writes nothing."""
+    """What a choice would do once it is in effect. Raises as `decide` would, and writes nothing."""
     items = find_items(jurisdiction, choice.items)
     run = items[0].run
     data = measured(run)
@@ -189,13 +188,13 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
         return Preview(draft.decision.summary, [], draft.decision.records, 0, {}, [])
     trial = try_drafts(run, [draft])
     excepted = choice.kind == Decision.Kind.EXCEPTION
-    fates = np.concatenate(
+    outcomes = np.concatenate(
         [
             trial.after[item.comparison].projected[trial.after[item.comparison].positions.searchsorted(rows)]
             for item, rows in draft.chosen
         ]
     )
-    counts = np.bincount(fates, minlength=len(NAMES)).tolist()
+    counts = np.bincount(outcomes, minlength=len(NAMES)).tolist()
     effects = [
         _effect(
             data,
@@ -208,7 +207,7 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
     return Preview(
         summary=draft.decision.summary,
         edits=[describe_edit(edit) for edit in edits_of(draft.decision)],
-        records=len(fates),
+        records=len(outcomes),
         cures=counts[MATCH],
         still_failing={}
         if excepted

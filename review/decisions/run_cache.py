@@ -1,4 +1,4 @@
-"""A run's measured outcomes, kept in memory beside its datasets so that a decision is instant."""
+"""A run's measured outcomes, cached in memory with its datasets so that decisions are fast."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,6 +20,8 @@ from sync.storage import file_store
 
 @dataclass(frozen=True, eq=False)
 class Measured:
+    """A run's datasets, with each record's outcome and cause before any decision, by comparison."""
+
     prepared: Prepared
     outcomes: dict[str, Ints]
     causes: dict[str, Texts]
@@ -46,9 +48,9 @@ def measured(run: Run) -> Measured:
 def _measured(run: Run, key: object) -> Measured:
     outcomes, causes = {}, {}
     for name in results.comparison_names(run):
-        lines = file_store.load_table(results.results_file(run, name), ["outcome", "cause"])
-        outcomes[name] = texts(lines, "outcome").set_categories(NAMES).codes
-        causes[name] = texts(lines, "cause")
+        table = file_store.load_table(results.results_file(run, name), ["outcome", "cause"])
+        outcomes[name] = texts(table, "outcome").set_categories(NAMES).codes
+        causes[name] = texts(table, "cause")
     return Measured(results.prepared(run), outcomes, causes)
 
 
@@ -56,7 +58,7 @@ _tried: set[UUID] = set()
 
 
 def warm_latest_runs() -> None:
-    """Each only once: after that the cache belongs to the runs that people use."""
+    """Load each of the latest runs once. After that, the cache keeps whichever runs people use."""
     latest = Run.objects.values("jurisdiction").annotate(newest=Max("pk")).values("newest")
     newest = Run.objects.filter(pk__in=latest).order_by("-pk").values_list("key", flat=True)[:RUNS_KEPT_READY]
     for key in reversed(list(newest)):  # the newest last, so that it is the last to be dropped

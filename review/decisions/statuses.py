@@ -1,4 +1,4 @@
-"""Keep the latest run's items and rates in step with the decisions. Call with the jurisdiction held."""
+"""Keep the latest run's items and rates in step with the decisions. Call with the jurisdiction locked."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from django.db.models import Count, F, QuerySet
 
 from matching.overlay import Alias
 from matching.overlay.rematch import Rematched
-from review.decisions.effects import Answers, aliases_of, is_pending, reach_of, rematch_with, shifts
+from review.decisions.effects import Resolver, aliases_of, is_pending, reach_of, rematch_with, shifts
 from review.decisions.run_cache import measured
 from review.models import Decision, Item, Reach, Settled, Shift
 from review.rates.run_rates import COUNTS
@@ -34,14 +34,14 @@ def active_decisions(run: Run) -> QuerySet[Decision]:
 
 
 def wide_aliases(run: Run) -> list[Decision]:
-    """Community and type aliases, through which every other alias is read."""
+    """The active community and street type aliases, which affect how every other alias is read."""
     active = active_decisions(run).filter(kind=Decision.Kind.ALIAS, state=Decision.State.ACTIVE)
     return list(active.exclude(alias__kind="street").defer("covers"))
 
 
 @dataclass
 class Neighborhood:
-    """Streets that must be matched together, and the decisions that bear on them, oldest first."""
+    """Streets that must be matched together, and the decisions that affect them, oldest first."""
 
     streets: set[str]
     decisions: list[Decision]
@@ -64,7 +64,7 @@ def neighborhood(run: Run, streets: Collection[str]) -> Neighborhood:
         found |= fresh
     decisions = {decision.pk: decision for decision in wide_aliases(run)}
     for alias in decisions.values():
-        alias.covers = []  # they matter only where it reaches, and those are read next
+        alias.covers = []  # an alias that affects these streets is read again below, with its covers
     decisions |= active_decisions(run).in_bulk({pk for pks in reaching.values() for pk in pks})
     by_street = {
         street: [decisions[pk] for pk in sorted(pks) if pk in decisions] for street, pks in reaching.items()
@@ -73,7 +73,7 @@ def neighborhood(run: Run, streets: Collection[str]) -> Neighborhood:
 
 
 def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alias]) -> set[str]:
-    """Note where these decisions bear on the run. Gives all those streets."""
+    """Store which streets of the run each decision affects, and return all of those streets."""
     data, rows = measured(run), []
     for decision in decisions:
         if decision.kind != Decision.Kind.CORRECTION or is_pending(decision):
@@ -84,17 +84,18 @@ def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alia
 
 
 def update_statuses(run: Run, decisions: Sequence[Decision]) -> set[str]:
-    """After these have been approved, or have ceased to stand. Gives the streets that were settled."""
+    """Update the run after these decisions were approved or ended. Returns the streets updated."""
     reach = Reach.objects.filter(run=run, decision__in=decisions)
     streets = set(reach.values_list("street", flat=True))
     reach.delete()
-    standing = [decision for decision in decisions if decision.stands]
-    near = neighborhood(run, streets | record_reach(run, standing, aliases_of(wide_aliases(run))))
-    settle(run, near)
+    current = [decision for decision in decisions if decision.stands]
+    near = neighborhood(run, streets | record_reach(run, current, aliases_of(wide_aliases(run))))
+    update_streets(run, near)
     return near.streets
 
 
-def settle(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None = None) -> None:
+def update_streets(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None = None) -> None:
+    """Store which records the decisions resolve on these streets, and how the counts change."""
     data = measured(run)
     rematched = rematched or rematch_with(data, near.streets, near.decisions)
     items: set[str] = set()
@@ -103,15 +104,15 @@ def settle(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None 
         items.update(old.values_list("item", flat=True).distinct())
         old.delete()
         Shift.objects.filter(run=run, street__in=piece).delete()
-    answers, settled, shifted = Answers(near.decisions, near.reach), [], []
+    resolver, rows, shifted = Resolver(near.decisions, near.reach), [], []
     for name, again in rematched.items():
-        answered = list(answers.within(data, name, again))
-        items.update(each.item for each in answered)
-        settled += [(run.pk, name, *each[:3], str(each.status), each.decision.pk) for each in answered]
+        resolved = list(resolver.within(data, name, again))
+        items.update(each.item for each in resolved)
+        rows += [(run.pk, name, *each[:3], str(each.status), each.decision.pk) for each in resolved]
         shifted += [
-            (run.pk, name, street, *counts) for street, counts in shifts(data, name, again, answered).items()
+            (run.pk, name, street, *counts) for street, counts in shifts(data, name, again, resolved).items()
         ]
-    insert_rows(Settled, ("run", "comparison", "position", "street", "item", "status", "decision"), settled)
+    insert_rows(Settled, ("run", "comparison", "position", "street", "item", "status", "decision"), rows)
     insert_rows(Shift, ("run", "comparison", "street", *COUNTS), shifted)
     for piece in in_pieces(items):
         update_items(run, piece)
@@ -119,8 +120,8 @@ def settle(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None 
 
 def update_items(run: Run, keys: list[str]) -> None:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    settled = Settled.objects.filter(run=run, item__in=keys)
-    for key, status, count in settled.values_list("item", "status").annotate(Count("id")):
+    rows = Settled.objects.filter(run=run, item__in=keys)
+    for key, status, count in rows.values_list("item", "status").annotate(Count("id")):
         counts[key][status] = count
     items = list(run.items.filter(key__in=keys).only("key", "records", "run"))
     for item in items:
@@ -150,10 +151,10 @@ class Resolved(NamedTuple):
 
 
 def resolved_by(run: Run, batch: UUID) -> list[Resolved]:
-    settled = Settled.objects.filter(run=run, decision__batch=batch)
-    items = run.items.filter(key__in=settled.values("item"))
+    rows = Settled.objects.filter(run=run, decision__batch=batch)
+    items = run.items.filter(key__in=rows.values("item"))
     about = {key: rest for key, *rest in items.values_list("key", "title", "comparison", "open_records")}
-    counts = settled.values_list("decision", "item").annotate(count=Count("id")).order_by("-count", "item")
+    counts = rows.values_list("decision", "item").annotate(count=Count("id")).order_by("-count", "item")
     return [
         Resolved(decision, key, str(about[key][0]), str(about[key][1]), count, not about[key][2])
         for decision, key, count in counts

@@ -1,4 +1,4 @@
-"""An item's suggestions as its streets stand now, with the pending corrections and the aliases in place."""
+"""An item's current suggestions, which take the pending corrections and the aliases into account."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
@@ -23,8 +23,8 @@ from sync.models import Run
 REFRESHED = ("title", "suggestions", "confident", "who", "why")
 
 
-def settled_by(items: Sequence[Item]) -> dict[str, dict[int, int]]:
-    """For each of these items, its records that are decided already, and by which decision."""
+def decided_records(items: Sequence[Item]) -> dict[str, dict[int, int]]:
+    """By item key, the id of the decision that resolves each record that is already decided."""
     found: dict[str, dict[int, int]] = {item.key: {} for item in items}
     for keys in in_pieces(item.key for item in items if item.open_records < item.records):
         rows = Settled.objects.filter(run=items[0].run_id, item__in=keys)
@@ -78,9 +78,10 @@ class ItemSuggester:
         return self.diagnoser.diagnose(*self._failing(item, rows))
 
     def offer(self, item: Item, rows: Ints, shown: Suggestion) -> Offer | None:
-        """The suggestion that someone was shown, for these records alone.
+        """The suggestion that a user was shown, worked out for these records alone.
 
-        Its code differs for a part of the item, and release 1 stored no codes.
+        It is also recognized by its change, because its code differs for part of an item, and release 1
+        stored no codes.
         """
         alike = None
         for offer in self.diagnoser.offers(*self._failing(item, rows)):
@@ -96,7 +97,7 @@ def _same_change(one: Suggestion, other: Suggestion) -> bool:
 
 
 def refresh_suggestions(run: Run, streets: Collection[str]) -> None:
-    """Diagnose again the open items on streets where decisions have changed, for their open records."""
+    """Update the suggestions of the open items on streets whose decisions have changed."""
     refresh_items(run, _items_on(measured(run), streets))
 
 
@@ -105,12 +106,12 @@ def refresh_items(run: Run, keys: Collection[str]) -> None:
     items = [
         item for piece in in_pieces(keys) for item in run.items.filter(key__in=piece, open_records__gt=0)
     ]
-    adviser, settled, changed = ItemSuggester(run, items), settled_by(items), []
+    suggester, decided, changed = ItemSuggester(run, items), decided_records(items), []
     for item in items:
         rows = data.rows_of(item.comparison, item.key)
-        rows = rows[~np.isin(rows, list(settled[item.key]))]
+        rows = rows[~np.isin(rows, list(decided[item.key]))]
         before = [getattr(item, name) for name in REFRESHED]
-        _refresh(item, adviser, rows)
+        _refresh(item, suggester, rows)
         changed += [item] * (before != [getattr(item, name) for name in REFRESHED])
     Item.objects.bulk_update(changed, REFRESHED, batch_size=100)
 
@@ -123,11 +124,11 @@ def _items_on(data: Measured, streets: Collection[str]) -> set[str]:
     return keys - {""}
 
 
-def _refresh(item: Item, adviser: ItemSuggester, rows: Ints) -> None:
-    records = adviser.records(item, rows)
+def _refresh(item: Item, suggester: ItemSuggester, rows: Ints) -> None:
+    records = suggester.records(item, rows)
     if not records:
         return
-    diagnosis = adviser.diagnose(item, rows)
+    diagnosis = suggester.diagnose(item, rows)
     item.suggestions = [
         asdict(offer.suggestion) | {"reasons": list(offer.suggestion.reasons)} for offer in diagnosis.offers
     ]
@@ -142,7 +143,7 @@ def _refresh(item: Item, adviser: ItemSuggester, rows: Ints) -> None:
 
 
 def withdraw_confidence(run: Run, harms: dict[str, Sequence[str]]) -> None:
-    """An item whose confident suggestion failed the trial of a batch now needs review, and says why."""
+    """Mark as Needs review each confident item that caused problems in a batch's trial, and say why."""
     items = [item for keys in in_pieces(harms) for item in run.items.filter(key__in=keys, confident=True)]
     for item in items:
         for suggestion in item.suggestions:

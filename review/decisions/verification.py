@@ -1,4 +1,4 @@
-"""Whether a new run shows that a correction was delivered."""
+"""Check whether a new run shows that each correction was carried out."""
 
 from collections import defaultdict
 
@@ -40,7 +40,7 @@ def follow_up(run: Run, earlier: Run, corrections: list[Decision]) -> None:
 
 
 def _telephones_agree(decision: Decision, outcomes: Outcomes) -> bool:
-    """The old address may be gone because it was changed wrongly, or because the file is cut short."""
+    """Whether the telephone numbers confirm a fix. A wrong edit or a short file also removes an address."""
     followed = accounted_for = 0
     for cover in decision.covers:
         for number in cover.get("telephones", "").split():

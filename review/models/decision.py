@@ -11,7 +11,7 @@ from sync.models.ordered_json import OrderedJSONField
 
 
 class AddsRoadField(models.BooleanField):
-    """Follows from the edits, which no query can look into. It is set on every save, in bulk too."""
+    """Whether the edits add a road, which no query could find out. It is set on every save, in bulk too."""
 
     def pre_save(self, model_instance: Any, add: bool) -> bool:
         model_instance.adds_road = bool(model_instance.new_centerlines)
@@ -19,7 +19,7 @@ class AddsRoadField(models.BooleanField):
 
 
 class Decision(models.Model):
-    """What someone decided. It holds text as it was given, and no row number or derived key."""
+    """What someone decided. It stores text as imported, and never a row number or a derived key."""
 
     class Kind(models.TextChoices):
         CORRECTION = "correction"
@@ -55,12 +55,10 @@ class Decision(models.Model):
     batch = models.UUIDField(null=True, db_index=True)
     summary = models.TextField()
     reason = models.TextField(blank=True)
-    items = OrderedJSONField()  # the id, comparison and title of each that it was made on
-    records = models.PositiveIntegerField()  # of those items, that it was made for
-    covers = (
-        OrderedJSONField()
-    )  # the failing addresses and ranges that it answers for; see review.decisions.coverage
-    on_findings = models.BooleanField(default=False, db_default=False)  # see review.findings
+    items = OrderedJSONField()  # the id, comparison and title of each item that it was made on
+    records = models.PositiveIntegerField()  # how many of those items' records it resolves
+    covers = OrderedJSONField()  # its failing addresses and ranges; see review.decisions.coverage
+    on_findings = models.BooleanField(default=False, db_default=False)  # an exception on GIS findings
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -86,11 +84,12 @@ class Decision(models.Model):
 
     @property
     def stands(self) -> bool:
+        """Whether the decision is proposed or active."""
         return self.state in (self.State.PROPOSED, self.State.ACTIVE)
 
     @property
     def new_centerlines(self) -> list[dict[str, str]]:
-        """The values of each that it inserts."""
+        """The values of each centerline that the decision inserts."""
         inserts = (edit for edit in self.edits if edit.get("action") == INSERT)
         return [edit["values"] for edit in inserts if edit["dataset"] == "centerlines"]
 

@@ -15,7 +15,7 @@ class OnStreet(models.Model):
 
 
 class Reach(OnStreet):
-    """A street that a decision bears on."""
+    """A street that a decision affects."""
 
     decision = models.ForeignKey(Decision, models.CASCADE, related_name="reach")
     joins = models.BooleanField()  # it moves records between its streets, so they are matched together
@@ -44,7 +44,7 @@ class Shift(OnStreet):
 
 
 class Settled(OnStreet):
-    """A failing record that needs no more review."""
+    """A failing record that a decision resolves, so that it needs no more review."""
 
     comparison = models.CharField(max_length=30)
     position = models.PositiveIntegerField()
@@ -56,4 +56,4 @@ class Settled(OnStreet):
         indexes = [models.Index(fields=["run", "street"]), models.Index(fields=["run", "item"])]
 
     def __str__(self) -> str:
-        return f"{self.comparison} line {self.position}: {self.status}"
+        return f"{self.comparison} record {self.position}: {self.status}"

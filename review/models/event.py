@@ -9,7 +9,7 @@ from review.models.decision import Decision
 from sync.models import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
 
-APPEND_ONLY = "History is only ever added to."
+APPEND_ONLY = "Events in the history cannot be changed or deleted."
 
 
 class History(models.QuerySet["Event"]):
@@ -21,7 +21,7 @@ class History(models.QuerySet["Event"]):
 
 
 class Event(models.Model):
-    """One line of history. An action on several items has a line for each."""
+    """One entry in the history. An action on several items has an entry for each item."""
 
     class Action(models.TextChoices):
         DECIDED = "decided"
@@ -45,7 +45,7 @@ class Event(models.Model):
     decision = models.ForeignKey(Decision, models.PROTECT, null=True, related_name="events")
     who = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
-    )  # null: an import
+    )  # null for an import or an expiration
     when = models.DateTimeField(auto_now_add=True)
     why = models.TextField(blank=True)
     before = OrderedJSONField(default=dict)

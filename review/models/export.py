@@ -14,7 +14,7 @@ DO_NOT_LOAD = "REQUEST-DO-NOT-LOAD"  # in the name of every file
 
 
 class Export(models.Model):
-    """A zip of change requests, kept as it was sent. `number` counts the jurisdiction's."""
+    """A zip of change requests, kept as it was sent. Each jurisdiction numbers its own exports."""
 
     class Scope(models.TextChoices):
         NEW = "new", "Not yet sent, and regressed"
@@ -28,7 +28,7 @@ class Export(models.Model):
     scope = models.CharField(max_length=10, choices=Scope)
     decisions = models.ManyToManyField(Decision, related_name="exports")
     recipients = OrderedJSONField(default=list)  # each one's name, changes and files
-    problems = OrderedJSONField(default=list)  # what a NENA 2.1 file could not hold
+    problems = OrderedJSONField(default=list)  # the values that did not fit in a NENA 2.1 file
 
     class Meta:
         ordering = ["-number"]
@@ -44,7 +44,7 @@ class Export(models.Model):
 
     @property
     def folder(self) -> str:
-        """A backup takes what is in it."""
+        """The export's folder in the file store. A backup includes everything in it."""
         return f"exports/{self.key.hex}"
 
     @property

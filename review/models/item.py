@@ -26,7 +26,7 @@ POSITION = (
 
 
 class Item(models.Model):
-    """One cause in one run. Its `key` comes from what it says, so it is the same in every run."""
+    """One cause or finding in one run. Its `key` comes from its content, so it is the same in every run."""
 
     class Status(models.TextChoices):
         OPEN = "open"
@@ -37,7 +37,7 @@ class Item(models.Model):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="items", db_index=False)
     key = models.CharField(max_length=32)
-    rank = models.PositiveIntegerField()  # among all of the run's, largest first, before any decision
+    rank = models.PositiveIntegerField()  # among the run's items, largest first, before any decision
     comparison = models.CharField(max_length=30)
     outcome = models.CharField(max_length=30)
     title = models.TextField()
@@ -53,7 +53,7 @@ class Item(models.Model):
     is_new = models.BooleanField()
     severity = models.CharField(max_length=20, blank=True, default="", db_default="")  # of a finding
 
-    # These two follow from the decisions: it is open while any of its records is.
+    # These two follow from the decisions. An item is open while any of its records is open.
     status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
     open_records = models.PositiveIntegerField()
     position = models.GeneratedField(
@@ -87,5 +87,5 @@ class Item(models.Model):
         return self.open_records or self.records
 
     def position_at(self, size: int) -> int:
-        """Where it stood in the queue when it had this size."""
+        """The position that the item had in the queue when it had this size."""
         return int(self.position) + (self.size - size) * PER_RECORD

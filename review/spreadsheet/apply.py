@@ -1,7 +1,7 @@
-"""Preview a sheet's decisions, then apply exactly those.
+"""Preview a sheet's decisions, and then apply exactly those decisions.
 
-The upload is not kept. A preview hands back a signed ticket with the rows that were read and a
-digest of what they decided. Applying decides them again, and takes it all back if that differs.
+The upload is not kept. A preview returns a signed ticket with the rows that were read and a digest of their
+decisions. Applying the ticket decides the rows again, and rolls everything back if the digest differs.
 """
 
 import hashlib
@@ -16,11 +16,11 @@ from django.core import signing
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable, OutOfDate, UnreadableFile
 from review.decisions.actions import warm
 from review.decisions.batch_summary import BatchSummary, LeftOut, summarize_batch
 from review.decisions.build import Choice
-from review.decisions.bulk import Batch, decide_many
+from review.decisions.bulk import NO_RUN, Batch, decide_many
 from review.decisions.statuses import in_pieces
 from review.models import Item
 from review.spreadsheet.columns import ID, ID_START, ITEM
@@ -33,7 +33,7 @@ from sync.storage.scratch import lay_out, scratch_folder
 
 TICKET_LASTS = timedelta(days=1)
 LARGEST_FILE = 50 * 2**20
-UPLOAD_AGAIN = "Nothing was applied. Upload the sheet again for a new preview."
+UPLOAD_AGAIN = "Nothing was applied. Upload the spreadsheet again to get a new preview."
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,11 @@ class Outcome:
 
 
 def preview_sheet(jurisdiction: Jurisdiction, user: User, file: UploadedFile[bytes]) -> tuple[Outcome, str]:
-    """Changes nothing. Also gives the ticket, or "" if there is nothing to apply."""
+    """What a sheet would decide, and its ticket ("" if there is nothing to apply). Nothing is saved."""
     if (file.size or 0) > LARGEST_FILE:
-        raise InputError(f"{file.name} is too large to be a queue sheet. Choose the workbook you filled in.")
+        raise UnreadableFile(
+            f"{file.name} is too large to be a queue spreadsheet. Upload the workbook that you filled in."
+        )
     with scratch_folder() as folder:
         rows = read_rows(lay_out([file], folder))
     outcome = _decide(jurisdiction, user, rows, dry_run=True)
@@ -79,7 +81,7 @@ def apply_sheet(jurisdiction: Jurisdiction, user: User, ticket: str) -> Outcome:
     try:
         digest, kept = signing.loads(ticket, salt=_salt(jurisdiction, user), max_age=TICKET_LASTS)
     except signing.BadSignature:
-        raise InputError(f"That preview is over a day old, or is not yours. {UPLOAD_AGAIN}") from None
+        raise OutOfDate(f"This preview is more than a day old, or is not yours. {UPLOAD_AGAIN}") from None
     rows = [SheetRow(sheet, number, cells, shifted=False) for sheet, number, cells in kept]
     warm(jurisdiction)
     with transaction.atomic():
@@ -87,7 +89,7 @@ def apply_sheet(jurisdiction: Jurisdiction, user: User, ticket: str) -> Outcome:
         outcome = _decide(jurisdiction, user, rows, dry_run=False)
         if outcome.digest != digest:
             first = "".join(f" Row {row.number}: {each.why}" for row, each in outcome.left_out[:1])
-            raise InputError(f"The queue has changed since the preview.{first} {UPLOAD_AGAIN}")
+            raise OutOfDate(f"The queue has changed since the preview.{first} {UPLOAD_AGAIN}")
     return outcome
 
 
@@ -102,7 +104,7 @@ def _key(row: SheetRow) -> str:
 def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *, dry_run: bool) -> Outcome:
     run = latest_run(jurisdiction)
     if run is None:
-        raise InputError("There is no run yet, and so nothing to decide.")
+        raise NotAvailable(NO_RUN)
     by_key = defaultdict(list)
     for row in rows:
         by_key[_key(row)].append(row)
@@ -116,27 +118,31 @@ def _decide(jurisdiction: Jurisdiction, user: User, rows: Sequence[SheetRow], *,
             refused += [
                 (row, LeftOut(key, item.title if item else row.cells[ITEM], str(error))) for row in same
             ]
-    # One decision may fix another's records. So they go in the queue's order, however the sheet is sorted.
+    # One decision can fix another's records, so use the queue's order, however the sheet is sorted.
     order = sorted(chosen, key=lambda key: items[key].position)
     batch = decide_many(jurisdiction, user, [chosen[key] for key in order], dry_run=dry_run)
-    account, firsts = summarize_batch(batch), {key: by_key[key][0] for key in order}
-    refused += [(firsts[each.item], each) for each in account.left_out]
-    return Outcome(batch, account, firsts, sorted(refused, key=lambda pair: (pair[0].sheet, pair[0].number)))
+    summary, firsts = summarize_batch(batch), {key: by_key[key][0] for key in order}
+    refused += [(firsts[each.item], each) for each in summary.left_out]
+    return Outcome(batch, summary, firsts, sorted(refused, key=lambda pair: (pair[0].sheet, pair[0].number)))
 
 
 def _one_choice(rows: list[SheetRow], item: Item | None) -> Choice:
-    """Of all the rows that name one item."""
+    """The choice that all of an item's rows make. Raises if they disagree."""
     if any(row.shifted for row in rows):
-        raise InputError("Its cells do not line up with the headers. Fix the row, or save the file as xlsx.")
+        raise InputError(
+            "This row's cells do not line up with the headers. Fix the row, or save the file as xlsx."
+        )
     if item is None:
         if not rows[0].cells[ID]:
-            raise InputError(f"It has no {ID}. Copy the whole row from the downloaded workbook.")
+            raise InputError(f"This row has no {ID}. Copy the whole row from the downloaded workbook.")
         raise InputError(
-            f"The latest run has no item {rows[0].cells[ID]}. If an import fixed it, delete the row; "
-            f"if its {ID} was changed, put that back."
+            f"The latest run has no item {rows[0].cells[ID]}. If a later import fixed the item, delete this "
+            f"row. If the {ID} was edited, restore it."
         )
     first, *others = (choice_of(row.cells, item) for row in rows)
     if any(other != first for other in others):
         numbers = ", ".join(str(row.number) for row in rows)
-        raise InputError(f"Rows {numbers} decide this item differently. Keep one of them.")
+        raise InputError(
+            f"Rows {numbers} have different decisions for the same item. Keep only one of these rows."
+        )
     return first

@@ -1,4 +1,4 @@
-"""What the writer and the reader agree on. Sheets stay on people's disks, so none of it may change."""
+"""The queue spreadsheet's headers and keywords. Old sheets are still uploaded, so these must not change."""
 
 import hashlib
 import json
@@ -33,6 +33,6 @@ def fingerprint(item: Item, suggestion: dict[str, Any]) -> str:
 
 
 def version_of(item: Item) -> str:
-    """What the person saw: how many records were open, and each suggestion."""
+    """A stamp of what the row shows: the number of open records, and a fingerprint of each suggestion."""
     seen = (fingerprint(item, suggestion) for suggestion in item.suggestions[: len(SUGGESTIONS)])
     return "-".join([f"v{item.open_records}", *seen])

@@ -1,4 +1,4 @@
-"""Items as a workbook to fill in."""
+"""Write queue items as a workbook for people to fill in."""
 
 from collections.abc import Mapping, Sequence
 from io import BytesIO
@@ -45,32 +45,51 @@ WIDTHS = {
 }
 YELLOW = PatternFill("solid", fgColor="FFF8DC")
 INSTRUCTIONS = {
-    "To decide": "On the Queue sheet, fill in the yellow Decision column. A row with none is passed over.",
-    "accept": "Make the correction in Suggestion 1. Where it says Needs review, read the evidence first.",
-    "accept 2, accept 3": "Make the correction in Suggestion 2 or Suggestion 3.",
-    "alias": "Both names are right. It pairs the item's name with that in Suggestion 1, or with what you "
-    "type under New street or New community. An editor's alias counts once a coordinator approves it.",
-    "except": "Leave these records out of the adjusted rate. Give a Code or a Note, and under Expires any "
-    "last day, as 2030-01-31. An editor's exception counts once a coordinator approves it.",
-    "correct": "Type what the failing records should say under New street, New number and so on. An empty "
-    f"cell keeps the present value; {columns.BLANK} clears it.",
-    "Rearranging": "Sort, filter and delete rows as you like. Rows that a filter hides still count. Keep the "
-    "headers, the ID and Version columns and the suggestions as they are.",
-    "When done": "Save as xlsx, ods or csv, and upload it on the queue's Spreadsheet page. Nothing changes "
-    f"until you apply the preview. One upload takes up to {MOST_IN_A_BATCH:,} decisions.",
+    "How to decide": (
+        "On the Queue sheet, fill in the yellow Decision column with one of the words below. A row with no "
+        "decision is skipped."
+    ),
+    "accept": "Makes the correction in Suggestion 1. If the row says Needs review, read the Evidence first.",
+    "accept 2, accept 3": "Makes the correction in Suggestion 2 or Suggestion 3.",
+    "alias": (
+        "Use this when both names are correct. The item's name is treated as the same as the name in "
+        "Suggestion 1, or as the name that you type under New street or New community. An editor's alias "
+        "takes effect once a coordinator approves it."
+    ),
+    "except": (
+        "Makes an exception, which leaves these records out of the adjusted rate. Enter a Code or a Note. "
+        "If the exception should end, enter its last day under Expires, such as 2030-01-31. An editor's "
+        "exception takes effect once a coordinator approves it."
+    ),
+    "correct": (
+        "Makes your own correction. Type the correct values under New street, New number and so on. An "
+        f"empty cell keeps the current value. To clear a value, type {columns.BLANK}."
+    ),
+    "Rearranging": (
+        "You can sort, filter and delete rows. Rows that a filter hides are still read. Do not change the "
+        "headers, the ID and Version columns, or the suggestions."
+    ),
+    "When you are done": (
+        "Save the file as xlsx, ods or csv, and upload it on the queue's Spreadsheet page. You will see a "
+        f"preview, and nothing changes until you apply it. One upload can have up to {MOST_IN_A_BATCH:,} "
+        "decisions."
+    ),
 } | {f"Code {code}": str(label) for code, label in Decision.Code.choices}
 
 
 def download_queue(jurisdiction: Jurisdiction, params: Mapping[str, Any], user: User) -> FileResponse:
     items = queue_items(jurisdiction, dict(params.items()), user)
     if (count := items.count()) > MOST_ROWS:
-        raise InputError(f"A workbook takes {MOST_ROWS:,} items, and this filter has {count:,}. Narrow it.")
+        raise InputError(
+            f"A workbook can have at most {MOST_ROWS:,} items, and this filter finds {count:,}. Narrow the "
+            "filter."
+        )
     name = f"{jurisdiction.slug}-queue.xlsx"
     return FileResponse(queue_workbook(list(items)), as_attachment=True, filename=name, content_type=XLSX)
 
 
 def queue_workbook(items: Sequence[Item]) -> BytesIO:
-    """The queue comes first, since saving as CSV keeps one sheet."""
+    """The workbook. The Queue sheet comes first, because saving as CSV keeps only one sheet."""
     file = BytesIO()
     with new_workbook(file) as workbook:
         sheet = new_sheet(workbook, "Queue")
@@ -87,7 +106,7 @@ def _fill(sheet: WriteOnlyWorksheet, items: Sequence[Item]) -> None:
     cells = {}
     for at, (header, width) in enumerate(WIDTHS.items(), 1):
         sheet.column_dimensions[get_column_letter(at)].width = width
-        cell = cells[header] = WriteOnlyCell(sheet)  # one serves the whole column
+        cell = cells[header] = WriteOnlyCell(sheet)  # reused for the whole column
         cell.border, cell.alignment = RULE, Alignment("left", "top", wrap_text=True)
         if header in columns.TO_FILL:  # as text, or Excel would make a date of the suffix 1/2
             cell.fill, cell.number_format = YELLOW, "yyyy-mm-dd" if header == EXPIRES else TEXT

@@ -1,4 +1,4 @@
-"""The filled-in rows of a queue sheet, however it was rearranged and saved."""
+"""Read the filled-in rows of a queue spreadsheet, however it was rearranged and saved."""
 
 import re
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pyarrow as pa
 from fileio import cell_repairs
 from fileio.columns.synonyms import key
 from fileio.encodings import read_bytes, to_utf8
-from fileio.errors import InputError
+from fileio.errors import InputError, UnknownColumns, UnreadableFile
 from fileio.readers import RawTable, Section
 from fileio.readers.delimited import open_delimited
 from fileio.readers.formats import format_of
@@ -33,21 +33,24 @@ def read_rows(path: Path) -> list[SheetRow]:
     """The rows in which anything was filled in."""
     sheets = [table for table in _tables(path) if {key(ID), key(DECISION)} <= set(map(_key, table.headers))]
     if not sheets:
-        raise InputError(f"{path.name} has no sheet with the columns {ID} and {DECISION}. {START_AGAIN}")
+        raise UnknownColumns(f"{path.name} has no sheet with the columns {ID} and {DECISION}. {START_AGAIN}")
     rows = [row for table in sheets for row in _rows(table, table.layer * (len(sheets) > 1))]
     if not rows:
-        raise InputError(f"{path.name} has nothing in its {DECISION} column. Fill it in, and save the file.")
+        raise InputError(
+            f"{path.name} has nothing in its {DECISION} column. Fill in the column, save the file and "
+            "upload it again."
+        )
     return rows
 
 
 def _tables(path: Path) -> list[RawTable]:
-    section = Section({header: header for header in READ})  # by which the header row is found
+    section = Section({header: header for header in READ})  # used to find the header row
     match format_of(path):
         case "workbook":
             return open_sheets(path, "msag", section)
         case "text":
             return [open_delimited(to_utf8(read_bytes(path), path.name)[0], path.name, "msag", section)]
-    raise InputError(f"{path.name} is not a spreadsheet. Save the queue as xlsx, ods or csv.")
+    raise UnreadableFile(f"{path.name} is not a spreadsheet. Save the queue as xlsx, ods or csv.")
 
 
 def _key(header: str) -> str:
@@ -68,7 +71,7 @@ def _rows(table: RawTable, sheet: str) -> list[SheetRow]:
 
 
 def _is_filled_in(cells: dict[str, str]) -> bool:
-    """A repeated header is not, nor a total under the rows."""
+    """Whether a row has something filled in. A repeated header or a row of totals does not count."""
     is_item = key(cells[ID]) != key(ID) and bool(key(cells[ID] + cells[DECISION]))
     return is_item and any(map(cells.get, TO_FILL))
 
@@ -76,7 +79,7 @@ def _is_filled_in(cells: dict[str, str]) -> bool:
 def _column(table: RawTable, header: str) -> list[str]:
     found = [given for given in table.readable if _key(given) == key(header)]
     if len(found) > 1:
-        raise InputError(f"{table.place} has {len(found)} columns headed {header}. Delete all but one.")
+        raise UnknownColumns(f"{table.place} has {len(found)} columns named {header}. Delete all but one.")
     if not found:
         return [""] * table.cells.num_rows
     values = cell_repairs.tidy(table.column(found[0]).combine_chunks().cast(pa.string()))

@@ -103,7 +103,7 @@ def test_an_alias_that_awaits_approval_claims_no_records(api_for, editor, county
 def test_items_that_only_a_person_can_fix_are_skipped_under_one_reason(client_for, coordinator, county):
     load(county, *OAKLEY, tn("901 OAKLEY ST"), tn("? OAKLEY ST"))
     page = client_for(coordinator).post(BULK, {"action": "accept_top", "scope": "filter"})
-    assert "4 items: Only a person can say how to fix it:" in text_of(page)
+    assert "4 items: There is no suggested correction for this item." in text_of(page)
 
 
 def test_a_rate_falls_when_a_matching_record_leaves_the_count(county):

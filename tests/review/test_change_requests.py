@@ -45,7 +45,7 @@ def misspelled(county, street="MIAN ST", carriers=("ACME",), **more):
     return load(county, MAIN, msag(street, 1, 99), *numbers)
 
 
-def mend(editor, street="MAIN ST"):
+def rename(editor, street="MAIN ST"):
     return correct(editor, "MIAN", values={"street": street}, reason="Per the sign")
 
 
@@ -59,7 +59,7 @@ def read_back(tmp_path, content, dataset, ignore=()):
 @pytest.mark.parametrize("ending", [".csv", ".xlsx", "nena21.txt"])
 def test_a_changed_msag_row_is_a_delete_then_an_insert(county, editor, tmp_path, ending):
     misspelled(county)
-    mend(editor)
+    rename(editor)
     content = file_of(files_of(export_requests(county, editor)), "MSAG", ending)
     table = read_back(tmp_path, content, "msag", () if "nena" in ending else ("Action",))
     records = flatten("msag", table)[["function_code", "street", "low", "high", "community"]]
@@ -71,7 +71,7 @@ def test_a_changed_msag_row_is_a_delete_then_an_insert(county, editor, tmp_path,
 
 def test_each_carrier_gets_its_own_numbers_with_before_after_and_why(county, editor, tmp_path):
     misspelled(county, carriers=["ACME", "BELL"])
-    decision = mend(editor)
+    decision = rename(editor)
     files = files_of(export_requests(county, editor))
     (row,) = rows_of(file_of(files, "Carrier-BELL", ".csv"))
     assert [row[name] for name in ("Telephone number", "Old street", "New street", "Decision")] == [
@@ -89,7 +89,7 @@ def test_each_carrier_gets_its_own_numbers_with_before_after_and_why(county, edi
 
 def test_carriers_names_are_safe_and_distinct_in_file_names(county, editor):
     misspelled(county, carriers=["../A&B", "a/b", "ÑÑ", "=1+1", ""])
-    mend(editor)
+    rename(editor)
     files = files_of(export_requests(county, editor))
     folders = {name.split("/")[0] for name in files if "/" in name}
     assert folders == {
@@ -106,7 +106,7 @@ def test_carriers_names_are_safe_and_distinct_in_file_names(county, editor):
 @pytest.mark.parametrize("street", ["PEÑA ST", "LONG " * 13 + "ST"])
 def test_an_address_that_does_not_fit_is_left_out_of_nena_whole_and_reported(county, editor, street):
     load(county, road(street, (1, 99), (2, 98)), msag("MIAN ST", 1, 99), tn("1 MIAN ST", tn="5550000001"))
-    mend(editor, street)
+    rename(editor, street)
     export = export_requests(county, editor)
     files = files_of(export)
     assert not [name for name in files if name.endswith("nena21.txt")]  # nor the delete without its insert
@@ -117,7 +117,7 @@ def test_an_address_that_does_not_fit_is_left_out_of_nena_whole_and_reported(cou
 
 def test_a_lesser_value_that_does_not_fit_is_blank_and_reported(county, editor):
     misspelled(county, class_of_service="COIN")
-    mend(editor)
+    rename(editor)
     export = export_requests(county, editor)
     assert file_of(files_of(export), "Carrier", "nena21.txt").splitlines()[1][219:220] == b" "
     assert ["Class of service “COIN”" in problem for problem in export.problems] == [True]
@@ -127,10 +127,10 @@ def test_a_lesser_value_that_does_not_fit_is_blank_and_reported(county, editor):
 @given(st.from_regex(r"[A-Z]{3}[A-ZÑ]{0,70}", fullmatch=True), st.sampled_from(["", "N", "NORTH"]))
 def test_a_nena_record_reads_back_the_same_or_says_what_did_not_fit(tmp_path, name, direction):
     row = {"tn": "5550000001", "number": "7", "pre_dir": direction, "street": name, "community": "ADA"}
-    record, misfits = nena_record("ali", "C", row, "", date(2025, 1, 31))
+    record, too_long = nena_record("ali", "C", row, "", date(2025, 1, 31))
     assert len(record) == 512
-    if misfits:
-        assert name in misfits[0].value
+    if too_long:
+        assert name in too_long[0].value
     else:
         table = read_back(tmp_path, nena_file("ali", [record], "", "", 1, date(2025, 1, 31)), "ali")
         assert flatten("ali", table)["street"][0] == f"{direction} {name}".strip()
@@ -158,7 +158,7 @@ def test_gis_edits_are_keyed_by_nguid_and_a_new_point_is_placed_on_its_side(coun
     assert shapely.get_coordinates(added["geometry"])[0] / FEET == pytest.approx([-30, 500])  # west is left
 
 
-def test_a_new_segment_lies_on_its_road_with_its_points_to_the_left(county, editor, tmp_path):
+def test_a_new_segment_is_on_its_road_with_its_points_to_the_left(county, editor, tmp_path):
     load(county, MAIN, point("201 MAIN ST", at=(80, 400)), point("1 NEW RD", at=(500, 0)), tn("1 MAIN ST"))
     for street, number in (("MAIN ST", "201"), ("NEW RD", "1")):
         values = {"street": street, "low": number, "high": number, "community": "ADA", "esn": "1"}
@@ -180,7 +180,7 @@ def test_sending_again_keeps_the_first_date_and_imports_follow_a_request_up(coun
         return [stage for stage, count in counts.items() if count]
 
     misspelled(county)
-    decision = mend(editor)
+    decision = rename(editor)
     assert stages() == ["unsent"]
     export_requests(county, editor)
     assert stages() == ["sent"]
@@ -258,9 +258,9 @@ def test_street_aliases_are_a_table_that_our_reader_reads(county, coordinator, a
 
 def test_an_export_is_made_and_fetched_again_over_rest(county, editor, api_for):
     api = api_for(editor)
-    assert "No correction is waiting" in api.post(f"{API}exports/", {}).json()["detail"]
+    assert "No corrections are waiting" in api.post(f"{API}exports/", {}).json()["detail"]
     misspelled(county)
-    decision = mend(editor)
+    decision = rename(editor)
     assert [each["recipient"] for each in api.get(f"{API}requests/").json()["waiting"]] == [
         *("MSAG provider", "Carrier ACME")
     ]
@@ -275,7 +275,7 @@ def test_an_export_is_made_and_fetched_again_over_rest(county, editor, api_for):
 
 def test_the_button_downloads_the_requests_and_marks_them_sent(page, county, editor):
     misspelled(county)
-    mend(editor)
+    rename(editor)
     page.sign_in(editor)
     page.goto(PAGE)
     with page.expect_download() as download:
@@ -286,7 +286,7 @@ def test_the_button_downloads_the_requests_and_marks_them_sent(page, county, edi
 
 def test_a_telephone_that_arrives_under_a_sent_correction_is_asked_for_once(county, editor):
     misspelled(county)
-    decision = mend(editor)
+    decision = rename(editor)
     export_requests(county, editor)
     misspelled(county)
     assert waiting(county) == []
@@ -308,5 +308,5 @@ def test_a_telephone_that_arrives_under_a_sent_correction_is_asked_for_once(coun
 @pytest.mark.parametrize(("code", "name"), list(enumerate(["RESD", "Busn", "PBXR", "PBXB", "CNTX", "6"], 1)))
 def test_a_spelled_out_class_of_service_is_written_as_its_code(code, name):
     row = {"tn": "5550000001", "number": "7", "street": "MAIN", "class_of_service": name}
-    record, misfits = nena_record("ali", "C", row, "", date(2025, 1, 31))
-    assert (record[219], misfits) == (str(code), [])
+    record, too_long = nena_record("ali", "C", row, "", date(2025, 1, 31))
+    assert (record[219], too_long) == (str(code), [])

@@ -9,7 +9,7 @@ from fileio.errors import InputError
 from review.decisions import actions
 from review.decisions.build import Choice
 from review.decisions.effects import aliases_of
-from review.decisions.statuses import active_decisions, neighborhood, record_reach, settle
+from review.decisions.statuses import active_decisions, neighborhood, record_reach, update_streets
 from review.models import Reach
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
@@ -52,12 +52,12 @@ def state(county):
     return rates(county, "adjusted", "projected"), sorted(items)
 
 
-def settle_from_scratch(county):
+def update_from_scratch(county):
     run = latest_run(county)
     streets = set(Reach.objects.filter(run=run).values_list("street", flat=True))
     Reach.objects.filter(run=run).delete()
     decisions = list(active_decisions(run))
-    settle(run, neighborhood(run, streets | record_reach(run, decisions, aliases_of(decisions))))
+    update_streets(run, neighborhood(run, streets | record_reach(run, decisions, aliases_of(decisions))))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -82,7 +82,7 @@ def test_measured_never_moves_and_undoing_everything_restores_every_rate(coordin
         assert rates(county, "strict", "measured") == measured
     assert made
     stepwise = state(county)
-    settle_from_scratch(county)
+    update_from_scratch(county)
     assert state(county) == stepwise != untouched
     actions.undo(county, coordinator, made)
     assert state(county) == untouched

@@ -72,7 +72,7 @@ def test_each_kind_moves_its_rates_and_undo_moves_them_back(county, coordinator,
     assert [event.action for event in county.events.all()] == ["undone", "decided"]
 
 
-def test_one_correction_cures_every_comparison_and_keeps_the_msag_in_step(county, decide):
+def test_one_correction_fixes_every_comparison_and_keeps_the_msag_in_step(county, decide):
     load(county, OAK, point("3 OAKLEY ST"), point("5 OAKLEY ST"), msag("OAKLY ST", 1, 99, "O"), *MISSPELLED)
     assert [edit["dataset"] for edit in decide("correction").edits] == ["ali", "msag"]
     assert still_open(county) == []
@@ -140,7 +140,7 @@ def test_a_community_or_a_type_can_be_aliased(county, decide, records, alias):
     assert rates(county) == (0, 100, 100)
 
 
-def test_a_street_alias_holds_only_in_its_community(county, decide):
+def test_a_street_alias_applies_only_in_its_community(county, decide):
     load(
         county,
         OAK,
@@ -208,7 +208,7 @@ def test_a_correction_is_followed_until_it_is_delivered_and_after(county, decide
     assert seen == [("still_open", 100, []), ("verified", 100, []), ("regressed", 100, [])]
 
 
-def test_a_correction_that_was_cured_from_the_other_side_is_not_applied(county, decide):
+def test_a_correction_that_was_fixed_from_the_other_side_is_not_applied(county, decide):
     load(county, OAK, *MISSPELLED)
     decide("correction")
     load(county, road("OAKLY ST", (1, 99)))
@@ -228,8 +228,8 @@ def test_a_batch_skips_what_is_decided_and_is_undone_as_one(county, coordinator,
     batch = decide_many(county, coordinator, choices)
     assert len(dry.decisions) == len(batch.decisions) == 2
     assert sorted(skipped.why.split(":")[0] for skipped in batch.skipped) == [
-        "Already decided by coordinator",
-        "Already decided by this batch",
+        "This item was already decided by coordinator",
+        "This item was already decided by this batch",
     ]
     actions.undo(county, coordinator, actions.batch_ids(county, batch.id))
     assert len(still_open(county)) == 3
@@ -302,7 +302,7 @@ def test_a_range_never_grows_over_another_zone_s_numbers(county, decide):
     load(county, road("ELM ST", (1, 9)), road("ELM ST", (11, 19), esn=2), *rows, tn("21 ELM ST"))
     for comparison in ("ali_centerline", "ali_msag"):
         assert [each["action"] for each in item(county, comparison).suggestions] == [""]
-        with pytest.raises(InputError, match="Only a person"):
+        with pytest.raises(InputError, match="no suggested correction"):
             decide("correction", comparison)
 
 
@@ -340,7 +340,7 @@ def test_only_the_change_that_was_asked_for_verifies_a_correction(county, decide
     assert decision.delivery == delivery
 
 
-def test_a_new_address_that_a_correction_would_not_cure_is_new_work(county, decide):
+def test_a_new_address_that_a_correction_would_not_fix_is_new_work(county, decide):
     load(county, OAK, *MISSPELLED)
     decide("correction")
     load(county, *MISSPELLED, tn("7 OAKLY ST"), tn("9999 OAKLY ST"))

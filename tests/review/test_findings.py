@@ -105,7 +105,7 @@ def test_work_outlives_imports_and_a_new_feature_is_new_work(county, run, api, e
 def test_a_finding_takes_only_exceptions(county, run, api, kind):
     refused = api.post(f"{J}/decisions/", {"items": [finding(county).key], "kind": kind})
     assert refused.status_code == 400
-    assert "takes no correction or alias" in str(refused.data)
+    assert "cannot take a correction or an alias" in str(refused.data)
 
 
 def test_a_batch_excepts_findings_and_failures_together(county, run, api):
@@ -227,7 +227,7 @@ def test_points_from_one_import_are_validated_with_centerlines_from_another(
     assert layers["points"]["features"] == county.datasets.get(kind="points").rows
 
 
-def test_choosing_a_standard_offers_its_gating_comparisons(county, client_for, coordinator):
+def test_choosing_a_standard_offers_its_required_comparisons(county, client_for, coordinator):
     form = {"name": "Boone", "threshold": 98, "gating": ["ali_msag"], "standard": "missouri"}
     page = client_for(coordinator).post("/j/county/settings/", form, follow=True)
     assert "This standard is judged by" in page.text

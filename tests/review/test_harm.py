@@ -94,7 +94,7 @@ def test_a_label_from_an_earlier_release_is_withdrawn_when_a_batch_finds_it_wron
     item.confident = item.suggestions[0]["confident"] = True
     item.save()
     seen = post(api, "batches/", 200, action="accept_confident", items=[item.key], dry_run=True)
-    assert seen["decisions"] == [] and "no longer confident" in seen["skipped"][0]["why"]
+    assert seen["decisions"] == [] and "now needs review" in seen["skipped"][0]["why"]
     now = api.get(f"{J}items/{item.key}/").json()
     assert not now["confident"] and not now["suggestions"][0]["confident"]
 

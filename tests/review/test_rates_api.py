@@ -28,7 +28,7 @@ def test_with_no_run_the_rates_are_a_404_that_says_what_to_do_and_the_history_is
     assert api.get(f"{URL}history/").json()["results"] == []
 
 
-def test_the_rates_hold_all_that_summary_json_says_and_the_four_rates(api, county):
+def test_the_rates_have_all_that_summary_json_says_and_the_four_rates(api, county):
     load(county, *TOWN)
     written = json.loads(json.dumps(summary(builder.report(*TOWN), [], builder.TODAY)))["comparisons"]
     given = api.get(URL).json()

@@ -77,6 +77,13 @@ def test_a_rename_claims_no_agreement_that_the_gis_does_not_give(reasons, gis):
     }
 
 
+def test_a_rename_of_some_records_does_not_say_that_the_whole_street_is_wrong(reasons):
+    edit = Edit("ali", where=[{"street": "OAK ST", "number": "5"}], values={"street": "ELM ST"})
+    assert reasons([MAIN, tn("5 OAK ST"), tn("7 OAK ST")], edit) == {
+        "ali": ["Street name correction: 5 OAK ST should be on ELM ST."]
+    }
+
+
 def test_an_esn_or_a_community_is_confirmed_only_by_datasets_that_have_it(reasons):
     records = [MAIN, msag("MAIN ST", 1, 99, esn=3), tn("1 MAIN ST", community="BYNG", esn=2)]
     assert reasons(records, Edit("ali", where=ON_MAIN, values={"community": "ADA", "esn": "1"}))["ali"] == [
@@ -177,6 +184,12 @@ def test_a_deletion_names_only_the_datasets_that_lack_the_address(reasons):
     assert reasons(records, Edit("ali", "delete", [{"street": "OAK ST"}]))["ali"] == [
         "Deletion: this record of 5 OAK ST should be removed from the ALI. "
         "There is no active record of this address in the County GIS."
+    ]
+
+
+def test_a_deleted_centerline_names_both_sides(reasons):
+    assert reasons([MAIN, tn("5 MAIN ST")], Edit("centerlines", "delete", ON_MAIN))["centerlines"] == [
+        "Deletion: this record of MAIN ST 1–99 odd and 2–98 even should be removed from the centerlines."
     ]
 
 

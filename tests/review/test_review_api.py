@@ -62,7 +62,7 @@ def test_before_the_first_run_the_lists_are_empty(api):
 def test_the_second_to_decide_is_told_who_was_first_and_what_they_chose(api, api_for, editor, keys):
     first = post(api_for(editor), "decisions/", 201, items=keys[:1], kind="correction")
     conflict = post(api, "decisions/", 409, items=keys[:1], kind="exception", reason="Mine")
-    assert (conflict["item"], conflict["decision"]) == (keys[0], first)
+    assert (conflict["code"], conflict["item"], conflict["decision"]) == ("already_decided", keys[0], first)
     assert api.get(f"{J}history/?action=too_late").json()["results"][0]["why"] == "Mine"
 
 
@@ -78,7 +78,7 @@ def test_chosen_addresses_are_previewed_then_corrected(api, county, keys):
     assert item["addresses"][0] == address | {"status": "corrected", "decision": made["id"]}
 
 
-def test_an_edit_of_another_dataset_cures_an_item(api, keys):
+def test_an_edit_of_another_dataset_fixes_an_item(api, keys):
     edit = {
         "dataset": "centerlines",
         "where": [{"street": "MAPLEWOOD AVE"}],
@@ -103,7 +103,7 @@ def test_an_editors_alias_counts_once_a_coordinator_approves(api, api_for, edito
 def test_an_item_is_assigned_and_commented_on(api, keys):
     assert post(api, f"items/{keys[0]}/assign/", 200, assignee="Editor")["assignee"] == "editor"
     for name in ("viewer", "unheard-of"):
-        assert "is no editor" in post(api, f"items/{keys[0]}/assign/", 400, assignee=name)["detail"]
+        assert "is not an editor" in post(api, f"items/{keys[0]}/assign/", 400, assignee=name)["detail"]
     post(api, f"items/{keys[0]}/comments/", 201, text="Asked the town")
     history = api.get(f"{J}items/{keys[0]}/").json()["history"]
     assert [line["action"] for line in history] == ["commented", "assigned"]
@@ -141,10 +141,10 @@ def test_a_batch_that_would_add_a_failing_road_lowers_no_rate(api, county):
         ("decisions/", {"kind": "exception", "reason": "x", "expires": "2001-01-01"}, "past"),
         ("decisions/", {"kind": "correction", "expires": "2999-01-01"}, "expires"),
         ("decisions/", {"kind": "correction", "delete": True, "values": {"esn": "1"}}, "only one"),
-        ("decisions/", {"kind": "correction", "suggestion": 10**30}, "suggestions 0 to"),
+        ("decisions/", {"kind": "correction", "suggestion": 10**30}, "a number from 0 to"),
         ("decisions/", {"kind": "correction", "values": {"a\0": "1"}}, "NUL"),
         ("decisions/", {"kind": "\ud800"}, "surrogate"),
-        ("batches/", {"action": "except"}, "Say why"),
+        ("batches/", {"action": "except"}, "needs a reason"),
         ("batches/", {"action": "except", "filter": {}}, "either"),
         ("batches/", {"action": "assign"}, "assignee"),
         ("batches/", {"action": "accept_top", "run": 10**30}, "not the latest"),

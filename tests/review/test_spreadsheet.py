@@ -115,23 +115,23 @@ def test_a_sheet_saved_by_libreoffice_decides_the_same(api, tmp_path, extension)
     assert decided(saved) == decided(preview(api, content))
 
 
-def test_each_bad_row_is_named_with_its_cure_and_the_rest_go_ahead(api):
-    for cells, cure in [
+def test_each_bad_row_is_named_with_its_fix_and_the_rest_go_ahead(api):
+    for cells, fix in [
         ({"Decision": "yes"}, "Choose one of accept"),
-        ({"Note": "ask"}, "The Decision is empty"),
-        ({"Decision": "accept", "New street": "OAK AVE"}, "Clear it, or choose correct"),
+        ({"Note": "ask"}, "The Decision cell is empty"),
+        ({"Decision": "accept", "New street": "OAK AVE"}, "Clear the cell, or choose “correct”"),
         ({"Decision": "accept 3"}, "no Suggestion 3"),
         ({"Decision": "accept", "Suggestion 1": "Change it to OAK AVE"}, "was edited"),
         ({"Decision": "accept", "Version": None}, "Version cell is missing"),
-        ({"Decision": "accept", "ID": "1.2E+15"}, "put that back"),
-        ({"Decision": "correct"}, "Type at least one value"),
+        ({"Decision": "accept", "ID": "1.2E+15"}, "restore it"),
+        ({"Decision": "correct"}, "needs at least one value"),
         ({"Decision": "correct", "New number": "abc"}, "not a house number"),
-        ({"Decision": "except"}, "Say why"),
-        ({"Decision": "except", "Code": "nope"}, "is no code"),
-        ({"Decision": "except", "Code": "test", "Expires": "soon"}, "Write it as"),
+        ({"Decision": "except"}, "needs a reason"),
+        ({"Decision": "except", "Code": "nope"}, "is not an exception code"),
+        ({"Decision": "except", "Code": "test", "Expires": "soon"}, "Enter a date such as"),
     ]:
         seen = preview(api, as_xlsx(filled_in(api, FILLED | {"MAGNOLA": cells})))
-        assert [(each["row"], cure in each["why"]) for each in seen["skipped"]] == [(2, True)], cells
+        assert [(each["row"], fix in each["why"]) for each in seen["skipped"]] == [(2, True)], cells
         assert len(seen["decisions"]) == 3
 
 
@@ -145,7 +145,7 @@ def test_two_rows_that_disagree_on_an_item_are_both_skipped(api):
     ("month", "why"),
     [
         ({"street": "MAGNOLLA ST"}, "Suggestion 1 has changed"),
-        ({"numbers": [*NUMBERS, "5 MAGNOLA ST"]}, "3 open records now"),
+        ({"numbers": [*NUMBERS, "5 MAGNOLA ST"]}, "now has 3 open records"),
     ],
 )
 def test_accept_means_what_the_person_saw(api, county, month, why):
@@ -160,7 +160,7 @@ def test_nothing_is_applied_if_the_queue_changed_or_the_preview_is_anothers(api,
     seen = preview(api, as_xlsx(filled_in(api)))
     assert "not yours" in apply(api_for(editor), seen).json()["detail"]
     correct(editor, "MAGNOLA")
-    assert "Row 2: Already decided by editor" in apply(api, seen).json()["detail"]
+    assert "Row 2: This item was already decided by editor" in apply(api, seen).json()["detail"]
     assert county.decisions.count() == 1
 
 
