@@ -215,7 +215,7 @@ class Reasons:
     @cached_property
     def _sources(self) -> dict[str, list[str]]:
         """The other datasets, by what the recipient calls them. To an outsider the GIS is one thing."""
-        sources = defaultdict(list)
+        sources: dict[str, list[str]] = defaultdict(list)
         for name in ("centerlines", "points", "msag", "ali"):
             if name != self._dataset and name in self._pending.prepared.datasets:
                 is_gis = self._dataset in LEGACY_DATASETS and name not in LEGACY_DATASETS

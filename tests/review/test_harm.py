@@ -86,7 +86,9 @@ def test_a_batch_leaves_out_a_correction_that_would_make_a_matching_record_fail(
     typed = {"no range reaches 99": {"Decision": "correct", "New high": "49"}}
     seen = preview(api, as_xlsx(filled_in(api, typed)))
     (harm,) = seen["skipped"][0]["harms"]
-    assert seen["decisions"] == [] and "would no longer match the MSAG: 1, at 61 ELM ST" in harm
+    assert (
+        seen["decisions"] == [] and "1 telephone number would no longer match the MSAG, at 61 ELM ST" in harm
+    )
 
 
 def test_a_label_from_an_earlier_release_is_withdrawn_when_a_batch_finds_it_wrong(api, county):
