@@ -13,7 +13,7 @@ from tests.support.builder import msag, point, road, tn, zone
 from tests.support.datasets import load
 
 BULK = "/j/county/queue/bulk/?comparison=ali_point&status=open"
-BREAKS = "New address points that would not match the centerlines: 1."
+BREAKS = "1 new address point would not match the centerlines."
 
 
 @pytest.fixture

@@ -84,3 +84,9 @@ def test_the_rates_are_those_of_the_run_that_is_asked_for(api, county):
     given = [api.get(f"{URL}?run={run}").json() for run in ("1", "2", "")]
     assert [each["comparisons"]["ali_centerline"]["measured"] for each in given] == [50, 100, 100]
     assert [api.get(f"{URL}?run={run}").status_code for run in ("9", "0", "x")] == [404, 400, 400]
+
+
+def test_each_review_operation_has_its_own_description():
+    paths = SchemaGenerator(patterns=urls.urlpatterns).get_schema(public=True)["paths"]
+    descriptions = [operation["description"] for path in paths.values() for operation in path.values()]
+    assert len(set(descriptions)) == len(descriptions) > len(paths)
