@@ -8,10 +8,11 @@ from typing import cast
 
 import pandas as pd
 
-from matching.core.datasets import Prepared
+from matching.core.datasets import Dataset, Prepared
 from matching.overlay.changed_rows import Change, apply_changes, features_of, find_changes
 from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE, Edit, edit_streets
 from matching.overlay.house_style import follow_house_style
+from matching.overlay.rematch import lay_over
 from review.change_requests.sent_rows import load_asked, mark_of
 from review.decisions.effects import edits_of
 from review.models import Decision, Export
@@ -36,7 +37,8 @@ class RowChange:
     after: Row
     moves: bool
     decisions: list[Decision]
-    follows: list[Decision]  # sent earlier, and taken as done
+    follows: list[Decision]  # sent earlier, and assumed to be carried out
+    reason: str = ""  # for the recipient; see review.change_requests.reasons
 
     @property
     def action(self) -> str:
@@ -54,12 +56,6 @@ class RowChange:
     def decision_ids(self) -> str:
         return " ".join(str(decision.pk) for decision in self.decisions)
 
-    @property
-    def reason(self) -> str:
-        parts = [part for each in self.decisions for part in (each.summary, each.reason) if part]
-        parts += [f"Follows the earlier request for decision {each.pk}" for each in self.follows]
-        return " ".join(f"{' '.join(part.split()).rstrip('.')}." for part in dict.fromkeys(parts))
-
 
 def recipient_of(dataset: str, carrier: str = "") -> str:
     if dataset == "ali":
@@ -68,7 +64,7 @@ def recipient_of(dataset: str, carrier: str = "") -> str:
 
 
 class Pending:
-    """Oldest first, as in the projected rate: a later correction wins."""
+    """A run's pending corrections, oldest first. As in the projected rate, a later correction wins."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -106,18 +102,26 @@ class Pending:
     def corrected(self, dataset: str) -> pd.DataFrame:
         return apply_changes(self.table(dataset), self.changes(dataset))[0]
 
+    @cached_property
+    def corrected_streets(self) -> dict[str, Dataset]:
+        """The edited streets of each dataset, as they will be once every pending correction is made."""
+        edits = [edit for _, edit in self._edits]
+        streets = {street for edit in edits for street in edit_streets(edit, self.prepared.datasets)}
+        overlay = lay_over(self.prepared, streets, [], edits)
+        return overlay.given | overlay.corrected
+
     def by_recipient(self, scope: str) -> dict[str, list[RowChange]]:
         if not self.decisions:
             return {}
         sent = sorted(set(self.decisions) - set(self.in_scope(scope)), key=lambda decision: decision.pk)
         found = defaultdict(list)
         for dataset in self.prepared.datasets:
-            for line in self._lines(dataset, sent):
-                found[line.recipient].append(line)
+            for each in self._row_changes(dataset, sent):
+                found[each.recipient].append(each)
         return {name: found[name] for name in sorted(found, key=lambda n: (n != MSAG, n == GIS, n))}
 
     def marks(self) -> set[str]:
-        """One for each correction and each row that it changes."""
+        """A mark for each pair of a correction and a row that it changes. See `sent_rows`."""
         return {
             mark_of(decision.pk, dataset, row)
             for dataset in self.prepared.datasets
@@ -130,7 +134,7 @@ class Pending:
         return load_asked(self.run.jurisdiction_id)
 
     def _with_rows(self, dataset: str, changes: list[Change]) -> list[tuple[Change, Row]]:
-        """Each with its row as imported, or with the row that it adds."""
+        """Each change with its row as imported, or with the row that it adds."""
         table = self.table(dataset)
         rows = iter(table.take(features_of(changes))[_text_columns(table)].to_dict("records"))
         return [(each, each.values if each.feature is None else cast(Row, next(rows))) for each in changes]
@@ -153,8 +157,8 @@ class Pending:
         follow_house_style(self.table(dataset), changes)
         return changes
 
-    def _lines(self, dataset: str, sent: list[Decision]) -> list[RowChange]:
-        """What is left to do for a recipient who has carried out the requests that were sent."""
+    def _row_changes(self, dataset: str, sent: list[Decision]) -> list[RowChange]:
+        """The changes that remain for a recipient who has carried out the requests already sent."""
         table, under_sent = self.table(dataset), self._with_rows(dataset, self._find(dataset, sent))
         asked = [each for each, row in under_sent if self._was_asked(dataset, each, row)]
         earlier = {each.feature: each for each in asked if each.feature is not None}
@@ -162,7 +166,7 @@ class Pending:
         features = sorted(now.keys() | earlier.keys())
         columns = _text_columns(table)
         rows = table.take(features)
-        lines = []
+        found = []
         for feature, place, *cells in zip(
             features, *(rows[name].tolist() for name in ("row", *columns)), strict=True
         ):
@@ -176,13 +180,13 @@ class Pending:
                 done = sent if feature in earlier else []
                 own = [each for each in made_by if each not in done] or made_by
                 follows = [each for each in made_by if each not in own]
-                lines.append(RowChange(dataset, feature, place, before, after, moves, own, follows))
+                found.append(RowChange(dataset, feature, place, before, after, moves, own, follows))
         added = {at for each in asked if each.action == INSERT for at in each.edits}
         for change in self.changes(dataset):
             if change.action == INSERT and added.isdisjoint(change.edits):
                 after = {name: change.values.get(name, "") for name in columns}
-                lines.append(RowChange(dataset, None, None, {}, after, False, self._makers(change), []))
-        return lines
+                found.append(RowChange(dataset, None, None, {}, after, False, self._makers(change), []))
+        return found
 
     def _makers(self, change: Change) -> list[Decision]:
         return list(dict.fromkeys(self._edits[at][0] for at in change.edits))

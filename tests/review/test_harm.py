@@ -11,7 +11,7 @@ from tests.support.builder import msag, point, road, tn, zone
 from tests.support.datasets import load
 
 BULK = "/j/county/queue/bulk/?comparison=ali_point&status=open"
-BREAKS = "New address points that would not match the centerlines: 1."
+BREAKS = "1 new address point would not match the centerlines."
 
 
 @pytest.fixture
@@ -77,7 +77,9 @@ def test_a_batch_leaves_out_a_correction_that_would_make_a_matching_record_fail(
     typed = {"no range reaches 99": {"Decision": "correct", "New high": "49"}}
     seen = preview(api, as_xlsx(filled_in(api, typed)))
     (harm,) = seen["skipped"][0]["harms"]
-    assert seen["decisions"] == [] and "would no longer match the MSAG: 1, at 61 ELM ST" in harm
+    assert (
+        seen["decisions"] == [] and "1 telephone number would no longer match the MSAG, at 61 ELM ST" in harm
+    )
 
 
 def test_a_label_from_an_earlier_release_is_withdrawn_when_a_batch_finds_it_wrong(api, county):
@@ -85,7 +87,7 @@ def test_a_label_from_an_earlier_release_is_withdrawn_when_a_batch_finds_it_wron
     item.confident = item.suggestions[0]["confident"] = True
     item.save()
     seen = post(api, "batches/", 200, action="accept_confident", items=[item.key], dry_run=True)
-    assert seen["decisions"] == [] and "no longer confident" in seen["skipped"][0]["why"]
+    assert seen["decisions"] == [] and "now needs review" in seen["skipped"][0]["why"]
     now = api.get(f"{J}items/{item.key}/").json()
     assert not now["confident"] and not now["suggestions"][0]["confident"]
 

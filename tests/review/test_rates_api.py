@@ -28,7 +28,7 @@ def test_with_no_run_the_rates_are_a_404_that_says_what_to_do_and_the_history_is
     assert api.get(f"{URL}history/").json()["results"] == []
 
 
-def test_the_rates_hold_all_that_summary_json_says_and_the_four_rates(api, county):
+def test_the_rates_have_all_that_summary_json_says_and_the_four_rates(api, county):
     load(county, *TOWN)
     written = json.loads(json.dumps(summary(builder.report(*TOWN), [], builder.TODAY)))["comparisons"]
     given = api.get(URL).json()
@@ -84,3 +84,9 @@ def test_the_rates_are_those_of_the_run_that_is_asked_for(api, county):
     given = [api.get(f"{URL}?run={run}").json() for run in ("1", "2", "")]
     assert [each["comparisons"]["ali_centerline"]["measured"] for each in given] == [50, 100, 100]
     assert [api.get(f"{URL}?run={run}").status_code for run in ("9", "0", "x")] == [404, 400, 400]
+
+
+def test_each_review_operation_has_its_own_description():
+    paths = SchemaGenerator(patterns=urls.urlpatterns).get_schema(public=True)["paths"]
+    descriptions = [operation["description"] for path in paths.values() for operation in path.values()]
+    assert len(set(descriptions)) == len(descriptions) > len(paths)
