@@ -98,7 +98,7 @@ def summary(validation: Validation, database: DatabaseReading) -> dict[str, Any]
         "counts": counts(validation).to_dict("records"),
         "checks": list(standard.rules),
         "not_run": validation.not_run,
-        "exceptions": [asdict(each) for each in validation.honoured],
+        "exceptions": [asdict(each) for each in validation.exceptions],
         "tolerances": {each.name: value for each, value in tolerances_used(standard).items()},
         "input": {"file": database.file, "sha256": database.sha256},
         "layers": {role: {"name": layer.name, "features": len(layer)} for role, layer in layers.items()},

@@ -39,7 +39,7 @@ class Validation:
     # TEXT_COLUMNS, `fid` (the file's own feature number, or -1) and `geometry` (shapely in WGS 84, or None).
     findings: pd.DataFrame
     not_run: dict[str, list[str]]  # the checks that could not run, wholly or in part, and why
-    honoured: list[AppliedException]
+    exceptions: list[AppliedException]
 
     @property
     def critical(self) -> int:

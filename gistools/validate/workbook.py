@@ -110,12 +110,12 @@ def _add_limits(page: Page, validation: Validation, database: DatabaseReading) -
         page.heading("Checks that found nothing")
         page.text(", ".join(map(_named, passed)))
     page.heading("Exceptions marked in the data")
-    for each in validation.honoured:
+    for each in validation.exceptions:
         what = counted(each.count, "finding" if each.check else "feature")
         of_check = f" of {_named(each.check)}" if each.check else ""
         were = "was" if each.count == 1 else "were"
         page.text(f"{what}{of_check} {were} left out because of {each.mark}.", each.layer)
-    if not validation.honoured:
+    if not validation.exceptions:
         page.text("No features or findings were left out.")
     if database.notices:
         page.heading("Notices")

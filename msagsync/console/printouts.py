@@ -116,7 +116,7 @@ def print_validation(validation: "Validation", database: "DatabaseReading") -> N
     for name, reasons in validation.not_run.items():
         what = f"{name} ran in part" if name in in_part else f"Could not run {name}"
         say(f"{what}: {' '.join(reasons)}", "yellow")
-    for each in validation.honoured:
+    for each in validation.exceptions:
         say(f"Honoured {each.mark} in {each.layer}: {each.count:,} {each.check or 'left out'}")
     table = Table("Check", "Severity", "Code", "Layer", Column("Findings", justify="right"), box=None)
     for *words, count in counts(validation).itertuples(index=False):

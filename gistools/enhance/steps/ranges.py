@@ -9,7 +9,7 @@ from gistools.database.model import GisLayer
 from gistools.database.network import ROADS
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor, with_rows
-from gistools.validate.checks.point_matches import TIES, UNMATCHED, Holders, holders, ties
+from gistools.validate.checks.point_matches import TIES, UNMATCHED, StoredSides, stored_sides, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit
 from matching.core.columns import (
@@ -53,7 +53,7 @@ def fill_parity(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
 def match_centerlines(database: EnhancedDatabase, editor: EnhanceEditor) -> None:
     (header,), side_header = editor.need("rcl_match"), editor.target("rcl_side")
     gis = to_submit(database.gis)
-    found = holders(gis)
+    found = stored_sides(gis)
     rows = np.flatnonzero(submitted(editor.layer))[found.rows]
     nguids, hands, why = _matches(found, gis.layers[ROADS], marks=bool(side_header))
     stored, stored_hand = editor.layer.text("rcl_match")[rows], editor.layer.text("rcl_side")[rows]
@@ -76,7 +76,7 @@ def match_centerlines(database: EnhancedDatabase, editor: EnhanceEditor) -> None
     editor.fill(values, filled(values[header]) | editor.flags(rows[filled(stored)]))
 
 
-def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
+def _matches(found: StoredSides, lines: GisLayer, *, marks: bool) -> tuple[Texts, Texts, Texts]:
     """Each point's NGUID, side and finding. `marks` are Oklahoma's NO_MATCH and TIES."""
     count = len(found.rows)
     sides, first = np.bincount(found.which, minlength=count), np.zeros(count, np.int64)
@@ -95,7 +95,7 @@ def _matches(found: Holders, lines: GisLayer, *, marks: bool) -> tuple[Texts, Te
     return nguids, spread(["L", "R", NO_SIDE, ""], hands), why
 
 
-def _hands_of(found: Holders, lines: GisLayer, stored: Texts) -> Texts:
+def _hands_of(found: StoredSides, lines: GisLayer, stored: Texts) -> Texts:
     """The side on which the stored centerline holds each point, if only one does."""
     named = np.asarray(lines.ids[found.side // 2].astype("str") == stored[found.which].astype("str"))
     bits = np.zeros(len(found.rows), np.int64)

@@ -15,7 +15,7 @@ from gistools.database.network import ROADS, whole_lines
 from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
-from gistools.validate.checks.location import BUFFER, STRAY, carried, misplaced, spots_of, town_key
+from gistools.validate.checks.location import BUFFER, MARGIN, carried, misplaced, spots_of, town_key
 from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
 from matching.core.projection import Shapes
 from matching.standardize.zones import community_key, esn_key
@@ -180,7 +180,7 @@ def _zone_overlaps(gis: GisDatabase, layer: GisLayer, houses: Shapes, polygons: 
     if layer.role != ROADS:
         return ZoneOverlaps(house, home, np.zeros(len(layer), bool))
     # Just beyond the distance by which a road may stray from a boundary that it follows.
-    offset, lines = max(2 * gis.tolerance(STRAY), 1), whole_lines(gis)
+    offset, lines = max(2 * gis.tolerance(MARGIN), 1), whole_lines(gis)
     sides = np.stack([_offset(lines, offset), _offset(lines, -offset)], axis=1).ravel()
     polygon, side = shapely.STRtree(sides).query(polygons, "intersects")
     lengths = np.nan_to_num(shapely.length(sides))

@@ -16,7 +16,7 @@ from matching.core.columns import Flags, Ints, Texts, codes_in, derive, filled, 
 from matching.core.projection import Shapes
 from matching.standardize.zones import community_key, esn_key
 
-STRAY = Tolerance("boundary", 3, "A feature may extend this far over a boundary and still count as on it.")
+MARGIN = Tolerance("boundary", 3, "A feature may extend this far over a boundary and still count as on it.")
 BUFFER = Tolerance(
     "zone_buffer", 25, "A feature this close to a polygon may have that polygon's ESN or municipality."
 )
@@ -26,7 +26,7 @@ NO_POLYGON = "outside it"  # ends the subject of a zone-attribute finding that i
 
 def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
     ground = extent(gis, PROVISIONING, needed=True)
-    allowed = shapely.buffer(ground, gis.tolerance(STRAY), quad_segs=2)
+    allowed = shapely.buffer(ground, gis.tolerance(MARGIN), quad_segs=2)
     shapely.prepare(allowed)
     for layer in gis.covered(rule):
         if layer.role not in rule.options["layers"]:
@@ -54,7 +54,7 @@ def _outside_title(subject: str, layer: str, _community: str) -> str:
 
 
 def crossings(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
-    lines, margin = gis.need(ROADS, geometry=True).feet, gis.tolerance(STRAY)
+    lines, margin = gis.need(ROADS, geometry=True).feet, gis.tolerance(MARGIN)
     tree = shapely.STRtree(lines)
     crossed, edges = np.full(len(lines), "", object), np.full(len(lines), None)
     for layer in boundary_layers(gis, rule.options["layers"]):
@@ -151,7 +151,7 @@ def spots_of(gis: GisDatabase, layer: GisLayer) -> tuple[Shapes, Shapes]:
     if layer.role != ROADS:
         return layer.feet, layer.feet
     lines = whole_lines(gis)
-    return _beside(lines, gis.tolerance(STRAY)), _beside(lines, 2 * gis.tolerance(BUFFER))
+    return _beside(lines, gis.tolerance(MARGIN)), _beside(lines, 2 * gis.tolerance(BUFFER))
 
 
 def misplaced(
@@ -200,7 +200,7 @@ CHECKS = (
         "Split the feature at the boundary and leave the outside part to the neighboring jurisdiction. "
         "If the feature or the boundary is in the wrong place, move it instead.",
         outside,
-        (STRAY,),
+        (MARGIN,),
         options={"layers": ("points", ROADS)},
         topo_exceptions=("INSIDE_EXCEPTION", "BOTH_EXCEPTION"),
     ),
@@ -212,7 +212,7 @@ CHECKS = (
         "Copy the polygon's value to the feature. "
         "If the feature or the polygon is in the wrong place, move it instead.",
         zone_attributes,
-        (BUFFER, STRAY),
+        (BUFFER, MARGIN),
     ),
     Check(
         "crosses-boundary",
@@ -223,7 +223,7 @@ CHECKS = (
         "Split the centerline at the boundary and divide its ranges. "
         "If it should follow the boundary, snap the two together at every vertex.",
         crossings,
-        (STRAY,),
+        (MARGIN,),
         options={"layers": (PROVISIONING, *SERVICE_ROLES, "esz", "state", "county", "municipality")},
     ),
 )

@@ -58,7 +58,7 @@ def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[F
     yield _about(gis, rows, fault, verdicts.holder[rows] // 2)
 
 
-class Holders(NamedTuple):
+class StoredSides(NamedTuple):
     """The points in effect, and the sides that include their numbers. There is a flag for each of `rows`."""
 
     rows: Ints
@@ -68,7 +68,7 @@ class Holders(NamedTuple):
     sided: Flags  # the stored side is right too
 
 
-def holders(gis: GisDatabase) -> Holders:
+def stored_sides(gis: GisDatabase) -> StoredSides:
     layer, lines = gis.need(POINTS, "rcl_match"), gis.need(ROADS, "id")
     points, sides = gis.dataset(POINTS), ranged_sides(gis)
     stored, hand = layer.text("rcl_match"), layer.text("rcl_side")
@@ -85,7 +85,7 @@ def holders(gis: GisDatabase) -> Holders:
     for at, tie in ties(lines, which, side).items():
         if stored[rows[at]] == tie:
             held[at] = sided[at] = True
-    return Holders(rows, which, side, held, sided)
+    return StoredSides(rows, which, side, held, sided)
 
 
 def ties(lines: GisLayer, which: Ints, side: Ints) -> dict[int, str]:
@@ -98,7 +98,7 @@ def ties(lines: GisLayer, which: Ints, side: Ints) -> dict[int, str]:
 
 
 def stored_matches(gis: GisDatabase, _: Rule) -> Iterator[Found]:
-    found, layer = holders(gis), gis.need(POINTS)
+    found, layer = stored_sides(gis), gis.need(POINTS)
     stored, hand = layer.text("rcl_match"), layer.text("rcl_side")
     claims, line = ~matches(stored, UNMATCHED)[found.rows], codes_in(stored, gis.need(ROADS).ids)
     rows, held, sided = found.rows[claims], found.held[claims], found.sided[claims]

@@ -233,7 +233,7 @@ def test_an_exception_code_excuses_its_check_only_and_is_counted():
     points = [point(f"{101 + at // 2 * 2} Main", exception_codes=code) for at, code in enumerate(codes)]
     validation = run("address-duplicate", *points, standard="iowa")
     assert validation.findings["feature"].tolist() == ["P3", "P4"]
-    assert validation.honoured == [
+    assert validation.exceptions == [
         AppliedException("address-duplicate", "SiteStructureAddressPoints", "GC_Exception 402", 1)
     ]
 
@@ -242,7 +242,7 @@ def test_a_feature_not_submitted_is_left_out_and_counted():
     validation = run(
         "address-duplicate", point(submit="N"), point(submit="Y"), point("5 Elm"), standard="oklahoma"
     )
-    assert (validation.ready, validation.honoured) == (
+    assert (validation.ready, validation.exceptions) == (
         True,
         [AppliedException("", "ADDRESS_POINT", "SUBMIT N", 1)],
     )
