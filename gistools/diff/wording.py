@@ -21,6 +21,7 @@ TITLES = {
     "function_code": "Function code",
     "class_of_service": "Class of service",
 }
+_PLURALS = {"field_added": "Fields added", "field_removed": "Fields removed"}
 
 
 def verdict(differences: Differences) -> str:
@@ -66,8 +67,8 @@ def details(layer: LayerDifferences) -> Iterator[tuple[str, str]]:
             yield label, f"{counted(len(lines), 'line')}, whose left and right have changed places"
         elif change in OF_PAIRS:
             yield label, counted(len(lines), "feature") + f" ({layer.id_field})" * (change == "id_changed")
-        elif change in ("field_added", "field_removed"):
-            yield label.replace("Field", "Fields") if len(lines) > 1 else label, ", ".join(lines["field"])
+        elif change in _PLURALS:
+            yield _PLURALS[change] if len(lines) > 1 else label, ", ".join(lines["field"])
         else:
             yield label, ": ".join(filter(None, [", ".join(lines["field"]), lines["note"].iloc[0]]))
 

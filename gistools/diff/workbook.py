@@ -80,12 +80,12 @@ def _sheets(differences: Differences) -> list[tuple[str, pd.DataFrame]]:
         headers = {"id": TITLES["tn"]} | {name: header for name, header in headers.items() if name != "id"}
     sheets = [("Changed", changed[list(headers)].rename(columns=headers))]
     for layer in differences.layers:
-        for word, records in (("Added", layer.added), ("Removed", layer.removed)):
-            name = word if len(differences.layers) == 1 else f"{word}, {layer.name}"
+        for change, records in (("added", layer.added), ("removed", layer.removed)):
+            name = CHANGES[change] if len(differences.layers) == 1 else f"{CHANGES[change]}, {layer.name}"
             used = records.loc[:, (records != "").any()].astype("str").rename(columns=titles)
             rows = used.reset_index(names="Row in file", allow_duplicates=True)
             if is_gis:
-                own = layer.lines["record"][layer.lines["change"] == word.lower()]
+                own = layer.lines["record"][layer.lines["change"] == change]
                 rows.insert(0, HEADERS["record"], own.array, allow_duplicates=True)
             sheets.append((name[: TITLE_LENGTH - 2], rows))  # room for a number, if two are cut alike
     return [(name, frame) for name, frame in sheets if len(frame)]

@@ -221,8 +221,8 @@ def test_layers_may_come_from_different_files(tmp_path):
         path = database.write(tmp_path / f"{month}.gdb")
         read.append(read_database(path, standard, Mapping(), today=date(2026, 1, 1)))
     may, june = read
-    survey = replace(may.gis, layers=place([*may.gis.layers.values(), june.gis.layers["points"]]))
-    both = replace(may, survey=survey, paths={**may.paths, "points": june.paths["points"]})
+    gis = replace(may.gis, layers=place([*may.gis.layers.values(), june.gis.layers["points"]]))
+    both = replace(may, gis=gis, paths={**may.paths, "points": june.paths["points"]})
     assert write_package(both, tmp_path / "ada.zip", Contact()).written
     layers = read_geodata(tmp_path / "ada.zip", Mapping()).layers
     assert [layers[name].values["Comment"][0].as_py() for name in ("ROAD_CENTERLINE", "ADDRESS_POINT")] == [
