@@ -1,4 +1,4 @@
-"""A layer's addresses as `check` reads them, and where each of their columns belongs in a standard."""
+"""A layer's addresses as `check` reads them, and where each address field belongs in a standard."""
 
 from collections.abc import Mapping as Table
 from dataclasses import replace
@@ -16,7 +16,7 @@ from matching.core.columns import filled, texts
 from matching.core.messages import Notice
 from matching.core.tables import FIELDS, LEGACY_PARTS, NG911_PARTS
 
-# Names under which `check` finds a field that a standard has no place for.
+# Names under which `check` finds a field that the standard does not define.
 USUAL_NAMES = {
     "pre_dir": "LSt_PreDir",
     "pre_type": "LSt_PreTyp",
@@ -35,21 +35,21 @@ USUAL_NAMES = {
     "valid_l": "Valid_L",
     "valid_r": "Valid_R",
 }
-# `check` passes over these where it has the parts, so another column may hold one.
+# `check` skips these when it has the parts, so a field other than the standard's may contain one.
 WHOLES = ("id", "full_name", "address")
 
 
 def read_addresses(
-    raw: RawTable, spec: LayerSpec, mapping: Mapping, named: Table[str, str], said: Table[str, str]
+    raw: RawTable, spec: LayerSpec, mapping: Mapping, named: Table[str, str], mapped: Table[str, str]
 ) -> tuple[dict[str, str], pd.DataFrame | None, list[Notice]]:
     """Each canonical column's header, the table, and notices.
 
-    `named` are the standard's fields that the layer has by name, and `said` those that the user mapped.
+    `named` are the standard's fields that the layer has by name, and `mapped` those that the user mapped.
     """
     section = mapping.section(spec.role)
     meant = {each.name: each.meaning for each in spec.fields if each.meaning in FIELDS[spec.role]}
     given = section.columns | {
-        meant[name]: header for name, header in said.items() if header and name in meant
+        meant[name]: header for name, header in mapped.items() if header and name in meant
     }
     # A user's own standard may have names that are recognized nowhere else.
     follows = set(meant) <= set(named)
@@ -57,9 +57,9 @@ def read_addresses(
     columns = {meaning: header for meaning, header in own.items() if header not in given.values()} | given
     mapping = Mapping({spec.role: replace(section, columns=columns)})
     found = recognize_table(raw, mapping)
-    settled = {*said.values(), *(named.values() if follows else ())}
-    found = replace(found, questions=tuple(each for each in found.questions if each.header not in settled))
-    refused = {meant.get(name) for name, header in said.items() if not header}
+    decided = {*mapped.values(), *(named.values() if follows else ())}
+    found = replace(found, questions=tuple(each for each in found.questions if each.header not in decided))
+    refused = {meant.get(name) for name, header in mapped.items() if not header}
     found = replace(found, columns={name: at for name, at in found.columns.items() if name not in refused})
     columns = {name: header for name, header in found.columns.items() if name in FIELDS[spec.role]}
     if not raw.cells.num_rows:
@@ -71,7 +71,7 @@ def read_addresses(
 def name_moves(
     spec: LayerSpec, columns: Table[str, str], table: pd.DataFrame | None, named: Table[str, str]
 ) -> dict[str, str]:
-    """`check` takes a layer's only name parts for legacy ones. They move where those fields will not do."""
+    """`check` reads a layer's only name parts as legacy parts. Move them if legacy fields do not suit."""
     new = spec.field_for("st_name")
     if table is None or new is None or "street" not in columns or "st_name" in columns:
         return {}

@@ -1,11 +1,11 @@
-"""Values that the user gives for what the data lacks."""
+"""The values that the user supplies with --set and --agency for fields that the data leaves blank."""
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from fileio.columns.mapping_file import nearest
 from fileio.errors import InputError
-from gistools.convert.counterparts import AGENCY, answers_to, topic_of
+from gistools.convert.counterparts import AGENCY, is_called, topic_of
 from gistools.convert.nguids import NguidFormat
 from gistools.database.field_types import arrow_field, fit
 from gistools.database.standard import Field, Standard
@@ -15,7 +15,7 @@ from matching.core.messages import Notice
 
 
 def agency_fields(standard: Standard) -> dict[str, str]:
-    """By role, the field that names the agency which answers for a feature."""
+    """By role, the field that names the agency responsible for a feature."""
     layers = standard.layers.items()
     return {role: each.name for role, spec in layers for each in spec.fields if topic_of(each) == AGENCY}
 
@@ -23,7 +23,7 @@ def agency_fields(standard: Standard) -> dict[str, str]:
 def constants_of(
     standard: Standard, given: Sequence[tuple[str, str]], agency: str
 ) -> dict[tuple[str, str], str]:
-    """By role and field. A value for one layer or side lies over one for all."""
+    """The values by role and field. A value for one layer or side overrides a value for all of them."""
     _check_agency(standard, agency)
     constants = dict.fromkeys(agency_fields(standard).items(), agency)
     chosen = [(name, value, _fields(standard, name)) for name, value in given]
@@ -31,7 +31,7 @@ def constants_of(
         for role, field in fields:
             if field.meaning == "id":
                 raise InputError(
-                    f"--set {name}: features cannot share an NGUID. Give --agency to have them made."
+                    f"--set {name}: every feature needs its own NGUID. Use --agency to create NGUIDs."
                 )
             if (fitted := fit([value], arrow_field(field))).unfit.any():
                 raise InputError(f'--set {name}: "{value}" does not fit. {fitted.message}')
@@ -40,7 +40,7 @@ def constants_of(
 
 
 def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]) -> list[Notice]:
-    """Notices, not refusals: a state's list of agencies may be newer than ours."""
+    """Notices of values outside a domain. These are not errors: a state's list may be newer than ours."""
     notices: dict[tuple[str, str], Notice] = {}
     for role, spec in standard.layers.items():
         for field in spec.fields:
@@ -55,8 +55,8 @@ def outside_domains(standard: Standard, constants: Mapping[tuple[str, str], str]
                     (value, domain.name),
                     Notice(
                         "outside_domain",
-                        f'validate will find fault with "{value}" in {field.name}: '
-                        f"it is not in the domain {domain.name}{such}.",
+                        f'`msagsync validate` will report "{value}" in the field {field.name}, '
+                        f"because it is not in the domain {domain.name}{such}.",
                     ),
                 )
     return list(notices.values())
@@ -67,17 +67,15 @@ def _fields(standard: Standard, name: str) -> list[tuple[str, Field]]:
     role = role.strip().lower().replace("-", "_")
     if role and role not in standard.layers:
         raise InputError(
-            f'--set {name}: "{role}" is not a role of a layer in {standard.name}. '
+            f'--set {name}: "{role}" is not a layer role in the standard {standard.name}. '
             + nearest(role, standard.layers)
         )
     every = [(spec.role, each) for spec in standard.layers.values() for each in spec.fields]
     every = [(own, each) for own, each in every if role in ("", own)]
-    if fields := [(own, each) for own, each in every if answers_to(each, word, own)]:
+    if fields := [(own, each) for own, each in every if is_called(each, word, own)]:
         return fields
-    names = [each.name for _, each in every]
-    raise InputError(
-        f"--set {name}: {standard.name} has no such field. {nearest(word, names) * bool(names)}".strip()
-    )
+    choices = nearest(word, [each.name for _, each in every]) * bool(every)
+    raise InputError(f"--set {name}: the standard {standard.name} has no such field. {choices}".strip())
 
 
 def _check_agency(standard: Standard, agency: str) -> None:
@@ -85,8 +83,8 @@ def _check_agency(standard: Standard, agency: str) -> None:
     if agency and forms and not any(form.make("1", agency) for form in forms):
         rule = standard.rules.get("id-format")
         example = rule.options["example"] if rule and not standard.id_form else ""
-        cure = f"Give what comes before the number in {example}." if example else ""
+        fix = f"Use the part that comes before the number in {example}." if example else ""
         raise InputError(
-            f'--agency: "{agency}" cannot be part of an NGUID in {standard.name}. '
-            + (cure or "Give the agency's domain name, such as e911.example.org.")
+            f'--agency: "{agency}" cannot be part of an NGUID in the standard {standard.name}. '
+            + (fix or "Use the agency's domain name, such as e911.example.org.")
         )

@@ -1,4 +1,4 @@
-"""Which of a user's headers are counterparts of a standard's field. What both hold is their topic."""
+"""Find the user's fields that correspond to a standard's fields. A "topic" is what both fields contain."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,11 @@ from gistools.standards import NAMES, load_standard
 
 AGENCY = "discrepancy_agency"
 
-# These are common words, and so mean what a standard says only in a layer that follows it.
+# These common words have the standard's meaning only in a layer that follows the standard.
 _VAGUE = ("source", "route", "location")
-# What a boundary's NAME is.
+# The topic of a boundary layer's NAME field.
 _NAMED = {"county": "county", "municipality": "municipality"}
-# The fields of emergency service zones that name who serves them.
+# The fields of the ESN polygons that name the agencies serving each polygon.
 SERVICES = {
     role: re.compile(f"(esb)?{words}(name|agency|dept|department|dist|district)?")
     for role, words in header_patterns("services").items()
@@ -24,7 +24,7 @@ SERVICES = {
 
 @cache
 def _topics(*, standard: bool) -> dict[str, str]:
-    """By the names that standards give to fields with no meaning, or else by other headers."""
+    """Topics by field name: the names that standards use or, without `standard`, other common names."""
     plain = {word: topic for word, topic, rank in synonyms_in("convert") if (rank == 0) == standard}
     return dict(sided for word, topic in plain.items() for sided in with_sides(word, topic)) | plain
 
@@ -39,12 +39,12 @@ def unsided(topic: str) -> str:
 
 @cache
 def shipped(role: str) -> list[LayerSpec]:
-    """This layer in each standard that has it."""
+    """This role's layer in each built-in standard that has it."""
     return [layers[role] for layers in (load_standard(name).layers for name in NAMES) if role in layers]
 
 
 def headers_by_topic(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> Mapping[str, list[str]]:
-    """The likeliest first."""
+    """The layer's fields for each topic, with the most likely first."""
     found: dict[str, list[str]] = {}
     for other in (spec, *shipped(spec.role)):
         named = standard_headers(other, headers, cut=cut)
@@ -65,14 +65,14 @@ def headers_by_topic(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> M
 
 @cache
 def topic_named(word: str, role: str) -> str:
-    """What a user means by a field's name, be it another standard's."""
+    """The topic of a field name that the user typed, which may come from another standard."""
     fields = (each for spec in (*shipped(role), *shipped("points")) for each in spec.fields)
     usual = next((topic_of(each) for each in fields if key(each.name) == key(word)), "")
     return usual or _topics(standard=True).get(key(word)) or _topics(standard=False).get(key(word), word)
 
 
-def answers_to(field: Field, word: str, role: str) -> bool:
-    """Whether a user who writes this means the field, or both sides of it: State is A1, A1_L and A1_R."""
+def is_called(field: Field, word: str, role: str) -> bool:
+    """Whether a name that the user typed refers to this field. "State" refers to A1, A1_L and A1_R."""
     topic = topic_of(field)
     names = (field.name, re.sub("(?i)_[lr]$", "", field.name), *field.other_names)
     return key(word) in map(key, names) or key(topic_named(word, role)) in (key(topic), key(unsided(topic)))

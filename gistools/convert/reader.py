@@ -12,7 +12,7 @@ import pyarrow as pa
 from fileio.columns.mapping_file import Mapping, Section, find_column, nearest
 from fileio.columns.recognize import plain_columns
 from fileio.columns.synonyms import GIS_DATASETS, key
-from fileio.errors import ChoiceError, InputError
+from fileio.errors import BadMapping, ChoiceError, InputError
 from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
@@ -43,28 +43,28 @@ def read_sources(
     journal: Journal,
     progress: Callable[[str], None] = lambda _: None,
 ) -> tuple[Conversion, list[Notice]]:
-    """The conversion, with the layers of these files, and notices. `named` gives the layer for a role."""
+    """Add these files' layers to the conversion, and return it with notices. `named` is from --layer."""
     standard, sources, notices = conversion.standard, {}, []
     _refuse_unknown_roles(standard, mapping)
     with ExitStack() as stack:
         listed = {path: _own(stack.enter_context(list_layers(path)), mapping) for path in paths}
-        layers = [layer for held in listed.values() for layer in held]
-        _refuse_namesakes(layers)
+        layers = [layer for contents in listed.values() for layer in contents]
+        _refuse_duplicate_names(layers)
         chosen = _choose(layers, standard, mapping, named)
         given = Geodata({})
-        for path, held in listed.items():
+        for path, contents in listed.items():
             progress(f"Reading {path.name}")
-            given = _joined(given, read_geodata(path, _about(held, chosen, mapping), journal))
+            given = _joined(given, read_geodata(path, _about(contents, chosen, mapping), journal))
         for role, layer in chosen.items():
-            progress(f"Recognizing {layer.name}")
-            sources[role], said = _source(layer, given.layers[layer.name], standard.layers[role], mapping)
-            notices += [notice.about(layer.name) for notice in said]
+            progress(f"Detecting the fields of {layer.name}")
+            sources[role], found = _source(layer, given.layers[layer.name], standard.layers[role], mapping)
+            notices += [notice.about(layer.name) for notice in found]
     if "esz" in sources:
         present = [role for role, source in sources.items() if len(source.features)]
         sources["esz"] = with_services(sources["esz"], standard, mapping, present)
     drawn = {*sources, *(sources["esz"].services if "esz" in sources else ())}
     notices += [
-        Notice("mapping_unused", f"No layer was taken as {role}, so [{role}.fields] was not used.")
+        Notice("mapping_unused", f"There is no {role} layer, so the mapping's [{role}.fields] was not used.")
         for role in mapping.fields
         if role not in drawn
     ]
@@ -82,33 +82,33 @@ def read_sources(
 
 
 def _own(layers: list[Layer], mapping: Mapping) -> list[Layer]:
-    """A table that was given by itself is known by its headers, whatever its name."""
+    """A table that is a file of its own is identified by its headers, whatever its name."""
     if len(layers) == 1 and not layers[0].source:
         return [replace(layers[0], headers=open_table(layers[0].path, "points", mapping).headers)]
     return layers
 
 
 def _refuse_unknown_roles(standard: Standard, mapping: Mapping) -> None:
-    """One mapping may serve several standards, so a role is unknown only if none has it."""
+    """One mapping may serve several standards, so a role is unknown only if no standard has it."""
     for role in mapping.fields:
         if role not in standard.layers and not shipped(role):
-            raise InputError(
-                f'The mapping has a section [{role}.fields], but "{role}" is not a role of a layer in '
-                f"{standard.name}. {nearest(role, standard.layers)}"
+            raise BadMapping(
+                f'The mapping has a section [{role}.fields], but "{role}" is not a layer role in the '
+                f"standard {standard.name}. {nearest(role, standard.layers)}"
             )
 
 
-def _refuse_namesakes(layers: Sequence[Layer]) -> None:
+def _refuse_duplicate_names(layers: Sequence[Layer]) -> None:
     [(name, count)] = Counter(layer.name.lower() for layer in layers).most_common(1)
     if count > 1:
         places = " and ".join(layer.full_name for layer in layers if layer.name.lower() == name)
-        raise InputError(f"{count} layers have the same name: {places}. Give only one, or rename a layer.")
+        raise InputError(f"{count} layers have the same name: {places}. Use only one, or rename one.")
 
 
 def _choose(
     layers: list[Layer], standard: Standard, mapping: Mapping, named: Table[str, str]
 ) -> dict[str, Layer]:
-    """As `validate` does, but a template's empty layer yields, and other standards' names count too."""
+    """Choose as `validate` does, but prefer layers with features, and accept other standards' names too."""
     filled = {key(layer.name) for layer in layers if layer.features}
     specs = {
         role: replace(spec, other_names=(*spec.other_names, *(each.name for each in shipped(role))))
@@ -118,8 +118,8 @@ def _choose(
     standard = replace(standard, layers={**standard.layers, **specs})
     chosen = choose_layers(layers, standard, mapping, named)
     empty = [layer for layer in chosen.values() if not layer.features]
-    said = {*named.values(), *(section.layer for section in mapping.sections.values())}
-    rest = [layer for layer in layers if layer not in empty or layer.name in said]
+    requested = {*named.values(), *(section.layer for section in mapping.sections.values())}
+    rest = [layer for layer in layers if layer not in empty or layer.name in requested]
     if empty and any(layer.features for layer in rest):
         with suppress(ChoiceError):
             again = choose_layers(rest, standard, mapping, named)
@@ -127,20 +127,20 @@ def _choose(
     return chosen
 
 
-def _about(held: list[Layer], chosen: Table[str, Layer], mapping: Mapping) -> Mapping:
-    """What the mapping says of one file's layers. A boundary may borrow the centerlines' system."""
+def _about(contents: list[Layer], chosen: Table[str, Layer], mapping: Mapping) -> Mapping:
+    """The mapping for one file's layers. A boundary may borrow the centerlines' coordinate system."""
     sections = {}
     for dataset in GIS_DATASETS:
         section = mapping.section(dataset)
-        if chosen.get(dataset) in held:
+        if chosen.get(dataset) in contents:
             sections[dataset] = replace(section, layer=chosen[dataset].name)
-        elif len(held) > 1 or held[0].shape == "polygon":
+        elif len(contents) > 1 or contents[0].shape == "polygon":
             sections[dataset] = Section(layer="none", encoding=section.encoding, crs=section.crs)
     return Mapping(sections)
 
 
 def _joined(first: Geodata, second: Geodata) -> Geodata:
-    """Two files may give one name to different domains."""
+    """Join two files' layers, and rename a domain if both files use its name for different domains."""
     domains = dict(first.domains)
     names = {old.encode(): new for old, new in add_domains(domains, second.domains).items()}
 
@@ -162,8 +162,9 @@ def _source(
 ) -> tuple[SourceLayer, list[Notice]]:
     if spec.shape != "none" and layer.shape not in (spec.shape, "unknown", "none"):
         raise InputError(
-            f"{layer.file}: {layer.name} holds {layer.shape}s, but {spec.name} must hold {spec.shape}s. "
-            f"Name another layer, or leave it as it is: --layer {spec.role}=none"
+            f"{layer.file}: the layer {layer.name} contains {layer.shape}s, but {spec.name} must contain "
+            f"{spec.shape}s. Choose another layer with --layer {spec.role}=NAME, "
+            f"or leave this layer unconverted with --layer {spec.role}=none."
         )
     raw = open_role(layer, spec, mapping)
     notices = list(raw.notices) if layer.source else _table_notices(raw, features, mapping)
@@ -174,8 +175,8 @@ def _source(
     if spec.role == "esz":
         lines = {name: at for name, at in mapping.fields.get("esz", {}).items() if name not in SERVICES}
         mapping = replace(mapping, fields={"esz": lines if spec.fields else {}})
-    source, said = pair(raw, features, spec, mapping, cut=is_shapefile(layer))
-    return source, notices + said
+    source, found = pair(raw, features, spec, mapping, cut=is_shapefile(layer))
+    return source, notices + found
 
 
 def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[Notice]:
@@ -189,7 +190,7 @@ def _table_notices(raw: RawTable, features: Features, mapping: Mapping) -> list[
 def _links(
     sources: list[SourceLayer], others: list[Features], mapping: Mapping
 ) -> dict[tuple[str, str], str]:
-    """The fields that hold a centerline's or an address point's id."""
+    """The fields that contain the ID of a centerline or an address point."""
     links: dict[tuple[str, str], str] = {}
     for source in sources:
         name, spec = source.features.name, source.spec

@@ -1,4 +1,4 @@
-"""Read converted layers as `check` will, and report any address that no longer says the same."""
+"""Read converted layers as `check` will, and report any address that the conversion has changed."""
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,8 @@ def prove(source: SourceLayer, features: Features, journal: Journal) -> None:
     try:
         table = _table(role, features)
     except InputError as error:
-        said = f"`check` will need a mapping file to read this layer. {error}"
-        journal.found(features.name, "", "", "", "", "needs-mapping", said)
+        message = f"`msagsync check` will need a mapping file to read this layer. {error}"
+        journal.found(features.name, "", "", "", "", "needs-mapping", message)
         return
     old, new = (add_keys(role, flatten(role, each)) for each in (source.table, table))
     changed = filled(texts(old, "invalid")) != filled(texts(new, "invalid"))
@@ -34,14 +34,18 @@ def prove(source: SourceLayer, features: Features, journal: Journal) -> None:
         changed |= ints(old, name) != ints(new, name)
     for name in ("street_key", "prefix", "suffix"):
         changed |= differ(texts(old, name), texts(new, name))
-    for name in ("community_key", "esn_key"):  # a blank one may have been set
+    for name in ("community_key", "esn_key"):  # filling in a blank is not a change
         changed |= differ(texts(old, name), texts(new, name)) & filled(texts(old, name))
     if changed.any():
-        rows, before, after = ints(old, "feature")[changed], _said(old[changed]), _said(new[changed])
+        rows, before, after = (
+            ints(old, "feature")[changed],
+            _address_text(old[changed]),
+            _address_text(new[changed]),
+        )
         ids = np.asarray(texts(table, "id"))[rows]
-        said_now = derive(lambda text: f"`check` now reads this address as “{text}”.", after)
+        messages = derive(lambda text: f"`msagsync check` reads the converted address as “{text}”.", after)
         journal.found(
-            features.name, features.fids[rows], ids, "", listed(before), "address-changed", listed(said_now)
+            features.name, features.fids[rows], ids, "", listed(before), "address-changed", listed(messages)
         )
 
 
@@ -53,7 +57,7 @@ def _table(role: str, features: Features) -> pd.DataFrame:
     return to_table(raw, recognize_table(raw, Mapping()), Mapping(), geometry=False)[0]
 
 
-def _said(records: pd.DataFrame) -> Texts:
+def _address_text(records: pd.DataFrame) -> Texts:
     ends = derive(lambda *ends: "-".join(filter(None, ends)), texts(records, "low"), texts(records, "high"))
     rest = (texts(records, name) for name in ("street", "community", "esn"))
     return join_words(number_text(records), ends, *rest)

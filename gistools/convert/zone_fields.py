@@ -1,11 +1,11 @@
-"""Which fields of the emergency service zones say who serves them."""
+"""Find the fields of the ESN polygons that name the agencies serving each polygon."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
 from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import key
-from fileio.errors import InputError
+from fileio.errors import UnknownColumns
 from gistools.convert.counterparts import AGENCY, SERVICES, headers_by_topic, topic_of
 from gistools.convert.field_map import mapped_fields, mapped_header
 from gistools.convert.source import Service, SourceLayer
@@ -13,33 +13,35 @@ from gistools.database.field_types import as_text
 from gistools.database.standard import Standard
 from matching.core.columns import filled
 
-# A zone's other values, such as its Agency_ID, are not its fire department's.
+# Only these topics are copied to a service boundary. An ESN polygon's Agency_ID is not its fire department's.
 _SHARED = (AGENCY, "country", "state", "county", "updated", "editor", "created", "initisrce", "submit")
 
 
 def with_services(
     zones: SourceLayer, standard: Standard, mapping: Mapping, present: Collection[str]
 ) -> SourceLayer:
-    """A service is dissolved only where its role is not `present`, in a layer with features."""
+    """Add the service boundaries to dissolve from the ESN polygons, except for the roles in `present`."""
     features, services = zones.features, {}
-    headers, said = features.values.column_names, mapping.fields.get("esz", {})
+    headers, mapped = features.values.column_names, mapping.fields.get("esz", {})
     topics = headers_by_topic(zones.spec, headers, cut=False)
     for role in SERVICES:
         spec = standard.layers.get(role)
         if role in present or spec is None or not len(features) or features.geometry is None:
             continue
         header = (
-            mapped_header(said[role], headers, features.name, "esz") if role in said else _usual(zones, role)
+            mapped_header(mapped[role], headers, features.name, "esz")
+            if role in mapped
+            else _usual(zones, role)
         )
         if not header:
             continue
-        parting = mapped_fields(spec, mapping.fields.get(role, {}), headers, features.name)
+        dividing = mapped_fields(spec, mapping.fields.get(role, {}), headers, features.name)
         found = {topic: topics[topic][0] for topic in _SHARED if topic in topics} | {"display_name": header}
         found |= {"updated": zones.columns["updated"]} if zones.columns.get("updated") else {}
         shared = {
-            each.name: found.get(topic_of(each), "") for each in spec.fields if each.name not in parting
+            each.name: found.get(topic_of(each), "") for each in spec.fields if each.name not in dividing
         }
-        services[role] = Service(header, _given(parting), _given(shared))
+        services[role] = Service(header, _given(dividing), _given(shared))
     return replace(zones, services=services)
 
 
@@ -53,8 +55,8 @@ def _usual(zones: SourceLayer, role: str) -> str:
     likely = [header for header in likely if filled(as_text(values[header])).any()]
     if len(likely) > 1:
         lines = "\n".join(f"{role} = {header}" for header in (*likely, "none"))
-        raise InputError(
-            f"{zones.features.name}: several fields could name the {role} agency. Put one of these lines "
-            f"in a mapping file, and give it with --mapping:\n\n[esz.fields]\n{lines}"
+        raise UnknownColumns(
+            f"Several fields of the layer {zones.features.name} could name the {role} agency. Put one of "
+            f"these lines in a mapping file, and pass the file with --mapping:\n\n[esz.fields]\n{lines}"
         )
     return next(iter(likely), "")

@@ -1,4 +1,4 @@
-"""The exceptions that the data itself carries."""
+"""The exceptions that are marked in the GIS data itself."""
 
 import re
 from datetime import date
@@ -22,7 +22,7 @@ def has_code(layer: GisLayer, code: str) -> Flags:
 
 
 def left_out(layer: GisLayer) -> dict[str, Flags]:
-    """The features that are not to be submitted, by the mark that says so."""
+    """The features that are not to be submitted, grouped by the mark that leaves them out."""
     unsubmitted = matches(layer.text("submit"), f"(?i)^({'|'.join(NO)})$")
     return {
         f"{layer.label('submit')} N": unsubmitted,
@@ -34,8 +34,8 @@ def submitted(layer: GisLayer) -> Flags:
     return np.asarray(~np.any(list(left_out(layer).values()), axis=0))
 
 
-def excuses(layer: GisLayer, check: Check, code: str) -> dict[str, Flags]:
-    """The features that are excused from a check, by the mark that says so."""
+def marked_exceptions(layer: GisLayer, check: Check, code: str) -> dict[str, Flags]:
+    """The features that are exempt from a check, grouped by the mark that exempts them."""
     marks = {f"{layer.label('exception_codes')} {code}": has_code(layer, code)}
     for value in check.topo_exceptions:
         marks[f"{layer.label('topo_exception')} {value}"] = matches(
@@ -45,7 +45,7 @@ def excuses(layer: GisLayer, check: Check, code: str) -> dict[str, Flags]:
 
 
 def in_effect(layer: GisLayer, today: date) -> Flags:
-    """The features that are not expired, retired or yet to take effect, as matching judges that."""
+    """The features that are not expired, retired or yet to take effect, by the rules that matching uses."""
     marks = {name: layer.text(name) for name in ("effective", "expire", "status") if layer.has(name)}
     records = add_exclusions(layer.role, pd.DataFrame(marks, range(len(layer))), Settings(), today, ())
     return ~records["absent"].to_numpy(bool)

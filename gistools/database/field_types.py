@@ -1,4 +1,4 @@
-"""Between text and a typed field. A value that does not fit is reported, and never cut or rounded."""
+"""Convert between text and typed fields. A value that does not fit is reported, never cut or rounded."""
 
 import datetime
 import math
@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio.geodata.model import DOMAIN, WIDTH, width_of
+from fileio.reports.wording import counted
 from gistools.database.standard import Field
 from matching.core.columns import Flags, Ints, Texts, constant, encode, filled, spread, values_of
 from matching.standardize.dates import DAY_FIRST, date_forms, read_date
@@ -29,12 +30,12 @@ _FLAGS = dict.fromkeys(("Y", "YES", "TRUE", "1"), True) | dict.fromkeys(("N", "N
 class Fitted(NamedTuple):
     values: pa.Array
     unfit: Flags  # for each value given
-    finding: str  # what to call one that does not fit
+    finding: str  # the code for a value that does not fit
     message: str
 
 
 def arrow_field(field: Field) -> pa.Field:
-    """A standard's field. A domain that is only a pattern cannot be stored."""
+    """The Arrow field for a standard's field. A domain that is only a pattern cannot be stored."""
     metadata = {WIDTH: str(field.width)} if field.kind == "text" and field.width else {}
     if field.domain and not field.domain.pattern:
         metadata[DOMAIN] = field.domain.name
@@ -67,24 +68,25 @@ def as_text(column: pa.Array | pa.ChunkedArray) -> Texts:
 
 
 def fit(values: Texts | Sequence[str], field: pa.Field) -> Fitted:
-    """The values in the field's type. A blank is null, and so is one that does not fit."""
+    """The values in the field's type. A blank becomes null, and so does a value that does not fit."""
     column = values if isinstance(values, Texts) else spread(values, np.arange(len(values)))
     given, kind = values_of(column), field.type
     if is_text(kind):
         width, lengths = width_of(field), pc.utf8_length(given).to_numpy()
         typed = pc.if_else((lengths > 0) & (lengths <= (width or math.inf)), given, None).cast(kind)
-        said, fault = filled(column), (TOO_WIDE, f"holds at most {width} characters")
+        has_value, fault = filled(column), (TOO_WIDE, f"allows at most {counted(width, 'character')}")
     else:
         given = pc.utf8_trim_whitespace(given)
         read, fault = _reader(kind, given)
         typed = pa.array([read(text) if text else None for text in given.to_pylist()], kind)
-        said = np.asarray(pc.not_equal(given, ""), bool).take(column.codes)
+        has_value = np.asarray(pc.not_equal(given, ""), bool).take(column.codes)
     typed = typed.take(column.codes)
-    return Fitted(typed, said & np.asarray(typed.is_null(), bool), fault[0], f"{field.name} {fault[1]}.")
+    unfit = has_value & np.asarray(typed.is_null(), bool)
+    return Fitted(typed, unfit, fault[0], f"The field {field.name} {fault[1]}.")
 
 
 def put(column: pa.ChunkedArray, field: pa.Field, rows: Ints, values: Texts | Sequence[str]) -> Fitted:
-    """The whole column, with a value put in each of these rows. Where it does not fit, the old one stays."""
+    """The whole column with new values in these rows. A row keeps its old value if the new does not fit."""
     new = fit(values, field)
     places = np.arange(len(column))
     places[rows[~new.unfit]] = np.flatnonzero(~new.unfit) + len(column)
@@ -95,20 +97,21 @@ def put(column: pa.ChunkedArray, field: pa.Field, rows: Ints, values: Texts | Se
 def _reader(kind: pa.DataType, given: pa.Array) -> tuple[Callable[[str], Any], tuple[str, str]]:
     if pa.types.is_integer(kind):
         most = 2 ** (kind.bit_width - 1) - 1
-        return partial(_integer, most), (NOT_A_NUMBER, f"holds whole numbers up to {most:,}")
+        return partial(_integer, most), (NOT_A_NUMBER, f"allows only whole numbers up to {most:,}")
     if pa.types.is_floating(kind):
-        return partial(_real, kind.to_pandas_dtype()), (NOT_A_NUMBER, "holds numbers of limited length")
+        fault = (NOT_A_NUMBER, "allows only numbers, with a limited count of digits")
+        return partial(_real, kind.to_pandas_dtype()), fault
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         forms = date_forms(day_first=pc.any(pc.match_substring_regex(given, DAY_FIRST)).as_py())
         read = _moment if pa.types.is_timestamp(kind) else _day
-        return partial(read, forms), (NOT_A_DATE, "holds dates, such as 2026-01-31")
+        return partial(read, forms), (NOT_A_DATE, "allows only dates, such as 2026-01-31")
     if pa.types.is_boolean(kind):
-        return lambda text: _FLAGS.get(text.upper()), ("wrong-type", "holds only yes or no")
-    return lambda _: None, ("wrong-type", "cannot hold text")
+        return lambda text: _FLAGS.get(text.upper()), ("wrong-type", "allows only yes or no")
+    return lambda _: None, ("wrong-type", "does not allow text")
 
 
 def _integer(most: int, text: str) -> int | None:
-    if not _NUMBER.fullmatch(text) or re.fullmatch(r"\d+[eE]\d+", text):  # 3E10 is a house in Illinois
+    if not _NUMBER.fullmatch(text) or re.fullmatch(r"\d+[eE]\d+", text):  # 3E10 is a house number in Illinois
         return None
     number = Decimal(text)
     return int(number) if number == int(number) and abs(number) <= most else None
@@ -118,10 +121,10 @@ def _real(precision: type, text: str) -> float | None:
     if not _NUMBER.fullmatch(text):
         return None
     with np.errstate(over="ignore"):
-        held = Decimal(str(precision(text)))
+        stored = Decimal(str(precision(text)))
     # The last of a double's 17 digits is noise, except in a whole number.
     allowed = abs(Decimal(text)) * Decimal("1e-15") * ("." in text)
-    return float(text) if abs(held - Decimal(text)) <= allowed else None
+    return float(text) if abs(stored - Decimal(text)) <= allowed else None
 
 
 def _moment(forms: list[str], text: str) -> datetime.datetime | None:

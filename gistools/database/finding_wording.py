@@ -1,4 +1,4 @@
-"""Words for many findings at once."""
+"""Build the messages and subjects of many findings at once."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from matching.core.columns import Ints, Texts, derive, listed
 
 
 def sentences(template: str, *columns: Texts | NDArray[Any] | list[str] | str) -> list[str]:
-    """The template filled in for each finding. A plain text is the same for all."""
+    """The template filled in for each finding. A column that is a plain string is the same for all."""
     values = [listed(column) if isinstance(column, pd.Categorical) else column for column in columns]
     filling = np.broadcast_arrays(*(np.asarray(each, object) for each in values))
     return [template.format(*row) for row in zip(*filling, strict=True)]
@@ -27,5 +27,5 @@ def roads(gis: GisDatabase, rows: Ints) -> Texts:
 
 
 def subjects(gis: GisDatabase, layer: GisLayer, rows: Ints) -> Texts | str:
-    """Findings on centerlines go by their street, and others by their layer."""
+    """The subject of each finding: the street name for a centerline, and otherwise the layer's name."""
     return roads(gis, rows) if layer.role == ROADS else layer.name

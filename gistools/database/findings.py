@@ -1,4 +1,4 @@
-"""What a check is, and what it yields."""
+"""A validation check (`Check`), and the findings that it yields (`Found`)."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,8 +24,8 @@ class Found:
     subject: Words
     message: Words
     others: Ints | None = None  # the other feature of each, or -1
-    other_role: str = ""  # if not the same
-    mutual: bool = False  # give each pair of two features once: the other gets a line too, in the same words
+    other_role: str = ""  # if the other features are in another layer
+    mutual: bool = False  # yield each pair once, and the other feature gets the same finding
     where: Shapes | None = None  # in feet. By default, and where None, the feature's own geometry
     case: str = ""  # one of the check's `cases`
     details: str = ""  # values, never a sentence, that tell apart findings on a layer with one subject
@@ -43,9 +43,9 @@ class Check:
     tolerances: tuple[Tolerance, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)  # with defaults; read them from `rule.options`
     cases: tuple[str, ...] = ()  # kinds of finding to which a standard may give their own severity or code
-    topo_exceptions: tuple[str, ...] = ()  # the values of TopoExcept that excuse a feature
-    in_effect_only: bool = False  # as a feature may lie on the one that it replaces
-    sees_all: bool = False  # even features whose SUBMIT is N. No check sees those with exception code 999
+    topo_exceptions: tuple[str, ...] = ()  # the values of TopoExcept that exempt a feature
+    in_effect_only: bool = False  # skip expired and future features, which may overlap their replacements
+    sees_all: bool = False  # also check features whose SUBMIT is N. Exception code 999 is always skipped
 
     def item_title(self, subject: str, layer: str, community: str = "") -> str:
         """The title for this check's findings that share a subject and a layer."""

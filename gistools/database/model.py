@@ -1,7 +1,7 @@
 """One GIS database, as the checks receive it.
 
-A feature is known by its position in its layer. Every column and array of a layer, its canonical table
-and the `feature` column of its prepared records go by that position.
+A feature is identified by its position in its layer. That position indexes every column and array of the
+layer and its canonical table, and it is the `feature` column of the layer's prepared records.
 """
 
 from collections.abc import Callable, Mapping
@@ -38,9 +38,9 @@ class GisLayer:
     table: pd.DataFrame | None = None  # the engine's canonical table, without geometry
     unread: str = ""  # why centerlines or points have no canonical table
     shapes: Shapes | None = None  # in WGS 84, as stored: may be broken. None if the layer cannot be placed
-    unplaced: str = ""  # why not
-    # By fid, the stored coordinates of features that have no shape because those are no place, such as 0, 0.
-    astray: Mapping[int, str] = field(default_factory=dict)
+    unplaced: str = ""  # why the layer cannot be placed
+    # By fid, the stored coordinates of features that have no shape because they are impossible, such as 0, 0.
+    bad_coordinates: Mapping[int, str] = field(default_factory=dict)
     crs: str = ""  # as declared
     contradicts_crs: bool = False
     projection: Projection = Projection()
@@ -57,7 +57,7 @@ class GisLayer:
         return meaning in self.meanings
 
     def text(self, meaning: str) -> Texts:
-        """The field of this meaning, trimmed. One that the layer lacks is blank."""
+        """The trimmed values of the field with this meaning, or blanks if the layer has no such field."""
         return self.column(self.meanings.get(meaning, ""))
 
     def column(self, header: str) -> Texts:
@@ -97,18 +97,18 @@ class GisLayer:
             return np.zeros(len(self), bool)
         right_kind = shapely.get_dimensions(self.shapes) == DIMENSIONS.get(self.spec.shape)
         mixed = shapely.get_type_id(self.shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
-        sound = right_kind & ~mixed & ~shapely.is_empty(self.shapes) & shapely.is_valid(self.shapes)
-        return np.asarray(~sound)
+        valid = right_kind & ~mixed & ~shapely.is_empty(self.shapes) & shapely.is_valid(self.shapes)
+        return np.asarray(~valid)
 
-    def stray_coordinates(self, rows: Ints) -> list[str]:
-        """For each of these features, where it is stored if that is no place, and otherwise nothing."""
-        return [self.astray.get(fid, "") for fid in self.fids[rows].tolist()]
+    def bad_coordinates_of(self, rows: Ints) -> list[str]:
+        """Each of these features' stored coordinates if they are impossible, and otherwise a blank."""
+        return [self.bad_coordinates.get(fid, "") for fid in self.fids[rows].tolist()]
 
     @cached_property
     def feet(self) -> Shapes:
         """Valid 2D geometry in feet, single or multipart, and None where it is broken.
 
-        A broken polygon is mended instead, lest all that lies in it seem to lie outside.
+        A broken polygon is repaired instead, or everything inside it would be reported as outside.
         """
         if self.shapes is None:
             return np.full(len(self), None)
@@ -122,7 +122,7 @@ class GisLayer:
         return shapes
 
     def with_field(self, header: str, column: Texts, table: pd.DataFrame | None) -> "GisLayer":
-        """With new values in one field, and all that was worked out from the rest."""
+        """A copy with new values in one field, which keeps what was cached from the other fields."""
         layer = replace(self, fields=self.fields.assign(**{header: column}), table=table)
         layer._texts.update({name: each for name, each in self._texts.items() if name != header})
         vars(layer).update({name: vars(self)[name] for name in ("feet", "broken") if name in vars(self)})
@@ -156,7 +156,7 @@ class GisDatabase:
         return self.standard.tolerances.get(tolerance.name, tolerance.default)
 
     def shared(self, work: Callable[["GisDatabase"], T]) -> T:
-        """What several checks need, such as an index, worked out once."""
+        """Compute something that several checks need, such as an index, only once."""
         if work not in self._memo:
             self._memo[work] = work(self)
         return self._memo[work]  # type: ignore[no-any-return]
@@ -167,23 +167,23 @@ class GisDatabase:
         return [layer for layer in layers if shape in ("", layer.spec.shape)]
 
     def need(self, role: str, *meanings: str, geometry: bool = False) -> GisLayer:
-        """A layer with features, these fields and perhaps geometry. Otherwise the check cannot run."""
+        """The layer, if it has features, these fields and any geometry asked for. Else raises CannotRun."""
         layer, spec = self.layers.get(role), self.standard.layers.get(role)
         if layer is None:
             raise CannotRun(f"There is no {spec.name if spec else role} layer.")
         if not len(layer):
-            raise CannotRun(f"{layer.name} has no features to check.")
+            raise CannotRun(f"The layer {layer.name} has no features to check.")
         if absent := [layer.label(meaning) for meaning in meanings if not layer.has(meaning)]:
-            raise CannotRun(f"{layer.name} has no field {' or '.join(absent)}.")
+            raise CannotRun(f"The layer {layer.name} has no field {' or '.join(absent)}.")
         if geometry and layer.shapes is None:
-            raise CannotRun(f"{layer.name} has no usable geometry. {layer.unplaced}".strip())
+            raise CannotRun(f"The layer {layer.name} has no usable geometry. {layer.unplaced}".strip())
         return layer
 
     def dataset(self, role: str) -> Dataset:
-        """Centerlines (a record for each side) or points as the engine matches them."""
+        """The centerlines (a record for each side) or the address points, prepared for matching."""
         layer = self.need(role)
         if layer.table is None:
-            raise CannotRun(f"The addresses in {layer.name} cannot be read. {layer.unread}".strip())
+            raise CannotRun(f"The addresses in the layer {layer.name} cannot be read. {layer.unread}".strip())
         return self.prepared.datasets[role]
 
     @cached_property
@@ -195,7 +195,7 @@ class GisDatabase:
 
 
 def place(layers: list[GisLayer]) -> dict[str, GisLayer]:
-    """Layers by role, all in one projection, which is centred on the largest."""
+    """Layers by role, all in one projection, which is centered on the largest."""
     placed = [layer.shapes for layer in layers if layer.shapes is not None]
     projection = Projection.around(max(placed, key=len)) if placed else Projection()
     return {layer.role: replace(layer, projection=projection) for layer in layers}

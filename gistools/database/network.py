@@ -15,8 +15,8 @@ from matching.core.projection import Shapes
 from matching.core.records import street_names
 
 ROADS = "centerlines"
-TOUCH = Tolerance("touch", 0.1, "Lines this close are taken to touch, since coordinates are rounded.")
-TRIM = 1.0  # feet; enough to part lines that only share a node
+TOUCH = Tolerance("touch", 0.1, "Lines this close count as touching, because coordinates are rounded.")
+TRIM = 1.0  # feet; enough to separate lines that only share a node
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +68,14 @@ class Network:
         return join_vertices(xy, self.owner)
 
     def corners(self) -> tuple[Ints, Feet]:
-        """The vertices inside lines, and the angle at each in degrees: 180 is straight on."""
+        """The vertices inside lines, and the angle at each in degrees: 180 is a straight line."""
         at = np.flatnonzero(self.owner[:-2] == self.owner[2:]) + 1
         back, ahead = ((self.xy[at + step] - self.xy[at]) @ [1, 1j] for step in (-1, 1))
         return at, np.abs(np.angle(back * ahead.conj(), deg=True))
 
 
 def network(gis: GisDatabase) -> Network:
-    """Ask through `GisDatabase.shared`."""
+    """The centerlines' network. Call this through `GisDatabase.shared`."""
     lines, feature = shapely.get_parts(gis.need(ROADS, geometry=True).feet, return_index=True)
     drawn = shapely.length(lines) > 0
     lines, feature = lines[drawn], feature[drawn]
@@ -86,7 +86,7 @@ def network(gis: GisDatabase) -> Network:
 
 
 def whole_lines(gis: GisDatabase) -> Shapes:
-    """Each centerline with its parts joined where they meet, fit to be measured along."""
+    """Each centerline with its parts joined where they meet, so that distances along it can be measured."""
     lines = gis.need(ROADS, geometry=True).feet.copy()
     parted = shapely.get_num_geometries(lines) > 1
     lines[parted] = shapely.line_merge(lines[parted], directed=True)
@@ -101,6 +101,6 @@ def join_vertices(xy: Feet, owner: Ints) -> Shapes:
 
 
 def road_names(gis: GisDatabase) -> Texts:
-    """What to call each centerline. Ask through `GisDatabase.shared`."""
+    """Each centerline's street name. Call this through `GisDatabase.shared`."""
     layer = gis.need(ROADS)
     return texts(layer.fields, "") if layer.table is None else street_names(layer.table)

@@ -1,4 +1,4 @@
-"""Read a whole GIS database, with every field, to be held against a standard."""
+"""Read a whole GIS database, with every field, so that it can be validated against a standard."""
 
 from collections.abc import Callable
 from collections.abc import Mapping as Table
@@ -43,7 +43,7 @@ class DatabaseReading:
     sha256: str
     unused: list[str]  # layers that have no role in the standard
     notices: list[Notice]
-    paths: Table[str, Path]  # by role, what each layer was read from
+    paths: Table[str, Path]  # by role, the file that each layer was read from
     mapping: Mapping
 
 
@@ -56,7 +56,7 @@ def read_database(
     named: Table[str, str] | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> DatabaseReading:
-    """`named` gives the layer for a role, where its name does not show it."""
+    """`named` has the layers that the user chose for roles, as with --layer."""
     notices: list[Notice] = []
     with list_layers(path) as listed, ThreadPoolExecutor(2) as pool:
         chosen = choose_layers(listed, standard, mapping, named or {})
@@ -64,9 +64,9 @@ def read_database(
         layers = []
         for layer, job in zip(chosen.values(), jobs, strict=True):
             progress(f"Reading {layer.name}")
-            read, said = job.result()
+            read, layer_notices = job.result()
             layers.append(read)
-            notices += [notice.about(layer.name) for notice in said]
+            notices += [notice.about(layer.name) for notice in layer_notices]
         try:
             catalog = read_catalog(next(iter(chosen.values())))
         except InputError:
@@ -91,9 +91,9 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, li
     recognized, table, unread = (
         _addresses(raw, mapping, meanings, headers) if spec.role in ADDRESSED else ({}, None, "")
     )
-    said = list(raw.notices)
+    layer_notices = list(raw.notices)
     crs = layer.crs if layer.source else mapping.section(spec.role).crs or "EPSG:4326"
-    shapes = None if spec.shape == "none" else placed_shapes(raw, recognized, crs, said)
+    shapes = None if spec.shape == "none" else placed_shapes(raw, recognized, crs, layer_notices)
     fields = {header: encode(raw.column(header)) for header in raw.readable}
     fids = raw.fids
     read = GisLayer(
@@ -107,12 +107,14 @@ def _read(layer: Layer, spec: LayerSpec, mapping: Mapping) -> tuple[GisLayer, li
         table=table,
         unread=unread,
         shapes=shapes,
-        unplaced=" ".join(said) if shapes is None else "",
-        astray={} if shapes is None else _astray(layer, raw, recognized, fids, shapely.is_missing(shapes)),
+        unplaced=" ".join(layer_notices) if shapes is None else "",
+        bad_coordinates={}
+        if shapes is None
+        else _bad_coordinates(layer, raw, recognized, fids, shapely.is_missing(shapes)),
         crs=crs,
-        contradicts_crs=any(notice.code == WRONG_CRS for notice in said),
+        contradicts_crs=any(notice.code == WRONG_CRS for notice in layer_notices),
     )
-    return read, said
+    return read, layer_notices
 
 
 def open_role(layer: Layer, spec: LayerSpec, mapping: Mapping) -> RawTable:
@@ -125,14 +127,14 @@ def open_role(layer: Layer, spec: LayerSpec, mapping: Mapping) -> RawTable:
 
 
 def _merged(first: Table[str, str], second: Table[str, str]) -> dict[str, str]:
-    """The second's meanings, for the fields to which the first gives none."""
+    """The meanings in `first`, and those in `second` for the fields that `first` does not use."""
     return {name: header for name, header in second.items() if header not in first.values()} | dict(first)
 
 
 def _addresses(
     raw: RawTable, mapping: Mapping, meanings: Table[str, str], headers: Table[str, str]
 ) -> tuple[dict[str, str], pd.DataFrame | None, str]:
-    """The columns recognized, and the canonical table or why there is none. That is no reason to stop."""
+    """The detected columns, and the canonical table or the reason that it could not be made."""
     section = mapping.section(raw.dataset)
     ignored = {find_column(wanted, raw.headers) for wanted in section.ignore}
     known = {
@@ -142,7 +144,7 @@ def _addresses(
     }
     section = replace(section, columns=known | section.columns)
     found = recognize_table(raw, Mapping({raw.dataset: section}))
-    # What the standard defines needs no question, whatever it looks like.
+    # A field that the standard defines is never ambiguous, whatever its values look like.
     questions = tuple(each for each in found.questions if each.header not in headers.values())
     found = replace(found, questions=questions)
     if not raw.cells.num_rows:
@@ -155,8 +157,10 @@ def _addresses(
         return found.columns, None, str(error)
 
 
-def _astray(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, lost: Flags) -> dict[int, str]:
-    """Reading drops a shape at 0, 0 or off the globe. These are the wildest coordinates of each."""
+def _bad_coordinates(
+    layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints, lost: Flags
+) -> dict[int, str]:
+    """The most extreme coordinates of each shape that was dropped for being at 0, 0 or off the globe."""
     if not lost.any():
         return {}
     found = {}
@@ -177,20 +181,18 @@ def _as_stored(layer: Layer, raw: RawTable, columns: dict[str, str], fids: Ints,
 
 
 def _misplaced(layers: list[GisLayer], standard: Standard, catalog: Catalog | None) -> list[Notice]:
-    """Exporting cures these, so they are not findings."""
+    """A notice of layers with the wrong name or feature dataset. Not a finding: `package` fixes both."""
     if not standard.feature_dataset:
         return []
-    held = {name: each.feature_dataset for name, each in catalog.layers.items()} if catalog else {}
+    datasets = {name: each.feature_dataset for name, each in catalog.layers.items()} if catalog else {}
     wrong = [
         layer.spec.name
         for layer in layers
         if layer.spec.required
-        and (layer.name != layer.spec.name or held.get(layer.name) != standard.feature_dataset)
+        and (layer.name != layer.spec.name or datasets.get(layer.name) != standard.feature_dataset)
     ]
-    where = f"in a file geodatabase's feature dataset named {standard.feature_dataset}"
-    return [
-        Notice(
-            "layers_misplaced",
-            f"When submitted, these layers must have these names and lie {where}: {', '.join(wrong)}.",
-        )
-    ] * bool(wrong)
+    message = (
+        "When the data is submitted, these layers must be in a file geodatabase's feature dataset named "
+        f"{standard.feature_dataset}, with exactly these names: {', '.join(wrong)}."
+    )
+    return [Notice("layers_misplaced", message)] * bool(wrong)

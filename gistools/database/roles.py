@@ -1,4 +1,4 @@
-"""Which layer of a database has which role in a standard, and which of its fields is which."""
+"""Match a database's layers to a standard's roles, and each layer's fields to the standard's fields."""
 
 from collections.abc import Mapping as Table
 from collections.abc import Sequence
@@ -20,28 +20,32 @@ from gistools.database.standard import LayerSpec, Standard
 def choose_layers(
     layers: Sequence[Layer], standard: Standard, mapping: Mapping, named: Table[str, str]
 ) -> dict[str, Layer]:
-    """`named` is what the user says: a layer's name, or "none", for a role."""
+    """The layer for each role. `named` has the user's choice for a role: a layer's name, or "none"."""
     for role in named:
         if role not in standard.layers:
             raise ChoiceError(
-                f'"{role}" is not a role of a layer in {standard.name}. {nearest(role, standard.layers)}'
+                f'"{role}" is not a layer role in the standard {standard.name}. '
+                + nearest(role, standard.layers)
             )
-    said = {role: mapping.section(role).layer for role in standard.layers if mapping.section(role).layer}
-    said |= named
-    chosen = {role: _named(layers, role, name) for role, name in said.items() if name.lower() != "none"}
-    for search in (_by_name, _by_likeness):
+    requested = {role: mapping.section(role).layer for role in standard.layers if mapping.section(role).layer}
+    requested |= named
+    chosen = {role: _named(layers, role, name) for role, name in requested.items() if name.lower() != "none"}
+    for search in (_by_name, _by_similarity):
         for role, spec in standard.layers.items():
-            if role not in chosen and role not in said:
+            if role not in chosen and role not in requested:
                 likely = search([layer for layer in layers if layer not in chosen.values()], spec, mapping)
                 chosen |= {role: _only(likely, role)} if likely else {}
     if not chosen and len(layers) == 1 and layers[0].shape != "polygon":
-        wanted = [role for role in ("centerlines", "points") if role in standard.layers and role not in said]
+        wanted = [
+            role for role in ("centerlines", "points") if role in standard.layers and role not in requested
+        ]
         chosen = choose_from_gis(layers[0].file, list(layers), wanted, mapping)
     if not chosen:
         raise ChoiceError(
-            f"{layers[0].file}: no layer looks like one of the standard's. Its layers are: "
-            f"{', '.join(layer.name for layer in layers)}. "
-            "Give other data, or say which is which: --layer ROLE=NAME"
+            f"{layers[0].file}: no layer looks like a layer in the standard. Its layers are: "
+            f"{', '.join(layer.name for layer in layers)}.",
+            "Use other data, or name each layer's role with --layer ROLE=NAME.",
+            "Upload other data, or rename the layers to match the standard.",
         )
     return {role: chosen[role] for role in standard.layers if role in chosen}
 
@@ -52,7 +56,8 @@ def _named(layers: Sequence[Layer], role: str, name: str) -> Layer:
         return _only(found, role)
     names = [layer.name for layer in layers]
     raise ChoiceError(
-        f'{layers[0].file} has no layer "{name}", which was given as {role}. {nearest(name, names)}'
+        f'{layers[0].file} has no layer "{name}", which was chosen for the role {role}. '
+        + nearest(name, names)
     )
 
 
@@ -61,7 +66,7 @@ def _by_name(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list
     return [layer for layer in layers if key(layer.name) in names]
 
 
-def _by_likeness(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list[Layer]:
+def _by_similarity(layers: Sequence[Layer], spec: LayerSpec, mapping: Mapping) -> list[Layer]:
     if spec.role in GIS_DATASETS:
         return list(filter(None, [choose_layer(layers, spec.role, mapping)]))
     return likely_boundaries(layers, spec.role)
@@ -73,12 +78,14 @@ def _only(likely: list[Layer], role: str) -> Layer:
         return likely[0]
     lines = "\n".join(f'--layer "{role}={label}"' for label in layer_labels(likely))
     raise ChoiceError(
-        f"{likely[0].file}: several layers could be the {role} layer. Add one of these:\n\n{lines}"
+        f"{likely[0].file}: several layers could be the {role} layer.",
+        f"Add one of these options:\n\n{lines}",
+        f"Upload the GIS with only one of these layers: {', '.join(layer_labels(likely))}.",
     )
 
 
 def standard_headers(spec: LayerSpec, headers: Sequence[str], *, cut: bool) -> dict[str, str]:
-    """The file's name for each of the standard's fields, in any case, and `cut` short in a shapefile."""
+    """The file's name for each standard field, ignoring case. `cut` allows a shapefile's shortened names."""
     given = {header.lower(): header for header in headers}
     found = {}
     for field in spec.fields:

@@ -1,4 +1,4 @@
-"""What a standard asks of a GIS database."""
+"""What a standard requires of a GIS database."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ SHAPES = ("point", "line", "polygon", "none")
 SERVICE_ROLES = ("psap", "fire", "law", "ems")
 BOUNDARY_ROLES = ("provisioning", *SERVICE_ROLES, "esz", "state", "county", "municipality")
 
-# What a field may mean: the engine's canonical fields, and these. A side's ends in _l or _r.
+# A field's possible meanings: the engine's canonical fields, and these. A side's meaning ends in _l or _r.
 _PLACES = ("municipality", "county", "state", "postal_community", "postal_code", "psap")
 MEANINGS = frozenset(
     (
@@ -67,12 +67,12 @@ class Rule:
     """How a standard applies one check.
 
     `severities` and `codes` are keyed by a finding's case, its layer's role, its layer's shape or "other",
-    and the first of those that is there counts. `options` lie over the check's own.
+    and are looked up in that order. `options` override the check's defaults.
     """
 
     severities: Mapping[str, str]
     codes: Mapping[str, str] = field(default_factory=dict)
-    layers: tuple[str, ...] = ()  # the roles or shapes that it is kept to, if any
+    layers: tuple[str, ...] = ()  # the roles or shapes that the rule is limited to, if any
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def covers(self, spec: LayerSpec) -> bool:
@@ -95,15 +95,15 @@ class Standard:
     name: str
     title: str
     layers: Mapping[str, LayerSpec]  # by role
-    rules: Mapping[str, Rule]  # by check; one that is not here does not run
-    crs: tuple[str, ...] = ("EPSG:4326",)  # any of these will do
+    rules: Mapping[str, Rule]  # by check; a check that has no rule does not run
+    crs: tuple[str, ...] = ("EPSG:4326",)  # the coordinate systems that are accepted
     id_form: str = ""  # with {prefix}, {local} and {agency}
     domains: Mapping[str, Domain] = field(default_factory=dict)
-    tolerances: Mapping[str, float] = field(default_factory=dict)  # where not the check's own
+    tolerances: Mapping[str, float] = field(default_factory=dict)  # overrides of the checks' defaults
     gating: tuple[str, ...] = Settings().gating
-    feature_dataset: str = ""  # that must hold the required layers of a geodatabase
-    heights: tuple[str, ...] = ()  # the roles or shapes that have them in the standard's template
-    unincorporated: str = ""  # the municipality of a place that is in none
+    feature_dataset: str = ""  # the one that must contain a geodatabase's required layers
+    heights: tuple[str, ...] = ()  # the roles or shapes that have Z values in the standard's template
+    unincorporated: str = ""  # the municipality to enter for an unincorporated area
 
 
 class CannotRun(Exception):
@@ -112,7 +112,7 @@ class CannotRun(Exception):
 
 @dataclass(frozen=True)
 class Tolerance:
-    """A setting, which `GisDatabase.tolerance` reads. A standard or the user may change it by its name."""
+    """A check's setting, read with `GisDatabase.tolerance`. A standard or the user can override it."""
 
     name: str
     default: float

@@ -1,7 +1,7 @@
-"""Two versions of users' data in, their differences out. `gistools.diff.outputs` writes them.
+"""Compare two versions of a user's data. `gistools.diff.outputs` writes the differences.
 
-`diff_files` takes any two files, `diff_gis` two GIS databases or layers, and `diff_tables` two canonical
-MSAG or ALI tables, such as those that the service stores.
+`diff_files` compares any two files, `diff_gis` two GIS databases or layers, and `diff_tables` two canonical
+MSAG or ALI tables, such as the ones that the service stores.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ __all__ = ["KINDS", "Differences", "Options", "diff_files", "diff_gis", "diff_ta
 def diff_files(
     old: Path, new: Path, options: Options, kind: str = "", progress: Callable[[str], None] = lambda _: None
 ) -> Differences:
-    progress("Looking at the files")
+    progress("Detecting what the files contain")
     kind = kind_of_both(old, new, options, kind)
     if kind == "gis":
         return diff_gis(old, new, options, progress)

@@ -1,4 +1,4 @@
-"""Which field of an old layer is which of the new."""
+"""Pair the fields of an old layer with the fields of the new layer."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,15 +13,15 @@ from gistools.diff.reader import LayerReading
 from gistools.diff.versions import Field, coded, comparable
 from gistools.standards import NAMES, load_standard
 
-# Kept by the format or the editor, and not by people: they follow the order of rows, or the geometry.
+# Fields that software maintains. They only reflect the order of the rows, or the geometry.
 AUTOMATIC = re.compile(
     r"(objectid|oid|fid|ogcfid)\d?|(shape|geom(etry)?)(st)?(len(g(th)?)?|area|le\d?|ar\d?)"
 )
-SAME_SCHEMA = 0.8  # of names in common, above which a name says more than a guess at its meaning
+SAME_SCHEMA = 0.8  # when this share of the names agree, names are trusted over detected meanings
 
 
 def pair_fields(old: LayerReading, new: LayerReading, dataset: str) -> list[Field]:
-    """In the new layer's order."""
+    """The fields that both versions have, in the new layer's order."""
     partners: dict[str, str] = {}
     for before, after in _candidates(old, new, dataset):
         if len(partners) == min(len(old.columns), len(new.columns)):
@@ -33,7 +33,7 @@ def pair_fields(old: LayerReading, new: LayerReading, dataset: str) -> list[Fiel
 
 
 def _candidates(old: LayerReading, new: LayerReading, dataset: str) -> Iterator[tuple[str, str]]:
-    """The surest first."""
+    """Possible pairs of an old and a new field, with the most reliable first."""
     meanings = old.version.meanings, new.version.meanings
     named = [(name, name) for name in new.columns if name in old.columns]
     named += _shared(*({key(name): name for name in each.columns} for each in (old, new)))
@@ -47,12 +47,12 @@ def _candidates(old: LayerReading, new: LayerReading, dataset: str) -> Iterator[
     yield from named
     yield from _ids(old, new, dataset)
     yield from _shared(_by_standard(old), _by_standard(new))
-    # A layer's only name parts count as legacy ones, and may have become NG9-1-1 parts.
+    # A layer's only set of name parts is read as legacy parts, which may have become NG9-1-1 parts.
     yield from _shared(*({NG911_PART.get(name, name): each for name, each in side.items()} for side in plain))
 
 
 def _ids(old: LayerReading, new: LayerReading, dataset: str) -> Iterator[tuple[str, str]]:
-    """Two ids of different names are one if both are NGUIDs, or if they have values in common."""
+    """ID fields with different names are paired if both are NGUIDs, or if they have values in common."""
     olds, news = (
         {header: kind for header in read.columns if (kind := _as_id([(read, header)], dataset))}
         for read in (old, new)
@@ -68,7 +68,7 @@ def _shared(old: Mapping[str, str], new: Mapping[str, str]) -> list[tuple[str, s
 
 
 def _cut(short: LayerReading, long: LayerReading) -> list[tuple[str, str]]:
-    """A shapefile cuts a name to ten characters, and numbers those that would be the same."""
+    """Pair full names with a shapefile's names, which are cut to ten characters and numbered if repeated."""
     if not is_shapefile(short.layer):
         return []
     names = [name for name in long.columns if len(name) > SHAPEFILE_NAME]
@@ -105,7 +105,7 @@ def _as_id(fields: Iterable[tuple[LayerReading, str]], dataset: str) -> str:
     for read, header in fields:
         is_road = dataset == "centerlines" and read.layer.shape not in ("point", "none")
         if is_header_of("centerline_id", header, "diff") and not is_road:
-            continue  # it names an alias's or a point's road
+            continue  # the field refers to the centerline of an alias or a point
         if read.mapped.get("id") == header or is_header_of("nguid", header, "diff"):
             return NGUID
         if is_header_of("id", header, "diff") or (field_of(dataset, header) or ("",))[0] == "id":

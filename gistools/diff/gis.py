@@ -50,12 +50,8 @@ def diff_gis(
         elif others := [layer.name for side in alone for layer in side]:
             if not pairs:
                 raise _no_partner(sides, names)
-            notices.append(
-                Notice(
-                    "layers_not_compared",
-                    f"One file is a single layer, so these were not compared: {', '.join(others)}.",
-                )
-            )
+            message = f"One file has only one layer, so these layers were not compared: {', '.join(others)}."
+            notices.append(Notice("layers_not_compared", message))
     return Differences("gis", *names, compared, notices, options.tolerance)
 
 
@@ -70,13 +66,14 @@ def _is_one_layer(path: Path) -> bool:
 def _no_partner(sides: Sequence[Sequence[Layer]], names: Sequence[str]) -> InputError:
     at = int(len(sides[1]) > 1)
     return InputError(
-        f"No layer of {names[at]} is plainly another version of {names[1 - at]}. Its layers are: "
-        f"{', '.join(layer.name for layer in sides[at])}. Give the single layer the name of one of them."
+        f"No layer in {names[at]} is clearly another version of {names[1 - at]}. Its layers are: "
+        f"{', '.join(layer.name for layer in sides[at])}. "
+        f"Rename {names[1 - at]} so that it has the name of one of those layers."
     )
 
 
 def _roles(sides: Sequence[list[Layer]], options: Options) -> list[Roles]:
-    """Which layers are the centerlines, points and aliases. Where several may be, none is."""
+    """Each version's centerlines, address points and aliases. A role that several layers fit is left out."""
     roles: list[Roles] = [{}, {}]
     for dataset in GIS_DATASETS:
         errors = []
@@ -117,26 +114,26 @@ def _pair_layers(
         [old], [new] = sides
         if not can_pair(old, new):
             raise InputError(
-                f"{names[0]} holds {old.shape}s, but {names[1]} holds {new.shape}s. "
-                "Give two versions of one layer."
+                f"{names[0]} contains {old.shape}s, but {names[1]} contains {new.shape}s. "
+                "Use two versions of the same layer."
             )
         return [(old, new)]
     mapped = {name for each in options.mappings for name, section in each.sections.items() if section.layer}
-    likenesses: list[Callable[[Layer, Roles], Hashable]] = [
+    rules: list[Callable[[Layer, Roles], Hashable]] = [
         lambda layer, own: own.get(layer) in mapped and own[layer],
         lambda layer, _: layer.full_name,
         lambda layer, _: layer.name,
         lambda layer, _: key(layer.name),
         lambda layer, own: own.get(layer) or _boundary(layer),
-        # Fire and law boundaries have the same fields, so a known layer is never another one renamed.
+        # Fire and law boundaries have the same fields, so only unknown layers are paired by their fields.
         lambda layer, own: not (own.get(layer) or _boundary(layer)) and frozenset(map(key, layer.headers)),
     ]
     partners: dict[Layer, Layer] = {}
-    for likeness in likenesses:
+    for rule in rules:
         left = _unpaired(sides, [(old, new) for new, old in partners.items()])
         if not all(left):
             break
-        olds, news = ([likeness(layer, own) for layer in side] for side, own in zip(left, roles, strict=True))
+        olds, news = ([rule(layer, own) for layer in side] for side, own in zip(left, roles, strict=True))
         for new, word in zip(left[1], news, strict=True):
             if word and olds.count(word) == news.count(word) == 1:
                 old = left[0][olds.index(word)]
@@ -154,7 +151,7 @@ def _alone(layer: Layer, *, is_new: bool) -> LayerDifferences:
     if not layer.source:
         count = open_whole(layer, "points", Section()).raw.cells.num_rows
     line = {"layer": layer.name, "change": "layer_added" if is_new else "layer_removed"}
-    lines = as_lines([pd.DataFrame([line | {"note": f"It has {counted(count, 'feature')}."}])])
+    lines = as_lines([pd.DataFrame([line | {"note": f"The layer has {counted(count, 'feature')}."}])])
     return LayerDifferences(layer.name, None if is_new else count, count if is_new else None, lines)
 
 
@@ -183,34 +180,25 @@ def _compare(
     for name, each, other in zip(names, (old, new), (new, old), strict=True):
         notices += [notice.about(f"In {name}") for notice in each.notices]
         if each.version.shapes is None and other.version.shapes is not None and len(other.version):
-            notices.append(
-                Notice(
-                    "places_not_compared",
-                    f"It has no usable geometry in {name}, so places were not compared.",
-                )
-            )
+            message = f"This layer has no usable geometry in {name}, so locations were not compared."
+            notices.append(Notice("places_not_compared", message))
     if key(pair[0].name) != key(pair[1].name) and not any(_is_one_layer(each.origin) for each in pair):
-        notices.append(Notice("layer_renamed", f"It was compared with {pair[0].name}."))
+        notices.append(Notice("layer_renamed", f"This layer was compared with the old layer {pair[0].name}."))
     if renamed := [f"{each.old} with {each.new}" for each in fields if key(each.old) != key(each.new)]:
-        notices.append(
-            Notice("fields_renamed", f"Fields of different names were compared: {', '.join(renamed)}.")
-        )
+        message = f"Fields with different names were compared: {', '.join(renamed)}."
+        notices.append(Notice("fields_renamed", message))
     if withheld:
-        notices.append(
-            Notice(
-                "names_not_compared",
-                f"Not compared, as they may hold subscribers' names: {', '.join(withheld)}.",
-            )
-        )
+        message = f"Fields that may contain subscribers' names were not compared: {', '.join(withheld)}."
+        notices.append(Notice("names_not_compared", message))
     return replace(compared, notices=[*notices, *compared.notices])
 
 
 def _section(layer: Layer, role: str, mapping: Mapping) -> Section:
-    """A mapping has no section for other layers. One with no coordinate system borrows the centerlines'."""
-    lent = mapping.section("centerlines")
-    return (
-        mapping.section(role) if role else Section(encoding=lent.encoding, crs="" if layer.crs else lent.crs)
-    )
+    """A layer's mapping section. Other layers borrow the centerlines' encoding and coordinate system."""
+    if role:
+        return mapping.section(role)
+    centerlines = mapping.section("centerlines")
+    return Section(encoding=centerlines.encoding, crs="" if layer.crs else centerlines.crs)
 
 
 def _without(read: LayerReading, words: set[str]) -> LayerReading:

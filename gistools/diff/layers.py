@@ -1,9 +1,10 @@
-"""Two versions of a GIS layer. Ids pair its features where they can be trusted, and else place and values."""
+"""Compare two versions of a GIS layer. Features are paired by reliable IDs, or by location and values."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from fileio.reports.wording import counted
 from gistools.diff.lines import list_differences
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import LayerDifferences
@@ -12,10 +13,10 @@ from gistools.diff.versions import NUMBERS, STREET, Field, Version, together
 from matching.core.columns import Flags, Ints
 from matching.core.messages import Notice
 
-NGUID, OTHER_ID = "nguid", "other_id"  # the meanings of fields that may name a feature
+NGUID, OTHER_ID = "nguid", "other_id"  # the meanings of fields that may identify a feature
 TOLERANCE = 1.0  # feet
-NEAR = 100  # feet that a feature may have moved and be known by its values, whatever its id
-ENOUGH = 20  # features, to tell that a field was reissued
+NEAR = 100  # feet; a feature that moved this far can still be paired by its values, whatever its ID
+ENOUGH = 20  # the fewest features that can show that all of a field's IDs were reissued
 
 
 def compare_layers(old: Version, new: Version, fields: Sequence[Field], tolerance: float) -> LayerDifferences:
@@ -39,18 +40,19 @@ def compare_layers(old: Version, new: Version, fields: Sequence[Field], toleranc
 
 
 def _about_ids(key: Field | None, old_count: int, has_shapes: bool) -> list[Notice]:
-    means = "place and values" if has_shapes else "values"
-    caveat = f"paired by {means}. Where that leaves doubt, a change is listed as one removed and one added."
+    paired = (
+        f"paired by their {'location and values' if has_shapes else 'values'}. "
+        "A changed feature with no clear match is listed as one removed and one added."
+    )
     if key is None:
-        return [Notice("no_ids", f"No id field serves both versions, so features were {caveat}")]
+        return [Notice("no_ids", f"The two versions share no usable ID field, so features were {paired}")]
     faults = []
     for side, codes in (("old", key.codes[:old_count]), ("new", key.codes[old_count:])):
         counts = np.bincount(codes)
         for fault, count in (("blank", counts[0]), ("repeated", counts[1:][counts[1:] > 1].sum())):
-            faults += [f"{fault} in {count:,} {side} feature{'s' * int(count > 1)}"] * bool(count)
-    return [Notice("unusable_ids", f"{key.new} is {' and '.join(faults)}, which were {caveat}")] * bool(
-        faults
-    )
+            faults += [f"{fault} in {counted(count, f'{side} feature')}"] * bool(count)
+    message = f"{key.new} is {' and '.join(faults)}. Features without a unique ID were {paired}"
+    return [Notice("unusable_ids", message)] * bool(faults)
 
 
 def _agreement(field: Field, pairs: Pairs) -> Flags:
@@ -59,7 +61,7 @@ def _agreement(field: Field, pairs: Pairs) -> Flags:
 
 
 def _is_reissued(field: Field, pairs: Pairs) -> bool:
-    """A new NGUID always matters. New GlobalIDs throughout would only bury the real changes."""
+    """Whether nearly all of a field's IDs changed, which would bury the real changes. Never for NGUIDs."""
     if field.meaning != OTHER_ID:
         return False
     agrees = _agreement(field, pairs)
@@ -78,14 +80,14 @@ class _Features:
         )
         self.address = together([self.street, self.numbers], length)
         self.whole = together([self.values, places.same_way], length)
-        # Features that are plainly the same show what each id is worth.
-        self.plainly = Pairing(*self.counts).sharing(self.whole)
-        self.kept = [field for field in ids if not _is_reissued(field, self.plainly)]
-        self.ids = sorted(filter(self._names_features, self.kept), key=self._rank)
+        # Features with the same shape and values show how reliable each ID field is.
+        self.obvious_pairs = Pairing(*self.counts).sharing(self.whole)
+        self.kept = [field for field in ids if not _is_reissued(field, self.obvious_pairs)]
+        self.ids = sorted(filter(self._identifies_features, self.kept), key=self._rank)
         self.key = self.ids[0] if self.ids else None
 
-    def _names_features(self, field: Field) -> bool:
-        """A field named ID may be 0 throughout, or the number of a street."""
+    def _identifies_features(self, field: Field) -> bool:
+        """Whether a field identifies features. One named ID may be all zeros, or may number the streets."""
         sides = [side[side > 0] for side in np.split(field.codes, self.counts[:1])]
         if field.meaning == NGUID:
             return any(map(len, sides))
@@ -95,10 +97,10 @@ class _Features:
         return field.meaning != NGUID, -len(Pairing(*self.counts).sharing(field.codes)[0])
 
     def _has_shifted(self, field: Field) -> bool:
-        """Whether ids have passed from one feature to another, as they do when numbered in sequence."""
-        before, after = (field.codes[side] for side in self.plainly)
-        given_up = before[(before != after) & (before > 0)]
-        return bool(np.isin(given_up, field.codes[self.counts[0] :]).any())
+        """Whether IDs moved from one feature to another, as they do when a layer is renumbered."""
+        before, after = (field.codes[side] for side in self.obvious_pairs)
+        old_ids = before[(before != after) & (before > 0)]
+        return bool(np.isin(old_ids, field.codes[self.counts[0] :]).any())
 
     def pair(self) -> Pairing:
         pairing, places = Pairing(*self.counts), self.places
@@ -113,9 +115,9 @@ class _Features:
         steady = [field for field in self.ids if not self._has_shifted(field)]
         for field in steady:
             pairing.take(field.new, pairing.sharing(field.codes, in_whole=True))
-        self._pair_by_likeness(pairing)
+        self._pair_by_similarity(pairing)
         for field in self.ids:
-            agrees = _agreement(field, self.plainly)
+            agrees = _agreement(field, self.obvious_pairs)
             if field not in steady and 2 * agrees.sum() > len(agrees):
                 pairing.take(field.new, pairing.sharing(field.codes, in_whole=True))
         if self.key:
@@ -123,19 +125,19 @@ class _Features:
             pairing.rules[pairing.pairs[0][(before == after) & (before > 0)]] = self.key.new
         return pairing
 
-    def _pair_by_likeness(self, pairing: Pairing) -> None:
+    def _pair_by_similarity(self, pairing: Pairing) -> None:
         place = self.places.either_way
-        likenesses = {"values": self.values, "address": self.address}
-        for name, codes in likenesses.items():
+        similarities = {"values": self.values, "address": self.address}
+        for name, codes in similarities.items():
             pairs = pairing.sharing(place, codes)
             pairing.take(f"place and {name}", pairs, codes[pairs[0]] > 0)
-        # Among all, since one unit of a building may go as another comes.
+        # A location must be unique in the whole layer: a building may lose one unit and gain another.
         pairs = pairing.sharing(place, in_whole=True)
         pairing.take("place", pairs, ~self._ids_differ(pairs) | self._are_alike(pairs))
-        for name, codes in likenesses.items():
+        for name, codes in similarities.items():
             pairs = self.places.near(*pairing.left, codes, NEAR)
             pairing.take(f"{name}, nearby", pairs, (codes[pairs[0]] > 0) | ~self._ids_differ(pairs))
-        for name, codes in likenesses.items():
+        for name, codes in similarities.items():
             pairs = pairing.sharing(codes, in_whole=True)
             pairing.take(name, pairs, ~self._ids_differ(pairs))
 
@@ -145,7 +147,7 @@ class _Features:
         return np.asarray((before > 0) & (after > 0) & (before != after))
 
     def _are_alike(self, pairs: Pairs) -> Flags:
-        """Half of the filled values agree. For a point, so must the street or the number."""
+        """Whether half of the filled values agree. Points must also share a street or a number."""
         old, new = pairs
 
         def agree(codes: Ints) -> Flags:

@@ -1,4 +1,4 @@
-"""Paired records become the lines of a list of differences."""
+"""Turn paired records into the table of differences, which has a line for each change."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fileio.reports.wording import counted
 from gistools.diff.pairs import Pairing
 from gistools.diff.results import LayerDifferences, as_lines
 from gistools.diff.shapes import Places
@@ -27,7 +28,7 @@ def list_differences(
     reissued: Sequence[Field] = (),
     notices: Sequence[Notice] = (),
 ) -> LayerDifferences:
-    """`key` is the field that names a record. Of `reissued` fields, no value is listed."""
+    """`key` is the field that identifies a record. The values of `reissued` fields are not listed."""
     removed, added = pairing.left
     parts = [
         pd.DataFrame({"was": removed, "now": -1, "change": "removed", "old": _whole(old, removed)}),
@@ -75,37 +76,38 @@ def _changed(
         if differ.any():
             was, now = pairs[0][differ], pairs[1][differ]
             before, after = old.values[field.old][was], new.values[field.new][now - len(old)]
-            values = pd.DataFrame({"old": before, "new": after, "note": derive(_slight, before, after)})
+            values = pd.DataFrame(
+                {"old": before, "new": after, "note": derive(_subtle_change, before, after)}
+            )
             change = "id_changed" if field is key else "changed"
             yield values.astype("str").assign(was=was, now=now, change=change, field=field.new)
 
 
-def _slight(old: str, new: str) -> str:
-    """Points out a difference that is easy to miss."""
+def _subtle_change(old: str, new: str) -> str:
+    """A note for a difference that is easy to miss, or "" for any other."""
     if old.split() == new.split():
-        return "Only spaces differ."
+        return "Only the spacing differs."
     if old.casefold() == new.casefold():
-        return "Only capitals differ."
+        return "Only the capitalization differs."
     if old and new and re.sub(r"\b0+\B", "", old) == re.sub(r"\b0+\B", "", new) and "." not in old:
-        return "Only leading zeros differ."
+        return "Only the leading zeros differ."
     return ""
 
 
 def _moved(places: Places, pairing: Pairing) -> Iterator[pd.DataFrame]:
     was, now = pairing.pairs
     feet, turned = places.moves(was, now)
-    notes = np.select(
-        [places.exact[was] == 0, places.exact[now] == 0], ["It had no shape.", "It has lost its shape."], ""
-    )
+    missing = ["The old feature has no geometry.", "The new feature has no geometry."]
+    notes = np.select([places.exact[was] == 0, places.exact[now] == 0], missing, "")
     pairs = pd.DataFrame({"was": was, "now": now})
     yield pairs.assign(change="moved", feet=feet.round(2), note=notes)[feet != 0]
-    yield pairs[turned].assign(change="reversed", note="Its left and right have changed places.")
+    yield pairs[turned].assign(change="reversed", note="The line's left and right sides are swapped.")
 
 
 def _described(
     lines: pd.DataFrame, old: Version, new: Version, pairing: Pairing, key: Field | None
 ) -> pd.DataFrame:
-    """The lines with what each record is, as the newer version has it, in order of street and number."""
+    """Add each record's description, from the new version if it is there, and sort by street and number."""
     was, now = lines["was"].to_numpy(np.int64), lines["now"].to_numpy(np.int64)
     entries = np.where(now < 0, was, now)
     distinct, which = np.unique(entries, return_inverse=True)
@@ -134,6 +136,7 @@ def _structure(
     ):
         for name, values in version.values.items():
             if name not in shared:
-                lines.append((change, name, f"Filled in {(values != '').sum():,} of {len(version):,}."))
-    note = "Nearly every feature has a new value, as after a copy or a reload. They are not listed."
+                filled = f"{(values != '').sum():,} of {counted(len(version), 'record')}"
+                lines.append((change, name, f"This field has a value in {filled}."))
+    note = "Nearly every feature has a new ID, as happens after a copy or a reload. The IDs are not listed."
     return lines + [("field_reissued", field.new, note) for field in reissued]

@@ -1,4 +1,4 @@
-"""What the user may say about a comparison of two files."""
+"""The user's options for comparing two files."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,7 @@ from matching.core.messages import Notice
 @dataclass(frozen=True)
 class Options:
     mapping: Mapping = field(default_factory=Mapping)
-    old_mapping: Mapping | None = None  # where the old version needs its own
+    old_mapping: Mapping | None = None  # if the old version needs a different mapping
     tolerance: float = TOLERANCE
     ignore: Sequence[str] = ()  # fields
 
@@ -24,7 +24,7 @@ class Options:
         return self.old_mapping or self.mapping, self.mapping
 
     def sections(self, dataset: str, old: Sequence[str], new: Sequence[str]) -> list[Section]:
-        """For files with these headers. A shared line is for the file that has its column."""
+        """Each version's mapping section. A shared mapping's entry applies to the file with its column."""
         if self.old_mapping:
             return [mapping.section(dataset) for mapping in self.mappings]
         section = self.mapping.section(dataset)
@@ -35,11 +35,12 @@ class Options:
         return {name for name in names if key(name) in unwanted}
 
     def about_ignored(self, names: Collection[str]) -> list[Notice]:
-        """A notice of the fields that are ignored, each of which must be among these."""
+        """A notice that lists the ignored fields. An ignored field that is not in `names` is an error."""
         for name in self.ignore:
             if key(name) not in map(key, names):
-                raise InputError(f'Neither version has a field "{name}" to ignore. {nearest(name, names)}')
-        return [Notice("fields_ignored", f"Ignored, as asked: {', '.join(self.ignore)}.")] * bool(self.ignore)
+                raise InputError(f'--ignore: neither version has a field "{name}". {nearest(name, names)}')
+        message = f"As you asked, changes in {', '.join(self.ignore)} were ignored."
+        return [Notice("fields_ignored", message)] * bool(self.ignore)
 
 
 def _without_others(section: Section, own: Sequence[str], others: Sequence[str]) -> Section:
@@ -51,7 +52,7 @@ def _without_others(section: Section, own: Sequence[str], others: Sequence[str])
 
 
 def titles(old: Path, new: Path) -> tuple[str, str]:
-    """The files' names, with as many of their folders as tell them apart."""
+    """The files' names, with enough of their folders to tell them apart."""
     one, other = old.absolute().parts, new.absolute().parts
     count = next((count for count in range(1, len(one)) if one[-count:] != other[-count:]), 1)
     return one_line(str(Path(*one[-count:]))), one_line(str(Path(*other[-count:])))

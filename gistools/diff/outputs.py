@@ -19,7 +19,7 @@ from gistools.diff.workbook import write_differences_workbook
 
 CSV, GEOPACKAGE, WORKBOOK = FILES = ("differences.csv", DIFFERENCES_MAP, "differences.xlsx")
 
-# Every file has every layer and field, so a map project made one month opens the next.
+# Every file has every layer and field, so that one month's map project can open the next month's file.
 MAP_LAYERS = ("changed_points", "changed_lines", "changed_areas")
 FEATURE = pa.schema(
     [
@@ -28,14 +28,14 @@ FEATURE = pa.schema(
         *((name, pa.int64()) for name in ("old_row", "new_row")),
     ]
 )
-# A feature with several changes is drawn as the first of these that it has.
+# A feature with several changes is labeled with the one that comes first here.
 _PRECEDENCE = ("added", "removed", "reversed", "moved", "id_changed", "changed")
 
 
 def write_differences(
     folder: Path, differences: Differences, progress: Callable[[str], None] = lambda _: None
 ) -> list[str]:
-    """Replace all the files or none. Gives their names."""
+    """Write all of the files or none of them, and return their names."""
     writers = {
         CSV: write_differences_csv,
         GEOPACKAGE: write_differences_map,
@@ -57,7 +57,7 @@ def write_differences_csv(file: BinaryIO, differences: Differences) -> None:
 
 
 def write_differences_map(file: BinaryIO, differences: Differences) -> None:
-    """Each feature that changed, once, and as `moved_from` where a moved one was."""
+    """Write each changed feature once, and a `moved_from` feature at the old location of each that moved."""
     features = pd.concat(
         map(_features, [differences.lines[:0], *(each.lines for each in differences.layers)])
     )

@@ -1,4 +1,4 @@
-"""Which old record is which new one. A record is paired once, by the surest rule that fits it."""
+"""Pair each old record with its new version. A record is paired once, by the most reliable rule that fits."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ class Pairing:
         self.old_count = old_count
         self.free = np.ones(old_count + new_count, bool)
         self._partners = np.full(old_count, -1)
-        self.rules = np.full(old_count, "", object)  # by which each old record was paired
+        self.rules = np.full(old_count, "", object)  # the rule that paired each old record
 
     @property
     def pairs(self) -> Pairs:
@@ -34,9 +34,9 @@ class Pairing:
             self.take(rule, self._alone(at, groups, np.asarray(turns, np.int64)))
 
     def sharing(self, *keys: Ints, in_whole: bool = False) -> Pairs:
-        """The one old and one new record that have the same keys, the first of which is not blank.
+        """Pairs of an old and a new record that have the same keys, where the first key is not blank.
 
-        They are the only such among the unpaired records or, with `in_whole`, among all.
+        No other unpaired record may have those keys. With `in_whole`, no other record at all may have them.
         """
         if not all(map(len, self.left)):
             return np.empty(0, np.int64), np.empty(0, np.int64)
@@ -44,7 +44,7 @@ class Pairing:
         return self._alone(at, *(key[at] for key in keys))
 
     def take(self, rule: str, pairs: Pairs, where: Flags | bool = True) -> None:
-        """Pair these, but for a record that is offered two partners."""
+        """Accept these pairs, except where a record has two possible partners."""
         old, new = (side[self.free[pairs[0]] & self.free[pairs[1]] & where] for side in pairs)
         offers = np.bincount(np.concatenate([old, new]), minlength=1)
         sure = (offers[old] == 1) & (offers[new] == 1)

@@ -1,4 +1,4 @@
-"""Read one version of a GIS layer, with every field but those that may hold subscribers' names."""
+"""Read one version of a GIS layer, leaving out the fields that may contain subscribers' names."""
 
 import re
 from collections.abc import Collection
@@ -27,7 +27,7 @@ _UNNAMED = re.compile(r"column \d+")
 class OpenedLayer:
     layer: Layer
     raw: RawTable
-    withheld: list[str]  # fields that may hold subscribers' names
+    withheld: list[str]  # fields that may contain subscribers' names
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class LayerReading:
     layer: Layer
     version: Version
     columns: dict[str, FieldValues]
-    mapped: dict[str, str]  # the meanings that the user gave
+    mapped: dict[str, str]  # the field that the user mapped to each meaning
     coordinates: list[str]  # a table's columns that are its geometry
     notices: list[Notice]
 
@@ -53,7 +53,7 @@ def _names(layer: Layer, raw: RawTable, section: Section) -> list[str]:
     names = set(stray_names(raw, Mapping({raw.dataset: section})))
     names |= {header for header in raw.readable if SUBSCRIBER.fullmatch(key(header))}
     if _may_be_ali(layer, raw, section):
-        # In an ALI, FULL NAME is a person's.
+        # In an ALI, FULL NAME is a person's name, not a street's.
         own = {
             header
             for header in raw.readable
@@ -66,7 +66,7 @@ def _names(layer: Layer, raw: RawTable, section: Section) -> list[str]:
 
 
 def _may_be_ali(layer: Layer, raw: RawTable, section: Section) -> bool:
-    """One may have been geocoded, or copied into a geodatabase, or have lost its telephone numbers."""
+    """Whether a layer may be an ALI that was geocoded, put in a geodatabase or stripped of its numbers."""
     if layer.shape in ("line", "polygon") or has_required("centerlines", raw.headers, section):
         return False
     if {"tn", "npa"} & set(plain_columns("ali", raw.headers)):
@@ -109,7 +109,7 @@ def _columns(layer: Layer, raw: RawTable, headers: list[str]) -> dict[str, Field
     columns = {header: FieldValues(encode(raw.column(header))) for header in headers}
     for header in filter(_UNNAMED.fullmatch, headers):
         if not filled(columns[header].values).any():
-            del columns[header]  # a comma at the end of each line
+            del columns[header]  # caused by a comma at the end of each row
     if not (layer.source and headers and raw.cells.num_rows):
         return columns
     fields = {label: name for name, label in zip(layer.headers, raw.headers, strict=True) if label in columns}

@@ -1,4 +1,4 @@
-"""The differences that were found."""
+"""The result of comparing two versions: a table of differences for each layer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,17 +8,17 @@ import pandas as pd
 
 from matching.core.messages import Notice
 
-# What a line of differences may say. The first five are about a whole layer or field.
+# The kinds of change, with their labels. The first five are about a whole layer or field.
 CHANGES = {
     "layer_added": "Layer added",
     "layer_removed": "Layer removed",
     "field_added": "Field added",
     "field_removed": "Field removed",
-    "field_reissued": "Ids reissued",
+    "field_reissued": "IDs reissued",
     "added": "Added",
     "removed": "Removed",
     "changed": "Value changed",
-    "id_changed": "Id changed",
+    "id_changed": "ID changed",
     "moved": "Moved",
     "reversed": "Reversed",
 }
@@ -34,7 +34,7 @@ INNER = {"entry": "int64", "old_shape": "object", "new_shape": "object"}
 
 
 def as_lines(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The frames as one, with every column."""
+    """Join the frames into one table of differences that has every column."""
     types = COLUMNS | INNER
     blanks = {name: "" for name, kind in types.items() if kind == "str"} | {"entry": -1}
     whole = [
@@ -46,7 +46,7 @@ def as_lines(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class LayerDifferences:
-    """One layer or table. A count is None in the version that lacks it."""
+    """The differences in one layer or table. A count is None for a version that does not have the layer."""
 
     name: str
     old_count: int | None

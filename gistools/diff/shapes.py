@@ -1,4 +1,4 @@
-"""Whether two shapes lie in one place, how far apart they are, and whether a line was turned round."""
+"""Compare shapes: whether two share a location, how far apart they are, and whether a line is reversed."""
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,7 @@ class Places:
         self.same_way = _joined(len(every), first[along], second[along])[self.exact]
 
     def moves(self, old: Ints, new: Ints) -> tuple[Feet, Flags]:
-        """How far each pair moved (0 within the tolerance, NaN if one has no shape), and if it turned."""
+        """How far each pair moved (0 within the tolerance, NaN without a shape), and whether it reversed."""
         feet, turned = np.zeros(len(old)), np.zeros(len(old), bool)
         differ = self.exact[old] != self.exact[new]
         before, after = (self._shapes[self.exact[side[differ]]] for side in (old, new))
@@ -45,7 +45,7 @@ class Places:
         return np.where(feet <= self.tolerance, 0, feet), turned
 
     def near(self, old: Ints, new: Ints, keys: Ints, feet: float) -> Pairs:
-        """Every pair of these that have one key and lie within so many feet of each other."""
+        """Pairs of these old and new features that have the same key and are within `feet` of each other."""
         old, new = old[np.isin(keys[old], keys[new])], new[np.isin(keys[new], keys[old])]
         first, second = self._candidates(self.exact[old], self.exact[new], feet)
         alike = keys[old[first]] == keys[new[second]]
@@ -63,7 +63,7 @@ class Places:
 
 
 def _joined(count: int, first: Ints, second: Ints) -> Ints:
-    """For each of `count` things, the least that these links lead to."""
+    """Label each of `count` items with the lowest index that the links connect it to."""
     least = np.arange(count)
     while (least[first] != least[second]).any():
         np.minimum.at(least, first, least[second])
@@ -73,7 +73,7 @@ def _joined(count: int, first: Ints, second: Ints) -> Ints:
 
 
 def _drift(first: Shapes, second: Shapes) -> Feet:
-    """The most that a vertex is from its counterpart. Infinite where they do not correspond."""
+    """The greatest distance between corresponding vertices, or infinity if they do not correspond."""
     counts = shapely.get_num_coordinates(first)
     alike = (counts > 0) & (counts == shapely.get_num_coordinates(second))
     alike &= shapely.get_num_geometries(first) == shapely.get_num_geometries(second)
@@ -85,7 +85,7 @@ def _drift(first: Shapes, second: Shapes) -> Feet:
 
 
 def _apart(first: Shapes, second: Shapes, enough: float) -> Feet:
-    """The farthest that either outline strays from the other. Below `enough`, it may be overstated."""
+    """The greatest distance from either outline to the other. A result below `enough` may be too high."""
     feet = _drift(first, second)
     sizes = shapely.get_num_coordinates(first).astype(np.int64) * shapely.get_num_coordinates(second)
     small = (feet > enough) & (sizes <= MANY_VERTICES)
@@ -112,26 +112,26 @@ def _farthest(segments: NDArray[np.float64], others: NDArray[np.float64]) -> flo
 
 
 def _opposed(first: Shapes, second: Shapes) -> Flags:
-    """Where a line, or any part of it, runs against the other."""
+    """Whether each line, or any part of it, runs in the opposite direction from its partner."""
     opposed = np.zeros(len(first), bool)
     is_line = [np.isin(shapely.get_type_id(side), (1, 5)) for side in (first, second)]
     at = np.flatnonzero(is_line[0] & is_line[1])
     at = at[_drift(first[at], second[at]) > shapely.length(first[at]) / 100]
     before, after = (shapely.line_merge(side[at], directed=True) for side in (first, second))
     parts, owners = shapely.get_parts(before, return_index=True)
-    rivals = after[owners]
-    for place in np.flatnonzero(shapely.get_num_geometries(rivals) > 1):
-        choices = shapely.get_parts(rivals[place])
-        rivals[place] = choices[shapely.hausdorff_distance(choices, parts[place]).argmin()]
-    whole = ~(shapely.is_empty(parts) | shapely.is_empty(rivals))
-    one, other = _course(parts[whole]), _course(rivals[whole])
+    partners = after[owners]
+    for place in np.flatnonzero(shapely.get_num_geometries(partners) > 1):
+        choices = shapely.get_parts(partners[place])
+        partners[place] = choices[shapely.hausdorff_distance(choices, parts[place]).argmin()]
+    whole = ~(shapely.is_empty(parts) | shapely.is_empty(partners))
+    one, other = _course(parts[whole]), _course(partners[whole])
     forward, backward = (((one - each) ** 2).sum(axis=(1, 2)) for each in (other, other[:, ::-1]))
     opposed[at[owners[whole][backward < forward / 2]]] = True
     return opposed
 
 
 def _course(lines: Shapes) -> NDArray[np.float64]:
-    """Spots along each line, from their own centre, so that a line may have moved as well."""
+    """Points along each line, relative to their center, so that a move does not hide a reversal."""
     spots = shapely.line_interpolate_point(lines[:, np.newaxis], ALONG, normalized=True)
     xy = shapely.get_coordinates(spots).reshape(len(lines), len(ALONG), 2)
     return np.asarray(xy - xy.mean(axis=1, keepdims=True))

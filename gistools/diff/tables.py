@@ -17,6 +17,7 @@ from fileio.columns.synonyms import key
 from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
 from fileio.readers.subscriber_names import stray_names
+from fileio.reports.wording import counted
 from gistools.diff.lines import list_differences
 from gistools.diff.options import Options, titles
 from gistools.diff.pairs import Pairing, Pairs
@@ -51,15 +52,15 @@ FIELDS = {
     "ali": ("tn", "number", "street", "unit", *_SHARED, "class_of_service", "carrier"),
 }
 EXTRA = "extra:"
-RESPELLED = 80  # how alike, of 100, the names on one range must be
+RESPELLED = 80  # the least similarity, out of 100, at which two names on one range are the same street
 
 _ROW_NUMBER = re.compile(r"|num|id|o(bject)?id|fid|(row|rec(ord)?|line|seq(uence)?)(num|id)?|column\d+")
 _PARITIES = {"ODD": "O", "EVEN": "E", "BOTH": "B"}
-# Where formats write one value in different ways.
+# Formats write some values in different ways. These functions make them the same.
 _SAME: dict[str, Callable[[str], str]] = {
     "parity": lambda text: _PARITIES.get(text.upper(), text.upper()),
     "class_of_service": lambda text: CLASS_CODES.get(text.upper(), text),
-    "function_code": lambda text: "D" * (text.upper() == "D"),  # the others mark a row that is in force
+    "function_code": lambda text: "D" * (text.upper() == "D"),  # every other code marks an active row
 }
 
 
@@ -88,8 +89,8 @@ def diff_table_files(
     tables, sources = zip(
         *_canonical(raws, options.sections(kind, *(raw.headers for raw in raws))), strict=True
     )
-    progress("Comparing")
-    # A field goes by its own name, and by the header of a column that is all of it.
+    progress("Comparing the two versions")
+    # --ignore accepts a field's own name, or the header of a column that contains the whole field.
     fields = {name: name for name in FIELDS[kind]}
     for source in sources:
         for name, header in source.columns.items():
@@ -103,7 +104,7 @@ def diff_table_files(
 def _canonical(raws: Sequence[RawTable], sections: Sequence[Section]) -> list[tuple[pd.DataFrame, Source]]:
     mappings = [Mapping({raw.dataset: section}) for raw, section in zip(raws, sections, strict=True)]
     found = list(map(recognize_table, raws, mappings))
-    # An MSAG's other columns are compared where both files have them. An ALI's might hold names.
+    # An MSAG's other columns are compared where both files have them. An ALI's might contain names.
     if raws[0].dataset == "msag":
         others = [
             _other_columns(raw, each.unused, own)
@@ -137,14 +138,12 @@ def _other_columns(raw: RawTable, unused: Sequence[str], mapping: Mapping) -> di
 def _notices(kind: str, sources: Sequence[Source]) -> list[Notice]:
     notices = [notice.about(source.file) for source in sources for notice in source.notices]
     if unused := list(dict.fromkeys(header for source in sources for header in source.unused)):
-        fix = " To compare a column that holds no names, `keep` it in a mapping file." * (kind == "ali")
-        notices.append(Notice("columns_not_compared", f"Not compared: {', '.join(unused)}.{fix}"))
+        problem = f"These columns were not compared: {', '.join(unused)}."
+        fix = "To compare a column that has no subscribers' names, list it under `keep` in a mapping file."
+        notices.append(Notice("columns_not_compared", problem, fix * (kind == "ali")))
     if any(source.dropped for source in sources):
-        notices.append(
-            Notice(
-                "names_not_compared", "Subscribers' names are never read, so a change of name is not listed."
-            )
-        )
+        message = "Subscribers' names are never read, so changes to them are not listed."
+        notices.append(Notice("names_not_compared", message))
     return notices
 
 
@@ -166,7 +165,7 @@ def compare_tables(
     }
     pairing = Pairing(len(old_table), len(new_table))
     pairing.identical("values", together([field.codes for field in fields.values()], len(pairing.free)))
-    rest = _Rest(given, pairing)
+    rest = _UnpairedRows(given, pairing)
     notices = _pair_ranges(rest) if kind == "msag" else _pair_numbers(rest)
     old, new = (
         _version(kind, table, {name: values for name, values in columns.items() if name not in ignore})
@@ -185,7 +184,7 @@ def _same(name: str, values: Texts) -> Texts:
 
 
 def _columns(kind: str, table: pd.DataFrame) -> dict[str, Texts]:
-    """A street and a number are each one field, in however many columns the file has them."""
+    """The fields to compare. The street and the number are one field each, however the file splits them."""
     part = partial(texts, table)
     columns = {name: part(name) for name in FIELDS[kind] if name in table and name != "tn"}
     columns["street"] = join_words(*map(part, LEGACY_PARTS))
@@ -208,15 +207,15 @@ def _address_part(name: str, address: str) -> str:
 
 
 def _number(prefix: str, number: str, suffix: str) -> str:
-    """12A, however it is spread over columns. Zeros before a number are kept."""
+    """A whole house number such as 12A, however it is split over columns. Leading zeros are kept."""
     if not (prefix or suffix) and number.isdigit():
         return number
     parsed = parse_number(number, prefix, suffix)
     return spaced(prefix + number, suffix) if parsed is None or number.startswith("0") else str(parsed)
 
 
-class _Rest:
-    """The rows that have no identical twin. Only these need standardizing."""
+class _UnpairedRows:
+    """The rows that have no identical row in the other version. Only these need to be standardized."""
 
     def __init__(self, given: tuple[dict[str, Texts], dict[str, Texts]], pairing: Pairing) -> None:
         self.given, self.pairing = given, pairing
@@ -243,16 +242,15 @@ class _Rest:
         return whole
 
 
-def _pair_numbers(rest: _Rest) -> list[Notice]:
+def _pair_numbers(rest: _UnpairedRows) -> list[Notice]:
     pairing = rest.pairing
     if not rest.has("tn"):
-        return [
-            Notice(
-                "no_telephone_numbers",
-                "With no telephone numbers to pair them by, a changed row is one removed and one added.",
-            )
-        ]
-    # Not a blank, nor what a spreadsheet has rounded to 5.552E+09.
+        message = (
+            "The rows cannot be paired without telephone numbers in both files, "
+            "so a changed row is listed as one removed and one added."
+        )
+        return [Notice("no_telephone_numbers", message)]
+    # Skip blanks, and numbers that a spreadsheet has rounded, such as 5.552E+09.
     tn = rest.key("tn", lambda text: text * (text.isdigit() and bool(text.strip("0"))))
     number, street = rest.key("number"), rest.key("street", street_key)
     for address in ((number, street, rest.key("unit")), (number, street), ()):
@@ -261,25 +259,21 @@ def _pair_numbers(rest: _Rest) -> list[Notice]:
     for side, columns in zip(("old", "new"), rest.given, strict=True):
         whole = matches(columns["tn"], r"^\d*[1-9]\d*$")
         if repeated := int((np.bincount(columns["tn"].codes[whole], minlength=1) > 1).sum()):
-            notices.append(
-                Notice(
-                    "repeated_numbers",
-                    f"Telephone numbers that repeat in the {side} file: {repeated:,}. "
-                    "Their rows were paired only where that leaves no doubt.",
-                )
+            message = (
+                f"{counted(repeated, 'telephone number appears', 'telephone numbers appear')} more than once "
+                f"in the {side} file. Rows that share a number were paired only where the match is clear."
             )
-        if not whole.all():
-            notices.append(
-                Notice(
-                    "no_telephone_numbers",
-                    f"Rows of the {side} file with no whole telephone number: {(~whole).sum():,}. "
-                    "A change in one is listed as one removed and one added.",
-                )
+            notices.append(Notice("repeated_numbers", message))
+        if incomplete := int((~whole).sum()):
+            message = (
+                f"{counted(incomplete, 'row has', 'rows have')} no complete telephone number in the {side} "
+                "file. A change to such a row is listed as one removed and one added."
             )
+            notices.append(Notice("no_telephone_numbers", message))
     return notices
 
 
-def _pair_ranges(rest: _Rest) -> list[Notice]:
+def _pair_ranges(rest: _UnpairedRows) -> list[Notice]:
     pairing = rest.pairing
     street, parity = rest.key("street", street_key), rest.key("parity")
     community, esn = rest.key("community", community_key), rest.key("esn", esn_key)
@@ -297,21 +291,21 @@ def _pair_ranges(rest: _Rest) -> list[Notice]:
 
 
 def _is_respelled(old: str, new: str) -> bool:
-    """41ST ST and 42ND ST look alike, and are two streets."""
+    """Whether two names are spellings of one street. The digits must agree: 41ST ST is not 42ND ST."""
     digits = [[letter for letter in name if letter.isdigit()] for name in (old, new)]
     return digits[0] == digits[1] and fuzz.ratio(old.upper(), new.upper()) >= RESPELLED
 
 
-def _overlapping(rest: _Rest, places: Ints) -> Pairs:
-    """Every old and new row of one street and community whose ranges overlap, on one side of the road."""
+def _overlapping(rest: _UnpairedRows, places: Ints) -> Pairs:
+    """Pairs of old and new rows with the same street, community and odd/even side, whose ranges overlap."""
     ends = rest.texts("low"), rest.texts("high")
-    spans = np.full(len(places), None)
+    ranges = np.full(len(places), None)
     for at in np.flatnonzero(rest.pairing.free & (places > 0)):
         low, high = (parse_number(end[at]) for end in ends)
         if low and high:
-            spans[at] = shapely.LineString([(low.number, places[at]), (high.number, places[at])])
+            ranges[at] = shapely.LineString([(low.number, places[at]), (high.number, places[at])])
     old, new = rest.pairing.left
-    first, second = shapely.STRtree(spans[new]).query(spans[old])
+    first, second = shapely.STRtree(ranges[new]).query(ranges[old])
     old, new, parities = old[first], new[second], rest.texts("parity")
     apart = np.isin(parities[old] + parities[new], ("OE", "EO"))
     return old[~apart], new[~apart]

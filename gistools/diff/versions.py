@@ -1,7 +1,7 @@
 """Two versions of a layer or table, ready to compare.
 
-An array about both has the old records and then the new ones, and a record is known by its place in it.
-Formats save one value in different ways, which `comparable` makes alike: 5 and 5.0, or true and Y.
+An array that covers both versions has the old records first, and a record is identified by its index there.
+Formats store the same value in different ways, such as 5 and 5.0, or true and Y. `comparable` evens that out.
 """
 
 import re
@@ -36,7 +36,7 @@ STREET = (*LEGACY_PARTS, *NG911_PARTS, "full_name", "name")
 NUMBERS = ("number_prefix", "number", "number_suffix", "address", "unit", "from_l", "to_l", "from_r", "to_r")
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d+)?$"
 _DATE = r"^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?([-/]\d\d?[-/]|-[A-Za-z]{3}-)\d{2,4})([ T]\d\d?:.*)?$"
-_DIGITS, _SINGLE_DIGITS = 13, 6  # that every format keeps of a double, and of a single
+_DIGITS, _SINGLE_DIGITS = 13, 6  # the digits that all formats keep of a double and of a single float
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,25 +54,27 @@ class Version:
         return self.values[self.meanings[name]][at] if name in self.meanings else constant("", len(at))
 
     def described(self, at: Ints) -> pd.DataFrame:
-        """What a person calls these records, as `record`, and the `street` and `number` to sort them by."""
+        """A readable name for each of these records (`record`), and a `street` and `number` to sort by."""
 
-        def said(words: Callable[..., str], *names: str) -> Texts:
+        def combined(words: Callable[..., str], *names: str) -> Texts:
             return derive(words, *(self.meaning(name, at) for name in names))
 
         def street(legacy: str, ng911: str, *whole: str) -> str:
             return next(filter(None, (ng911, legacy, *whole)), "")
 
-        names = said(spaced, *LEGACY_PARTS), said(spaced, *NG911_PARTS)
+        names = combined(spaced, *LEGACY_PARTS), combined(spaced, *NG911_PARTS)
         streets = derive(street, *names, *(self.meaning(name, at) for name in ("full_name", "name")))
         parts = (
-            said(spaced, "number_prefix", "number", "number_suffix", "address"),
-            said(_range, "low", "high", "parity"),
+            combined(spaced, "number_prefix", "number", "number_suffix", "address"),
+            combined(_range, "low", "high", "parity"),
             streets,
-            said(_sides, "from_l", "to_l", "from_r", "to_r"),
-            said(lambda unit: unit and f"({unit})", "unit"),
+            combined(_sides, "from_l", "to_l", "from_r", "to_r"),
+            combined(lambda unit: unit and f"({unit})", "unit"),
         )
         records = derive(_with_community, join_words(*parts), self.meaning("community", at))
-        numbers = said(lambda *numbers: spaced(*numbers).split(" ")[0].zfill(12), "number", "low", "from_l")
+        numbers = combined(
+            lambda *numbers: spaced(*numbers).split(" ")[0].zfill(12), "number", "low", "from_l"
+        )
         streets = derive(str.upper, streets)
         return pd.DataFrame({"record": records, "street": streets, "number": numbers}).astype("str")
 
@@ -106,7 +108,7 @@ def coded(old: Texts, new: Texts) -> Ints:
 
 
 def together(codes: Sequence[Ints], length: int) -> Ints:
-    """One code for several, which is 0 where all are blank."""
+    """Combine several fields' codes into one code per record, which is 0 where all the fields are blank."""
     if not codes or not length:
         return np.zeros(length, np.int64)
     return np.where(np.logical_or.reduce([each > 0 for each in codes]), group_codes(*codes)[0] + 1, 0)
@@ -115,18 +117,18 @@ def together(codes: Sequence[Ints], length: int) -> Ints:
 class FieldValues(NamedTuple):
     values: Texts
     type: pa.DataType | None = None  # none in a spreadsheet or a text file
-    keeps_spaces: bool = False  # before and after a text
+    keeps_spaces: bool = False  # whether the format keeps leading and trailing spaces
 
 
 def comparable(old: FieldValues, new: FieldValues) -> tuple[Texts, Texts]:
-    """The columns written so that the same value is the same text. Zeros before a number always count."""
+    """Rewrite both columns so that equal values have equal text. Leading zeros always count as a change."""
     types = [each.type for each in (old, new) if each.type is not None]
     sides = [values_of(each.values) for each in (old, new)]
 
     def either(*tests: Callable[[pa.DataType], bool]) -> bool:
         return any(test(each) for test in tests for each in types)
 
-    def one_holds(pattern: str) -> bool:
+    def one_side_matches(pattern: str) -> bool:
         filled = (side.filter(pc.not_equal(side, "")) for side in sides)
         return any(pc.all(pc.match_substring_regex(side, pattern)).as_py() for side in filled)
 
@@ -141,30 +143,30 @@ def comparable(old: FieldValues, new: FieldValues) -> tuple[Texts, Texts]:
         pass
     elif either(pa.types.is_boolean):
         sides = [_as(pa.bool_(), side) for side in sides]
-    elif either(pa.types.is_date, pa.types.is_timestamp) or one_holds(_DATE):
-        days_only = any(map(_holds_days, (old, new), sides))
+    elif either(pa.types.is_date, pa.types.is_timestamp) or one_side_matches(_DATE):
+        days_only = any(map(_has_only_dates, (old, new), sides))
         sides = [_moments(side, days_only) for side in sides]
-    elif either(pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal) or one_holds(_NUMBER):
+    elif either(pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal) or one_side_matches(_NUMBER):
         digits = _SINGLE_DIGITS if types.count(pa.float32()) == 1 else _DIGITS
         sides = [_numbers(side, digits) for side in sides]
     return spread(sides[0], old.values.codes), spread(sides[1], new.values.codes)
 
 
 def _as(kind: pa.DataType, values: pa.Array, then: Callable[[pa.Array], pa.Array] | None = None) -> pa.Array:
-    """The values as that type would show them. One that it cannot hold stays as it is."""
+    """The values as a field of this type would show them. A value that does not fit is left unchanged."""
     fitted = fit(spread(values, np.arange(len(values))), pa.field("", kind))
     shown = as_text(then(fitted.values) if then else fitted.values)
     return pc.if_else(fitted.unfit, values, values_of(shown).take(shown.codes))
 
 
-def _holds_days(column: FieldValues, values: pa.Array) -> bool:
+def _has_only_dates(column: FieldValues, values: pa.Array) -> bool:
     if column.type is not None and not is_text(column.type):
         return bool(pa.types.is_date(column.type))
     return not pc.any(pc.match_substring(values, ":")).as_py()
 
 
 def _moments(values: pa.Array, days_only: bool) -> pa.Array:
-    """To the second, as a geodatabase keeps them, or to the day if a version has no times."""
+    """Round times to the second, as a geodatabase does, or to the day if one version has only dates."""
     coarse = (
         partial(pc.floor_temporal, unit="day") if days_only else partial(pc.round_temporal, unit="second")
     )

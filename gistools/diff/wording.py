@@ -1,4 +1,4 @@
-"""How differences are put into words, the same on the terminal and in the workbook."""
+"""The wording of differences, shared by the terminal, the workbook and the GeoPackage."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from fileio.reports.wording import counted
 from gistools.diff.results import CHANGES, OF_PAIRS, Differences, LayerDifferences
 
-COUNTS = ("Old", "New", "Added", "Removed", "Changed", "Same")
+COUNTS = ("Old", "New", "Added", "Removed", "Changed", "Unchanged")
 TITLES = {
     "tn": "Telephone number",
     "number": "House number",
@@ -21,30 +21,33 @@ TITLES = {
     "function_code": "Function code",
     "class_of_service": "Class of service",
 }
+_STRUCTURE = {
+    "layer_added": ("layer", "added"),
+    "layer_removed": ("layer", "removed"),
+    "field_added": ("field", "added"),
+    "field_removed": ("field", "removed"),
+    "field_reissued": ("ID field", "given new values"),
+}
 _PLURALS = {"field_added": "Fields added", "field_removed": "Fields removed"}
 
 
 def verdict(differences: Differences) -> str:
     if differences.is_empty:
-        return "No differences."
-    kinds, noun = (
-        differences.lines["change"].value_counts(),
-        "feature" if differences.kind == "gis" else "row",
-    )
-    said: list[str] = []
-    for word, changes in (("added", ["added"]), ("removed", ["removed"]), ("changed", OF_PAIRS)):
-        if count := sum(layer.count(*changes) for layer in differences.layers):
-            said.append(f"{count:,} {word}" if said else f"{counted(count, noun)} {word}")
-    whole = [
-        f"{counted(kinds[change], change.split('_')[0])} {change.split('_')[1]}"
-        for change in CHANGES
-        if change.startswith(("layer_", "field_")) and change in kinds
-    ]
-    return "; ".join(", ".join(part) for part in (said, whole) if part) + "."
+        return "No differences were found."
+    noun = "feature" if differences.kind == "gis" else "row"
+    records = {
+        word: sum(layer.count(*changes) for layer in differences.layers)
+        for word, changes in (("added", ["added"]), ("removed", ["removed"]), ("changed", OF_PAIRS))
+    }
+    kinds = differences.lines["change"].value_counts()
+    parts = [(count, noun, word) for word, count in records.items() if count]
+    parts += [(kinds[change], *words) for change, words in _STRUCTURE.items() if change in kinds]
+    clauses = [f"{counted(count, f'{what} was', f'{what}s were')} {word}" for count, what, word in parts]
+    return " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + "."
 
 
 def counts(layer: LayerDifferences) -> list[int | None]:
-    """Under COUNTS. A layer that only one version has is not counted feature by feature."""
+    """The figures for COUNTS. A layer that only one version has is not counted feature by feature."""
     if layer.old_count is None or layer.new_count is None:
         return [layer.old_count, layer.new_count, None, None, None, None]
     changes = layer.count("added"), layer.count("removed"), layer.count(*OF_PAIRS)
@@ -52,7 +55,7 @@ def counts(layer: LayerDifferences) -> list[int | None]:
 
 
 def details(layer: LayerDifferences) -> Iterator[tuple[str, str]]:
-    """What the counts leave out, each with a label."""
+    """A label and a description for each kind of change other than added and removed records."""
     groups = dict(iter(layer.lines.groupby("change")))
     for change, label in CHANGES.items():
         if change not in groups or change in ("added", "removed"):
@@ -62,9 +65,9 @@ def details(layer: LayerDifferences) -> Iterator[tuple[str, str]]:
             fields = lines["field"].value_counts()
             yield "Values changed", ", ".join(f"{name} ({count:,})" for name, count in fields.items())
         elif change == "moved" and lines["feet"].notna().any():
-            yield label, f"{counted(len(lines), 'feature')}, by up to {lines['feet'].max():,.1f} feet"
+            yield label, f"{counted(len(lines), 'feature')} moved by up to {lines['feet'].max():,.1f} feet"
         elif change == "reversed":
-            yield label, f"{counted(len(lines), 'line')}, whose left and right have changed places"
+            yield label, f"{counted(len(lines), 'line')} changed direction, which swaps left and right"
         elif change in OF_PAIRS:
             yield label, counted(len(lines), "feature") + f" ({layer.id_field})" * (change == "id_changed")
         elif change in _PLURALS:
@@ -74,12 +77,12 @@ def details(layer: LayerDifferences) -> Iterator[tuple[str, str]]:
 
 
 def stories(lines: pd.DataFrame) -> "pd.Series[str]":
-    """All that these lines of one layer say about each record, by its `entry`."""
+    """One text for each record of a layer that lists all of its changes, indexed by `entry`."""
     old, new = (lines[side].mask(lines[side] == "", "(blank)") for side in ("old", "new"))
-    told = (lines["field"] + ": " + old + " → " + new).where(lines["field"] != "", lines["change"])
+    texts = (lines["field"] + ": " + old + " → " + new).where(lines["field"] != "", lines["change"])
     feet = lines["feet"].dropna().map("moved {:,.1f} ft".format).astype("str")
-    told = told.mask(lines["feet"].notna(), feet)
-    table = pa.table({"entry": lines["entry"].to_numpy(), "told": pa.array(told, pa.string())})
-    table = table.group_by("entry", use_threads=False).aggregate([("told", "list")])
-    joined = pd.Series(pc.binary_join(table["told_list"], "; "), dtype="str")
+    texts = texts.mask(lines["feet"].notna(), feet)
+    table = pa.table({"entry": lines["entry"].to_numpy(), "texts": pa.array(texts, pa.string())})
+    table = table.group_by("entry", use_threads=False).aggregate([("texts", "list")])
+    joined = pd.Series(pc.binary_join(table["texts_list"], "; "), dtype="str")
     return joined.set_axis(table["entry"].to_numpy())

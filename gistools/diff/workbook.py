@@ -12,8 +12,8 @@ from gistools.diff.results import CHANGES, OF_PAIRS, Differences
 from gistools.diff.wording import COUNTS, TITLES, counts, details, verdict
 
 KINDS = {"gis": "GIS data", "msag": "MSAG", "ali": "ALI"}
-MOST_CELLS = 150_000  # of a sheet: more are slow to write, and nobody reads them. The CSV has them all
-PRINTED = 12  # columns: with more, a page's type would be too small to read
+MOST_CELLS = 150_000  # per sheet, since more are slow to write. The CSV has every difference
+PRINTED = 12  # columns on a printed page; with more, the text would be too small to read
 HEADERS = {
     "layer": "Layer",
     "record": "Record",
@@ -23,7 +23,7 @@ HEADERS = {
     "new": "New value",
     "feet": "Feet moved",
     "note": "Note",
-    "id": "Id",
+    "id": "ID",
     "paired_by": "Paired by",
     "old_row": "Old row",
     "new_row": "New row",
@@ -40,29 +40,29 @@ def write_differences_workbook(file: BinaryIO, differences: Differences) -> None
             if len(frame.columns) > PRINTED:
                 sheet.print_area = f"A1:{get_column_letter(PRINTED)}{min(len(frame), most) + 1}"
             if len(frame) > most:
-                cut = f"The sheet lists the first {most:,} of {len(frame):,}. The CSV has them all."
-                page.text(cut, sheet.title)
+                cut = f"This sheet has only the first {most:,} of {len(frame):,} rows."
+                page.text(f"{cut} The file differences.csv lists every difference.", sheet.title)
 
 
 def _front_page(workbook: Workbook, title: str, differences: Differences) -> Page:
     page = Page(workbook, "Summary")
     page.text(title, font=calibri(NAVY, 18, bold=True))
     page.text(verdict(differences), font=calibri(GREEN if differences.is_empty else NAVY, 13, bold=True))
-    page.text(differences.old, "Old")
-    page.text(differences.new, "New")
+    page.text(differences.old, "Old version")
+    page.text(differences.new, "New version")
     page.heading("Features" if differences.kind == "gis" else "Rows")
     page.table(("", *COUNTS), [(layer.name, *counts(layer)) for layer in differences.layers])
     for layer in differences.layers:
-        if said := list(details(layer)):
+        if summary := list(details(layer)):
             page.heading(layer.name)
-        for label, text in said:
+        for label, text in summary:
             page.text(text, label)
     page.heading("Notices")
     for notice in differences.all_notices:
         page.text(notice)
     if differences.tolerance is not None:
-        page.text(f"A shape within {differences.tolerance:g} ft of where it was has not moved.")
-    made = f"The order of rows is not compared. Made by msagsync {version('msagsync')}."
+        page.text(f"A feature counts as moved only if it moved more than {differences.tolerance:g} ft.")
+    made = f"The order of rows is not compared. This workbook was made by msagsync {version('msagsync')}."
     page.text(made, font=calibri(GREY))
     return page
 
@@ -87,5 +87,5 @@ def _sheets(differences: Differences) -> list[tuple[str, pd.DataFrame]]:
             if is_gis:
                 own = layer.lines["record"][layer.lines["change"] == change]
                 rows.insert(0, HEADERS["record"], own.array, allow_duplicates=True)
-            sheets.append((name[: TITLE_LENGTH - 2], rows))  # room for a number, if two are cut alike
+            sheets.append((name[: TITLE_LENGTH - 2], rows))  # leaves room to number duplicate names
     return [(name, frame) for name, frame in sheets if len(frame)]

@@ -1,4 +1,4 @@
-"""Read the GeoPackage of GIS requests that the service exports."""
+"""Read the GeoPackage of change requests that the service exports for the GIS editor."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from fileio.columns.mapping_file import Mapping
-from fileio.errors import InputError
+from fileio.errors import InputError, UnknownColumns, UnreadableFile
 from fileio.readers.gdal import Layer
 from fileio.readers.layers import list_layers
 from fileio.readers.text_layer import read_layer
@@ -14,20 +14,22 @@ from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, GisRequest, 
 from matching.overlay.edits import INSERT
 
 NEEDED = ("NGUID", "action", "feature", "placed")
-_FIX = "Give the GeoPackage from the GIS-editor folder of an export of requests."
+_FIX = "Use the GeoPackage in the GIS-editor folder of the exported change requests."
 
 
 def read_corrections(path: Path) -> list[GisRequest]:
     with list_layers(path) as listed:
         layers = [(role, each) for role, name in LAYERS.items() for each in listed if each.name == name]
         if not layers:
-            raise InputError(f"{path.name} has no layer {' or '.join(LAYERS.values())}. {_FIX}")
+            raise UnreadableFile(f"{path.name} has no layer named {' or '.join(LAYERS.values())}. {_FIX}")
         return [each for role, layer in layers if layer.features for each in _read(role, layer)]
 
 
 def _read(role: str, layer: Layer) -> list[GisRequest]:
     if absent := [name for name in NEEDED if name not in layer.headers]:
-        raise InputError(f"{layer.file}: {layer.name} has no field {' or '.join(absent)}. {_FIX}")
+        raise UnknownColumns(
+            f"{layer.file}: the layer {layer.name} has no field {' or '.join(absent)}. {_FIX}"
+        )
     raw = read_layer(layer, role, Mapping(), every_field=True)
     columns = {header: raw.column(header).to_pylist() for header in raw.readable}
     has_shapes = "geometry" in raw.cells.column_names
@@ -37,15 +39,15 @@ def _read(role: str, layer: Layer) -> list[GisRequest]:
         row = {header: column[at].strip() for header, column in columns.items()}
         if row["action"] not in ACTIONS:
             raise InputError(
-                f'{layer.file}: in {layer.name}, row {at + 1} has the action "{row["action"]}". '
-                f"It must be one of {', '.join(ACTIONS)}."
+                f'{layer.file}: row {at + 1} of the layer {layer.name} has the action "{row["action"]}". '
+                f"Change the action to one of these: {', '.join(ACTIONS)}."
             )
         old, new = (
             {header[4:]: value for header, value in row.items() if header.startswith(start)}
             for start in ("old_", "new_")
         )
         start = shapely.from_wkt(row.get("moves_from") or None, on_invalid="ignore")
-        # Where there is no estimate, someone may have drawn the feature in this file.
+        # If no location could be estimated, the GIS editor may have drawn the feature in this file.
         is_drawn = row["action"] == INSERT or (start is not None and not is_at(shape, start))
         corrections.append(
             GisRequest(

@@ -1,4 +1,4 @@
-"""The names and numbers in a user's own fields, beside the standard's fields that are to hold them."""
+"""Read street names and house numbers from a user's own fields, so that they can fill the standard's."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ WANTED = {*GIS_NAMES, *NUMBER}
 
 
 def extra_addresses(layer: GisLayer, mapping: Mapping) -> pd.DataFrame | None:
-    """A canonical table, if those fields hold any. An InputError says which of them is in doubt."""
+    """A canonical table of the addresses in those fields, or None. An ambiguous field is an InputError."""
     every = list(layer.fields.columns)
     used = {header for header in layer.meanings.values() if not layer.is_extra(header)}
     headers = tuple(header for header in every if header not in {*used, *layer.headers.values()})
@@ -26,9 +26,9 @@ def extra_addresses(layer: GisLayer, mapping: Mapping) -> pd.DataFrame | None:
         return None
     columns = [pa.array(listed(texts(layer.fields, header)), pa.string()) for header in headers]
     cells = make_cells(columns, np.arange(1, len(layer) + 1))
-    raw, said = RawTable(layer.role, layer.name, headers, cells), mapping.section(layer.role)
-    named = {name: find_column(wanted, every) for name, wanted in said.columns.items()}
-    ignored = (find_column(wanted, every) for wanted in said.ignore)
+    raw, mapped = RawTable(layer.role, layer.name, headers, cells), mapping.section(layer.role)
+    named = {name: find_column(wanted, every) for name, wanted in mapped.columns.items()}
+    ignored = (find_column(wanted, every) for wanted in mapped.ignore)
     section = Section(
         {name: header for name, header in named.items() if header and header in headers},
         ignore=tuple(header for header in ignored if header and header in headers),

@@ -1,4 +1,4 @@
-"""Read the files from which an MSAG is made."""
+"""Read the files that are needed to make an MSAG from the GIS."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,11 +9,11 @@ from fileio.errors import InputError, WrongDataset
 from fileio.readers import Files, Mapping, Reading, read_files
 from gistools.geomsag.build import needs_points
 
-AS_GIS = "Give it as GIS, the first argument."  # where `check` has an option
+AS_GIS = "Pass the file as the first argument, GIS."  # `check` has an option for it instead
 
 
 def read_inputs(gis: Path, others: Files, mapping: Mapping, progress: Callable[[str], None]) -> Reading:
-    """The centerlines, and any MSAG and ALI. The address points are read only where a side needs them."""
+    """Read the centerlines and any MSAG and ALI. The address points are read only if a side needs them."""
     read = partial(read_files, mapping=mapping, geometry=False, progress=progress)
     try:
         reading = read(Files(msag=others.msag, ali=others.ali, centerlines=gis))

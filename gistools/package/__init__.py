@@ -1,4 +1,4 @@
-"""The zip that a state is sent: a geodatabase with no critical finding, its metadata and its report."""
+"""The zip file to submit to a state: a geodatabase with no critical findings, its metadata and its report."""
 
 from gistools.package.build import Package, write_package
 from gistools.package.contact import Contact

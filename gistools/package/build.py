@@ -1,4 +1,4 @@
-"""Validate GIS data and, only with no critical finding, write its zip."""
+"""Validate GIS data, and write its package if there are no critical findings."""
 
 import hashlib
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fileio.columns.mapping_file import Mapping
-from fileio.errors import InputError
+from fileio.errors import CannotWrite, InputError
 from fileio.geodata import write_geodata
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
@@ -31,7 +31,7 @@ CHECKSUMS = "SHA256SUMS"
 
 @dataclass(frozen=True, eq=False)
 class Package:
-    """The last validation, and what it was of: the input if that was refused, else the zip's database."""
+    """The last validation and its database: the input if that failed, and otherwise the packaged copy."""
 
     validation: Validation
     database: DatabaseReading
@@ -43,18 +43,20 @@ class Package:
 
 
 def check_zip(out: Path, inputs: Collection[Path], *, replace: bool) -> None:
-    """Fail now, where a package cannot or must not be written."""
+    """Raise an error before any work is done if a package cannot or must not be written to `out`."""
     if out.suffix.lower() != ".zip":
-        raise InputError(f"{out} does not end in .zip. Give --out a name such as county.zip.")
+        raise CannotWrite(f"{out} does not end in .zip. Use a name such as county.zip for --out.")
     refuse_overlap(out, inputs)
     check_folder(out.parent, [out.name], inputs)
     if os.path.lexists(out) and not _is_package(out):
-        raise InputError(
-            f"{out} exists, and is not a package that msagsync wrote, so even --replace will not delete it. "
-            "Give --out another name."
+        raise CannotWrite(
+            f"{out} already exists and is not a package that msagsync wrote, so even --replace will not "
+            "overwrite it. Use another name for --out."
         )
     if out.exists() and not replace:
-        raise InputError(f"{out} exists. Add --replace to replace it, or give --out another name.")
+        raise CannotWrite(
+            f"{out} already exists. Add --replace to replace it, or use another name for --out."
+        )
 
 
 def _is_package(path: Path) -> bool:
@@ -74,14 +76,16 @@ def write_package(
     if not validation.ready:
         return Package(validation, database, journal)
     if not any(map(len, gis.shared(to_submit).layers.values())):
-        raise InputError(f"{database.file} has no features to submit. Give data whose layers are filled.")
+        raise InputError(
+            f"{database.file} has no features to submit. Use GIS data whose layers are not empty."
+        )
     progress("Writing the geodatabase")
     geodata = select(database, journal)
     with tempfile.TemporaryDirectory(prefix=SCRATCH, ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         path = folder / f"{file_name(out.stem.removesuffix('.gdb'))}.gdb"
         write_geodata(path, _described(geodata, database, contact, folder / "metadata"), journal)
-        # The report is of what is sent, read as the state will read it: with no mapping.
+        # The report covers the packaged copy, read without a mapping, as the state will read it.
         sent = read_database(path, gis.standard, Mapping(), today=gis.today, progress=progress)
         validation = validate(sent.gis, progress=progress)
         if validation.ready:

@@ -1,4 +1,4 @@
-"""Whom the metadata names."""
+"""The contact that a package's metadata names."""
 
 import re
 from dataclasses import asdict, dataclass
@@ -10,7 +10,7 @@ _ADDRESS = re.compile(r"(.+),\s*([^,]+?),\s*([^,\d]+?),?\s+(\d{5}(?:-\d{4})?)")
 
 @dataclass(frozen=True)
 class Contact:
-    """What is blank is written as unknown, and never made up."""
+    """A blank part is written as "Unknown" or left out. It is never made up."""
 
     organization: str = ""
     person: str = ""
@@ -34,5 +34,5 @@ class Contact:
 
     @property
     def lacking(self) -> list[str]:
-        """What FGDC asks for and was not given."""
+        """The parts that FGDC requires and that are blank."""
         return [name for name in ("organization", "address", "phone") if not asdict(self)[name]]

@@ -1,4 +1,4 @@
-"""What is submitted: the standard's layers, under its names and in its coordinate system."""
+"""Prepare the layers to submit, with the standard's names and in the standard's coordinate system."""
 
 from dataclasses import replace
 
@@ -23,19 +23,21 @@ LEFT_OUT = "left-out"
 
 
 def select(database: DatabaseReading, journal: Journal) -> Geodata:
-    """Only what was validated is sent."""
+    """The data to submit, which has only the layers and features that were validated."""
     standard = database.gis.standard
     read = {
         path: read_geodata(path, database.mapping, journal) for path in dict.fromkeys(database.paths.values())
     }
     for name in database.unused:
-        journal.found(name, "", "", "", "", LEFT_OUT, "This layer is not one of the standard's.")
+        message = "This layer was left out because it is not part of the standard."
+        journal.found(name, "", "", "", "", LEFT_OUT, message)
     layers = {}
     for role, layer in database.gis.layers.items():
         features = read[database.paths[role]].layers[layer.name]
         findings = LayerFindings(journal, features)
         for mark, rows in left_out(layer).items():
-            findings.of_features(rows, "", mark, LEFT_OUT, "This feature is marked not to be submitted.")
+            message = "This feature was left out because it is marked not to be submitted."
+            findings.of_features(rows, "", mark, LEFT_OUT, message)
         features = _fields(_only(features, submitted(layer)), layer, journal)
         features = _projected(features, layer, standard, journal)
         if layer.name != layer.spec.name:
@@ -60,7 +62,7 @@ def _fields(features: Features, layer: GisLayer, journal: Journal) -> Features:
                 journal.changed(features.name, "", "", field.name, field.name, name, "rename")
             field, column = _standard_field(field, column, wanted[field.name], typed=bool(layer.schema))
         elif is_name_header("points", field.name):
-            message = "This field may hold subscribers' names, which are never sent."
+            message = "This field was left out because it may contain subscribers' names."
             journal.found(features.name, "", "", field.name, "", LEFT_OUT, message)
             continue
         fields.append(field)
@@ -71,9 +73,9 @@ def _fields(features: Features, layer: GisLayer, journal: Journal) -> Features:
 def _standard_field(
     field: pa.Field, column: pa.ChunkedArray, wanted: Field, *, typed: bool
 ) -> tuple[pa.Field, pa.ChunkedArray]:
-    """With what its format could not declare: the whole name, the width, the domain and perhaps the type.
+    """Add what the input's format could not declare: the field's full name, width, domain and type.
 
-    A value that would not fit leaves the field as it was, which the report then says.
+    If a value would not fit, the field is only renamed, and the report shows the difference.
     """
     target = arrow_field(wanted)
     field, has_domain = field.with_name(wanted.name), DOMAIN in (field.metadata or {})
@@ -93,14 +95,15 @@ def _standard_field(
 
 def _projected(features: Features, layer: GisLayer, standard: Standard, journal: Journal) -> Features:
     if layer.shapes is None and layer.spec.shape != "none":
-        raise InputError(f"{layer.name} cannot be put in the standard's coordinate system. {layer.unplaced}")
-    # Having been placed, a layer that declares no system is in WGS 84.
+        problem = f"The layer {layer.name} cannot be projected into the standard's coordinate system."
+        raise InputError(f"{problem} {layer.unplaced}")
+    # A layer that has shapes but declares no coordinate system was read as WGS 84.
     features = with_standard_geometry(
         replace(features, crs=features.crs or "EPSG:4326"), layer.spec, standard, journal
     )
     if not features.feature_dataset:
         return features
-    # A feature dataset has one system for all of its layers, so a system of heights cannot be named.
+    # All layers in a feature dataset share one coordinate system, so a vertical system cannot be named.
     flat = pyproj.CRS(features.crs).to_2d()
     return replace(
         features, crs=next(name for name in standard.crs if flat.equals(name, ignore_axis_order=True))
@@ -108,11 +111,12 @@ def _projected(features: Features, layer: GisLayer, standard: Standard, journal:
 
 
 def _domains(own: dict[str, Domain], standard: Standard, journal: Journal) -> dict[str, Domain]:
-    """The standard's, except where the data has its own of that name, such as its list of agencies."""
+    """The standard's domains. The data's own domain of the same name wins, such as its list of agencies."""
     names = {name.upper(): name for name in standard.domains}
     if "domain-definition" in standard.rules:
         for name in [name for name in own if name.upper() not in names]:
-            journal.found("", "", "", "", name, LEFT_OUT, f"The domain {name} is not one of the standard's.")
+            message = f"The domain {name} was left out because it is not part of the standard."
+            journal.found("", "", "", "", name, LEFT_OUT, message)
             del own[name]
     replaced = {names.get(name.upper()) for name in own}
     return {name: each for name, each in standard.domains.items() if name not in replaced} | own

@@ -14,14 +14,15 @@ import pyproj
 import shapely
 
 from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
+from fileio.reports.wording import counted
 from fileio.schema import Domain
 from gistools.database.model import GisLayer
 from gistools.database.standard import CONDITIONAL, MANDATORY, LayerSpec, Standard
 from gistools.package.contact import Contact
 
-UNKNOWN = "Unknown"  # the standard's word
-MOST_CODES = 100  # that are listed for a field. A longer domain is named
-_OBLIGATIONS = {MANDATORY: "Mandatory", CONDITIONAL: "Conditional"}
+UNKNOWN = "Unknown"  # FGDC's word for a missing value
+MOST_CODES = 100  # a domain with more codes is named instead of listed
+_OBLIGATIONS = {MANDATORY: "mandatory", CONDITIONAL: "conditional"}
 _OBJECTS = {"point": "Entity point", "line": "String", "polygon": "G-polygon"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -37,7 +38,7 @@ class Submission:
     geodata: Geodata
     contact: Contact
     today: date
-    bounds: Bounds | None  # of all layers, for those that have none
+    bounds: Bounds | None  # of all the layers together, used for a layer that has no shapes
 
 
 def bounds_of(*layers: GisLayer) -> Bounds | None:
@@ -49,7 +50,7 @@ def bounds_of(*layers: GisLayer) -> Bounds | None:
 
 
 def metadata(submission: Submission, layer: GisLayer) -> str:
-    """`layer` is the layer as it was validated, without what is left out."""
+    """A layer's metadata as XML. `layer` has only the features that are submitted."""
     features = submission.geodata.layers[layer.spec.name]
     document = _e(
         "metadata",
@@ -100,13 +101,14 @@ def _identification(submission: Submission, layer: GisLayer, features: Features)
         _e("geoform", "tabular digital data" if features.geometry is None else "vector digital data"),
     )
     keywords = dict.fromkeys(("NG9-1-1", "emergency services", layer.role.replace("_", " "), features.name))
+    abstract = f"This is the {features.name} layer of the {title}. It has {counted(len(features), 'record')}."
     return _e(
         "idinfo",
         _e("citation", citation),
         _e(
             "descript",
-            _e("abstract", f"The {features.name} layer of the {title}. Records: {len(features):,}."),
-            _e("purpose", "For Next Generation 9-1-1 call routing and location validation."),
+            _e("abstract", abstract),
+            _e("purpose", "The data supports Next Generation 9-1-1 call routing and location validation."),
         ),
         _period(layer.spec, features),
         _e("status", _e("progress", "Complete"), _e("update", UNKNOWN)),
@@ -118,8 +120,8 @@ def _identification(submission: Submission, layer: GisLayer, features: Features)
             ),
         ),
         _e("keywords", _e("theme", _e("themekt", "None"), *(_e("themekey", word) for word in keywords))),
-        _e("accconst", "Not stated. Ask the originator."),
-        _e("useconst", "Not stated. Ask the originator."),
+        _e("accconst", "Contact the originator about any limits on access."),
+        _e("useconst", "Contact the originator about any limits on use."),
         _e("ptcontac", _contact(contact)),
     )
 
@@ -130,7 +132,7 @@ def _period(spec: LayerSpec, features: Features) -> Element:
     if field and dates is not None and pa.types.is_temporal(dates.type) and dates.null_count < len(dates):
         ends = pc.min_max(dates).as_py()
         when = _e("rngdates", _e("begdate", _day(ends["min"])), _e("enddate", _day(ends["max"])))
-        return _e("timeperd", _e("timeinfo", when), _e("current", f"The records' dates in {field.name}"))
+        return _e("timeperd", _e("timeinfo", when), _e("current", f"Dates in the field {field.name}"))
     return _e("timeperd", _e("timeinfo", _e("sngdate", _e("caldate", UNKNOWN))), _e("current", UNKNOWN))
 
 
@@ -154,14 +156,17 @@ def _contact(contact: Contact) -> Element:
 
 
 def _quality(submission: Submission) -> Element:
-    """Accuracy is not measured here, so none is claimed."""
+    """The data quality section. msagsync does not measure accuracy, so the section claims none."""
     tool = f"msagsync {version('msagsync')}"
     logic = (
-        f"{tool} held the data against the {submission.standard.title} and had no critical finding. "
-        "Its report, which comes with the data, lists the warnings and any check that could not run."
+        f"{tool} validated the data against the {submission.standard.title}, with no critical findings. "
+        "The validation report that comes with the data lists the warnings and any checks that could not run."
     )
-    complete = "Features marked not to be submitted are left out. Nothing was compared with the ground."
-    step = f"{tool} copied the originator's data under the standard's names and in its coordinate system."
+    complete = (
+        "Features that are marked not to be submitted were left out. "
+        "msagsync did not compare the data with conditions on the ground."
+    )
+    step = f"{tool} copied the originator's data, using the standard's names and coordinate system."
     return _e(
         "dataqual",
         _e("logic", logic),
@@ -203,19 +208,19 @@ def _spatial(spec: LayerSpec, features: Features) -> Iterator[Element]:
 
 def _entity(submission: Submission, spec: LayerSpec, features: Features) -> Element:
     title, owner = submission.standard.title, submission.contact.organization or UNKNOWN
-    obligations = {each.name: _OBLIGATIONS.get(each.obligation, "Optional") for each in spec.fields}
+    obligations = {each.name: _OBLIGATIONS.get(each.obligation, "optional") for each in spec.fields}
     attributes = []
     for field in features.values.schema:
-        said = field.metadata or {}
-        alias = said.get(ALIAS, b"").decode(errors="replace")
-        duty = f"{obligations[field.name]} in the standard" if field.name in obligations else "A local field"
+        declared = field.metadata or {}
+        alias = declared.get(ALIAS, b"").decode(errors="replace")
+        status = f"{obligations[field.name]} in" if field.name in obligations else "local, and not part of"
         source = title if field.name in obligations else owner
-        domain = submission.geodata.domains.get(said.get(DOMAIN, b"").decode())
+        domain = submission.geodata.domains.get(declared.get(DOMAIN, b"").decode())
         attributes.append(
             _e(
                 "attr",
                 _e("attrlabl", field.name),
-                _e("attrdef", f"{alias}. " * bool(alias), f"{duty}."),
+                _e("attrdef", f"{alias}. " * bool(alias), f"This field is {status} the standard."),
                 _e("attrdefs", source),
                 _e("attrdomv", *_values(field, domain, source)),
             )
@@ -223,7 +228,7 @@ def _entity(submission: Submission, spec: LayerSpec, features: Features) -> Elem
     entity = _e(
         "enttyp",
         _e("enttypl", features.name),
-        _e("enttypd", f"The standard's {spec.name} layer."),
+        _e("enttypd", f"This is the standard's {spec.name} layer."),
         _e("enttypds", title),
     )
     return _e("eainfo", _e("detailed", entity, *attributes))

@@ -7,7 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gistools.database.exceptions import LEAVE_OUT, excuses, has_code, in_effect, left_out, submitted
+from gistools.database.exceptions import (
+    LEAVE_OUT,
+    has_code,
+    in_effect,
+    left_out,
+    marked_exceptions,
+    submitted,
+)
 from gistools.database.findings import Check, Found, Words
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CRITICAL, CannotRun, Rule, Standard
@@ -146,7 +153,7 @@ def _lines(
     table["geometry"] = _places(gis, layer, rows, found.where)
     kept: Flags = np.ones(len(rows), bool)
     for marked, at in ((layer, rows), (other if found.mutual else None, others)):
-        for mark, flags in (excuses(marked, check, code) if marked is not None else {}).items():
+        for mark, flags in (marked_exceptions(marked, check, code) if marked is not None else {}).items():
             excepted = kept & np.append(flags, False)[at]
             applied[check.name, name, mark] += int(excepted.sum())
             kept &= ~excepted

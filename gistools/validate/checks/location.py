@@ -42,9 +42,9 @@ def outside(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun]:
         wholly = sentences(OUTSIDE, [coordinates(*spot) for spot in spots])
         messages = np.where(partly, "This feature is partly outside the provisioning boundary.", wholly)
         yield Found(layer.role, rows, subjects(gis, layer, rows), messages.tolist(), where=shapes)
-        rows = np.flatnonzero(np.isin(layer.fids, list(layer.astray)))
+        rows = np.flatnonzero(np.isin(layer.fids, list(layer.bad_coordinates)))
         words = f"{OUTSIDE} It was never placed, has its x and y swapped, or uses another coordinate system."
-        unplaced = sentences(words, layer.stray_coordinates(rows))
+        unplaced = sentences(words, layer.bad_coordinates_of(rows))
         yield Found(layer.role, rows, subjects(gis, layer, rows), unplaced)
 
 

@@ -30,7 +30,7 @@ def invalid_geometry(gis: GisDatabase, rule: Rule) -> Iterator[Found | CannotRun
             continue
         rows = np.flatnonzero(layer.broken)
         faults, places = _faults(layer, layer.shapes[rows])
-        stored = layer.stray_coordinates(rows)
+        stored = layer.bad_coordinates_of(rows)
         faults = choose(np.array(stored, object) != "", constant(NOWHERE, len(rows)), faults)
         endings = [at and f": {at}" for at in stored]
         messages = sentences("The geometry {}{}.", derive(_in_words, faults), endings)

@@ -44,7 +44,7 @@ def contents(folder):
 def test_it_prints_the_counts_and_writes_every_difference(run, roads, tmp_path):
     status, printed = run(*roads)
     assert status == 1
-    assert "1 feature added, 1 removed, 2 changed." in printed
+    assert "1 feature was added, 1 feature was removed and 2 features were changed." in printed
     assert "Oak Street L 1–99 R 2–98: moved 30.0 ft" in printed
     with (tmp_path / "out" / "differences.csv").open(encoding="utf-8-sig", newline="") as file:
         lines = {line["id"]: line for line in csv.DictReader(file)}
@@ -69,12 +69,13 @@ def test_no_differences_is_status_0_and_replaces_earlier_results(run, roads, tmp
     assert len(pyogrio.list_layers(tmp_path / "out" / "differences.gpkg")) == 3
     msag = save(tmp_path / "msag.csv", MSAG)
     status, printed = run(msag, msag)
-    assert (status, "No differences." in printed) == (0, True)
+    assert (status, "No differences were found." in printed) == (0, True)
     assert sorted(contents(tmp_path / "out")) == ["differences.csv", "differences.xlsx"]
 
 
 def test_fields_can_be_ignored_and_the_tolerance_set(run, roads):
-    assert "1 feature added, 1 removed." in run(*roads, "--ignore", "st_name", "--tolerance", "31")[1]
+    printed = run(*roads, "--ignore", "st_name", "--tolerance", "31")[1]
+    assert "1 feature was added and 1 feature was removed." in printed
     status, printed = run(*roads, "--ignore", "St_Nam")
     assert (status, "Did you mean St_Name" in printed) == (2, True)
 
@@ -104,17 +105,17 @@ def test_what_cannot_be_compared_is_refused_with_its_reason(run, roads, tmp_path
     with ZipFile(zipped := tmp_path / "june.zip", "w") as archive:
         archive.write(ali, "ali.csv")
     for arguments, reason in (
-        ((zipped, ali), "If it holds an ALI, give the file inside"),
-        ((zipped, zipped, "--kind", "ali"), "If it holds an ALI, give the file inside"),
+        ((zipped, ali), "If it contains an ALI, use the file inside"),
+        ((zipped, zipped, "--kind", "ali"), "If it contains an ALI, use the file inside"),
         ((msag, ali), "msag.csv is an MSAG, but ali.csv is an ALI"),
         ((roads[0], msag), "old.gpkg is GIS data, but msag.csv is an MSAG"),
         ((ali, ali, "--kind", "gis"), "ali.csv is an ALI, not GIS data"),
-        ((odd, odd), "Say which with --kind"),
+        ((odd, odd), "Add --kind gis, --kind msag or --kind ali"),
         ((odd, odd, "--mapping", save(tmp_path / "map.ini", "[msag]\nlow=1\n[ali]\ntn=1")), "--kind"),
         ((msag, odd), "odd.csv: no column was found for street"),
         (
             (roads[0], write(tmp_path / "points.gpkg", [point("a")])),
-            "holds lines, but points.gpkg holds points",
+            "contains lines, but points.gpkg contains points",
         ),
         ((msag, tmp_path / "absent.csv"), "absent.csv"),
         ((msag, save(tmp_path / "empty.csv", "")), "empty.csv is empty"),
@@ -160,7 +161,7 @@ WAYS = [_as_csv, _as_workbook, _with_coordinates, _in_a_folder, _as_table_of_a_d
 @pytest.mark.parametrize(
     ("tn", "name"), [("TN", "NAME"), ("TN", "FULL NAME"), ("LINE_ID", "ACCT"), ("", "CUSTOMER")]
 )
-def test_no_output_holds_a_subscribers_name_however_an_ali_is_given(run, tmp_path, way, tn, name):
+def test_no_output_contains_a_subscribers_name_however_an_ali_is_given(run, tmp_path, way, tn, name):
     def version(file, *people):
         rows = [
             ({tn: f"55520000{number}"} if tn else {})
@@ -185,7 +186,7 @@ def test_a_name_that_spills_into_the_next_column_is_not_shown(run, tmp_path):
     assert "QUILL" not in printed + str(contents(tmp_path / "out"))
 
 
-def test_a_files_name_is_not_taken_for_the_folder(roads, tmp_path, capsys):
+def test_a_files_name_is_not_treated_as_the_folder(roads, tmp_path, capsys):
     assert main(["diff", *map(str, roads), "--out", str(tmp_path / "changes.xlsx")]) == 2
     assert "--out names a folder" in capsys.readouterr().err
     assert not (tmp_path / "changes.xlsx").exists()

@@ -83,7 +83,7 @@ def test_a_dent_in_a_long_boundary_is_measured(diff):
 def test_a_lost_shape_is_a_move_of_no_distance(diff):
     found = diff([point("a"), point("b", 14, 90)], [point("a"), point("b", 14) | {"shape": None}])
     assert said(found) == [("moved", "b")]
-    assert found.lines["note"][0] == "It has lost its shape."
+    assert found.lines["note"][0] == "The new feature has no geometry."
     assert found.lines["feet"].isna().all()
 
 
@@ -121,7 +121,7 @@ def test_ids_numbered_again_in_sequence_do_not_pair_strangers(diff):
     ],
     ids=["twins", "units of one building", "another address", "far away"],
 )
-def test_a_doubtful_change_of_nguid_is_a_removal_and_an_addition(diff, old, new):
+def test_an_ambiguous_change_of_nguid_is_a_removal_and_an_addition(diff, old, new):
     assert set(diff(old, new).lines["change"]) == {"added", "removed"}
 
 
@@ -143,7 +143,7 @@ def test_a_layer_with_no_ids_pairs_by_place_or_values(diff):
     new = [point(""), point("", 15, 300), point("", 16, 2600)]
     found = diff(without("NGUID", old), without("NGUID", new))
     assert said(found) == [("changed", "", "Add_Number", "14", "15"), ("moved", ""), ("removed", "")]
-    assert "No id field" in found.all_notices[0]
+    assert found.all_notices[0].code == "no_ids"
 
 
 def test_globalids_that_are_all_new_are_one_line_but_nguids_are_listed(diff):

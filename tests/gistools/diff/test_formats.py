@@ -178,5 +178,5 @@ def test_geometry_that_cannot_be_placed_is_not_passed_in_silence(tmp_path):
     old = write(tmp_path / "old.gpkg", [road("a")])
     new = write(tmp_path / "new.shp", [road("a")], crs="EPSG:2268")
     new.with_suffix(".prj").unlink()
-    assert "so places were not compared" in " ".join(compare(old, new).all_notices)
+    assert "so locations were not compared" in " ".join(compare(old, new).all_notices)
     assert compare(new, new, "[centerlines]\ncrs = EPSG:2268").all_notices == []

@@ -209,8 +209,8 @@ def test_only_an_earlier_package_is_replaced_and_only_when_told(tmp_path, capsys
     assert Package(gis, "nebraska", "--address", "Ada").status == 2
     assert main(["package", str(gis), "--standard", "nena", "--out", str(tmp_path / "ada")]) == 2
     said = capsys.readouterr().err
-    for cure in ("Add --replace", "is the input", "is not a package", "needs a street", "not end in .zip"):
-        assert cure in said
+    for fix in ("Add --replace", "is the input", "is not a package", "needs a street", "not end in .zip"):
+        assert fix in said
 
 
 def test_layers_may_come_from_different_files(tmp_path):
