@@ -118,13 +118,13 @@ def print_validation(validation: "Validation", database: "DatabaseReading") -> N
     if database.unused:
         say_beside("  Not used  ", ", ".join(database.unused))
     print_notices(database.notices)
-    if validation.not_run or validation.honoured:
+    if validation.not_run or validation.exceptions:
         say()
     in_part = validation.ran_in_part
     for name, reasons in validation.not_run.items():
         what = "ran only in part" if name in in_part else "could not run"
         say(f"The check “{CHECKS[name].title}” ({name}) {what}. {' '.join(reasons)}", "yellow")
-    for each in validation.honoured:
+    for each in validation.exceptions:
         what = wording.counted(each.count, "finding" if each.check else "feature")
         what += f" of {named(each.check)}" if each.check else ""
         say(f"Left out {what} because of {each.mark} in {each.layer}.")

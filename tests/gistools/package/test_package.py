@@ -209,8 +209,8 @@ def test_only_an_earlier_package_is_replaced_and_only_when_told(tmp_path, capsys
     assert Package(gis, "nebraska", "--address", "Ada").status == 2
     assert main(["package", str(gis), "--standard", "nena", "--out", str(tmp_path / "ada")]) == 2
     said = capsys.readouterr().err
-    for cure in ("Add --replace", "is the input", "is not a package", "needs a street", "not end in .zip"):
-        assert cure in said
+    for fix in ("Add --replace", "is the input", "is not a package", "needs a street", "not end in .zip"):
+        assert fix in said
 
 
 def test_layers_may_come_from_different_files(tmp_path):
@@ -221,8 +221,8 @@ def test_layers_may_come_from_different_files(tmp_path):
         path = database.write(tmp_path / f"{month}.gdb")
         read.append(read_database(path, standard, Mapping(), today=date(2026, 1, 1)))
     may, june = read
-    survey = replace(may.gis, layers=place([*may.gis.layers.values(), june.gis.layers["points"]]))
-    both = replace(may, survey=survey, paths={**may.paths, "points": june.paths["points"]})
+    gis = replace(may.gis, layers=place([*may.gis.layers.values(), june.gis.layers["points"]]))
+    both = replace(may, gis=gis, paths={**may.paths, "points": june.paths["points"]})
     assert write_package(both, tmp_path / "ada.zip", Contact()).written
     layers = read_geodata(tmp_path / "ada.zip", Mapping()).layers
     assert [layers[name].values["Comment"][0].as_py() for name in ("ROAD_CENTERLINE", "ADDRESS_POINT")] == [
