@@ -26,7 +26,7 @@ def version_before(dataset: Dataset) -> Dataset | None:
 
 
 def made_difference(old: Dataset, new: Dataset) -> Download | None:
-    return new.downloads.filter(title=_title(old, new)).first()
+    return new.downloads.filter(file_name=_file_name(old, new)).first()
 
 
 def start_difference(jurisdiction: Jurisdiction, user: User, new_id: int, old_id: int | None) -> Job:
@@ -73,10 +73,9 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
     else:
         found = diff_tables(new.kind, load_table(old), load_table(new), names)
     write_differences(scratch / "out", found, progress)
-    name = f"{job.jurisdiction.slug}-{new.kind}-difference-{old.number}-to-{new.number}.zip"
-    return Made(
-        _title(old, new), zip_folder(scratch / "out", name), [old, new], _figures(found), found.all_notices
-    )
+    path = zip_folder(scratch / "out", _file_name(old, new))
+    title = f"Difference from {old} to version {new.number}"
+    return Made(title, path, [old, new], _figures(found), found.all_notices)
 
 
 def _figures(found: Differences) -> list[str]:
@@ -88,8 +87,8 @@ def _figures(found: Differences) -> list[str]:
     return each if len(each) == 1 else [f"In all layers: {verdict(found)}", *each]
 
 
-def _title(old: Dataset, new: Dataset) -> str:
-    return f"Difference from {old} to version {new.number}"
+def _file_name(old: Dataset, new: Dataset) -> str:
+    return f"{new.jurisdiction.slug}-{new.kind}-difference-{old.number}-to-{new.number}.zip"
 
 
 def _of_gis(old: Dataset, new: Dataset, scratch: Path, progress: Progress) -> Differences:
