@@ -9,6 +9,7 @@ from fileio import limits
 from fileio.native_libraries import wheel_library
 from msagsync import environment
 from msagsync.home import find_home, read_secret_key
+from sync.api.description import api_description
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's generic classes
 
@@ -197,7 +198,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "msagsync",
-    "DESCRIPTION": "Send `Authorization: Token …` with each request. Make a token on the API tokens page.",
+    "DESCRIPTION": api_description(),
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": r"/api/v1(/jurisdictions/\{slug\}(?=/.))?",
     "COMPONENT_SPLIT_REQUEST": True,

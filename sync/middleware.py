@@ -32,13 +32,19 @@ NOT_TEXT = "The request holds a NUL character or half of a surrogate pair. Send 
 View = Callable[[HttpRequest], HttpResponse]
 
 
+class TooDeep(InputError):
+    """JSON is nested too deeply. This is a 400 and not a 413, since the request is not too large."""
+
+    code = limits.LimitError.code
+
+
 def _is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/")
 
 
 def _refusal(request: HttpRequest, status: int, error: InputError) -> HttpResponse:
     if _is_api(request):
-        return JsonResponse({"detail": str(error)}, status=status)
+        return JsonResponse({"detail": str(error), "code": error.code}, status=status)
     page = render_to_string("notice.html", {"title": "Request refused", "message": str(error)})
     return HttpResponse(page, status=status)
 
@@ -108,7 +114,7 @@ def _check(request: HttpRequest) -> None:
 
 def check_json(data: bytes) -> None:
     if limits.json_depth(data) > limits.JSON_DEPTH.most:
-        raise InputError(str(limits.JSON_DEPTH.refusal(REQUEST)))  # a 400: it is not too large
+        raise TooDeep(str(limits.JSON_DEPTH.refusal(REQUEST)))
     if b"\\u" not in data:
         return
     try:
@@ -130,8 +136,6 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
 
 class PrunedMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return (
-            notice(request, 410, "These records were pruned", str(error))
-            if isinstance(error, Pruned)
-            else None
-        )
+        if not isinstance(error, Pruned):
+            return None
+        return notice(request, 410, "These records were pruned", str(error), code=error.code)

@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import BinaryIO, cast
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from django.conf import settings
 from django.http import FileResponse, Http404, StreamingHttpResponse
 from django.utils.http import content_disposition_header
@@ -12,6 +14,7 @@ from django.utils.http import content_disposition_header
 from fileio.readers import Source
 from fileio.reports.geopackage import write_geopackage
 from fileio.reports.outputs import GEOPACKAGE, WORKBOOK
+from fileio.reports.wording import confidence
 from fileio.reports.workbook import LINE, write_workbook
 from fileio.writers.csv_file import csv_stream
 from fileio.writers.geojson import geojson_stream
@@ -26,7 +29,16 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def _xlsx(rows: ResultRows) -> Iterator[bytes]:
     headers = [LINE.get(name, name) for name in rows.schema.names]
-    return xlsx_stream(COMPARISONS[rows.comparison].title, headers, rows.pieces(), len(rows))
+    return xlsx_stream(
+        COMPARISONS[rows.comparison].title, headers, map(_with_confidence, rows.pieces()), len(rows)
+    )
+
+
+def _with_confidence(piece: pa.Table) -> pa.Table:
+    """The rows with their confidence in words. It is blank where there is no suggestion."""
+    otherwise = pc.if_else(pc.equal(piece["suggestion"], ""), "", confidence(False))
+    words = pc.if_else(piece["confident"], confidence(True), otherwise)
+    return piece.set_column(piece.column_names.index("confident"), "confident", words)
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:

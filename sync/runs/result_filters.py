@@ -32,9 +32,9 @@ def _text(**more: Any) -> serializers.CharField:
     return serializers.CharField(required=False, help_text=f"Exact text; `{BLANK}` selects blanks.", **more)
 
 
-def _flag(help_text: str) -> serializers.BooleanField:
+def _flag(help_text: str, **more: Any) -> serializers.BooleanField:
     return serializers.BooleanField(
-        required=False, help_text=help_text, error_messages={"invalid": "Give true or false."}
+        required=False, help_text=help_text, error_messages={"invalid": "Use true or false."}, **more
     )
 
 
@@ -58,7 +58,7 @@ class ResultFilters(RunChoice):
         ["new", "fixed"], "Failures that the run before lacked, or that run's failures that are gone."
     )
     tie = _flag("Whether several features hold the number.")
-    confident = _flag("Whether the suggestion is confident.")
+    confident = _flag("True selects Confident suggestions, and false selects the rest.", label="Confidence")
     q = serializers.CharField(
         required=False,
         max_length=200,

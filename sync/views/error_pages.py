@@ -10,9 +10,9 @@ from django.views import defaults
 from fileio.system_errors import system_problem_in
 
 
-def notice(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+def notice(request: HttpRequest, status: int, title: str, message: str, **json_fields: str) -> HttpResponse:
     if request.path.startswith("/api/") or request.path.endswith(".geojson"):
-        return JsonResponse({"detail": message}, status=status)
+        return JsonResponse({"detail": message, **json_fields}, status=status)
     # In trouble the page names nobody, since that would take the database.
     page = render_to_string(
         "notice.html", {"title": title, "message": message}, request if status < 500 else None

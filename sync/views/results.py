@@ -7,6 +7,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
+from fileio.reports.wording import confidence
 from matching.core.comparisons import COMPARISONS, FAILURES, OUTCOMES
 from sync.accounts.permissions import get_jurisdiction
 from sync.downloads.run_files import download_results, download_run_file
@@ -29,10 +30,12 @@ def _without(request: HttpRequest, *names: str) -> str:
 
 
 def _active_filters(request: HttpRequest, rows: ResultRows) -> list[dict[str, Any]]:
-    fields = ResultFilters().fields
+    fields, shown = ResultFilters().fields, dict(rows.filters)
+    if "confident" in shown:
+        shown["confident"] = confidence(shown["confident"])
     return [
         {"name": name, "label": fields[name].label, "value": value, "remove": _without(request, name, "page")}
-        for name, value in rows.filters.items()
+        for name, value in shown.items()
     ]
 
 

@@ -123,7 +123,10 @@ def test_evidence_covers_two_streets_and_several_numbers(run):
 
 def test_look_up_says_what_to_do_with_no_run_or_no_question(api, client_for, viewer):
     assert "Nothing to search yet" in client_for(viewer).get("/j/county/lookup/?q=1+Main").text
-    assert api.get(f"{API}lookup/").json() == {"detail": "q: This field is required."}
+    assert api.get(f"{API}lookup/").json() == {
+        "detail": "q: This field is required.",
+        "code": "invalid_input",
+    }
 
 
 def test_a_batch_leaves_out_only_the_zone_parts_that_each_address_omits(run, api):

@@ -209,3 +209,13 @@ def test_a_runs_report_files_open(run, api, client_for, viewer, tmp_path):
     response = client_for(viewer).get(reverse("run-download", args=["county", 1, "discrepancies.gpkg"]))
     (tmp_path / "map.gpkg").write_bytes(response.getvalue())
     assert pyogrio.read_info(tmp_path / "map.gpkg", layer="failure_spots")["features"] >= 2
+
+
+def test_a_workbook_and_the_filter_put_confidence_in_words(run, api, client_for, viewer):
+    header, *rows = openpyxl.load_workbook(io.BytesIO(api.get(f"{RESULTS}.xlsx").getvalue())).active.values
+    column = list(csv_lines(api.get(f"{RESULTS}.csv"))[0]).index("confident")
+    words = [row[column] for row in rows]
+    assert header[column].startswith("Confiden")
+    assert words == [None, None, None, "Needs review", "Confident", "Needs review", None]
+    page = client_for(viewer).get("/j/county/results/ali_centerline/?confident=false")
+    assert "Confidence: <b>Needs review</b>" in page.text
