@@ -1,4 +1,4 @@
-"""The Django app that holds the site's static files and starts Celery."""
+"""The Django app that has the site's static files and starts Celery."""
 
 from importlib import import_module
 

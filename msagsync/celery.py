@@ -1,3 +1,5 @@
+"""The Celery app, which is loaded only when CELERY_BROKER_URL is set."""
+
 from celery import Celery
 
 app = Celery("msagsync", include=["sync.tasks"])

@@ -36,7 +36,7 @@ def sqlite(home: Path) -> dict[str, Any]:
 
 
 def _postgis(url: str) -> dict[str, Any]:
-    # The message leaves the URL out, for it holds a password.
+    # The message leaves the URL out, because it contains a password.
     unusable = InputError(
         "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME, with punctuation "
         "in the password percent-encoded. Unset it to use SQLite."
@@ -65,7 +65,7 @@ def storage(home: Path) -> tuple[Path, dict[str, Any]]:
             return home / "files", entry
     except (ValueError, KeyError):
         pass
-    # The message leaves the value out, for it may hold a password.
+    # The message leaves the value out, because it may contain a password.
     raise InputError(
         'MSAGSYNC_STORAGE must be a folder, or JSON such as {"BACKEND": "package.Class", "OPTIONS": {}}.'
     )
@@ -97,7 +97,8 @@ def tile_server() -> tuple[str, list[str]]:
     origin = re.match(r"https?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]+)?(?=/)", url)
     if not origin or set(re.findall(r"\{-?(.*?)\}", url)) - {"s", "r"} != {"x", "y", "z"}:
         raise InputError(
-            "MSAGSYNC_TILE_URL must look like https://HOST/PATH/{z}/{x}/{y}.png. Unset it for no background."
+            "MSAGSYNC_TILE_URL must look like https://HOST/PATH/{z}/{x}/{y}.png. Unset it to show maps "
+            "without a background."
         )
     return url, [origin[0].replace("{s}", "*")]
 

@@ -1,4 +1,4 @@
-"""MSAGSYNC_HOME, the folder that holds every file of the service."""
+"""MSAGSYNC_HOME, the folder that contains all of the site's files."""
 
 import os
 import secrets
@@ -7,7 +7,7 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_data_path
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 
 FOLDERS = ("files", "locks", "logs", "tmp")
 
@@ -18,7 +18,7 @@ def find_home() -> Path:
 
 
 def read_secret_key(home: Path) -> str:
-    """Empty until `create_home` has run, so that importing the settings writes nothing."""
+    """The secret key, or "" until `create_home` has run, so that importing the settings writes nothing."""
     file = home / "secret_key"
     return file.read_text(encoding="utf-8").strip() if file.exists() else ""
 
@@ -32,9 +32,9 @@ def create_home(home: Path) -> None:
             if not read_secret_key(home):
                 write_secret_key(home, secrets.token_urlsafe(50))
     except OSError as error:
-        raise InputError(
-            f"{home}: cannot keep the store here ({error.strerror}). "
-            "Set MSAGSYNC_HOME to a folder that you can write to."
+        raise CannotWrite(
+            f"msagsync cannot store its data in {home} ({error.strerror}). Set MSAGSYNC_HOME to a folder "
+            "that you can write to."
         ) from error
 
 

@@ -50,27 +50,28 @@ def serve(host: str, port: int, on_ready: Callable[[str], None]) -> None:
 
 
 def _proxy_options(address: str) -> dict[str, Any]:
-    """With MSAGSYNC_URL the proxy is believed about the client, so nobody else may be able to connect."""
+    """With MSAGSYNC_URL, forwarded headers are trusted, so only the proxy may be able to connect."""
     if not settings.SITE_ADDRESS:
         return {}
     if not ipaddress.ip_address(address).is_loopback:
         raise InputError(
-            "with MSAGSYNC_URL set, only a proxy on this machine may reach the server. Leave out --host."
+            "When MSAGSYNC_URL is set, only a proxy on this computer may connect to the server. Run the "
+            "command without --host."
         )
     return {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
 
 
 class _Parser(HTTPRequestParser):
-    """Waitress spools a large body before Django sees it, and would hang up unheard on a full disk."""
+    """Reports a full disk while waitress stores a large request. Waitress itself would just hang up."""
 
     def received(self, data: bytes) -> int:
         try:
             return super().received(data)
         except OSError as error:
-            if not (trouble := system_problem_in(error)):
+            if not (problem := system_problem_in(error)):
                 raise
-            refusal = Error(trouble.message)
-            refusal.code, refusal.reason = trouble.status, trouble.title
+            refusal = Error(problem.message)
+            refusal.code, refusal.reason = problem.status, problem.title
             self.error, self.completed = refusal, True
             return len(data)
 
@@ -80,9 +81,10 @@ class _Channel(HTTPChannel):
 
 
 def allowed_hosts(host: str, address: str) -> list[str]:
-    """On loopback, only its own names, so that no web page can reach it by pointing a name at it.
+    """The host names that the server accepts.
 
-    On a network, colleagues may know the machine by any name or address, unless some are named.
+    On loopback it accepts only its own names, so that no web page can reach it by DNS rebinding.
+    On a network it accepts any name, unless the environment lists some.
     """
     if named_hosts() or ipaddress.ip_address(address).is_loopback:
         return [*LOOPBACK_NAMES, *named_hosts(), _in_url(host)]
@@ -99,14 +101,14 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError, TypeError) as error:
         raise InputError(
-            f"cannot listen on {host} port {port}: {error}. "
-            "If another program has the port, choose another with --port; --host must be this machine's."
+            f"The server cannot listen on {host} port {port} ({error}). If another program is using the "
+            "port, choose a different one with --port. --host must be a name or address of this computer."
         ) from error
 
 
 @contextmanager
 def background_work(*, jobs: bool, pages: bool = False, after: Event | None = None) -> Iterator[None]:
-    """Housekeeping, and with `jobs` the jobs too, in threads; the log is shown on the console as well."""
+    """Runs housekeeping in threads, and with `jobs` the jobs too. It also shows the log on the console."""
     from sync.jobs.chores import start_housekeeping
     from sync.jobs.queue import start_job_thread
 

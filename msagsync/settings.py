@@ -26,7 +26,7 @@ JOB_KINDS = {
     "package": "sync.downloads.package.package_job",
 }
 
-# function(run, report, progress), when a run is stored but not yet seen: the time for long work.
+# function(run, report, progress), after a run is stored and before it is published. Long work goes here.
 WHEN_RUN_DRAFTED = ["review.decisions.carry_over.make_items"]
 
 # function(run), inside the transaction that publishes it.
@@ -130,8 +130,8 @@ CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL", "")
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker outlasts any outage
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 3}
-CELERY_TASK_IGNORE_RESULT = True  # the job's row holds it
-CELERY_TASK_ACKS_LATE = True  # with the next line: a busy worker holds back no task from an idle one
+CELERY_TASK_IGNORE_RESULT = True  # the result is in the job's row
+CELERY_TASK_ACKS_LATE = True  # with the next line, a busy worker keeps no task from an idle one
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
@@ -232,8 +232,8 @@ LOGGING = {
     "root": {"handlers": ["file"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
-        "django.request": {"level": "ERROR"},  # a refused URL may hold a password link
-        "django.security.DisallowedHost": {"level": "CRITICAL"},  # the page itself gives the cure
+        "django.request": {"level": "ERROR"},  # a refused URL may contain a password link
+        "django.security.DisallowedHost": {"level": "CRITICAL"},  # the error page explains the fix
         "sync": {"level": "INFO"},
         "review": {"level": "INFO"},
         "waitress.queue": {"level": "ERROR"},

@@ -1,4 +1,4 @@
-"""The first call of every command that uses the store. Import models only after it."""
+"""Opens the store. Every command that uses it calls `open_store` before it imports any model."""
 
 import os
 from collections.abc import Iterator
@@ -52,7 +52,9 @@ def _check_storage() -> None:
     try:
         storages["default"]
     except (ImproperlyConfigured, TypeError) as error:
-        raise InputError(f"MSAGSYNC_STORAGE: {error}. Check its BACKEND and OPTIONS.") from error
+        raise InputError(
+            f"MSAGSYNC_STORAGE cannot be used ({error}). Check its BACKEND and OPTIONS."
+        ) from error
 
 
 def _explain(error: DatabaseError) -> str:
@@ -61,10 +63,10 @@ def _explain(error: DatabaseError) -> str:
     reason = str(error).strip().partition("\n")[0]
     if connection.vendor == "sqlite":
         return (
-            f"{settings.DATABASES['default']['NAME']}: cannot open the database ({reason}). "
-            "Check that the folder is on a local disk with room on it, or put back a copy of the file."
+            f"The database {settings.DATABASES['default']['NAME']} cannot be opened ({reason}). Check that "
+            "its folder is on a local disk with free space, or restore a copy of the file."
         )
     return (
-        f"DATABASE_URL: cannot open the database ({reason}). "
-        "Check that PostgreSQL is running, and that the database exists and has the PostGIS extension."
+        f"The database in DATABASE_URL cannot be opened ({reason}). Check that PostgreSQL is running, and "
+        "that the database exists and has the PostGIS extension."
     )

@@ -1,4 +1,6 @@
-"""Middleware that refuses a request: past a limit, not plain text, not signed in, or for pruned records."""
+"""Middleware that refuses a request that exceeds a limit, is not plain text, is not signed in, or asks for
+pruned records.
+"""
 
 import json
 import time
@@ -27,7 +29,7 @@ DJANGO_LIMITS: dict[type[Exception], limits.Limit] = {
     TooManyFieldsSent: limits.FORM_FIELDS,
     TooManyFilesSent: limits.UPLOAD_FILES,
 }
-NOT_TEXT = "The request holds a NUL character or half of a surrogate pair. Send plain text in UTF-8."
+NOT_TEXT = "The request contains a NUL character or half of a surrogate pair. Send plain text in UTF-8."
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -50,12 +52,12 @@ def _refusal(request: HttpRequest, status: int, error: InputError) -> HttpRespon
 
 
 class RateMiddleware:
-    """Counts each account's requests, and each address's that have no account. In this process only."""
+    """Limits requests per minute for each account, or each IP address without one, in this process."""
 
     def __init__(self, get_response: View) -> None:
         self.get_response, self.lock, self.start = get_response, Lock(), time.monotonic()
         self.counts: Counter[str] = Counter()
-        self.accounts: dict[int, str] = {}  # by credentials that were good: a made-up token earns nothing
+        self.accounts: dict[int, str] = {}  # by valid credentials, so a made-up token gets no quota
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         sent = hash((request.headers.get("Authorization"), request.COOKIES.get(settings.SESSION_COOKIE_NAME)))
@@ -70,7 +72,7 @@ class RateMiddleware:
             response["Retry-After"] = str(wait)
             return response
         response = self.get_response(request)
-        # Not one who has just signed in, nor one who is yet to be loaded: the database may be away.
+        # Skip a user who has just signed in, and never load one here: the database may be down.
         for user in (vars(request).get("_cached_user"), vars(request).get("user")):
             if type(user) is User and (request.method == "GET" or _is_api(request)):
                 self.accounts[sent] = f"account {user.pk}"
@@ -102,7 +104,7 @@ def _check(request: HttpRequest) -> None:
     is_upload = kind == "multipart/form-data"
     (limits.FILE_BYTES if is_upload else limits.BODY_BYTES).check(float(length), REQUEST)
     if (request.encoding or "utf-8").lower() not in ("utf-8", "utf8", "us-ascii", "iso-8859-1"):
-        raise InputError("The request names a character set that is not read here. Send UTF-8.")
+        raise InputError("The request names a character set that msagsync does not read. Send UTF-8.")
     # The API reads an upload only once it knows who sent it.
     forms = [request.GET] if is_upload and _is_api(request) else [request.GET, request.POST]
     for name, values in chain([("path", [request.path])], *(form.lists() for form in forms)):
@@ -129,7 +131,7 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
     """Every page needs a sign-in unless it is marked `login_not_required`."""
 
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
-        if getattr(request, "htmx", False):  # or the sign-in page would be swapped into a corner of this one
+        if getattr(request, "htmx", False):  # otherwise htmx would put the sign-in page inside this page
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return super().handle_no_permission(request, view_func)
 

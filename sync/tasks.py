@@ -9,6 +9,6 @@ from sync.jobs.runner import run_waiting_jobs
 
 @shared_task(name=CELERY_TASK)
 def run_jobs(jurisdiction_id: int) -> None:
-    """Only a nudge: the rows say what to do, so it may come twice, late or out of order."""
+    """The job rows say what to do, so this task may safely arrive twice, late or out of order."""
     close_old_connections()  # the database may have restarted since the last task
     run_waiting_jobs(jurisdiction_id)

@@ -1,4 +1,4 @@
-"""Making jurisdictions and changing their settings, for pages, API and commands alike."""
+"""Creates jurisdictions and changes their settings, for the pages, the API and the commands."""
 
 import re
 from typing import Any
@@ -12,15 +12,30 @@ from sync.jobs import enqueue
 from sync.models import Dataset, Job, Jurisdiction
 from sync.models.jurisdiction import settings_from_json, settings_to_json
 
-# How each of matching.core.settings.Settings is put to people: its label and its help.
+# The label and help text of each field of matching.core.settings.Settings.
 SETTING_WORDS = {
-    "threshold": ("Threshold, in percent", "Every gating rate must reach it."),
-    "gating": ("Gating comparisons", "Those that the loaded files don't allow are left out."),
-    "judge_strict": ("Judge the strict rate", "For states that accept only identical text."),
-    "gaps_fail": ("Fail ranges with gaps", "A range fails if the other dataset lacks any number inside it."),
-    "excluded_classes": ("ALI classes of service", "Those with no fixed address."),
-    "excluded_esns": ("ESNs", "Those of neighboring counties, if the provider's extract includes them."),
-    "excluded_communities": ("Communities", "Those of neighboring counties, as the MSAG spells them."),
+    "threshold": (
+        "Threshold, in percent",
+        "The rate of every required comparison must reach this threshold.",
+    ),
+    "gating": (
+        "Required comparisons",
+        "A comparison is skipped if one of its datasets has not been imported.",
+    ),
+    "judge_strict": (
+        "Use the strict rate",
+        "Select this if your state counts only identical text as a match.",
+    ),
+    "gaps_fail": ("Fail ranges with gaps", "A range fails if the other dataset is missing any number in it."),
+    "excluded_classes": (
+        "ALI classes of service",
+        "List the classes that have no fixed address, such as wireless.",
+    ),
+    "excluded_esns": ("ESNs", "List the ESNs of neighboring counties, if the provider's files contain them."),
+    "excluded_communities": (
+        "Communities",
+        "List the communities of neighboring counties, as the MSAG spells them.",
+    ),
     "exclude_placeholders": ("Wireless, VoIP and foreign exchange placeholder streets", ""),
     "exclude_unsubmitted": ("GIS features with SUBMIT = N or exception code 999", ""),
     "exclude_out_of_date": ("GIS features that are expired or not yet effective", ""),
@@ -41,7 +56,7 @@ def _clean_slug(slug: str) -> str:
 
 
 def ensure_jurisdiction(slug: str, name: str = "") -> tuple[Jurisdiction, bool]:
-    """The jurisdiction with this slug, and whether it had to be made."""
+    """The jurisdiction with this slug, and whether it was just created."""
     name = name or re.sub(r"[-_]+", " ", slug).strip().title() or slug
     return Jurisdiction.objects.get_or_create(slug=_clean_slug(slug), defaults={"name": name})
 
@@ -49,12 +64,14 @@ def ensure_jurisdiction(slug: str, name: str = "") -> tuple[Jurisdiction, bool]:
 def create_jurisdiction(slug: str, name: str) -> Jurisdiction:
     jurisdiction, created = ensure_jurisdiction(slug, name)
     if not created:
-        raise InputError(f"{jurisdiction} already has the short name {jurisdiction.slug}. Choose another.")
+        raise InputError(
+            f"{jurisdiction} already has the short name {jurisdiction.slug}. Choose another short name."
+        )
     return jurisdiction
 
 
 def hold(jurisdiction: Jurisdiction) -> Jurisdiction:
-    """A fresh copy, with others who would change it kept waiting until this transaction ends."""
+    """Locks the jurisdiction's row until the transaction ends, and returns an up-to-date copy."""
     return Jurisdiction.objects.select_for_update(no_key=True).get(pk=jurisdiction.pk)
 
 
@@ -67,7 +84,7 @@ def change_jurisdiction(
     settings: dict[str, Any],
     standard: str | None = None,
 ) -> None:
-    """Lay some or all of the settings over the present ones. A `standard` of "" is none."""
+    """Changes only the settings that are named. A `standard` of "" means no standard."""
     current = hold(jurisdiction)
     after: Settings = settings_from_json(current.settings | settings)
     jurisdiction.name = name or current.name
@@ -81,7 +98,7 @@ def change_jurisdiction(
 
 
 def queue_validation(jurisdiction: Jurisdiction, user: User | None) -> None:
-    """After the GIS or the standard has changed, with the jurisdiction held. See sync.runs.validations."""
+    """Call with the jurisdiction locked, after its GIS or standard changes. See sync.runs.validations."""
     jurisdiction.validations.update(outdated=True)
     waiting = jurisdiction.jobs.filter(kind="validate", state=Job.State.QUEUED)
     if jurisdiction.datasets.filter(kind__in=GIS_KINDS).exists() and not waiting.exists():

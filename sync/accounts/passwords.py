@@ -1,4 +1,4 @@
-"""Resetting a password with no email: by a link that a coordinator hands over, or from the command line."""
+"""Resets a password without email, by a link from a coordinator or from the command line."""
 
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
@@ -20,7 +20,7 @@ def make_link_code(actor: User, user: User) -> str:
 
 
 def user_of_link(code: str) -> User | None:
-    """Whose password this code may set. Its maker must still have that right: roles change."""
+    """The user whose password this code may set, if the link's creator still has the right to reset it."""
     try:
         actor_id, user_id, token = signing.loads(code, salt=__name__, max_age=LINK_DAYS * 24 * 3600)
         actor, user = User.objects.get(pk=actor_id), User.objects.get(pk=user_id)
@@ -31,7 +31,7 @@ def user_of_link(code: str) -> User | None:
 
 @transaction.atomic
 def reset_password(user: User, password: str) -> None:
-    """Also ends the account's sessions and tokens, since it may have been in other hands."""
+    """Also ends the account's sessions and revokes its tokens, in case someone else had the password."""
     user.set_password(password)
     user.save(update_fields=["password"])
     revoke(user.tokens.all())

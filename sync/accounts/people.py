@@ -1,4 +1,4 @@
-"""Accounts and their roles, for pages and commands alike."""
+"""Creates accounts and changes their roles, for the pages and the commands."""
 
 import re
 
@@ -16,7 +16,7 @@ def account_name(name: str) -> str:
 
 
 def ensure_user(name: str) -> tuple[User, bool]:
-    """The account with this name, and whether it had to be made. A new one has no password yet."""
+    """The account with this name, and whether it was just created. A new account has no password."""
     username = account_name(name)
     if not re.fullmatch(r"[\w.@+-]{1,150}", username):
         raise InputError(

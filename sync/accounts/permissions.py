@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest
 
 from sync.models import Jurisdiction, Member, Role
 
-# Each action in a jurisdiction, and the least role that it needs there.
+# Each action in a jurisdiction, and the lowest role that may do it.
 LEAST_ROLE = {
     "view": Role.VIEWER,  # read pages, download files, look up and match addresses
     "import": Role.EDITOR,  # upload files, and see the uploads that are not yet confirmed
@@ -17,14 +17,14 @@ LEAST_ROLE = {
     "undo": Role.EDITOR,  # any decision, whoever made or approved it
     "export_requests": Role.EDITOR,
     "write": Role.EDITOR,  # any other API request that is not a read
-    "approve": Role.COORDINATOR,  # or reject, an alias or exception; one's own then need no approval
+    "approve": Role.COORDINATOR,  # approve or reject aliases and exceptions; their own need no approval
     "manage_members": Role.COORDINATOR,  # but see `refusal` and `resettable_by`
     "change_settings": Role.COORDINATOR,
     "manage_disk": Role.COORDINATOR,  # see what takes space, and prune it
 }
 ADMINISTRATOR_ROLE = Role.COORDINATOR  # in every jurisdiction, without being a member
 
-# As an account's last name, which no page sets, this marks the sign-in that `msagsync demo` prints.
+# The last name of the account that `msagsync demo` creates. No page can set a last name.
 DEMO_MARK = "Demo account"
 
 
@@ -45,10 +45,10 @@ def jurisdictions_for(user: User | AnonymousUser, action: str = "view") -> Query
 
 
 def get_jurisdiction(user: User | AnonymousUser, slug: str, action: str = "view") -> Jurisdiction:
-    """404 for an outsider, who may not learn that it exists; 403 for a member who may not do the action."""
+    """Raises 404 for a non-member, to hide that it exists, and 403 for a member who may not do the action."""
     jurisdiction = jurisdictions_for(user).filter(slug=slug.lower()).first()
     if jurisdiction is None:
-        raise Http404("No such jurisdiction, or you are not a member of it.")
+        raise Http404("This jurisdiction does not exist, or you are not a member of it.")
     if why := refusal(user, jurisdiction, action):
         raise PermissionDenied(why)
     return jurisdiction
@@ -71,19 +71,22 @@ def members_who_may(jurisdiction: Jurisdiction, action: str) -> QuerySet[Member]
 def refusal(user: User | AnonymousUser, jurisdiction: Jurisdiction, action: str) -> str:
     """Why the user who fetched the jurisdiction may not do the action, or "" if they may."""
     if not allows(jurisdiction, action):
-        return f"This needs the {LEAST_ROLE[action]} role in {jurisdiction}; yours is {jurisdiction.role}."
+        return (
+            f"You need the {LEAST_ROLE[action]} role in {jurisdiction} to do this. Your role is "
+            f"{jurisdiction.role}."
+        )
     if action == "manage_members" and is_demo(user):
-        return "The demo's account cannot manage members. Make your own with msagsync adduser."
+        return "The demo account cannot manage members. Create your own account with msagsync adduser."
     return ""
 
 
 def require_approver(jurisdiction: Jurisdiction) -> None:
     if not allows(jurisdiction, "approve"):
-        raise PermissionDenied("Only a coordinator approves or rejects.")
+        raise PermissionDenied("Only a coordinator can approve or reject a decision.")
 
 
 def is_demo(user: User | AnonymousUser) -> bool:
-    """The demo's account coordinates the made-up county, and must have no hold on any other account."""
+    """Whether this is the demo account, which must have no control over any other account."""
     return isinstance(user, User) and user.last_name == DEMO_MARK
 
 
@@ -97,7 +100,7 @@ def require_administrator(user: User | AnonymousUser) -> None:
 
 
 def resettable_by(actor: User) -> QuerySet[User]:
-    """Whoever resets a password can sign in with it, so that must open nothing new to them."""
+    """The users whose passwords the actor may reset, which must give the actor no extra access."""
     if actor.is_superuser and actor.is_active:
         return User.objects.all()
     if is_demo(actor):

@@ -9,7 +9,7 @@ from sync.models import SignInAttempt
 
 MINUTES = 15
 PER_ACCOUNT = 5
-PER_ADDRESS = 30  # an office may share one
+PER_ADDRESS = 30  # a whole office may share one IP address
 
 
 def _account(name: str) -> str:

@@ -15,7 +15,7 @@ def _digest(secret: str) -> str:
 
 
 def issue_token(user: User, name: str) -> str:
-    """Returns the secret, which cannot be had again."""
+    """Creates a token and returns its secret, which is not stored."""
     secret = f"msag_{secrets.token_hex(24)}"
     Token.objects.create(user=user, name=name, digest=_digest(secret), hint=secret[:11])
     return secret

@@ -1,4 +1,4 @@
-"""Standardize or match a batch of addresses."""
+"""Endpoints that standardize or match a batch of addresses."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -26,10 +26,11 @@ from sync.runs.results import prepared
 BATCH_LIMIT = MATCH_BATCH.most
 PARTS = ("number_prefix", "number", "number_suffix", "pre_dir", "street", "street_type", "post_dir")
 HELP = {
-    "address": "The number and street on one line, not their parts. A town after a comma is not used.",
-    "street": "The name alone, or the whole street.",
+    "address": "The house number and street on one line, instead of their separate parts. A town after a "
+    "comma is ignored.",
+    "street": "The street name alone, or the whole street with its direction and type.",
     "community": "The MSAG community. If it is omitted or empty, it is not compared.",
-    "esn": "If it is omitted or empty, it is not compared.",
+    "esn": "The ESN. If it is omitted or empty, it is not compared.",
 }
 
 
@@ -45,23 +46,27 @@ class AddressSerializer(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         # A suffix or a zone that was quietly ignored could make a false match.
         if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
-            raise serializers.ValidationError({name: ["No such field."] for name in unknown})
+            raise serializers.ValidationError({name: ["This field is not known."] for name in unknown})
         given = {name: value for name, value in super().to_internal_value(data).items() if value}
         if "address" in given and given.keys() & PARTS:
-            raise serializers.ValidationError({"address": ["Give the line or its parts, not both."]})
+            raise serializers.ValidationError(
+                {"address": ["Send either the whole address or its parts, not both."]}
+            )
         return given
 
 
 class BatchSerializer(serializers.Serializer[Any]):
     addresses = serializers.ListField(
-        child=AddressSerializer(), max_length=BATCH_LIMIT, help_text=f"At most {BATCH_LIMIT:,}."
+        child=AddressSerializer(),
+        max_length=BATCH_LIMIT,
+        help_text=f"A batch can have at most {BATCH_LIMIT:,} addresses.",
     )
 
     def to_internal_value(self, data: Any) -> Any:
         # The field's own check comes only after it has read every address.
         given = data.get("addresses") if isinstance(data, Mapping) else None
         if isinstance(given, list) and len(given) > BATCH_LIMIT:
-            refusal = f"A batch holds at most {BATCH_LIMIT:,} addresses. Send the rest in another."
+            refusal = f"A batch can have at most {BATCH_LIMIT:,} addresses. Send the rest in another request."
             raise serializers.ValidationError({"addresses": [refusal]})
         return super().to_internal_value(data)
 
@@ -89,7 +94,9 @@ class LegacyStreetSerializer(serializers.Serializer[Any]):
 
 
 class StandardizedSerializer(serializers.Serializer[Any]):
-    number = HouseNumberSerializer(allow_null=True, help_text="Null where there is no readable number.")
+    number = HouseNumberSerializer(
+        allow_null=True, help_text="This is null if the house number cannot be read."
+    )
     ng911 = StreetSerializer()
     legacy = LegacyStreetSerializer()
     unit = serializers.CharField()
@@ -100,7 +107,7 @@ class StandardizedBatchSerializer(serializers.Serializer[Any]):
 
 
 class Standardize(APIView):
-    """Split each address into its number's parts, the eight NG9-1-1 parts and the four legacy parts."""
+    """Split each address into its house number, its eight NG9-1-1 street parts and four legacy parts."""
 
     parser_classes = (JSONParser,)
 
@@ -121,12 +128,13 @@ class Standardize(APIView):
 class AddressVerdictSerializer(VerdictSerializer):
     left_out = serializers.ListField(
         child=serializers.CharField(),
-        help_text="`community` or `esn`, where the address or the dataset lacks it and it was not compared.",
+        help_text="Lists `community` or `esn` if it was not compared because the address or the dataset "
+        "has none.",
     )
 
 
 class MatchedSerializer(serializers.Serializer[Any]):
-    """A verdict against each dataset that the run has."""
+    """The address's result against each dataset in the run."""
 
     def get_fields(self) -> dict[str, Any]:
         return {target: AddressVerdictSerializer(required=False) for target in AGAINST.values()}
@@ -138,7 +146,7 @@ class MatchedBatchSerializer(serializers.Serializer[Any]):
 
 
 class Match(JurisdictionView):
-    """Judge each address as an ALI record would be judged. Nothing is stored, so viewers may."""
+    """Match each address as if it were an ALI record. Nothing is stored, so the viewer role is enough."""
 
     parser_classes = (JSONParser,)
     serializer_class = BatchSerializer
@@ -149,7 +157,7 @@ class Match(JurisdictionView):
         addresses = _read_batch(request)
         run = get_run(self.jurisdiction, read_query(RunChoice, request.query_params).get("run"))
         results = [
-            {AGAINST[name]: line for name, line in answer.items()}
+            {AGAINST[name]: verdict for name, verdict in answer.items()}
             for answer in match_addresses(prepared(run), addresses)
         ]
         return Response(MatchedBatchSerializer({"run": run.number, "results": results}).data)

@@ -23,7 +23,7 @@ class JurisdictionView(GenericAPIView[Any]):
 
     read_action = "view"  # both are keys of sync.accounts.permissions.LEAST_ROLE
     write_action = "write"
-    jurisdiction_field = "jurisdiction"  # the way from the queryset's model, such as "run__jurisdiction"
+    jurisdiction_field = "jurisdiction"  # the path from the queryset's model, such as "run__jurisdiction"
     jurisdiction: Jurisdiction
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

@@ -18,26 +18,32 @@ def texts(help_text: str, **options: Any) -> serializers.ListField:
 
 
 class TableReadSerializer(serializers.Serializer[Any]):
-    dataset = serializers.CharField(help_text="msag, ali, centerlines, points, road_aliases or zones.")
+    dataset = serializers.CharField(help_text="One of msag, ali, centerlines, points, road_aliases or zones.")
     file = serializers.CharField()
     sha256 = serializers.CharField()
-    layer = serializers.CharField(help_text="Or the sheet.")
+    layer = serializers.CharField(help_text="The layer or sheet that was read.")
     rows = serializers.IntegerField()
-    columns = serializers.DictField(child=serializers.CharField(), help_text="Each field's header.")
-    unused = texts("The headers that are not used.")
-    dropped = texts("The headers whose values were not stored, as they may be subscribers' names.")
-    notices = texts("What was assumed, skipped or repaired.")
+    columns = serializers.DictField(
+        child=serializers.CharField(), help_text="The column that each field was read from."
+    )
+    unused = texts("The columns that are not used.")
+    dropped = texts("The columns that were not stored, because they may contain subscribers' names.")
+    notices = texts("What was assumed, skipped or repaired while the file was read.")
 
 
 class DatasetSerializer(serializers.Serializer[Dataset]):
     id = serializers.IntegerField()
     kind = serializers.ChoiceField(Dataset.Kind.choices)
-    version = serializers.IntegerField(source="number", help_text="Counts those of its kind, from 1.")
+    version = serializers.IntegerField(source="number", help_text="Each kind's versions are numbered from 1.")
     file = serializers.CharField()
     sha256 = serializers.CharField()
     rows = serializers.IntegerField()
-    tables = TableReadSerializer(source="sources", many=True, help_text="Its own, and any aliases or zones.")
-    mapping = serializers.DictField(child=serializers.DictField(), help_text="What it was read with.")
+    tables = TableReadSerializer(
+        source="sources",
+        many=True,
+        help_text="The dataset's table, and any road aliases or ESN polygons that came with it.",
+    )
+    mapping = serializers.DictField(child=serializers.DictField(), help_text="The mapping that was used.")
     has_original = serializers.SerializerMethodField()
     created_by = serializers.CharField(source="created_by.username", allow_null=True)
     created_at = serializers.DateTimeField()
@@ -54,17 +60,17 @@ class DatasetView(JurisdictionView):
 
 
 class DatasetList(DatasetView, generics.ListAPIView[Dataset]):
-    """Every version of the MSAG, ALI, centerlines and address points, newest first."""
+    """List every imported version of the MSAG, ALI, centerlines and address points, newest first."""
 
     filterset_fields = ("kind",)
 
 
 class DatasetDetail(DatasetView, generics.RetrieveAPIView[Dataset]):
-    """One version. It never changes."""
+    """Get one imported version of a dataset. A version never changes."""
 
 
 class DatasetOriginal(DatasetView):
-    """The file as it was given, or a zip if it was several. There is none of an ALI."""
+    """Download the file as it was uploaded, or a zip if there were several. An ALI file is never kept."""
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)  # whatever `Accept` says

@@ -15,7 +15,7 @@ from sync.runs.prune import disk_of, start_pruning
 
 
 class StoredDiskSerializer(serializers.Serializer[Any]):
-    bytes = serializers.SerializerMethodField(help_text="Of its files.")
+    bytes = serializers.SerializerMethodField(help_text="The total size of its files.")
     pruned_at = serializers.DateTimeField(allow_null=True)
 
     def get_bytes(self, stored: Stored) -> int:
@@ -24,7 +24,9 @@ class StoredDiskSerializer(serializers.Serializer[Any]):
 
 class RunDiskSerializer(StoredDiskSerializer):
     number = serializers.IntegerField()
-    failures = serializers.IntegerField(source="failures.count", help_text="Its rows in the database.")
+    failures = serializers.IntegerField(
+        source="failures.count", help_text="The number of failures that the database stores for the run."
+    )
 
 
 class DatasetDiskSerializer(StoredDiskSerializer):
@@ -55,7 +57,7 @@ class PruneSerializer(serializers.Serializer[Any]):
 
 
 class Disk(JurisdictionView):
-    """The disk that each run, dataset, validation and download takes. Needs the coordinator role."""
+    """Get the disk space that each run, dataset, validation and download uses. Needs the coordinator role."""
 
     serializer_class = DiskSerializer
     read_action = write_action = "manage_disk"
@@ -65,9 +67,10 @@ class Disk(JurisdictionView):
 
 
 class Prune(JurisdictionView):
-    """Queue the deletion of old runs' records, and of the datasets that no later run uses.
+    """Start a job that deletes the records of old runs, and the datasets that no later run uses.
 
-    Rates, decisions and history stay. Asking for what was pruned gives 410. Needs the coordinator role.
+    Rates, decisions and history are kept. A request for pruned records returns 410. Needs the coordinator
+    role.
     """
 
     serializer_class = PruneSerializer

@@ -1,4 +1,4 @@
-"""Endpoints that make, list and send downloads: the MSAG from the map, differences and packages."""
+"""Endpoints that create, list and send downloads: the MSAG from the GIS, differences and packages."""
 
 from typing import Any
 
@@ -21,17 +21,21 @@ from sync.models import Download, Job
 
 
 class DownloadSerializer(serializers.Serializer[Download]):
-    number = serializers.IntegerField(help_text="The id of the job that made it.")
-    kind = serializers.CharField(help_text="geomsag, difference or package.")
+    number = serializers.IntegerField(help_text="The id of the job that created the download.")
+    kind = serializers.CharField(help_text="One of geomsag, difference or package.")
     title = serializers.CharField()
     file_name = serializers.CharField()
     bytes = serializers.IntegerField(source="size")
-    datasets = serializers.SerializerMethodField(help_text="The ids of those that it was made from.")
-    figures = texts("What it found, in sentences.")
+    datasets = serializers.SerializerMethodField(
+        help_text="The ids of the datasets that it was created from."
+    )
+    figures = texts("A summary of the results, in sentences.")
     notices = texts("What was assumed or left out.")
     created_by = serializers.CharField(source="created_by.username", allow_null=True)
     created_at = serializers.DateTimeField()
-    expires_at = serializers.DateTimeField(help_text="It also goes when the same is made again.")
+    expires_at = serializers.DateTimeField(
+        help_text="When the download will be deleted. Creating the same download again replaces it sooner."
+    )
 
     def get_datasets(self, download: Download) -> list[int]:
         return sorted(dataset.pk for dataset in download.datasets.all())
@@ -42,14 +46,16 @@ class GeomsagSerializer(serializers.Serializer[Any]):
 
 
 class DifferenceSerializer(serializers.Serializer[Any]):
-    new = serializers.IntegerField(help_text="A dataset's id.")
+    new = serializers.IntegerField(help_text="The id of the newer dataset.")
     old = serializers.IntegerField(
-        default=None, allow_null=True, help_text="Another of its kind. By default, the version before it."
+        default=None,
+        allow_null=True,
+        help_text="The id of another dataset of the same kind. The default is the previous version.",
     )
 
 
 class ContactSerializer(serializers.Serializer[Any]):
-    """Whom the metadata names. A part that is left out stays as it was last time."""
+    """The contact named in the package's metadata. An omitted field keeps its value from the last package."""
 
     def get_fields(self) -> dict[str, Any]:
         return {
@@ -59,7 +65,7 @@ class ContactSerializer(serializers.Serializer[Any]):
 
 
 class DownloadList(JurisdictionView, generics.ListAPIView[Download]):
-    """The zips that jobs have made and that are still kept, newest first."""
+    """List the zip files that are ready to download, newest first."""
 
     queryset = Download.objects.select_related("created_by").prefetch_related("datasets")
     serializer_class = DownloadSerializer
@@ -67,7 +73,7 @@ class DownloadList(JurisdictionView, generics.ListAPIView[Download]):
 
 
 class DownloadDetail(JurisdictionView):
-    """What one download holds, and what it was made from."""
+    """Get a download's summary, and the datasets that it was created from."""
 
     serializer_class = DownloadSerializer
 
@@ -76,7 +82,7 @@ class DownloadDetail(JurisdictionView):
 
 
 class DownloadFile(DownloadView):
-    """The zip itself."""
+    """Download the zip file."""
 
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def get(self, request: Request, slug: str, download_number: int) -> FileResponse:
@@ -88,9 +94,10 @@ def _queued(job: Job) -> Response:
 
 
 class MakeGeomsag(JurisdictionView):
-    """Queue the MSAG that the latest centerlines imply, with its changes and stranded numbers.
+    """Start a job that builds the MSAG from the GIS, using the latest centerlines.
 
-    The job's `result.download` will be the download's number. Needs the editor role.
+    The zip also lists the changes to the current MSAG, and the telephone numbers that would no longer be in
+    the MSAG. The job's `result.download` will be the download's number. Needs the editor role.
     """
 
     serializer_class = GeomsagSerializer
@@ -104,7 +111,7 @@ class MakeGeomsag(JurisdictionView):
 
 
 class MakeDifference(JurisdictionView):
-    """Queue the difference between two imports of one kind.
+    """Start a job that finds the difference between two imports of one kind.
 
     The job's `result.download` will be the download's number. Needs the editor role.
     """
@@ -121,9 +128,10 @@ class MakeDifference(JurisdictionView):
 
 
 class MakePackage(JurisdictionView):
-    """Queue the zip to submit to the state. It is refused with no standard, or with any critical finding.
+    """Start a job that builds the zip to submit to the state.
 
-    The job's `result.download` will be the download's number. Needs the editor role.
+    The jurisdiction must have a standard, and the GIS must have no critical findings. The job's
+    `result.download` will be the download's number. Needs the editor role.
     """
 
     serializer_class = ContactSerializer

@@ -17,7 +17,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 
     class Meta:
         model = Job
-        # Not `arguments`: what a kind of job is told is no public promise.
+        # `arguments` is left out, because it is internal and may change.
         fields = read_only_fields = (
             *("id", "kind", "state", "progress", "error", "result", "attempts"),
             *("created_by", "created_at", "started_at", "finished_at"),
@@ -32,17 +32,17 @@ class JobView(JurisdictionView):
 
 
 class JobList(JobView, generics.ListAPIView[Job]):
-    """The jurisdiction's jobs, newest first."""
+    """List the jurisdiction's jobs, newest first."""
 
     filterset_fields = ("state", "kind")
 
 
 class JobDetail(JobView, generics.RetrieveAPIView[Job]):
-    """One job. Ask again until its `state` is `succeeded` or `failed`."""
+    """Get one job. To wait for it, repeat the request until its `state` is `succeeded` or `failed`."""
 
 
 class JobRetry(JobView):
-    """Queue a failed job again. Needs the editor role."""
+    """Try a failed job again. Needs the editor role."""
 
     write_action = "start_jobs"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -46,9 +47,9 @@ class SettingsSerializer(serializers.Serializer[Any]):
         return super().to_representation(default_settings() | instance)
 
     def to_internal_value(self, data: Any) -> Any:
-        # A misspelled setting that was quietly ignored would leave a rate judged the wrong way.
+        # Silently ignoring a misspelled setting could make a comparison pass or fail wrongly.
         if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
-            raise serializers.ValidationError({name: ["No such setting."] for name in unknown})
+            raise serializers.ValidationError({name: ["This setting is not known."] for name in unknown})
         return super().to_internal_value(data)
 
     def validate_threshold(self, value: float) -> float:
@@ -58,18 +59,20 @@ class SettingsSerializer(serializers.Serializer[Any]):
 
 
 class JurisdictionSerializer(serializers.Serializer[Jurisdiction]):
-    slug = serializers.SlugField(max_length=50, help_text="The short name in URLs. It never changes.")
+    slug = serializers.SlugField(
+        max_length=50, help_text="The short name that is used in URLs. It cannot be changed."
+    )
     name = serializers.CharField(max_length=100)
-    role = serializers.ChoiceField(Role.choices, read_only=True, help_text="Your own.")
+    role = serializers.ChoiceField(Role.choices, read_only=True, help_text="Your role in this jurisdiction.")
     settings = SettingsSerializer(required=False)
     standard = serializers.ChoiceField(
         NAMES,
         allow_blank=True,
         required=False,
-        help_text="What its GIS is validated against; empty for none.",
+        help_text="The standard that the GIS is validated against, or empty for none.",
     )
     standard_gating = serializers.SerializerMethodField(
-        help_text="What the standard is judged by. Send it as `settings.gating` to use it."
+        help_text="The comparisons that the standard requires. To use them, send them as `settings.gating`."
     )
     created_at = serializers.DateTimeField(read_only=True)
 
@@ -78,7 +81,7 @@ class JurisdictionSerializer(serializers.Serializer[Jurisdiction]):
 
     def validate_slug(self, slug: str) -> str:
         if isinstance(self.instance, Jurisdiction) and slug.lower() != self.instance.slug:
-            raise serializers.ValidationError("A jurisdiction's slug never changes.")
+            raise serializers.ValidationError("A jurisdiction's slug cannot be changed.")
         return slug
 
     @transaction.atomic
@@ -105,18 +108,23 @@ class JurisdictionList(generics.ListCreateAPIView[Jurisdiction]):
         return jurisdictions_for(self.request.user)
 
     def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        """The jurisdictions that you belong to, by name."""
+        """List the jurisdictions that you belong to, in order of name."""
         return self.list(request)
 
     def post(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        """Create a jurisdiction. For administrators."""
+        """Create a jurisdiction. Only an administrator can do this."""
         require_administrator(request.user)
         return self.create(request)
 
 
+@extend_schema_view(
+    get=extend_schema(description="Get a jurisdiction and its settings."),
+    patch=extend_schema(
+        description="Change a jurisdiction's name, standard or settings. Settings that you omit keep their "
+        "values. Needs the coordinator role."
+    ),
+)
 class JurisdictionDetail(JurisdictionView, generics.RetrieveUpdateAPIView[Jurisdiction]):
-    """A jurisdiction with its settings. A coordinator's PATCH changes only the settings that it names."""
-
     serializer_class = JurisdictionSerializer
     write_action = "change_settings"
     http_method_names = ["get", "patch", "head", "options"]

@@ -24,13 +24,19 @@ class PlaceSerializer(serializers.Serializer[Any]):
 
 class LookupVerdictSerializer(serializers.Serializer[Any]):
     comparison = serializers.CharField()
-    records = serializers.IntegerField(help_text="0 where the ALI lacks the address: it is judged as typed.")
+    records = serializers.IntegerField(
+        help_text="The number of records with this result. It is 0 if the address is not in the ALI and "
+        "was compared as typed."
+    )
     outcome = serializers.ChoiceField(list(OUTCOMES))
     level = serializers.CharField()
     reason = serializers.CharField()
     suggestion = serializers.CharField()
     cause = serializers.CharField()
-    left_out = serializers.ListField(child=serializers.CharField(), help_text="For an address as typed.")
+    left_out = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="What was not compared, for an address that was compared as typed.",
+    )
 
 
 class EntrySerializer(serializers.Serializer[Any]):
@@ -40,35 +46,45 @@ class EntrySerializer(serializers.Serializer[Any]):
     community = serializers.CharField()
     esn = serializers.CharField()
     side = serializers.CharField()
-    ids = serializers.ListField(child=serializers.CharField(), help_text="Of its first few records.")
+    ids = serializers.ListField(child=serializers.CharField(), help_text="The ids of the first few records.")
     records = serializers.IntegerField()
-    holds = serializers.BooleanField(help_text="Whether it holds the number.")
-    differences = serializers.ListField(child=serializers.CharField(), help_text="Of its zone, in words.")
-    note = serializers.CharField(help_text="Why it is excluded or invalid.")
+    holds = serializers.BooleanField(
+        help_text="Whether the range includes, or the record has, the house number."
+    )
+    differences = serializers.ListField(
+        child=serializers.CharField(), help_text="How the community or ESN differs, in sentences."
+    )
+    note = serializers.CharField(help_text="Why the record is excluded or invalid.")
 
 
 class PanelSerializer(serializers.Serializer[Any]):
     dataset = serializers.CharField()
     loaded = serializers.BooleanField()
-    records = serializers.IntegerField(help_text="On the street.")
-    holding = serializers.IntegerField(help_text="Records that hold the number.")
+    records = serializers.IntegerField(help_text="The number of records on the street.")
+    holding = serializers.IntegerField(help_text="The number of records that include the house number.")
     entries = EntrySerializer(many=True)
-    more = serializers.IntegerField(help_text="Entries left off.")
+    more = serializers.IntegerField(help_text="The number of entries that are not listed.")
 
 
 class LookupSerializer(serializers.Serializer[Any]):
     run = serializers.IntegerField()
     kind = serializers.CharField(help_text="`address`, `street` or `telephone`.")
-    place = PlaceSerializer(help_text="How the text was read, or where the telephone is.")
-    other_telephones = PlaceSerializer(many=True, help_text="More ALI records that have the digits.")
+    place = PlaceSerializer(help_text="How the search text was read, or the telephone number's address.")
+    other_telephones = PlaceSerializer(
+        many=True, help_text="Other ALI records whose telephone numbers end in the same digits."
+    )
     did_you_mean = serializers.ListField(child=serializers.CharField())
     verdicts = LookupVerdictSerializer(many=True)
-    more_verdicts = serializers.IntegerField(help_text="Verdicts left off.")
-    panels = PanelSerializer(many=True, help_text="None for a telephone number that the ALI lacks.")
+    more_verdicts = serializers.IntegerField(help_text="The number of verdicts that are not listed.")
+    panels = PanelSerializer(
+        many=True, help_text="One panel for each dataset. Empty if the telephone number is not in the ALI."
+    )
 
 
 class Lookup(JurisdictionView):
-    """What the ALI, MSAG, centerlines and points each say of an address, a street or a telephone number."""
+    """Look up an address, a street or a telephone number in the ALI, the MSAG, the centerlines and the
+    address points.
+    """
 
     @extend_schema(parameters=[LookupQuery], responses=LookupSerializer)
     def get(self, request: Request, slug: str) -> Response:

@@ -25,9 +25,11 @@ def _where_given(help_text: str) -> serializers.CharField:
 
 class VerdictSerializer(serializers.Serializer[Any]):
     outcome = serializers.ChoiceField(list(OUTCOMES))
-    level = serializers.CharField(help_text="`exact` or `standardized` for a match, else empty.")
+    level = serializers.CharField(help_text="`exact` or `standardized` for a match, and empty otherwise.")
     tie = serializers.BooleanField()
-    matched_id = serializers.CharField(help_text="Several are joined by `; `.")
+    matched_id = serializers.CharField(
+        help_text="The id of the matching record. Several ids are separated by `; `."
+    )
     matched_side = serializers.CharField()
     reason = serializers.CharField()
     suggested_street = serializers.CharField()
@@ -36,15 +38,15 @@ class VerdictSerializer(serializers.Serializer[Any]):
 
 
 class RecordSerializer(serializers.Serializer[Any]):
-    row = serializers.IntegerField(help_text="In the imported file, counting its header.")
-    sheet = _where_given("Where the file had several.")
+    row = serializers.IntegerField(help_text="The row number in the imported file, counting the header row.")
+    sheet = _where_given("The sheet's name, if the file had several sheets.")
     tn = _where_given("ALI only.")
     id = _where_given("GIS only.")
     side = _where_given("Centerlines only.")
-    number = _where_given("ALI and points.")
-    low = _where_given("MSAG and centerlines.")
-    high = _where_given("MSAG and centerlines.")
-    parity = _where_given("MSAG and centerlines.")
+    number = _where_given("ALI and address points only.")
+    low = _where_given("MSAG and centerlines only.")
+    high = _where_given("MSAG and centerlines only.")
+    parity = _where_given("MSAG and centerlines only.")
     street = serializers.CharField()
     community = serializers.CharField()
     esn = serializers.CharField()
@@ -53,13 +55,13 @@ class RecordSerializer(serializers.Serializer[Any]):
 
 
 class LineSerializer(RecordSerializer, VerdictSerializer):
-    gaps = _where_given("MSAG and centerlines: the numbers that the other dataset lacks.")
+    gaps = _where_given("MSAG and centerlines only: the numbers that are missing from the other dataset.")
     cause = serializers.CharField(help_text="The id of a failure's cause.")
-    is_new = serializers.BooleanField(help_text="Whether it is a failure that the run before lacked.")
+    is_new = serializers.BooleanField(help_text="Whether this failure is new since the previous run.")
 
 
 class PagesOfOneRun(Pagination):
-    """Its links name the run, so that a run published meanwhile does not mix into the pages."""
+    """Pagination whose links name the run, so that a newer run cannot change the later pages."""
 
     run_number: int | None = None
 
@@ -74,7 +76,7 @@ class PagesOfOneRun(Pagination):
 
 
 class ResultList(JurisdictionView):
-    """A comparison's lines, one for each record, in the order of the imported file."""
+    """List a comparison's results, one for each record, in the order of the imported file."""
 
     pagination_class = PagesOfOneRun
     filter_backends = ()
@@ -92,7 +94,10 @@ class ResultList(JurisdictionView):
 
 
 class ResultDownload(DownloadView):
-    """All the lines that the filters select. Unfiltered, the CSV is the one that `msagsync check` writes."""
+    """Download all the results that the filters select.
+
+    With no filters, the CSV file is the same as the one that `msagsync check` writes.
+    """
 
     @extend_schema(
         operation_id="results_download",

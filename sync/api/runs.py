@@ -8,7 +8,7 @@ from rest_framework import generics, serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fileio.errors import InputError
+from fileio.errors import NotAvailable
 from sync.accounts.permissions import signed_in
 from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.jobs import JobSerializer
@@ -32,7 +32,10 @@ class RunDatasetSerializer(serializers.ModelSerializer[Dataset]):
 
 class RunSerializer(serializers.ModelSerializer[Run]):
     number = serializers.IntegerField()
-    passed = serializers.BooleanField(source="summary.passed", help_text="For the files as delivered.")
+    passed = serializers.BooleanField(
+        source="summary.passed",
+        help_text="Whether the measured rates pass, before any decisions are counted.",
+    )
     created_by = serializers.CharField(source="created_by.username", allow_null=True)
     datasets = RunDatasetSerializer(many=True)
 
@@ -43,7 +46,9 @@ class RunSerializer(serializers.ModelSerializer[Run]):
 
 class RunDetailSerializer(RunSerializer):
     settings = SettingsSerializer()
-    summary = serializers.SerializerMethodField(help_text="As the `summary.json` of `msagsync check`.")
+    summary = serializers.SerializerMethodField(
+        help_text="The same as the `summary.json` that `msagsync check` writes."
+    )
 
     class Meta(RunSerializer.Meta):
         fields = (*RunSerializer.Meta.fields, "settings", "summary")
@@ -53,7 +58,7 @@ class RunDetailSerializer(RunSerializer):
 
 
 class RunList(JurisdictionView, generics.ListAPIView[Run]):
-    """The finished runs, newest first."""
+    """List the finished runs, newest first."""
 
     queryset = Run.objects.select_related("created_by").prefetch_related("datasets")
     serializer_class = RunSerializer
@@ -61,15 +66,15 @@ class RunList(JurisdictionView, generics.ListAPIView[Run]):
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, slug: str) -> Response:
-        """Queue a run of the newest datasets under the present settings. Needs the editor role."""
+        """Start a run of the latest datasets with the current settings. Needs the editor role."""
         if len(latest_datasets(self.jurisdiction)) < 2:
-            raise InputError("A run needs two datasets to compare. Import them first.")
+            raise NotAvailable("A run needs at least two datasets to compare. Import them first.")
         job = enqueue(self.jurisdiction, "run", user=signed_in(request))
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 
 class RunDetail(JurisdictionView):
-    """One run: its datasets, its settings and its summary."""
+    """Get one run, with its datasets, settings and summary."""
 
     serializer_class = RunDetailSerializer
 
@@ -78,7 +83,7 @@ class RunDetail(JurisdictionView):
 
 
 class RunDownload(DownloadView):
-    """The workbook or the GeoPackage that `msagsync check` writes."""
+    """Download the run's workbook or GeoPackage, the same as `msagsync check` writes."""
 
     @extend_schema(
         operation_id="runs_download",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import generics, serializers, status
 from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
@@ -24,27 +24,32 @@ from sync.models import Upload
 
 class UploadQuestionSerializer(serializers.Serializer[Any]):
     header = serializers.CharField()
-    choices = texts("The fields that it may be. Map it to one, or ignore it.", source="fields")
+    choices = texts(
+        "The fields that this column could be. Map the column to one of them, or ignore it.", source="fields"
+    )
 
 
 class UploadTableSerializer(TableReadSerializer):
-    headers = texts("All of them, in order.")
+    headers = texts("All the column headers, in order.")
     questions = UploadQuestionSerializer(many=True)
-    missing = texts("The fields that need a column.")
+    missing = texts("The required fields that have no column yet.")
     first_rows = serializers.ListField(
-        child=serializers.DictField(child=serializers.CharField()), help_text="Empty once it is confirmed."
+        child=serializers.DictField(child=serializers.CharField()),
+        help_text="A preview of the data. It is empty after the upload is confirmed.",
     )
 
 
 class UploadSerializer(serializers.Serializer[Upload]):
     id = serializers.IntegerField()
-    files = texts("Their names.", source="file_names")
-    ready = serializers.BooleanField(help_text="Whether it can be confirmed.")
-    problems = texts("What must be put right first.")
-    warnings = texts("Signs that a file is the wrong one. They do not stop it.")
+    files = texts("The names of the uploaded files.", source="file_names")
+    ready = serializers.BooleanField(help_text="Whether the upload can be confirmed.")
+    problems = texts("What must be corrected before the upload can be confirmed.")
+    warnings = texts("Signs that a file may be the wrong one. Warnings do not prevent the import.")
     tables = serializers.SerializerMethodField()
-    mapping = serializers.DictField(child=serializers.DictField(), help_text="As given or remembered.")
-    job = JobSerializer(allow_null=True, help_text="The import, once it is confirmed.")
+    mapping = serializers.DictField(
+        child=serializers.DictField(), help_text="The mapping that was sent, or the saved mapping."
+    )
+    job = JobSerializer(allow_null=True, help_text="The import job, after the upload is confirmed.")
     created_by = serializers.CharField(source="created_by.username", allow_null=True)
     created_at = serializers.DateTimeField()
     expires_at = serializers.DateTimeField()
@@ -69,7 +74,7 @@ class UploadChangeSerializer(serializers.Serializer[Any]):
     mapping = MappingField(
         required=False,
         help_text='A mapping file as JSON: {"ali": {"street": "ROAD", "ignore": ["ZONE"]}}. '
-        "Each section replaces the present or remembered one.",
+        "Each section replaces the same section of the current or saved mapping.",
     )
 
     def get_fields(self) -> dict[str, Any]:
@@ -85,17 +90,19 @@ class UploadChangeSerializer(serializers.Serializer[Any]):
         return fields
 
     def validate_mapping(self, plain: Any) -> Mapping:
-        if not isinstance(plain, dict) or not all(isinstance(lines, dict) for lines in plain.values()):
-            raise serializers.ValidationError('Give an object of sections: {"ali": {"street": "ROAD"}}.')
+        if not isinstance(plain, dict) or not all(isinstance(section, dict) for section in plain.values()):
+            raise serializers.ValidationError(
+                'The mapping must be an object of sections, such as {"ali": {"street": "ROAD"}}.'
+            )
         return Mapping.from_dict(plain)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        # A misnamed or second file that was passed over would leave last month's in use.
+        # Silently ignoring a misnamed or second file would leave last month's file in use.
         if unknown := sorted(set(self.initial_data) - set(self.fields)):
-            raise serializers.ValidationError({name: ["No such field."] for name in unknown})
+            raise serializers.ValidationError({name: ["This field is not known."] for name in unknown})
         for slot in {"msag", "ali"} & set(attrs):
             if len(self.initial_data.getlist(slot)) > 1:
-                raise serializers.ValidationError({slot: ["Give one file."]})
+                raise serializers.ValidationError({slot: ["Upload only one file in this field."]})
         return attrs
 
     @property
@@ -106,7 +113,9 @@ class UploadChangeSerializer(serializers.Serializer[Any]):
 
 class NewUploadSerializer(UploadChangeSerializer):
     confirm = serializers.BooleanField(
-        default=False, help_text="Import at once, despite any warnings. If it is not ready, nothing is kept."
+        default=False,
+        help_text="Import right away, even if there are warnings. If the upload has problems, it is "
+        "discarded.",
     )
 
 
@@ -120,11 +129,11 @@ class UploadView(JurisdictionView):
 
 
 class UploadList(UploadView, generics.ListAPIView[Upload]):
-    """The last day's uploads, newest first. Needs the editor role."""
+    """List the uploads of the last 24 hours, newest first. Needs the editor role."""
 
     @extend_schema(request={"multipart/form-data": NewUploadSerializer}, responses={201: UploadSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:
-        """Read files that are to take effect together."""
+        """Upload files to import together. Nothing is imported until you confirm. Needs the editor role."""
         form, user = NewUploadSerializer(data=request.data), signed_in(request)
         form.is_valid(raise_exception=True)
         upload = start_upload(
@@ -139,12 +148,17 @@ class UploadList(UploadView, generics.ListAPIView[Upload]):
         return Response(UploadSerializer(upload).data, status.HTTP_201_CREATED)
 
 
+@extend_schema_view(
+    get=extend_schema(
+        description="Get the tables and columns that were detected in an upload, and any problems. Needs "
+        "the editor role."
+    ),
+    delete=extend_schema(description="Discard an upload and its files. Needs the editor role."),
+)
 class UploadDetail(UploadView, generics.RetrieveDestroyAPIView[Upload]):
-    """What was recognized in an upload. DELETE discards it."""
-
     @extend_schema(request=UploadChangeSerializer, responses=UploadSerializer)
     def patch(self, request: Request, **kwargs: Any) -> Response:
-        """Correct the mapping, or add or replace files."""
+        """Correct an upload's mapping, or add or replace its files. Needs the editor role."""
         upload, form = self.get_object(), UploadChangeSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         change_upload(upload, form.sent, form.validated_data.get("mapping", Mapping()))
@@ -155,7 +169,7 @@ class UploadDetail(UploadView, generics.RetrieveDestroyAPIView[Upload]):
 
 
 class UploadConfirm(UploadView):
-    """Queue the import, and give its job. Confirming again gives the same job."""
+    """Start the import and return its job. Confirming again returns the same job. Needs the editor role."""
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, **kwargs: Any) -> Response:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 from zipfile import BadZipFile, ZipFile
 
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 
 FORMAT, VERSION = "msagsync backup", 1
 MANIFEST, SECRET_KEY, FILES = "manifest.json", "secret_key", "files/"
@@ -22,7 +22,7 @@ UNREADABLE = (BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError,
 class Table(TypedDict):
     columns: list[str]
     rows: int
-    last_id: int | None  # the highest ever given out, which a deleted row may have had
+    last_id: int | None  # the highest id ever used, even by a row that was deleted
 
 
 class Contents(TypedDict):
@@ -79,24 +79,25 @@ def is_backup(path: Path) -> bool:
 
 @contextmanager
 def open_backup(path: Path) -> Iterator[Backup]:
-    """Every byte is checked first."""
+    """Opens a backup after checking every byte of it."""
     try:
         file = path.open("rb")
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name.") from None
+        raise UnreadableFile(f"{path} cannot be read ({error.strerror}). Check the file name.") from None
     with file:
         try:
             backup = Backup(ZipFile(file))
             if backup.manifest["version"] > VERSION:
-                raise InputError(
+                raise UnreadableFile(
                     f"{path} was made by msagsync {backup.manifest['release']}, in a format that this "
-                    "release cannot read. Upgrade msagsync, then restore it."
+                    "release cannot read. Upgrade msagsync, then restore the backup."
                 )
             if not backup.is_whole():
                 raise BadZipFile
         except UNREADABLE:
-            raise InputError(
-                f"{path} is not a whole msagsync backup: it is cut short, damaged or another kind of file. "
-                "Nothing was changed. Copy it again, or use another made by `msagsync backup`."
+            raise UnreadableFile(
+                f"{path} is not a complete msagsync backup. It is cut short, damaged or another kind of "
+                "file. Nothing was changed. Copy the file again, or use another backup made by `msagsync "
+                "backup`."
             ) from None
         yield backup

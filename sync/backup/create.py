@@ -1,4 +1,4 @@
-"""Write a backup while the site is at work."""
+"""Writes a backup while the site is running."""
 
 import json
 import shutil
@@ -14,7 +14,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite, NotAvailable, UnreadableFile
 from sync.backup import archive
 from sync.backup.archive import Manifest
 from sync.backup.database import snapshot
@@ -25,15 +25,15 @@ from sync.storage.locks import lock
 
 
 def write_backup(path: Path) -> Manifest:
-    """An earlier backup of that name is replaced, once the new one is whole."""
+    """An earlier backup with the same name is replaced only after the new backup is complete."""
     if path.exists() and not archive.is_backup(path):
-        raise InputError(
-            f"{path} exists and is not a backup, so it is left as it is. Give a new file's name."
+        raise CannotWrite(
+            f"{path} already exists and is not a backup, so it was not replaced. Choose another file name."
         )
     partial = path.with_name(f"{path.name}.partial")
-    with lock("pruning", wait=True):  # which alone deletes published files
+    with lock("pruning", wait=True):  # only pruning deletes published files
         try:
-            partial.unlink(missing_ok=True)  # of a backup that was killed
+            partial.unlink(missing_ok=True)  # left by a backup that was killed
             partial.touch(mode=0o600)
             with ZipFile(partial, "w", ZIP_DEFLATED, compresslevel=1) as file:
                 manifest = _write(file)
@@ -41,9 +41,9 @@ def write_backup(path: Path) -> Manifest:
             partial.replace(path)
             file_store.flush(path)
         except OSError as error:
-            raise InputError(
-                f"{path}: the backup could not be written ({error}). "
-                "Name a file in a folder that you can write to, on a disk with room."
+            raise CannotWrite(
+                f"The backup could not be written to {path} ({error}). Choose a folder that you can write "
+                "to, on a disk with enough free space."
             ) from error
         finally:
             with suppress(OSError):
@@ -56,13 +56,13 @@ def _write(file: ZipFile) -> Manifest:
         no_deleting.enter_context(lock("deleting", wait=True))
         with snapshot() as source:
             if not source.is_used():
-                raise InputError(
-                    f"There is nothing to back up in {settings.DATABASES['default']['NAME']}. "
-                    "Give this command the server's MSAGSYNC_HOME and DATABASE_URL."
+                raise NotAvailable(
+                    f"There is nothing to back up in {settings.DATABASES['default']['NAME']}. Run this "
+                    "command with the same MSAGSYNC_HOME and DATABASE_URL as the server."
                 )
             created_at = timezone.now().isoformat()
-            passing, published = _files()
-            _copy(file, passing)
+            temporary, published = _files()
+            _copy(file, temporary)
             no_deleting.close()
             _copy(file, published)
             contents = source.contents()
@@ -75,7 +75,7 @@ def _write(file: ZipFile) -> Manifest:
         version=archive.VERSION,
         release=version("msagsync"),
         created_at=created_at,
-        files=len(passing) + len(published),
+        files=len(temporary) + len(published),
         **contents,
     )
     file.writestr(archive.SECRET_KEY, settings.SECRET_KEY)
@@ -84,30 +84,31 @@ def _write(file: ZipFile) -> Manifest:
 
 
 def _files() -> tuple[list[str], list[str]]:
-    """Those that may be deleted at any time, and those of published datasets and runs.
+    """The files that may be deleted at any time, and the files of published datasets and runs.
 
     A row owns the files under its `folder`, if its model has one, and those in its file fields.
     """
-    passing: set[str] = set()
+    temporary: set[str] = set()
     published: set[str] = set()
     for model in apps.get_models():
         for field in model._meta.fields:
             if isinstance(field, models.FileField):
-                passing.update(filter(None, model._base_manager.values_list(field.name, flat=True)))
+                temporary.update(filter(None, model._base_manager.values_list(field.name, flat=True)))
         for row in model._base_manager.iterator(100) if hasattr(model, "folder") else ():
             if isinstance(row, Stored) and row.number is not None:
                 published.update(_published_files(row))
-            elif not isinstance(row, Run):  # a draft run is never taken up again
-                passing.update(file_store.files_in(row.folder))
-    return sorted(passing - published), sorted(published)
+            elif not isinstance(row, Run):  # a draft run is never resumed
+                temporary.update(file_store.files_in(row.folder))
+    return sorted(temporary - published), sorted(published)
 
 
 def _published_files(stored: Stored) -> list[str]:
     files = list(file_store.files_in(stored.folder))
     if not files and isinstance(stored, Prunable) and not stored.pruned_at:
-        raise InputError(
-            f"The files of {stored} of {stored.jurisdiction} are missing from {stored.folder}, so no backup "
-            "was written. Give this command the server's MSAGSYNC_STORAGE; if they are lost, prune that run."
+        raise UnreadableFile(
+            f"No backup was written, because the files of {stored} of {stored.jurisdiction} are missing "
+            f"from {stored.folder}. Run this command with the same MSAGSYNC_STORAGE as the server. If the "
+            "files are lost, prune that run."
         )
     return files
 

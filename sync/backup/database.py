@@ -1,4 +1,4 @@
-"""Read every table of one database at one moment, and fill another, empty one with them."""
+"""Reads a snapshot of every table in one database, and loads it into another, empty database."""
 
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -10,13 +10,14 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite, InputError
+from fileio.reports.wording import counted
 from sync.backup.archive import Contents, Table
 from sync.backup.values import loader, to_text
 from sync.storage.bulk_insert import insert_rows
 
 Model = type[models.Model]
-# A store that was only opened, or knocked at, has rows in these.
+# These tables have rows even if the store was only opened, or someone only tried to sign in.
 NO_SIGN_OF_USE = {"django_content_type", "auth_permission", "django_session", "sync_signinattempt"}
 
 
@@ -25,13 +26,13 @@ def _applied(alias: str) -> list[list[str]]:
 
 
 def _models(migrations: Collection[list[str]]) -> dict[str, Model]:
-    """By table, as these migrations left them."""
+    """The model of each table, as it was after these migrations."""
     known = MigrationLoader(None)
     keys = [(app, name) for app, name in migrations]
     if unknown := [key for key in keys if key not in known.graph.nodes]:
         raise InputError(
-            f"This data comes from a later release: it has the migration {'.'.join(unknown[0])}. "
-            "Nothing was changed. Upgrade msagsync, then try again."
+            "This data comes from a later release of msagsync (it has the migration "
+            f"{'.'.join(unknown[0])}). Nothing was changed. Upgrade msagsync, then try again."
         )
     found = known.graph.make_state(keys).apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in found if model._meta.managed and not model._meta.proxy}
@@ -82,7 +83,7 @@ class SourceDatabase:
 
 @contextmanager
 def snapshot() -> Iterator[SourceDatabase]:
-    """The database as it is now, however long it is read, with no writer kept waiting."""
+    """A consistent view of the database that does not block writers, however long it is read."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with transaction.atomic():
@@ -98,14 +99,15 @@ def snapshot() -> Iterator[SourceDatabase]:
 
 @contextmanager
 def filling() -> Iterator[None]:
-    """One transaction, tables and all, on a database that nobody has used."""
+    """One transaction for creating and filling the tables of an unused database."""
     # SQLite can make tables inside a transaction only if its foreign keys were switched off before.
     with connection.constraint_checks_disabled(), transaction.atomic():
         present = SourceDatabase()
         if present.is_used():
-            raise InputError(
-                f"The database {connection.settings_dict['NAME']} already holds a site, so it is left alone. "
-                "Set MSAGSYNC_HOME to an empty folder, and DATABASE_URL, if it is set, to an empty database."
+            raise CannotWrite(
+                f"The database {connection.settings_dict['NAME']} already contains a site, so it was not "
+                "changed. Set MSAGSYNC_HOME to an empty folder. If you use DATABASE_URL, set it to an "
+                "empty database."
             )
         connection.prepare_database()  # PostGIS
         if present.migrations:  # its tables may be newer than the rows to come
@@ -116,7 +118,7 @@ def filling() -> Iterator[None]:
 
 
 def load(contents: Contents, rows_of: Callable[[str], Iterable[list[Any]]]) -> None:
-    """Inside `filling`: make the tables as they were, fill them, and count them."""
+    """Creates the tables as they were, fills them and checks their row counts. Call it inside `filling`."""
     tables = _models(contents["migrations"])
     executor = MigrationExecutor(connection)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
@@ -145,7 +147,8 @@ def _load_table(model: Model, table: Table, rows: Iterable[list[Any]]) -> None:
     name, arrived = model._meta.db_table, model._base_manager.count()
     if arrived != table["rows"]:
         raise InputError(
-            f"{name} should have {table['rows']:,} rows, but {arrived:,} came. Nothing was changed."
+            f"The table {name} should have {counted(table['rows'], 'row')}, but it has {arrived:,}. Nothing "
+            "was changed."
         )
     if (key := model._meta.auto_field) and table["last_id"]:
         with connection.cursor() as cursor:

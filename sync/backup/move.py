@@ -7,7 +7,7 @@ from typing import Any
 from django.db import connection, connections, transaction
 from django.db.backends.sqlite3.base import DatabaseWrapper
 
-from fileio.errors import InputError
+from fileio.errors import NotAvailable
 from fileio.system_errors import MOVED
 from sync.backup import database
 from sync.backup.archive import Contents
@@ -24,12 +24,14 @@ def has_moved(alias: str = "default") -> bool:
 
 
 def move_from(sqlite: dict[str, Any]) -> Contents:
-    """The write lock is held throughout, so nothing can be acknowledged that the copy lacks."""
+    """Copies every row. SQLite is locked throughout, so no change can be saved that the copy would miss."""
     connections[OLD] = DatabaseWrapper(connections.configure_settings({"default": sqlite})["default"], OLD)
     with closing(connections[OLD]), transaction.atomic(OLD):
         source = database.SourceDatabase(OLD)
         if not source.is_used():
-            raise InputError(f"{sqlite['NAME']} holds no site. Set MSAGSYNC_HOME to the site's folder.")
+            raise NotAvailable(
+                f"{sqlite['NAME']} does not contain a site. Set MSAGSYNC_HOME to the site's folder."
+            )
         contents = source.contents()
         with database.filling():
             database.load(contents, lambda table: map(json.loads, source.lines(table)))

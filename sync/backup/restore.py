@@ -1,4 +1,4 @@
-"""Fill an empty store from a backup: all of it, or nothing."""
+"""Restores a backup into an empty store, either completely or not at all."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,12 +6,12 @@ from contextlib import suppress
 from django.core.files.storage import default_storage
 from django.db import Error
 
-from fileio.errors import InputError
+from fileio.errors import CannotWrite
 from sync.backup import database
 from sync.backup.archive import FILES, Backup
 from sync.storage import file_store
 
-LOST_AND_FOUND = "lost+found"  # at the top of a disk of its own
+LOST_AND_FOUND = "lost+found"  # exists when the storage folder is the root of its own disk
 
 
 def restore(backup: Backup, keep_secret_key: Callable[[str], None]) -> None:
@@ -32,20 +32,20 @@ def restore(backup: Backup, keep_secret_key: Callable[[str], None]) -> None:
         except BaseException:
             with suppress(Error, OSError):
                 for folder in {name.partition("/")[0] for name in added}:
-                    file_store.delete_folder(folder, sparing=present)
+                    file_store.delete_folder(folder, keep=present)
             raise
 
 
 def _present_files(backup: Backup) -> set[str]:
-    """A restore that was killed leaves some of the backup's own. Any other belongs to a site."""
+    """The backup's files that an interrupted restore left in storage. Any other file there is an error."""
     try:
         folders = set(default_storage.listdir("")[0]) - {LOST_AND_FOUND}
     except FileNotFoundError:
         return set()
     present = {name for folder in folders for name in file_store.files_in(folder)}
     if others := present - set(backup.files):
-        raise InputError(
-            f"The file storage already holds another site's files, such as {min(others)}. Nothing was "
-            "changed. Set MSAGSYNC_HOME, and MSAGSYNC_STORAGE if it is set, to an empty folder."
+        raise CannotWrite(
+            f"The file storage already contains another site's files, such as {min(others)}. Nothing was "
+            "changed. Set MSAGSYNC_HOME to an empty folder, and MSAGSYNC_STORAGE too if you use it."
         )
     return present

@@ -1,4 +1,4 @@
-"""A column's values as JSON, the same from either database, and back."""
+"""Converts column values to and from JSON, in the same form for SQLite and PostgreSQL."""
 
 import base64
 import json
@@ -13,7 +13,7 @@ from django.utils.duration import duration_iso_string
 
 
 def to_text(value: object) -> str:
-    """For what JSON has no type for. Django's own encoder would cut times to the millisecond."""
+    """Text for a value that JSON has no type for. Django's encoder would cut times to the millisecond."""
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
@@ -26,7 +26,7 @@ def to_text(value: object) -> str:
 
 
 def _without_nul(value: Any) -> Any:
-    """SQLite holds the character 0 in text, and PostgreSQL cannot."""
+    """Replaces NUL characters, which SQLite can store in text but PostgreSQL cannot."""
     if isinstance(value, str):
         return value.replace("\0", "\ufffd")
     if isinstance(value, list):
@@ -37,7 +37,7 @@ def _without_nul(value: Any) -> Any:
 
 
 def loader(field: "models.Field[Any, Any]") -> Callable[[Any], Any]:
-    """From the JSON value to what `sync.storage.bulk_insert` inserts."""
+    """A function that turns the field's JSON value into what `sync.storage.bulk_insert` inserts."""
     is_postgres = connection.vendor == "postgresql"
     clean = _without_nul if is_postgres else lambda value: value
     if isinstance(field, models.JSONField):

@@ -1,5 +1,5 @@
-"""Downloads that take a job to make: the MSAG from the map, a difference, and the submission package.
+"""Downloads that a job creates: the MSAG from the GIS, a difference, and the submission package.
 
-Each has a module with a `start_` function, which refuses what it can see is hopeless, and a job that
-hands what it `Made` to `keeping.keep`.
+Each has a module with a `start_` function, which refuses a request that is sure to fail, and a job, which
+passes the file that it `Made` to `store.keep`.
 """

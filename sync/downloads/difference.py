@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from fileio.errors import InputError, Pruned
+from fileio.errors import InputError, NotAvailable, Pruned
 from fileio.readers import Mapping
 from gistools.diff import Differences, Options, diff_gis, diff_tables
 from gistools.diff.outputs import write_differences
@@ -30,15 +30,15 @@ def made_difference(old: Dataset, new: Dataset) -> Download | None:
 
 
 def start_difference(jurisdiction: Jurisdiction, user: User, new_id: int, old_id: int | None) -> Job:
-    """With no `old_id`, from the version before."""
+    """Queues the job. With no `old_id`, the dataset is compared with its previous version."""
     new = _dataset(jurisdiction, new_id)
     old = version_before(new) if old_id is None else _dataset(jurisdiction, old_id)
     if old is None:
-        raise InputError(f"{new} is the first of its kind, so there is nothing to compare it with.")
+        raise NotAvailable(f"{new} is the first version, so there is nothing to compare it with.")
     if old == new:
-        raise InputError(f"{new} was chosen twice. Choose two versions of one kind.")
+        raise InputError(f"{new} was chosen twice. Choose two different versions of the same dataset.")
     if old.kind != new.kind:
-        raise InputError(f"{old} cannot be compared with {new}. Choose two versions of one kind.")
+        raise InputError(f"{old} cannot be compared with {new}. Choose two versions of the same dataset.")
     _require_both(old, new)
     return enqueue(jurisdiction, "difference", {"old": old.pk, "new": new.pk}, user)
 
@@ -60,7 +60,7 @@ def difference_job(job: Job, progress: Progress) -> dict[str, Any]:
     try:
         return keep(job, progress, _make)
     except Pruned as error:  # by a job that was ahead in the queue
-        raise InputError(str(error)) from None
+        raise NotAvailable(str(error)) from None
 
 
 def _make(job: Job, scratch: Path, progress: Progress) -> Made:
@@ -79,7 +79,7 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
 
 
 def _figures(found: Differences) -> list[str]:
-    """The title names one layer, so a count of several says whose it is."""
+    """The summary sentences. The title names only one layer, so each count says which layer it is for."""
     if len(found.layers) < 2 or found.is_empty:
         return [verdict(found)]
     differing = (layer for layer in found.layers if not layer.lines.empty)
@@ -92,14 +92,14 @@ def _file_name(old: Dataset, new: Dataset) -> str:
 
 
 def _of_gis(old: Dataset, new: Dataset, scratch: Path, progress: Progress) -> Differences:
-    """The originals, so that every layer and field is compared."""
+    """Compares the original files, so that every layer and field is covered."""
     paths = [fetch_original(each, scratch / f"version {each.number}", NOT_COMPARED) for each in (old, new)]
     found = diff_gis(paths[0], paths[1], Options(_mapping(new), _mapping(old)), progress)
     return replace(found, notices=[*found.notices, *withheld_notices([old, new], "compared")])
 
 
 def _mapping(dataset: Dataset) -> Mapping:
-    """That of every dataset which came from its file."""
+    """The combined mapping of all the datasets that were imported from the same file as this one."""
     others = dataset.jurisdiction.datasets.filter(kind__in=GIS_KINDS)
     alike = (each for each in others if each.originals == dataset.originals)
     return Mapping.from_dict({name: part for each in alike for name, part in each.mapping.items()})

@@ -1,4 +1,4 @@
-"""The MSAG from the latest centerlines, with its changes and stranded numbers."""
+"""The MSAG from the GIS, with its changes and the telephone numbers that it would leave out."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,7 +8,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable
 from gistools.geomsag.build import CannotCompare, CannotMake, GeoMsag, make_geomsag, needs_points
 from gistools.geomsag.outputs import column_notices, figures, write_geomsag
 from matching.core.messages import Notice
@@ -24,15 +24,15 @@ FORMATS = {"xlsx": ("xlsx", ".xlsx"), "csv": ("csv", ".csv"), "nena": ("NENA 2.1
 
 
 def geomsag_refusal(jurisdiction: Jurisdiction) -> str:
-    has_lines = jurisdiction.datasets.filter(kind="centerlines").exists()
-    return "" if has_lines else "An MSAG is made from road centerlines. Import them first."
+    has_centerlines = jurisdiction.datasets.filter(kind="centerlines").exists()
+    return "" if has_centerlines else "The MSAG is built from the centerlines. Import the centerlines first."
 
 
 def start_geomsag(jurisdiction: Jurisdiction, user: User, form: str) -> Job:
     if form not in FORMATS:
         raise InputError(f"The format must be one of {', '.join(FORMATS)}.")
     if refusal := geomsag_refusal(jurisdiction):
-        raise InputError(refusal)
+        raise NotAvailable(refusal)
     return enqueue(jurisdiction, "geomsag", {"format": form}, user)
 
 
@@ -57,11 +57,11 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
     write_geomsag(scratch / "out" / f"{jurisdiction.slug}-msag{ending}", made, sources, today)
     path = zip_folder(scratch / "out", f"{jurisdiction.slug}-msag-from-map-{form}-{today}.zip")
     notices = [*column_notices(sources), *made.notices]
-    return Made(f"MSAG from the map, as {title}", path, list(datasets.values()), figures(made), notices)
+    return Made(f"MSAG from the GIS, as {title}", path, list(datasets.values()), figures(made), notices)
 
 
 def _as_far_as_possible(tables: Tables, settings: Settings, progress: Progress) -> GeoMsag:
-    """An MSAG cannot be left out here, so one that cannot be compared costs only the changes."""
+    """Builds the MSAG. If the imported MSAG cannot be compared with it, only the changes are left out."""
     make = partial(make_geomsag, settings=settings, today=timezone.localdate(), progress=progress)
     try:
         return make(tables)

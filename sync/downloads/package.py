@@ -1,4 +1,4 @@
-"""The zip to submit, of the latest GIS under the jurisdiction's standard."""
+"""The submission package: a zip of the latest GIS in the form that the jurisdiction's standard requires."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -8,7 +8,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable
 from fileio.reports.wording import counted
 from gistools.database.standard import CRITICAL
 from gistools.package import Contact, write_package
@@ -24,13 +24,13 @@ from sync.runs.validations import latest_validation, read_latest_gis
 
 CONTACT = tuple(each.name for each in fields(Contact))
 CONTACT_LENGTH = 200  # of each part
-REFUSED = "No package can be made"
-NOT_ENOUGH = (
-    "Approved exceptions do not count here, since the state sees only the data: "
-    "mark them in the GIS, as the list of exceptions says, and import it again."
+REFUSED = "The package cannot be created"
+MARK_EXCEPTIONS = (
+    "Approved exceptions do not count here, because the state sees only the data. Mark them in the GIS, as "
+    "the list of exceptions describes, and import the GIS again."
 )
-MEND = "Mend the GIS and import it again."
-NAMED = 5  # kinds of finding, in a refusal
+CORRECT_THE_GIS = "Correct the GIS and import it again."
+NAMED = 5  # the most kinds of finding that a refusal lists
 
 
 def _gis(jurisdiction: Jurisdiction) -> list[Dataset]:
@@ -39,21 +39,23 @@ def _gis(jurisdiction: Jurisdiction) -> list[Dataset]:
 
 def _require_inputs(jurisdiction: Jurisdiction) -> None:
     if not jurisdiction.standard:
-        raise InputError(f"{REFUSED} without a standard. A coordinator can choose one in the settings.")
+        raise NotAvailable(
+            f"{REFUSED} without a GIS standard. A coordinator can choose a standard on the Settings page."
+        )
     if not (datasets := _gis(jurisdiction)):
-        raise InputError(f"{REFUSED} until the GIS is imported.")
+        raise NotAvailable(f"{REFUSED} until the GIS is imported.")
     for dataset in datasets:
         require_original(dataset, REFUSED)
 
 
 def critical_findings(jurisdiction: Jurisdiction) -> int:
-    """As far as is known, and whether or not exceptions cover them."""
+    """The number of critical findings, exceptions included. It is 0 if there is no current validation."""
     known = latest_validation(jurisdiction)
     return 0 if known is None or known.outdated else int(known.summary["critical"])
 
 
 def package_refusal(jurisdiction: Jurisdiction) -> str:
-    """Why a job would fail, as far as that is known without one."""
+    """Why a package cannot be created, or "" if no reason is known without running the job."""
     try:
         _require_inputs(jurisdiction)
     except InputError as error:
@@ -62,7 +64,7 @@ def package_refusal(jurisdiction: Jurisdiction) -> str:
     if known is None or not (count := critical_findings(jurisdiction)):
         return ""
     found = counted(count, "critical finding")
-    return f"{REFUSED} while the GIS has {found}. {NOT_ENOUGH if known.excepted else MEND}"
+    return f"{REFUSED} while the GIS has {found}. {MARK_EXCEPTIONS if known.excepted else CORRECT_THE_GIS}"
 
 
 def last_contact(jurisdiction: Jurisdiction) -> dict[str, str]:
@@ -71,9 +73,9 @@ def last_contact(jurisdiction: Jurisdiction) -> dict[str, str]:
 
 
 def start_package(jurisdiction: Jurisdiction, user: User, given: Mapping[str, str]) -> Job:
-    """A part of the contact that is not given stays as it was last time."""
+    """Queues the job. A contact field that is not in `given` keeps its value from the last package."""
     if refusal := package_refusal(jurisdiction):
-        raise InputError(refusal)
+        raise NotAvailable(refusal)
     parts = last_contact(jurisdiction) | {name: " ".join(text.split()) for name, text in given.items()}
     return enqueue(jurisdiction, "package", {"contact": asdict(Contact(**parts))}, user)
 
@@ -89,14 +91,15 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
     path = scratch / "out" / f"{jurisdiction.slug}-{timezone.localdate()}.zip"
     package = write_package(database, path, contact, progress)
     if not package.written:
-        raise InputError(_why_not(package.validation, is_input=package.database is database))
+        raise NotAvailable(_why_not(package.validation, is_input=package.database is database))
     notices = [*package.database.notices, *withheld_notices(_gis(jurisdiction), "packaged")]
     if count := len(package.journal.findings):
-        lost = counted(count, "thing")
+        found = counted(count, "finding")
         notices.append(
             Notice(
                 "package_findings",
-                f"Packaging left out or could not keep {lost}: see packaging/findings.csv in the zip.",
+                f"Some data was left out or could not be kept in the package ({found}). See "
+                "packaging/findings.csv in the zip.",
             )
         )
     if contact.lacking:
@@ -118,8 +121,9 @@ def _why_not(validation: Validation, *, is_input: bool) -> str:
     found = counted(validation.critical, "critical finding")
     found += f": {', '.join(named[:NAMED])}{', and more' * (len(named) > NAMED)}"
     if is_input:
-        return f"{REFUSED} while the GIS has {found}. {MEND}"
+        return f"{REFUSED} while the GIS has {found}. {CORRECT_THE_GIS}"
     return (
-        f"{REFUSED}. The GIS passed, but as a geodatabase that is read with no mapping it has {found}. "
-        "Write it as one with `msagsync convert`, and import that."
+        f"{REFUSED}. The GIS passed validation, but after it is written as a geodatabase and read without a "
+        f"mapping, it has {found}. Convert the GIS to a geodatabase with `msagsync convert`, and import the "
+        "result."
     )

@@ -1,4 +1,4 @@
-"""A run's files as responses, for the pages and the API alike."""
+"""Sends a run's files as HTTP responses, for the pages and the API."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -67,7 +67,7 @@ def _file_name(run: Run, name: str) -> str:
 
 def download_results(rows: ResultRows, extension: str) -> StreamingHttpResponse:
     if extension not in RESULT_FORMATS:
-        raise Http404(f"No such format. Choose from {', '.join(RESULT_FORMATS)}.")
+        raise Http404(f"That format is not available. Choose from {', '.join(RESULT_FORMATS)}.")
     content_type, stream = RESULT_FORMATS[extension]
     disposition = content_disposition_header(True, _file_name(rows.run, f"{rows.comparison}.{extension}"))
     return StreamingHttpResponse(stream(rows), content_type, headers={"Content-Disposition": disposition})
@@ -75,7 +75,7 @@ def download_results(rows: ResultRows, extension: str) -> StreamingHttpResponse:
 
 def download_run_file(run: Run, name: str) -> FileResponse:
     if name not in RUN_FILES:
-        raise Http404(f"No such file. Choose from {', '.join(RUN_FILES)}.")
+        raise Http404(f"A run has no file with that name. Choose from {', '.join(RUN_FILES)}.")
     content_type, write = RUN_FILES[name]
     with ExitStack() as on_failure:
         file = on_failure.enter_context(TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR))

@@ -1,4 +1,4 @@
-"""Storing what a job made, giving it out, and deleting it when its time is up."""
+"""Stores the zip that a job created, sends it, and deletes it when it expires."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,16 +23,16 @@ from sync.storage.scratch import scratch_folder
 @dataclass(frozen=True)
 class Made:
     title: str
-    path: Path  # of the zip, under the name that it is to be given out by
+    path: Path  # the zip, named as the user will download it
     datasets: Sequence[Dataset]
     figures: Sequence[str]
     notices: Sequence[str]
 
 
 def keep(job: Job, progress: Progress, make: Callable[[Job, Path, Progress], Made]) -> dict[str, Any]:
-    """The body of a job. `make` is given a scratch folder."""
+    """Runs a download's job: calls `make` with a scratch folder, and stores the zip that it returns."""
     progress("Starting")
-    discard_drafts(Download.with_drafts.filter(jurisdiction=job.jurisdiction))  # of jobs that died
+    discard_drafts(Download.with_drafts.filter(jurisdiction=job.jurisdiction))  # left by killed jobs
     # An earlier attempt may have died just after it published.
     download = job.jurisdiction.downloads.filter(number=job.pk).first()
     if download is None:
@@ -57,7 +57,7 @@ def _publish(job: Job, made: Made, progress: Progress) -> Download:
     with discarded_on_failure([draft]), made.path.open("rb") as content:
         file_store.save_file(draft.path, content)
         with transaction.atomic():
-            progress("Publishing")
+            progress("Saving the download")
             draft.datasets.set(made.datasets)
             draft.number = job.pk
             draft.save(update_fields=["number"])
@@ -65,7 +65,7 @@ def _publish(job: Job, made: Made, progress: Progress) -> Download:
 
 
 def zip_folder(folder: Path, name: str) -> Path:
-    """A zip of its files, beside it."""
+    """Zips the folder's files, and returns the zip, which is beside the folder."""
     with ZipFile(folder.with_name(name), "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for path in sorted(folder.iterdir()):
             archive.write(path, path.name)
@@ -75,7 +75,10 @@ def zip_folder(folder: Path, name: str) -> Path:
 def require_download(jurisdiction: Jurisdiction, number: int) -> Download:
     if download := jurisdiction.downloads.filter(number=number).first():
         return download
-    raise Http404(f"No such download. One is kept for {DOWNLOADS_LAST.days} days, or until it is made again.")
+    raise Http404(
+        f"This download does not exist. A download is kept for {DOWNLOADS_LAST.days} days, or until a newer "
+        "one replaces it."
+    )
 
 
 def file_response(download: Download) -> FileResponse:
@@ -84,13 +87,13 @@ def file_response(download: Download) -> FileResponse:
 
 
 def discard_old_downloads() -> None:
-    """Those that have expired or been made again."""
+    """Deletes the downloads that have expired or been replaced."""
     newer = Download.objects.filter(
         jurisdiction=OuterRef("jurisdiction"), title=OuterRef("title"), pk__gt=OuterRef("pk")
     )
     old = Download.objects.filter(Q(created_at__lt=timezone.now() - DOWNLOADS_LAST) | Exists(newer))
-    with lock("pruning") as held:  # a backup has it while it copies them
-        for download in old if held else ():
-            # Unseen first, so that a kill leaves a draft and never a row with no file.
+    with lock("pruning") as locked:  # a backup has this lock while it copies downloads
+        for download in old if locked else ():
+            # Unpublish first, so that a kill leaves a draft and never a download with no file.
             Download.objects.filter(pk=download.pk).update(number=None)
             discard_drafts(Download.with_drafts.filter(pk=download.pk))

@@ -26,18 +26,18 @@ WORDS = {
     "number_prefix": "House number prefix",
     "number_suffix": "House number suffix",
     "nxx": "Telephone prefix",
-    "parity": "Odd or even",
-    "post_dir": "Direction after",
-    "pre_dir": "Direction before",
-    "pre_type": "Street type before",
-    "st_name": "NG street name",
-    "st_post_dir": "NG direction after",
-    "st_post_mod": "NG modifier after",
-    "st_post_type": "NG street type",
-    "st_pre_dir": "NG direction before",
-    "st_pre_mod": "NG modifier before",
-    "st_pre_sep": "NG separator",
-    "st_pre_type": "NG street type before",
+    "parity": "Odd/even side",
+    "post_dir": "Post-directional",
+    "pre_dir": "Pre-directional",
+    "pre_type": "Street pre-type",
+    "st_name": "NG9-1-1 street name",
+    "st_post_dir": "NG9-1-1 post-directional",
+    "st_post_mod": "NG9-1-1 post-modifier",
+    "st_post_type": "NG9-1-1 street type",
+    "st_pre_dir": "NG9-1-1 pre-directional",
+    "st_pre_mod": "NG9-1-1 pre-modifier",
+    "st_pre_sep": "NG9-1-1 pre-type separator",
+    "st_pre_type": "NG9-1-1 pre-type",
     "state": "State",
     "status": "Status",
     "street": "Street name",
@@ -56,7 +56,7 @@ SIDES = {"_l": ", left", "_r": ", right"}
 
 
 def field_label(field: str) -> str:
-    """With the code name, which mappings and messages use."""
+    """The field's label, followed by the name that mappings and messages use."""
     side = SIDES.get(field[-2:], "")
     words = WORDS.get(field[:-2] if side else field)
     return f"{words}{side} ({field})" if words else field

@@ -18,7 +18,8 @@ class NewJurisdictionForm(forms.Form):
     slug = forms.SlugField(
         label="Short name",
         max_length=50,
-        help_text="Used in links and commands, such as boone-county. It cannot be changed later.",
+        help_text="This name is used in links and commands, such as boone-county. It cannot be changed "
+        "later.",
     )
 
 
@@ -52,7 +53,7 @@ def _setting_field(name: str, default: object) -> forms.Field:
         return forms.MultipleChoiceField(
             choices=[(comparison.name, comparison.title) for comparison in COMPARISONS.values()],
             widget=forms.CheckboxSelectMultiple,
-            error_messages={"required": "Choose at least one."},
+            error_messages={"required": "Select at least one comparison."},
             **words,
         )
     if isinstance(default, bool):
@@ -71,10 +72,11 @@ class SettingsForm(forms.Form):
         label="GIS standard",
         choices=_standards,
         required=False,
-        help_text="Each GIS import is validated against it, and its findings join the queue.",
+        help_text="Each GIS import is validated against this standard, and the findings are added to the "
+        "queue.",
     )
     standard_gating = forms.BooleanField(
-        label="Use the standard's gating comparisons in place of those below", required=False
+        label="Use the standard's required comparisons instead of those selected below", required=False
     )
 
     def __init__(self, jurisdiction: Jurisdiction, data: Any = None) -> None:
@@ -83,7 +85,7 @@ class SettingsForm(forms.Form):
         super().__init__(data, initial=defaults | jurisdiction.settings | own)
         self.fields.update({name: _setting_field(name, defaults[name]) for name in SETTING_WORDS})
 
-    def judging(self) -> list[forms.BoundField]:
+    def rules(self) -> list[forms.BoundField]:
         return [field for field in self if not field.name.startswith("exclude")]
 
     def exclusions(self) -> list[forms.BoundField]:
@@ -96,10 +98,13 @@ class SettingsForm(forms.Form):
         return chosen
 
     def offer(self) -> str:
-        """For someone who has just chosen a standard that is judged by other comparisons."""
+        """A hint for someone who has just chosen a standard that requires other comparisons, or ""."""
         name = self.cleaned_data["standard"]
         gating = load_standard(name).gating if name and "standard" in self.changed_data else ()
         if not gating or set(gating) == set(self.settings()["gating"]):
             return ""
         titles = ", ".join(COMPARISONS[each].title for each in gating)
-        return f"This standard is judged by {titles}. To use those, tick the box under it and save again."
+        return (
+            f"This standard requires these comparisons: {titles}. To use them, select the checkbox under "
+            "the standard and save again."
+        )

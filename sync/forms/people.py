@@ -14,12 +14,16 @@ from sync.models import Role
 def _admit(name: str, address: str) -> None:
     if not throttle.admit_attempt(name, address):
         raise ValidationError(
-            f"Too many wrong passwords. Wait {throttle.MINUTES} minutes, then try again.", code="throttled"
+            f"Too many wrong passwords were entered. Wait {throttle.MINUTES} minutes, then try again.",
+            code="throttled",
         )
 
 
 class SignInForm(AuthenticationForm):
-    error_messages = {**AuthenticationForm.error_messages, "invalid_login": "Wrong user name or password."}
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": "The user name or password is wrong.",
+    }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -39,7 +43,7 @@ class SignInForm(AuthenticationForm):
 
 
 class ChangePasswordForm(PasswordChangeForm):
-    """Throttled too, or a screen left signed in would let anyone guess the password."""
+    """Attempts are limited here too, or anyone at a signed-in computer could keep guessing the password."""
 
     def __init__(self, *args: Any, address: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -60,13 +64,12 @@ class NewMemberForm(RoleForm):
     name = forms.CharField(
         label="User name",
         max_length=150,
-        help_text="If nobody has this name yet, an account is made and you get a link to hand over.",
+        help_text="If no account has this name yet, one is created, and you get a password link to send to "
+        "the person.",
         widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "none"}),
     )
     field_order = ["name", "role"]
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField(
-        label="What it is for", max_length=100, help_text="Such as: monthly export script."
-    )
+    name = forms.CharField(label="Purpose", max_length=100, help_text="For example, “monthly export script”.")

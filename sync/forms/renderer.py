@@ -1,11 +1,11 @@
-"""`{{ form }}` and `{{ form.field.as_field_group }}` come out in Bootstrap's markup."""
+"""Renders `{{ form }}` and `{{ form.field.as_field_group }}` in Bootstrap's markup."""
 
 from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
 
-# The first that fits. RadioSelect covers groups of checkboxes too.
+# The first matching class is used. RadioSelect covers groups of checkboxes too.
 WIDGET_CLASSES = (
     (forms.CheckboxInput, "form-check-input"),
     (forms.RadioSelect, "choices"),

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from fileio.columns.mapping_file import TOWN_CHOICES, find_column
 from fileio.columns.synonyms import GIS_LAYERS
-from fileio.errors import InputError
+from fileio.errors import BadMapping, OutOfDate
 from fileio.readers import READABLE, Mapping, Section
 from fileio.readers.subscriber_names import is_name_header
 from fileio.reports.wording import dataset_title
@@ -20,16 +20,23 @@ from sync.models import Upload
 UNANSWERED, IGNORE, KEEP = "?", "ignore", "keep"
 
 SLOT_WORDS = {
-    "msag": ("MSAG", "Excel, CSV, dbf or NENA 2.1."),
-    "ali": ("ALI", "Or a TN list. Subscribers' names are dropped at once, and the file is not kept."),
-    "gis": ("GIS", "A zipped geodatabase, a GeoPackage, GeoJSON, or all the parts of shapefiles."),
-    "centerlines": ("Centerlines", "Used in place of those in the GIS file."),
-    "points": ("Address points", "Used in place of those in the GIS file. A table will do."),
+    "msag": ("MSAG", "Use an Excel, CSV, dbf or NENA 2.1 file."),
+    "ali": (
+        "ALI",
+        "Use an ALI extract or a TN list. Subscribers' names are dropped right away, and the file is not "
+        "kept.",
+    ),
+    "gis": ("GIS", "Use a zipped geodatabase, a GeoPackage, GeoJSON, or shapefiles with all their parts."),
+    "centerlines": ("Centerlines", "These are used instead of the centerlines in the GIS file."),
+    "points": (
+        "Address points",
+        "These are used instead of the address points in the GIS file. A table also works.",
+    ),
 }
 OPTION_WORDS = {
     "layer": ("Layer", ""),
     "sheet": ("Sheet", ""),
-    "header_row": ("Header row", "0 for none"),
+    "header_row": ("Header row", "0 if none"),
     "encoding": ("Encoding", "such as cp850"),
     "crs": ("Coordinate system", "such as EPSG:2267"),
     "town": ("Town after the address", ""),
@@ -41,7 +48,7 @@ class ManyFilesInput(forms.FileInput):
 
 
 class FilesField(forms.Field):
-    """Gives a list. An empty file is left to the readers, who say what to do about it."""
+    """A list of files. Empty files are accepted here, because the readers explain them better."""
 
     def to_python(self, value: Any) -> list[UploadedFile[bytes]]:
         return list(filter(None, value if isinstance(value, list) else [value]))
@@ -111,7 +118,7 @@ class TableForm(forms.Form):
     def _add_column(self, place: int, header: str) -> ColumnPreview:
         is_dropped = header in self.table["raw"]["dropped"]
         if is_dropped and is_name_header("ali", header):
-            return ColumnPreview(header, None, "Dropped: names")
+            return ColumnPreview(header, None, "Dropped: subscribers' names")
         fields = [field for field, its in self.table["columns"].items() if its == header]
         asked = [f for each in self.table["questions"] if each["header"] == header for f in each["fields"]]
         now = UNANSWERED if asked else next(iter(fields), IGNORE)
@@ -120,7 +127,7 @@ class TableForm(forms.Form):
             ("Likely", [(each, field_label(each)) for each in asked]),
         ]
         choices = [*(choices if asked else []), (IGNORE, "Not used")]
-        choices += [(KEEP, "Keep, not compared")] * (self.dataset == "ali")
+        choices += [(KEEP, "Keep, but do not compare")] * (self.dataset == "ali")
         choices.append(
             (
                 "Fields",
@@ -134,16 +141,16 @@ class TableForm(forms.Form):
             widget=forms.Select({"aria-label": f"{self.title}: {header}", "class": "form-select-sm"}),
         )
         note = (
-            "Dropped: may be names"
+            "Dropped: may contain names"
             if is_dropped
-            else f"Also {', '.join(map(field_label, fields[1:]))}"
+            else f"Also read as {', '.join(map(field_label, fields[1:]))}"
             if fields[1:]
             else ""
         )
         return ColumnPreview(
             header,
             self[f"column{place}"],
-            f"May be {' or '.join(map(field_label, asked))}" if asked else note,
+            f"Could be {' or '.join(map(field_label, asked))}" if asked else note,
         )
 
     def options(self) -> list[forms.BoundField]:
@@ -155,7 +162,7 @@ class TableForm(forms.Form):
         ]
 
     def corrected(self) -> Section:
-        """The section, with what was changed."""
+        """The dataset's section of the mapping, with the user's changes."""
         changed = {
             name: self.cleaned_data[name] for name in self.changed_data if self.add_prefix(name) in self.data
         }
@@ -166,7 +173,10 @@ class TableForm(forms.Form):
         }
         fields = [choice for choice in chosen.values() if choice not in (IGNORE, KEEP)]
         if twice := sorted({field for field in fields if fields.count(field) > 1}):
-            raise InputError(f"{self.title}: two columns were chosen as {twice[0]}. Choose one.")
+            raise BadMapping(
+                f"{self.title}: two columns were chosen as {field_label(twice[0])}. Choose it for only one "
+                "column."
+            )
 
         def stays(wanted: str) -> bool:
             return find_column(wanted, self.headers) not in chosen
@@ -181,14 +191,14 @@ class TableForm(forms.Form):
             ignore=listed(self.section.ignore, IGNORE),
             keep=listed(self.section.keep, KEEP),
         )
-        lines = Mapping({self.dataset: section}).as_dict()[self.dataset]
-        lines |= {name: value for name, value in changed.items() if name in OPTION_WORDS}
-        filled = {name: value for name, value in lines.items() if value != ""}
+        entries = Mapping({self.dataset: section}).as_dict()[self.dataset]
+        entries |= {name: value for name, value in changed.items() if name in OPTION_WORDS}
+        filled = {name: value for name, value in entries.items() if value != ""}
         return Mapping.from_dict({self.dataset: filled}).section(self.dataset)
 
 
 def table_forms(data: Any, upload: Upload) -> list[TableForm]:
-    """One for each table, and for each that a layer or sheet could still be chosen for."""
+    """A form for each table that was read, and for each that could be read by choosing a layer or sheet."""
     made = []
     for group, datasets in DATASETS.items():
         stage = upload.stages.get(group, {"files": {}})
@@ -201,6 +211,6 @@ def table_forms(data: Any, upload: Upload) -> list[TableForm]:
 
 def corrections(tables: list[TableForm]) -> Mapping:
     if not all(table.is_valid() for table in tables):
-        raise InputError("This upload was changed in another window. Open it again, and check your choices.")
+        raise OutOfDate("This upload was changed in another window. Open it again, and check your choices.")
     sections = {table.dataset: (table.section, table.corrected()) for table in tables}
     return Mapping({dataset: after for dataset, (before, after) in sections.items() if after != before})

@@ -1,5 +1,5 @@
-"""Bringing a month's files into the store, for the pages, the API and `msagsync load` alike.
+"""Imports a month's files into the store, for the pages, the API and `msagsync load`.
 
-An upload's files are opened at once into staged tables with no names in them (`stages`). Its mapping
-can then be corrected (`uploads`), and confirming it queues the job that publishes it (`job`).
+An upload's files are read right away into tables without subscribers' names (`staging`). The user can then
+correct the mapping (`uploads`). Confirming the upload queues the job that publishes it (`job`).
 """

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fileio.errors import InputError
+from fileio.errors import OutOfDate
 from fileio.readers import Mapping
 from sync.imports import saved_mappings, staging
 from sync.jobs import Progress
@@ -16,7 +16,7 @@ from sync.storage.scratch import scratch_folder
 def import_job(job: Job, progress: Progress) -> dict[str, Any]:
     upload = job.jurisdiction.uploads.filter(pk=job.arguments["upload"]).first()
     if upload is None:
-        raise InputError("The files of this job were discarded or have expired. Import them again.")
+        raise OutOfDate("The files for this job were discarded or have expired. Upload them again.")
     if Dataset.objects.filter(pk__in=upload.drafts).exists():  # killed just after it published
         run = latest_run(job.jurisdiction)
     else:

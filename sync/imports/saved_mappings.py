@@ -1,4 +1,4 @@
-"""Open files with last month's mapping, as far as it still fits them."""
+"""Opens files with the saved mapping from the last import, as far as it still fits them."""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -19,9 +19,9 @@ from fileio.readers.header_row import header_score
 from matching.core.messages import Notice
 from matching.core.tables import Tables
 from sync.models import Jurisdiction
-from sync.runs.datasets import latest_datasets, load_table, oldest_first, remembered_mapping
+from sync.runs.datasets import latest_datasets, latest_mapping, load_table, oldest_first
 
-# Files that are opened together: their slots, and the datasets that they may hold.
+# Files that are opened together: their slots on the form, and the datasets that they may contain.
 SLOTS = {"msag": ("msag",), "ali": ("ali",), "gis": ("gis", "centerlines", "points")}
 DATASETS = {"msag": ("msag",), "ali": ("ali",), "gis": GIS_LAYERS}
 
@@ -36,7 +36,7 @@ class SavedMapping:
 
     mapping: Mapping
     widths: dict[str, int]  # how many columns each dataset had
-    zones: Callable[[], Zones] = field(default=dict)  # read only where a new table lacks one
+    zones: Callable[[], Zones] = field(default=dict)  # called only if a new table has no community or ESN
 
 
 def recall(jurisdiction: Jurisdiction | None) -> SavedMapping:
@@ -47,7 +47,7 @@ def recall(jurisdiction: Jurisdiction | None) -> SavedMapping:
         for dataset in oldest_first(latest_datasets(jurisdiction).values())
         for source in dataset.sources
     }
-    return SavedMapping(remembered_mapping(jurisdiction), widths, lambda: stored_zones(jurisdiction))
+    return SavedMapping(latest_mapping(jurisdiction), widths, lambda: stored_zones(jurisdiction))
 
 
 def stored_zones(jurisdiction: Jurisdiction) -> Zones:
@@ -56,15 +56,15 @@ def stored_zones(jurisdiction: Jurisdiction) -> Zones:
 
 
 def open_group(
-    group: str, paths: dict[str, Path], given: Mapping, memory: SavedMapping, *, every_field: bool = False
+    group: str, paths: dict[str, Path], given: Mapping, saved: SavedMapping, *, every_field: bool = False
 ) -> tuple[Opened, Mapping]:
-    """The tables, and the mapping that opened them. A section that is given is obeyed, or is an error."""
-    remembered = {
+    """The tables, and the mapping that opened them. Unlike a saved section, a `given` section must fit."""
+    saved_sections = {
         dataset: section
-        for dataset, section in memory.mapping.sections.items()
+        for dataset, section in saved.mapping.sections.items()
         if dataset in DATASETS[group] and dataset not in given.sections and section != Section()
     }
-    for tried in _fallbacks(remembered):
+    for tried in _fallbacks(saved_sections):
         mapping = Mapping(tried | given.sections)
         try:
             if group == "gis":
@@ -75,21 +75,21 @@ def open_group(
             if not tried or isinstance(error, LimitError):
                 raise
             continue
-        if not any(_has_moved(tables[name], tried[name], memory) for name in tried if name in tables):
+        if not any(_has_moved(tables[name], tried[name], saved) for name in tried if name in tables):
             break
-    for name in set(remembered) & set(tables):
-        if tried.get(name) != remembered[name]:
+    for name in set(saved_sections) & set(tables):
+        if tried.get(name) != saved_sections[name]:
             tables[name] = tables[name].noting(_no_longer_fits("its layer, sheet or layout has changed"))
-    return without_absent_columns(tables, mapping, remembered)
+    return without_absent_columns(tables, mapping, saved_sections)
 
 
-def _fallbacks(remembered: dict[str, Section]) -> Iterator[dict[str, Section]]:
-    """All of it; then without the places of more and more of its datasets; then none of it."""
-    placed = [name for name, section in remembered.items() if section != _unplaced(section)]
+def _fallbacks(saved_sections: dict[str, Section]) -> Iterator[dict[str, Section]]:
+    """Mappings to try in turn: all of the saved one, then with fewer layers and sheets, then none."""
+    placed = [name for name, section in saved_sections.items() if section != _unplaced(section)]
     for count in range(len(placed) + 1):
         for names in combinations(placed, count):
-            yield remembered | {name: _unplaced(remembered[name]) for name in names}
-    if remembered:
+            yield saved_sections | {name: _unplaced(saved_sections[name]) for name in names}
+    if saved_sections:
         yield {}
 
 
@@ -97,23 +97,23 @@ def _unplaced(section: Section) -> Section:
     return replace(section, layer="", sheet="", header_row=None, encoding="")
 
 
-def _has_moved(raw: RawTable, section: Section, memory: SavedMapping) -> bool:
-    """Whether columns that go by position may now be others: the names, perhaps."""
+def _has_moved(raw: RawTable, section: Section, saved: SavedMapping) -> bool:
+    """Whether columns mapped by position may have shifted, which could expose subscribers' names."""
     if section.header_row == 0 and header_score(list(raw.preview(1)[0].values()), Section()) >= 2:
         return True
     by_position = any(map(_POSITION.fullmatch, (*section.columns.values(), *section.keep, *section.ignore)))
-    return by_position and len(raw.headers) != memory.widths.get(raw.dataset)
+    return by_position and len(raw.headers) != saved.widths.get(raw.dataset)
 
 
 def _no_longer_fits(why: str) -> Notice:
-    problem = f"The remembered mapping no longer fits this file ({why}), so that part was recognized afresh."
+    problem = f"Part of the saved mapping no longer fits this file ({why}), so that part was detected again."
     return Notice("mapping_outdated", problem)
 
 
 def without_absent_columns(
     tables: Opened, mapping: Mapping, datasets: Collection[str]
 ) -> tuple[Opened, Mapping]:
-    """Forget, with a notice, what these datasets' sections say of columns that are gone."""
+    """Removes columns that are not in the file from these datasets' sections, and adds a notice."""
     tables, sections = dict(tables), dict(mapping.sections)
     for name in set(datasets) & set(tables):
         section, headers = mapping.section(name), tables[name].headers
@@ -123,19 +123,21 @@ def without_absent_columns(
             columns = {field: wanted for field, wanted in section.columns.items() if wanted not in gone}
             kept = tuple(wanted for wanted in keep if wanted not in gone)
             sections[name] = replace(section, columns=columns, keep=kept)
-            tables[name] = tables[name].noting(_no_longer_fits(f"it has no column {', '.join(gone)}"))
+            tables[name] = tables[name].noting(
+                _no_longer_fits(f"the file has no column named {' or '.join(gone)}")
+            )
     return tables, Mapping(sections)
 
 
 def read_paths(
-    paths: dict[str, Path], given: Mapping, memory: SavedMapping
+    paths: dict[str, Path], given: Mapping, saved: SavedMapping
 ) -> tuple[readers.Reading, Mapping]:
-    """Read files by slot, with nobody to ask."""
+    """Reads files by slot, when there is no upload page on which to ask about a column."""
     zoneless: dict[str, tuple[RawTable, Mapping]] = {}
 
     def read(group: str) -> tuple[readers.Reading, Mapping]:
         own = {slot: paths[slot] for slot in SLOTS[group] if slot in paths}
-        tables, mapping = open_group(group, own, given, memory)
+        tables, mapping = open_group(group, own, given, saved)
         for name, raw in tables.items():
             if lacks_zone(raw, readers.recognize_table(raw, mapping)):
                 zoneless[name] = raw, mapping
@@ -147,7 +149,7 @@ def read_paths(
         source.dataset: getattr(part.tables, source.dataset) for part, _ in parts for source in part.sources
     }
     addressed = (frame for name, frame in frames.items() if name != "zones")
-    zones = merged([zones_of(addressed), memory.zones()]) if zoneless else {}
+    zones = merged([zones_of(addressed), saved.zones()]) if zoneless else {}
     for _, (raw, mapping) in sorted(zoneless.items()):
         refuse_unused_zones([raw], mapping, zones)
     reading = readers.Reading(Tables(**frames), [source for part, _ in parts for source in part.sources])
@@ -164,7 +166,7 @@ def to_reading(tables: Opened, mapping: Mapping) -> readers.Reading:
 
 
 def slot_of(dataset: str, slots: Collection[str]) -> str:
-    """The slot whose file holds a dataset."""
+    """The slot whose file contains a dataset."""
     if dataset == "zones":
         return next((slot for slot in SLOTS["gis"] if slot in slots), "gis")
     own = "centerlines" if dataset == "road_aliases" else dataset

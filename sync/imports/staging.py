@@ -1,4 +1,4 @@
-"""An upload's MSAG, ALI or GIS as it is stored until confirmed: raw tables and files with no names."""
+"""Stores an upload until it is confirmed, as raw tables and files that have no subscribers' names."""
 
 import shutil
 from pathlib import Path
@@ -59,7 +59,7 @@ def stage_file(folder: str, slot: str, path: Path, mapping: Mapping) -> StagedFi
 
 
 def fetch(file: StagedFile, folder: Path) -> Path | None:
-    """Copy what was kept out of storage, and give the file or folder that stands for it."""
+    """Copies the kept files out of storage, and returns the file or folder to read."""
     for name, stored in file["kept"].items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with file_store.open_file(stored) as content, (folder / name).open("wb") as copy:
@@ -70,15 +70,15 @@ def fetch(file: StagedFile, folder: Path) -> Path | None:
     return given if given.exists() else folder / next(iter(file["kept"])).partition("/")[0]
 
 
-def without_strays(tables: Opened, mapping: Mapping) -> Opened:
-    """Refuse an ALI that was given as something else, and drop names from whatever else has them."""
+def without_subscriber_names(tables: Opened, mapping: Mapping) -> Opened:
+    """Refuses an ALI that was uploaded as another dataset, and drops name columns from other tables."""
     cleared = {}
     for dataset, raw in tables.items():
         if dataset != "ali":
-            # Among points, ten digits may be a parcel's number: there the headers must say so too.
+            # In address points, ten digits may be a parcel number, so the headers must also be an ALI's.
             if is_stray_ali(raw, mapping) and (dataset != "points" or is_ali(raw.headers)):
                 raise WrongDataset(
-                    f"{raw.file} looks like an ALI, not {TITLES[dataset]}, and was not kept.", "ali"
+                    f"{raw.file} looks like an ALI, not {TITLES[dataset]}, so it was not kept.", "ali"
                 )
             raw = raw.without(stray_names(raw, mapping))
         cleared[dataset] = raw

@@ -1,4 +1,4 @@
-"""What can be done with an upload: start it, correct it, confirm it, discard it."""
+"""Starts, corrects, confirms and discards uploads."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 
-from fileio.errors import ChoiceError, InputError
+from fileio.errors import ChoiceError, InputError, NotAvailable, OutOfDate
 from fileio.readers import Mapping, Section
 from fileio.readers.originals import withheld_notice
 from fileio.system_errors import explain
@@ -31,10 +31,10 @@ Sent = dict[str, Sequence[UploadedFile[bytes]]]  # by slot
 
 
 def start_upload(jurisdiction: Jurisdiction, user: User, sent: Sent, mapping: Mapping) -> Upload:
-    """Read the files. If one cannot be used at all, nothing is left of any."""
+    """Reads the files. If any file cannot be used at all, none of them is kept."""
     if not any(sent.values()):
         raise InputError("Choose at least one file: an MSAG, an ALI or GIS data.")
-    with lock("uploads", jurisdiction.pk, wait=True):  # first, so that no sweep takes it for a killed one
+    with lock("uploads", jurisdiction.pk, wait=True):  # so that no cleanup deletes it as interrupted
         upload = Upload.objects.create(jurisdiction=jurisdiction, created_by=user)
         try:
             _change(upload, sent, mapping, forgiving=False)
@@ -45,12 +45,12 @@ def start_upload(jurisdiction: Jurisdiction, user: User, sent: Sent, mapping: Ma
 
 
 @contextmanager
-def _held(upload: Upload) -> Iterator[None]:
+def _locked(upload: Upload) -> Iterator[None]:
     with lock("uploads", upload.jurisdiction_id, wait=True):
         try:
             upload.refresh_from_db()
         except Upload.DoesNotExist:
-            raise InputError("This upload was discarded or has expired. Give the files again.") from None
+            raise OutOfDate("This upload was discarded or has expired. Upload the files again.") from None
         yield
 
 
@@ -59,14 +59,16 @@ def change_upload(upload: Upload, sent: Sent, changes: Mapping, *, forgiving: bo
 
     With `forgiving`, a column that the mapping names and the file lacks is a notice, not an error.
     """
-    with _held(upload):
+    with _locked(upload):
         _change(upload, sent, changes, forgiving)
 
 
 def _change(upload: Upload, sent: Sent, changes: Mapping, forgiving: bool) -> None:
     with scratch_folder() as scratch:
         if upload.job_id:
-            raise InputError("This upload is confirmed already, and cannot be changed. Start another.")
+            raise OutOfDate(
+                "This upload has already been confirmed, so it cannot be changed. Start a new upload."
+            )
         before = Mapping.from_dict(upload.mapping)
         mapping, staged = Mapping(before.sections | changes.sections), deepcopy(upload.stages)
         try:
@@ -76,13 +78,14 @@ def _change(upload: Upload, sent: Sent, changes: Mapping, forgiving: bool) -> No
                 if paths or (changed and group in staged):
                     stage = staged.setdefault(group, Stage(files={}, tables={}, problem=""))
                     reopen = paths or any(
-                        _placing(mapping.section(name)) != _placing(before.section(name)) for name in changed
+                        _file_options(mapping.section(name)) != _file_options(before.section(name))
+                        for name in changed
                     )
                     if reopen:
                         mapping = _open(upload, group, staged, paths, mapping, scratch, forgiving)
                     else:
                         _examine_again(upload, stage["tables"].values(), mapping, staged)
-            # A table's unused column may hold the zones of one that was read after it.
+            # An unused column may contain the communities or ESNs of a table that was read later.
             tables = staging.staged_tables(staged)
             if len(tables) > 1:
                 zoneless = [table for table in tables if table.get("lacks_zone") and not table["problem"]]
@@ -103,8 +106,8 @@ def _examine_again(
         table |= staging.examine(upload.jurisdiction, staging.load_raw(table), mapping, staged)
 
 
-def _placing(section: Section) -> Section:
-    """The options that take the file itself to apply."""
+def _file_options(section: Section) -> Section:
+    """The section's options that can be applied only by reading the file again."""
     return replace(section, columns={}, ignore=(), keep=(), town="")
 
 
@@ -117,25 +120,25 @@ def _open(
     scratch: Path,
     forgiving: bool,
 ) -> Mapping:
-    """Fill a stage from files just sent and those that it kept. Gives the mapping that opened them."""
+    """Fills a stage from the files just sent and those already kept. Returns the mapping that opened them."""
     stage, paths = staged[group], dict(sent)
     for slot, file in stage["files"].items():
         if slot not in sent:
             if not (file["can_reopen"] and (path := staging.fetch(file, scratch / slot))):
-                raise InputError(
-                    f"{file['name']} has to be read again for this, and no copy was kept, as it may hold "
-                    "subscribers' names. Give the file again, together with this change."
+                raise NotAvailable(
+                    f"This change needs {file['name']} to be read again, but no copy was kept because it "
+                    "may contain subscribers' names. Upload the file again along with this change."
                 )
             paths[slot] = path
     tables: Opened = {}
     try:
-        memory = saved_mappings.recall(upload.jurisdiction)
-        tables, mapping = saved_mappings.open_group(group, paths, mapping, memory, every_field=True)
+        saved = saved_mappings.recall(upload.jurisdiction)
+        tables, mapping = saved_mappings.open_group(group, paths, mapping, saved, every_field=True)
         stage["problem"] = ""
     except ChoiceError as error:
         stage["problem"] = error.message.on_page
     tables, mapping = saved_mappings.without_absent_columns(tables, mapping, tables if forgiving else ())
-    tables = staging.without_strays(tables, mapping)
+    tables = staging.without_subscriber_names(tables, mapping)
     stage["files"] |= {slot: staging.stage_file(upload.folder, slot, sent[slot], mapping) for slot in sent}
     stage["tables"], told = {}, set()
     for dataset, raw in tables.items():
@@ -161,8 +164,8 @@ def _delete_unused_files(upload: Upload) -> None:
 
 
 def confirm_upload(upload: Upload, user: User) -> Job:
-    """Queue the import. Confirming twice gives the same job."""
-    with _held(upload), transaction.atomic():
+    """Queues the import. Confirming twice returns the same job."""
+    with _locked(upload), transaction.atomic():
         if upload.job is None:
             if not upload.ready:
                 raise InputError(" ".join(["This upload cannot be imported yet.", *upload.problems]))
@@ -172,9 +175,9 @@ def confirm_upload(upload: Upload, user: User) -> Job:
 
 
 def discard_upload(upload: Upload) -> None:
-    with _held(upload):
+    with _locked(upload):
         if upload.job and not upload.job.finished:
-            raise InputError("This upload is being imported, and can no longer be discarded.")
+            raise OutOfDate("This upload is being imported, so it can no longer be discarded.")
         _delete(upload)
 
 
@@ -185,12 +188,12 @@ def _delete(upload: Upload) -> None:
 
 def discard_expired_uploads() -> None:
     for upload in Upload.objects.filter(created_at__lt=timezone.now() - UPLOADS_LAST):
-        with suppress(InputError):  # its job is at work, or another process was quicker
+        with suppress(InputError):  # its job is running, or another process deleted it first
             discard_upload(upload)
 
 
 def discard_interrupted_uploads() -> None:
-    """Those whose first reading was killed. Nobody can see them, and they may hold part of an ALI."""
+    """Deletes uploads that were killed while first being read. They may contain part of an ALI."""
     unread = Upload.objects.filter(stages={})
     for upload in unread:
         with lock("uploads", upload.jurisdiction_id) as idle:

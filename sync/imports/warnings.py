@@ -1,4 +1,4 @@
-"""Signs that a file is not this month's whole extract of this jurisdiction."""
+"""Warns when a file looks out of date, incomplete or from another jurisdiction."""
 
 import re
 
@@ -25,20 +25,21 @@ def warnings_for(jurisdiction: Jurisdiction, source: Source, table: pd.DataFrame
         warnings.append(f"{start} is identical to version {last.number}. Is it last month's file?")
     if source.rows < FAR_SMALLER * last.rows:
         warnings.append(
-            f"{start} has {counted(source.rows, 'record')}, far fewer than the {last.rows:,} of version "
-            f"{last.number}. Is it cut short, filtered, or only the changes?"
+            f"{start} has {counted(source.rows, 'record')}, far fewer than the {last.rows:,} in version "
+            f"{last.number}. Is the file cut short or filtered, or does it contain only changes?"
         )
     now, before = _streets(table), _streets(load_table(last, NAME_COLUMNS))
     if len(now & before) < FEW_STREETS * min(len(now), len(before)):
         warnings.append(
             f"{start} shares only {len(now & before):,} of its {counted(len(now), 'street')} with version "
-            f"{last.number}. Is it another jurisdiction's, or is the wrong column taken as the street?"
+            f"{last.number}. Is the file from another jurisdiction, or is the wrong column being read as "
+            "the street?"
         )
     return warnings
 
 
 def _streets(table: pd.DataFrame) -> set[str]:
-    """Bare names, so that a file which now splits or spells its types otherwise has the same streets."""
+    """The street names without types or directions, which two files may split or spell differently."""
     columns = [column for column in NAME_COLUMNS if column in table and (table[column] != "").any()]
     if not columns:
         return set()

@@ -1,11 +1,11 @@
-"""Long work, as rows.
+"""Background jobs, stored as database rows.
 
-A kind of job is a line in settings.JOB_KINDS that names a `function(job, progress)`. It returns the
-job's result as a dict, whose "url", if any, is the page to go to. It raises InputError to fail with
-that message. It may be killed at any point and run again, so it publishes in one transaction.
+Each kind of job is an entry in settings.JOB_KINDS that names a `function(job, progress)`. The function
+returns the job's result as a dict, whose "url", if any, is the page to open next. It raises InputError to
+fail with that message. It may be killed at any point and run again, so it publishes in one transaction.
 
-`progress(text)` reports, and raises if the job has been given up on: calling it inside the
-publishing transaction makes sure that such a job publishes nothing.
+`progress(text)` reports a step, and raises an error if the job has been marked as abandoned. Calling it
+inside the publishing transaction ensures that an abandoned job publishes nothing.
 """
 
 from sync.jobs.queue import enqueue, retry, run_and_wait

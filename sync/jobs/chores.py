@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 
 def survive(chore: Callable[[], object]) -> None:
-    """For a thread that must outlast a fault or the database's absence."""
+    """Runs a chore and logs any error, so that the thread survives a bug or a database outage."""
     try:
         close_old_connections()
         chore()

@@ -1,4 +1,4 @@
-"""Queueing jobs, and telling whoever runs them: a Celery worker, or with no broker a thread of `serve`."""
+"""Queues jobs and wakes whatever runs them: a Celery worker or, with no broker, a thread of `serve`."""
 
 import logging
 import time
@@ -10,7 +10,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from fileio.errors import InputError
+from fileio.errors import OutOfDate
 from sync.jobs.chores import survive
 from sync.jobs.runner import Progress, ignore_progress, queued, run, run_waiting_jobs, turn
 from sync.models import Job, Jurisdiction
@@ -36,7 +36,7 @@ def retry(job: Job) -> None:
     )
     job.refresh_from_db()
     if not reopened:
-        raise InputError(f"Only a failed job can be tried again, and this one's state is {job.state}.")
+        raise OutOfDate(f"Only a failed job can be tried again. This job's state is “{job.state}”.")
     _dispatch_after_commit(job)
 
 
@@ -54,7 +54,9 @@ def _dispatch(jurisdiction_id: int) -> None:
     try:
         current_app.send_task(CELERY_TASK, (jurisdiction_id,), retry=False)
     except OperationalError as error:
-        logger.warning("The broker cannot be reached (%s). The job stays queued until it can.", error)
+        logger.warning(
+            "The broker cannot be reached (%s). The job stays queued until the broker is back.", error
+        )
 
 
 def _waiting_jurisdictions() -> list[int]:
@@ -62,7 +64,7 @@ def _waiting_jurisdictions() -> list[int]:
 
 
 def dispatch_waiting_jobs() -> None:
-    """Makes up for tasks that the broker lost or never got, and those that a dead worker took."""
+    """Sends tasks again, in case the broker lost them or a worker died after taking them."""
     for jurisdiction_id in _waiting_jurisdictions():
         _dispatch(jurisdiction_id)
 
@@ -85,10 +87,10 @@ def start_job_thread(stop: Event) -> Thread:
 
 
 def run_and_wait(job: Job, on_progress: Progress = ignore_progress) -> Job:
-    """See a job to its end, outside any transaction, and return it succeeded or failed.
+    """Waits for a job to succeed or fail, and returns it. Call this outside any transaction.
 
-    With no broker it runs in this process. Pass it unsaved: it is then saved only when its turn
-    has come, so a `serve` that is running cannot take it.
+    With no broker, the job runs in this process. Pass the job unsaved: it is then saved only when its turn
+    comes, so a running `serve` cannot take it.
     """
     shown = ""
 
@@ -126,6 +128,6 @@ def _wait_for_worker(job: Job, show: Progress) -> None:
         show("Waiting for a worker (msagsync worker)" if job.state == Job.State.QUEUED else job.progress)
         time.sleep(POLL_SECONDS)
         if job.state == Job.State.RUNNING:
-            with turn(job.jurisdiction_id):  # notices a dead worker, when nothing else is left to
+            with turn(job.jurisdiction_id):  # detects a dead worker, even if no other process is running
                 pass
         job.refresh_from_db()

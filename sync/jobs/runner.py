@@ -1,8 +1,8 @@
-"""Running jobs: one at a time in each jurisdiction, oldest first.
+"""Runs jobs, one at a time in each jurisdiction, oldest first.
 
-A process holds the jurisdiction's lock for as long as it runs a job. That is the job's heartbeat:
-it stops the instant that the process dies, and never because the process is busy. So whoever gets
-the lock and finds a job marked running knows that it was abandoned.
+A process keeps the jurisdiction's lock for as long as it runs a job. The lock is released the instant that
+the process dies, and never because the process is busy. So a process that gets the lock and finds a job
+marked as running knows that the job was abandoned.
 """
 
 import logging
@@ -25,8 +25,8 @@ Progress = Callable[[str], None]
 
 INTERRUPTED = "The program running this job stopped before it finished. Try the job again."
 FAULT = (
-    "Something went wrong inside msagsync. Try the job again; if it fails again, "
-    "an administrator will find the details in logs/msagsync.log under MSAGSYNC_HOME."
+    "Something went wrong inside msagsync. Try the job again. If it fails again, an administrator can find "
+    "the details in logs/msagsync.log under MSAGSYNC_HOME."
 )
 
 logger = logging.getLogger(__name__)
@@ -42,12 +42,12 @@ def queued() -> QuerySet[Job]:
 
 @contextmanager
 def turn(jurisdiction_id: int) -> Iterator[bool]:
-    """Gives whether this process may now run the jurisdiction's jobs."""
-    with lock("jobs", jurisdiction_id) as held:
+    """Yields whether this process may now run the jurisdiction's jobs."""
+    with lock("jobs", jurisdiction_id) as locked:
         abandoned = Job.objects.filter(jurisdiction=jurisdiction_id, state=Job.State.RUNNING)
-        if held and abandoned.exists():
+        if locked and abandoned.exists():
             _finish(abandoned, Job.State.FAILED, error=INTERRUPTED)
-        yield held
+        yield locked
 
 
 def fail_abandoned_jobs() -> None:
@@ -60,7 +60,7 @@ def fail_abandoned_jobs() -> None:
 
 def run_waiting_jobs(jurisdiction_id: int) -> None:
     waiting = queued().filter(jurisdiction=jurisdiction_id)
-    # Looks again after letting go of the lock: a job queued meanwhile was left to this process.
+    # Check again after releasing the lock, because a job queued meanwhile was left to this process.
     while waiting.exists():
         with turn(jurisdiction_id) as mine:
             if not mine:
@@ -104,8 +104,8 @@ def run(job: Job, on_progress: Progress = ignore_progress) -> None:
 def _function(kind: str) -> Any:
     if kind not in settings.JOB_KINDS:
         raise InputError(
-            f"The msagsync that took this job knows no job of the kind {kind!r}. "
-            "Run the same release in the server and in every worker, then try again."
+            f"The release of msagsync that took this job cannot run a job of the kind {kind!r}. Use the "
+            "same release for the server and every worker, then try again."
         )
     return import_string(settings.JOB_KINDS[kind])
 
@@ -115,5 +115,5 @@ def _finish(jobs: QuerySet[Job], state: Job.State, **fields: object) -> None:
 
 
 def _storable(text: str) -> str:
-    """Messages quote users' files and file names, which may hold what a database refuses."""
+    """Removes characters that a database refuses. Messages can quote them from users' files."""
     return text.replace("\0", "").encode(errors="replace").decode()

@@ -22,7 +22,7 @@ class PublishedManager(models.Manager[Row]):
 
 
 class Stored(models.Model):
-    """Files in a folder of Django's storage. One is unseen until it has its number, then never changes."""
+    """A row with a folder of stored files. It is a hidden draft until it has a number, then never changes."""
 
     jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="%(class)ss")
     number = models.PositiveIntegerField(null=True)
@@ -39,7 +39,7 @@ class Stored(models.Model):
 
 
 class Prunable(Stored):
-    """Records that a coordinator may delete to free the disk. The row stays. See sync.runs.prune."""
+    """Records that a coordinator may delete to free disk space. The row stays. See sync.runs.prune."""
 
     pruned_at = models.DateTimeField(null=True)
 
@@ -47,11 +47,11 @@ class Prunable(Stored):
         abstract = True
 
     def require_records(self) -> None:
-        """Call it before reading its files or failures, or a cache of them."""
+        """Raises Pruned if it was pruned. Call this before reading its files, its failures or their cache."""
         if self.pruned_at:
             raise Pruned(
-                f"{self} was pruned on {timezone.localdate(self.pruned_at)} to free the disk, so its records "
-                "and files are gone. Rates, decisions and history are kept."
+                f"{self} was pruned on {timezone.localdate(self.pruned_at)} to free disk space, so its "
+                "records and files have been deleted. Rates, decisions and history are kept."
             )
 
     def path_of(self, name: str) -> str:
@@ -72,7 +72,7 @@ class Dataset(Prunable):
     file = models.TextField()
     sha256 = models.CharField(max_length=64)
     rows = models.PositiveIntegerField()
-    sources = OrderedJSONField()  # fileio.readers.Source, for its table and any aliases or ESN zones
+    sources = OrderedJSONField()  # fileio.readers.Source, for its table and any aliases or ESN polygons
     mapping = OrderedJSONField()  # fileio.readers.Mapping, as it was read
     originals = OrderedJSONField(default=list)  # storage paths of the upload, byte for byte; none for an ALI
     withheld = OrderedJSONField(default=list)  # files left out of `originals`, as they may have names in them
@@ -98,7 +98,7 @@ class Run(Prunable):
     date = models.DateField()  # on which GIS features had to be in effect
     # As summary.json. Each comparison also has `exact`, and `new` and `fixed` (null in its first run).
     summary = OrderedJSONField(default=dict)
-    # That whose findings its queue holds. It is all that may change in a published run.
+    # The validation whose findings are in the run's queue. Nothing else changes in a published run.
     validation = models.ForeignKey("sync.Validation", models.SET_NULL, null=True, related_name="runs")
 
     objects = PublishedManager["Run"]()
@@ -124,7 +124,7 @@ class Failure(models.Model):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="failures", db_index=False)
     comparison = models.CharField(max_length=30)
-    position = models.PositiveIntegerField()  # of its line in the results, from 0
+    position = models.PositiveIntegerField()  # of its row in the results, from 0
     cause = models.CharField(max_length=32)
     outcome = models.CharField(max_length=20)
     community = models.TextField()
@@ -137,4 +137,4 @@ class Failure(models.Model):
         indexes = [models.Index(fields=["run", "comparison", "cause"])]
 
     def __str__(self) -> str:
-        return f"{self.comparison} line {self.position}: {self.outcome}"
+        return f"{self.comparison} row {self.position}: {self.outcome}"

@@ -17,11 +17,11 @@ class Download(Stored):
     """A zip that a job made, kept for a while. `number` is that job's id. See sync.downloads."""
 
     kind = models.CharField(max_length=50, choices={kind: kind for kind in KINDS})  # the job's
-    title = models.TextField()  # a newer one of the same title takes its place
+    title = models.TextField()  # a newer download with the same title replaces this one
     file_name = models.TextField()
     size = models.BigIntegerField()
     datasets = models.ManyToManyField("sync.Dataset", related_name="downloads")
-    figures = OrderedJSONField(default=list)  # what it found, in sentences
+    figures = OrderedJSONField(default=list)  # a summary of the results, in sentences
     notices = OrderedJSONField(default=list)
 
     objects = PublishedManager["Download"]()

@@ -7,7 +7,7 @@ from django.urls import reverse
 from sync.models.jurisdiction import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
 
-TITLES = {"geomsag": "MSAG from the map", "package": "Submission package"}
+TITLES = {"geomsag": "MSAG from the GIS", "package": "Submission package", "validate": "GIS validation"}
 
 
 class Job(models.Model):

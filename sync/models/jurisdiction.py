@@ -28,7 +28,7 @@ def settings_from_json(stored: dict[str, Any]) -> Settings:
 
 
 def default_settings() -> dict[str, Any]:
-    # Stored in full, so that a release with other defaults moves nobody's rate.
+    # Every setting is stored, so that a release with different defaults changes nobody's rate.
     return settings_to_json(Settings())
 
 
@@ -39,7 +39,7 @@ class Jurisdiction(models.Model):
     standard = models.CharField(max_length=30, blank=True, default="", db_default="")  # of gistools.standards
     created_at = models.DateTimeField(auto_now_add=True)
 
-    role: str  # that of the person who asked, on those that come from sync.accounts.permissions
+    role: str  # the current user's role, set by sync.accounts.permissions
 
     class Meta:
         ordering = ["name", "slug"]

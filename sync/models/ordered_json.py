@@ -1,4 +1,4 @@
-"""JSON that comes back as it went in."""
+"""A JSON field that keeps the order of its keys."""
 
 import json
 from typing import Any
@@ -8,7 +8,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 
 class OrderedJSONField(models.JSONField):
-    """Text on PostgreSQL too, whose jsonb would reorder keys such as a file's columns. No look-ups by key."""
+    """JSON stored as text, because PostgreSQL's jsonb reorders keys. It cannot be queried by key."""
 
     def db_type(self, connection: BaseDatabaseWrapper) -> str:
         return "text"

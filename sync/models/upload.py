@@ -56,7 +56,7 @@ class Upload(models.Model):
 
     @property
     def problems(self) -> list[str]:
-        """What must be put right before it can be confirmed."""
+        """What must be corrected before the upload can be confirmed."""
         return [part["problem"] for part in (*self.stages.values(), *self.tables) if part["problem"]]
 
     @property

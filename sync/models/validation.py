@@ -9,11 +9,11 @@ from sync.models.ordered_json import OrderedJSONField
 
 
 class Validation(Prunable):
-    """The GIS held against a standard. `number` counts the jurisdiction's. See sync.runs.validations."""
+    """One check of the GIS against a standard, numbered in its jurisdiction. See sync.runs.validations."""
 
     standard = models.CharField(max_length=30)
     summary = OrderedJSONField(default=dict)  # as the summary.json of `msagsync validate`
-    outdated = models.BooleanField(default=False)  # other GIS, or another standard, has come since
+    outdated = models.BooleanField(default=False)  # the GIS or the standard has changed since
     excepted = models.PositiveIntegerField(default=0)  # critical findings under approved exceptions
 
     objects = PublishedManager["Validation"]()
@@ -30,12 +30,12 @@ class Validation(Prunable):
 
     @property
     def critical(self) -> int:
-        """Those that no approved exception covers."""
+        """The number of critical findings that no approved exception covers."""
         return int(self.summary["critical"]) - self.excepted
 
     @property
     def layers_missing(self) -> int:
-        """Under most standards these are only warnings, so being ready says nothing of them."""
+        """The number of missing layers. Most standards only warn about them, so `ready` ignores them."""
         return sum(each["findings"] for each in self.summary["counts"] if each["check"] == "layer-missing")
 
     @property

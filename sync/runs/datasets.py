@@ -1,4 +1,4 @@
-"""Imported tables: drafted from what the readers give, published by a run, and read back."""
+"""Stores imported tables as drafts, publishes them with a run, and reads them back."""
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from fileio import readers
-from fileio.errors import InputError
+from fileio.errors import NotAvailable
 from fileio.readers.originals import vetted, withheld_notice
 from matching.core.messages import Notice
 from matching.core.tables import Tables
@@ -39,7 +39,7 @@ def draft_datasets(
     originals: Mapping[str, Path],
     user: User | None,
 ) -> list[Dataset]:
-    """Store what was read, unseen until `sync.runs.run.make_run` publishes it.
+    """Stores what was read as drafts, which are hidden until `sync.runs.run.make_run` publishes them.
 
     `originals` gives the file or folder that each kind came from. No file with subscribers' names is kept.
     """
@@ -51,11 +51,11 @@ def draft_datasets(
 
 @contextmanager
 def discarded_on_failure(drafts: Sequence[Stored]) -> Iterator[None]:
-    """Frees their room at once: on a full disk, even recording the failure needs some."""
+    """Deletes the drafts right away on an error. On a full disk, even recording the error needs space."""
     try:
         yield
     except BaseException:
-        with suppress(Error, OSError):  # what is left goes with the stale drafts
+        with suppress(Error, OSError):  # anything left is deleted later with the stale drafts
             for draft in drafts:
                 file_store.delete_folder(draft.folder)
             for draft in drafts:
@@ -74,7 +74,7 @@ def _store(
     kept: dict[Path, list[str]] = {}
     sections = mapping.as_dict()
     if reading.tables.zones is None and mapping.section("zones").layer.lower() != "none":
-        sections.pop("zones", None)  # these files have none, so what is remembered about them stands
+        sections.pop("zones", None)  # these files have no ESN polygons, so keep the saved section
     for kind in Dataset.Kind.values:
         names = (kind, *_COMPANIONS.get(kind, ()))
         sources = [source for name in names for source in reading.sources if source.dataset == name]
@@ -113,7 +113,7 @@ def _keep_original(dataset: Dataset, path: Path, mapping: readers.Mapping) -> li
 
 
 def original_names(dataset: Dataset) -> dict[str, str]:
-    """The kept files: each one's name as it was given, and its path in storage."""
+    """The uploaded name of each kept file, with its path in storage."""
     return {path.partition(f"/{ORIGINAL}/")[2]: path for path in dataset.originals}
 
 
@@ -132,17 +132,17 @@ def open_original(dataset: Dataset) -> tuple[str, IO[bytes]]:
 
 
 def require_original(dataset: Dataset, failure: str) -> None:
-    """`failure` starts the message, with what could not be done."""
+    """Raises an error if the original file was not kept. `failure` says what could not be done."""
     if not dataset.originals:
-        why = "was pruned" if dataset.pruned_at else "was not kept, since it may hold subscribers' names"
-        raise InputError(
-            f"{failure}: the original of {dataset} ({dataset.file}) {why}. "
-            "Import the GIS again, with no field that names people."
+        why = "was pruned" if dataset.pruned_at else "may contain subscribers' names and was not kept"
+        raise NotAvailable(
+            f"{failure}, because the original file of {dataset} ({dataset.file}) {why}. Import the GIS "
+            "again, without any field that contains people's names."
         )
 
 
 def fetch_original(dataset: Dataset, folder: Path, failure: str) -> Path:
-    """Copy a dataset's original out of storage, and give the file or folder that stands for it."""
+    """Copies a dataset's original files out of storage, and returns the file or folder to read."""
     require_original(dataset, failure)
     for name, stored in original_names(dataset).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -155,7 +155,7 @@ def fetch_original(dataset: Dataset, folder: Path, failure: str) -> Path:
 def withheld_notices(datasets: Iterable[Dataset], done: str) -> list[Notice]:
     """Say which files were left out of these datasets' originals, and so could not be used."""
     notices = (notice for each in datasets for notice in withheld_notice(each.withheld))
-    return [Notice(notice.code, f"{notice} That could not be {done}.") for notice in notices]
+    return [Notice(notice.code, f"{notice} That data could not be {done}.") for notice in notices]
 
 
 def publish(draft: Dataset) -> None:
@@ -175,7 +175,7 @@ def oldest_first(datasets: Iterable[Dataset]) -> list[Dataset]:
     return sorted(datasets, key=lambda dataset: dataset.pk)
 
 
-def remembered_mapping(jurisdiction: Jurisdiction) -> readers.Mapping:
+def latest_mapping(jurisdiction: Jurisdiction) -> readers.Mapping:
     """The mapping that each kind was last read with."""
     return mapping_of(latest_datasets(jurisdiction).values())
 
@@ -191,7 +191,7 @@ def load_table(dataset: Dataset, columns: Sequence[str] | None = None) -> pd.Dat
 
 
 def load_tables(datasets: Iterable[Dataset]) -> Tables:
-    """Without the ESN zones, which a run chooses among its datasets."""
+    """The datasets' tables, without the ESN polygons, which sync.runs.zones chooses for each run."""
     return Tables(
         **{
             source["dataset"]: file_store.load_table(dataset.path_of(f"{source['dataset']}.parquet"))

@@ -1,4 +1,4 @@
-"""A validation's findings as the review queue needs them: each with what its feature says."""
+"""Builds the table of findings that the review queue reads, with values from each finding's feature."""
 
 import json
 from hashlib import blake2s
@@ -17,8 +17,8 @@ LINES = "lines.parquet"
 OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_exception")
 
 
-def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
-    said = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
+def findings_table(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
+    attributes = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
     shared_id = np.zeros(len(findings), bool)
     fids, details = findings["fid"].to_numpy(), findings["details"].to_numpy(object, copy=True)
     placeless = findings["geometry"].isna().to_numpy()
@@ -26,11 +26,13 @@ def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
         own = np.flatnonzero((findings["role"] == role).to_numpy() & (fids >= 0))
         order = np.argsort(layer.fids)
         rows = order[np.searchsorted(layer.fids, fids[own], sorter=order)]
-        for name, values in said.items():
-            values[own] = np.asarray(_says(layer, name)[rows], object)
+        for name, values in attributes.items():
+            values[own] = np.asarray(_attribute(layer, name)[rows], object)
         shared_id[own] = pd.Series(layer.ids.codes).duplicated(keep=False).to_numpy()[rows]
         details[own[placeless[own]]] = _contents(layer, rows[placeless[own]])
-    columns = {name: findings[name].to_numpy(object) for name in TEXT_COLUMNS} | said | {"details": details}
+    columns = (
+        {name: findings[name].to_numpy(object) for name in TEXT_COLUMNS} | attributes | {"details": details}
+    )
     return pa.table(
         {name: pa.array(values, pa.string()) for name, values in columns.items()}
         | {
@@ -41,7 +43,7 @@ def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
 
 
 def _contents(layer: GisLayer, rows: Ints) -> list[str]:
-    """A hash of each feature's values, by which one that has neither an NGUID nor a place is known again."""
+    """A hash of each feature's values, which identifies a feature that has no NGUID and no geometry."""
     columns = (listed(layer.text(meaning)[rows]) for meaning in sorted(layer.meanings.keys() - {"updated"}))
     hashes = [
         blake2s(json.dumps(row).encode(), digest_size=8).hexdigest() for row in zip(*columns, strict=True)
@@ -49,7 +51,7 @@ def _contents(layer: GisLayer, rows: Ints) -> list[str]:
     return hashes or [""] * len(rows)
 
 
-def _says(layer: GisLayer, name: str) -> Texts:
+def _attribute(layer: GisLayer, name: str) -> Texts:
     if name == "street" and layer.table is not None:
         return street_names(layer.table)
     return layer.text(name if layer.has(name) else f"{name}_l")

@@ -1,4 +1,4 @@
-"""Look-up: read what was typed, then gather what a run's datasets and results say of it."""
+"""Looks up an address, a street or a telephone number in a run's datasets and results."""
 
 import re
 from collections import Counter
@@ -32,9 +32,11 @@ VERDICT_COLUMNS = ("outcome", "level", "reason", "suggestion", "cause")
 
 
 class LookupQuery(RunChoice):
-    q = serializers.CharField(max_length=200, help_text="An address, a street or a telephone number.")
-    community = serializers.CharField(required=False, max_length=100, help_text="The one expected.")
-    esn = serializers.CharField(required=False, max_length=100, help_text="The one expected.")
+    q = serializers.CharField(
+        max_length=200, help_text="An address, a street, or a telephone number's ten digits or last seven."
+    )
+    community = serializers.CharField(required=False, max_length=100, help_text="The expected community.")
+    esn = serializers.CharField(required=False, max_length=100, help_text="The expected ESN.")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class LookupPlace:
 @dataclass(frozen=True)
 class LookupVerdict:
     comparison: str
-    records: int  # of the run that have it; 0 where the ALI lacks the address, which was judged as typed
+    records: int  # how many have this result; 0 if the address is not in the ALI and was compared as typed
     outcome: str
     level: str
     reason: str
@@ -90,7 +92,7 @@ def look_up(run: Run, q: str, community: str = "", esn: str = "") -> LookupAnswe
 
 
 def _telephone_digits(text: str) -> str:
-    """Ten digits, or the last seven; "" where the text is no telephone number."""
+    """The ten digits or last seven digits of a telephone number, or "" if the text is not one."""
     found = TELEPHONE.fullmatch(" ".join(text.split()))
     digits = re.sub(r"\D", "", found[1]) if found else ""
     digits = digits.removeprefix("1") if len(digits) == 11 else digits
@@ -109,7 +111,7 @@ def _telephones(prepared: Prepared, digits: str) -> tuple[Ints, list[LookupPlace
 
 
 def _read_place(prepared: Prepared, text: str) -> LookupPlace:
-    """The first reading whose street some dataset has: 5 MILE RD may be a street, or a house on Mile Road."""
+    """The first reading whose street is in a dataset. 5 MILE RD may be a street, or a house on Mile Road."""
     readings = list(_readings(prepared, text))
     datasets = prepared.datasets.values()
     known = (
@@ -145,9 +147,9 @@ def _answered(run: Run, prepared: Prepared, answer: LookupAnswer, chosen: dict[s
     address = {name: value for name, value in vars(place).items() if name != "tn"}
     verdicts, more = [], 0
     if place.number and not place.tn and not _in_ali(place, panels[0]):
-        for name, line in match_addresses(prepared, [address])[0].items():
-            told = {key: line[key] for key in (*VERDICT_COLUMNS, "left_out") if key != "cause"}
-            verdicts.append(LookupVerdict(name, 0, **told))
+        for name, result in match_addresses(prepared, [address])[0].items():
+            values = {key: result[key] for key in (*VERDICT_COLUMNS, "left_out") if key != "cause"}
+            verdicts.append(LookupVerdict(name, 0, **values))
     for name in results.comparison_names(run):
         stored = _verdicts(run, name, positions[COMPARISONS[name].source])
         verdicts += stored[:MOST_VERDICTS]
@@ -157,7 +159,7 @@ def _answered(run: Run, prepared: Prepared, answer: LookupAnswer, chosen: dict[s
 
 
 def _in_ali(place: LookupPlace, ali: LookupPanel) -> bool:
-    """A telephone at the same number in another town does not speak for this address."""
+    """Whether the ALI has this address. The same house number in another community or ESN does not count."""
     return any(
         entry.holds
         and community_key(place.community) in ("", community_key(entry.community))
@@ -167,9 +169,9 @@ def _in_ali(place: LookupPlace, ali: LookupPanel) -> bool:
 
 
 def _verdicts(run: Run, comparison: str, positions: Ints) -> list[LookupVerdict]:
-    """What the run said of these records, each sentence once: failures first, then the commonest."""
+    """The distinct results of these records in the run: failures first, then the most common."""
     counts: Counter[Any] = Counter()
-    for lines in rows_at(run, comparison, positions, VERDICT_COLUMNS):
-        counts.update(zip(*(lines[name].to_pylist() for name in VERDICT_COLUMNS), strict=True))
+    for rows in rows_at(run, comparison, positions, VERDICT_COLUMNS):
+        counts.update(zip(*(rows[name].to_pylist() for name in VERDICT_COLUMNS), strict=True))
     verdicts = [LookupVerdict(comparison, count, *said) for said, count in counts.most_common()]
     return sorted(verdicts, key=lambda verdict: (not verdict.cause, verdict.outcome == "excluded"))

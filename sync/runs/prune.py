@@ -1,4 +1,4 @@
-"""Free the disk that old runs and datasets take. Their rows stay, and with them every rate and decision."""
+"""Deletes the records of old runs and datasets to free disk space. Every rate and decision is kept."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from fileio.errors import InputError
+from fileio.errors import InputError, NotAvailable
 from sync.jobs import Progress, enqueue
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.dataset import Stored
@@ -19,23 +19,23 @@ from sync.storage.locks import lock
 
 
 def disk_of(stored: Stored) -> int:
-    """The bytes of its files. An original that two datasets share counts for the one that holds it."""
+    """The size of its files in bytes. A shared original counts for the dataset whose folder contains it."""
     return file_store.folder_size(stored.folder)
 
 
 def start_pruning(jurisdiction: Jurisdiction, user: User, before: int) -> Job:
     latest = latest_run(jurisdiction)
     if latest is None or latest.number == 1:
-        raise InputError("There is no earlier run to prune, and the latest is always kept.")
+        raise NotAvailable("There is no earlier run to prune, and the latest run is always kept.")
     if not 2 <= before <= (latest.number or 0):
         raise InputError(
-            f"Name the oldest run to keep, from 2 to {latest.number}. The latest is always kept."
+            f"Choose the oldest run to keep, from 2 to {latest.number}. The latest run is always kept."
         )
     return enqueue(jurisdiction, "prune", {"before": before}, user)
 
 
 def prune_job(job: Job, progress: Progress) -> dict[str, Any]:
-    """The job `prune`: the runs numbered below `before`, and the datasets that nothing else needs."""
+    """The job `prune`, which prunes the runs numbered below `before` and the datasets that only they use."""
     jurisdiction = job.jurisdiction
     progress("Waiting for a backup to finish")
     with lock("pruning", wait=True):
@@ -64,7 +64,7 @@ def _whole_datasets(jurisdiction: Jurisdiction) -> QuerySet[Dataset]:
 
 
 def _delete_records(jurisdiction: Jurisdiction) -> int:
-    """Of all that was ever pruned, since an original may have been kept for a dataset that is now gone."""
+    """Deletes the files of everything ever pruned, since an earlier job may have kept a shared original."""
     shared = {
         path for paths in _whole_datasets(jurisdiction).values_list("originals", flat=True) for path in paths
     }
@@ -73,8 +73,8 @@ def _delete_records(jurisdiction: Jurisdiction) -> int:
     validations = jurisdiction.validations.exclude(pruned_at=None)
     for stored in (*runs, *validations, *jurisdiction.datasets.exclude(pruned_at=None)):
         if size := disk_of(stored):
-            file_store.delete_folder(stored.folder, sparing=shared)
+            file_store.delete_folder(stored.folder, keep=shared)
             freed += size - disk_of(stored)
-    for run in runs:  # after the files, since deleting rows takes room
+    for run in runs:  # after the files, since deleting rows needs free space
         run.failures.all().delete()
     return freed

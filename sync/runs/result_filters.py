@@ -29,7 +29,11 @@ def _choice(choices: list[str], help_text: str, **more: Any) -> serializers.Choi
 
 
 def _text(**more: Any) -> serializers.CharField:
-    return serializers.CharField(required=False, help_text=f"Exact text; `{BLANK}` selects blanks.", **more)
+    return serializers.CharField(
+        required=False,
+        help_text=f"The exact text to match. `{BLANK}` selects records where it is blank.",
+        **more,
+    )
 
 
 def _flag(help_text: str, **more: Any) -> serializers.BooleanField:
@@ -40,30 +44,39 @@ def _flag(help_text: str, **more: Any) -> serializers.BooleanField:
 
 class RunChoice(serializers.Serializer[Any]):
     run = serializers.IntegerField(
-        required=False, min_value=1, max_value=LARGEST_RUN, help_text="Its number. The latest by default."
+        required=False,
+        min_value=1,
+        max_value=LARGEST_RUN,
+        help_text="The run's number. The default is the latest run.",
     )
 
 
 class ResultFilters(RunChoice):
     outcome = _choice(
-        [*OUTCOME_GROUPS, *OUTCOMES], "`failed` is any failure, and `eligible` is all but `excluded`."
+        [*OUTCOME_GROUPS, *OUTCOMES],
+        "`failed` selects every failure, and `eligible` selects every record that is not excluded.",
     )
     level = _choice(["exact", "standardized"], "The level of a match.")
     community = _text()
     esn = _text(label="ESN")
     carrier = _text()
     cause = serializers.CharField(required=False, help_text="A cause's id.")
-    reason = serializers.CharField(required=False, help_text="The whole sentence.")
-    change = _choice(
-        ["new", "fixed"], "Failures that the run before lacked, or that run's failures that are gone."
+    reason = serializers.CharField(
+        required=False, help_text="The reason's whole sentence, exactly as a result gives it."
     )
-    tie = _flag("Whether several features hold the number.")
+    change = _choice(
+        ["new", "fixed"],
+        "`new` selects failures that are new since the previous run. `fixed` selects the previous run's "
+        "failures that no longer fail.",
+    )
+    tie = _flag("Whether more than one feature includes the house number.")
     confident = _flag("True selects Confident suggestions, and false selects the rest.", label="Confidence")
     q = serializers.CharField(
         required=False,
         max_length=200,
         label="Search",
-        help_text="Part of the number and street, the telephone number or the id, in any case.",
+        help_text="Part of the address, the telephone number or the id. Uppercase and lowercase are "
+        "treated alike.",
     )
 
 
@@ -72,7 +85,7 @@ def read_query(definition: type[serializers.Serializer[Any]], query: QueryDict) 
     known = definition().fields
     given = {name: {text for text in texts if text.strip()} for name, texts in query.lists() if name in known}
     if repeated := [name for name, values in given.items() if len(values) > 1]:
-        raise InputError(f"{repeated[0]}: Give one value, not several.")
+        raise InputError(f"{repeated[0]}: Use only one value.")
     parsed = definition(data={name: values.pop() for name, values in given.items() if values})
     if not parsed.is_valid():
         raise InputError(" ".join(f"{name}: {errors[0]}" for name, errors in parsed.errors.items()))
@@ -80,7 +93,7 @@ def read_query(definition: type[serializers.Serializer[Any]], query: QueryDict) 
 
 
 class Condition(NamedTuple):
-    """`test` takes these columns, and gives a flag for each row."""
+    """`test` takes these columns, and returns a flag for each row."""
 
     columns: tuple[str, ...]
     test: Callable[..., pa.Array]
@@ -113,7 +126,7 @@ def _has_esn(wanted: str, column: pa.Array) -> pa.Array:
 
 
 def _contains(text: str, number: pa.Array, street: pa.Array, tn: pa.Array, feature: pa.Array) -> pa.Array:
-    # Arrow's own capitals, on both sides: its case-blind search is several times slower.
+    # Uppercase both sides with Arrow, because its case-insensitive search is several times slower.
     wanted = pc.utf8_upper(" ".join(text.split())).as_py()
     address = pc.binary_join_element_wise(number, street, " ")
     found = [pc.match_substring(pc.utf8_upper(column), wanted) for column in (address, feature)]

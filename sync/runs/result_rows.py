@@ -17,11 +17,11 @@ from sync.runs.result_filters import ResultFilters, conditions, read_query
 from sync.runs.run import latest_run
 from sync.storage import file_store
 
-PIECE = 8_192  # rows that a download holds at once
+PIECE = 8_192  # rows that a download has in memory at once
 
 
 class ResultRows:
-    """Sliced, it gives rows as dicts, which is all that a paginator needs."""
+    """A comparison's filtered rows. A slice is a list of dicts, which is all that a paginator needs."""
 
     def __init__(self, run: Run, comparison: str, filters: Mapping[str, Any]) -> None:
         self.run, self.comparison, self.filters = run, comparison, filters
@@ -56,7 +56,7 @@ class ResultRows:
         return rows
 
     def pieces(self, extra: Sequence[str] = ()) -> Iterator[pa.Table]:
-        """All of them in order, with these of the stored extra columns."""
+        """All the selected rows in order, a few thousand at a time, with the `extra` stored columns."""
         with file_store.open_table(self._file) as file:
             for group in range(file.num_row_groups):
                 if len(places := self._selected(file, group)):
@@ -95,7 +95,7 @@ def rows_at(run: Run, comparison: str, positions: Ints, columns: Sequence[str]) 
 
 
 def _plain(table: pa.Table) -> pa.Table:
-    """With one type for all text, however it was stored."""
+    """The table with every text column as plain strings, however it was stored."""
     is_text = (pa.types.is_dictionary, pa.types.is_large_string)
     columns = [
         column.cast(pa.string()) if any(test(column.type) for test in is_text) else column
@@ -107,14 +107,18 @@ def _plain(table: pa.Table) -> pa.Table:
 def get_run(jurisdiction: Jurisdiction, number: int | None = None) -> Run:
     run = latest_run(jurisdiction) if number is None else jurisdiction.runs.filter(number=number).first()
     if run is None:
-        raise Http404("There is no run yet. Import files first." if number is None else f"No run {number}.")
+        raise Http404(
+            "There is no run yet. Import files first." if number is None else f"There is no run {number}."
+        )
     return run
 
 
 def get_result_rows(jurisdiction: Jurisdiction, comparison: str, query: QueryDict) -> ResultRows:
-    """InputError for a bad filter, and Http404 for a run or comparison that is not there."""
+    """Raises InputError for a bad filter, and Http404 for a run or comparison that does not exist."""
     filters = read_query(ResultFilters, query)
     run = get_run(jurisdiction, filters.get("run"))
     if comparison not in run.comparisons:
-        raise Http404(f"{run} has no such comparison. It has {', '.join(results.comparison_names(run))}.")
+        raise Http404(
+            f"{run} does not have that comparison. Choose from {', '.join(results.comparison_names(run))}."
+        )
     return ResultRows(run, comparison, filters)

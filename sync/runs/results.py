@@ -27,7 +27,7 @@ from sync.storage.bulk_insert import geometry_values, insert_rows
 EXTRA_COLUMNS = ["position", "is_new", "geometry", "placed"]
 RUNS_KEPT_READY = 4
 
-# One for each run, so that preparing a new one keeps nobody waiting for another.
+# Each run has its own lock, so that preparing one run does not delay requests for another.
 _preparing: WeakValueDictionary[object, Lock] = WeakValueDictionary()
 
 
@@ -36,7 +36,7 @@ def results_file(run: Run, comparison: str) -> str:
 
 
 def fixed_file(run: Run, comparison: str) -> str:
-    """The earlier run's failures that fail no more. There is none where `fixed` is null."""
+    """The file of the previous run's failures that no longer fail. It does not exist if `fixed` is null."""
     return run.path_of(f"{comparison}.fixed.parquet")
 
 
@@ -45,7 +45,7 @@ def load_failures(run: Run, comparison: str) -> pd.DataFrame:
 
 
 def save_result(run: Run, result: Result, earlier: Run | None) -> dict[str, int | None]:
-    """Store one comparison of a draft run. Gives what it adds to the summary."""
+    """Stores one comparison of a draft run, and returns the figures to add to its summary."""
     name, rows = result.comparison.name, result.records
     failed = rows["outcome"].isin(FAILURES).to_numpy()
     is_new, fixed = np.zeros(len(rows), bool), None
@@ -73,7 +73,7 @@ def save_result(run: Run, result: Result, earlier: Run | None) -> dict[str, int 
 
 
 def _changes(before: pd.DataFrame, now: pd.DataFrame) -> tuple[Flags, Flags]:
-    """Which failures are new, and which earlier ones are gone. A number is itself wherever it moves."""
+    """Which failures are new, and which earlier failures are gone. ALI records go by telephone number."""
 
     def names(rows: pd.DataFrame) -> "pd.Series[Any]":
         numbers = rows["tn"].astype("str") if "tn" in rows else pd.Series("", rows.index, dtype="str")
@@ -122,12 +122,12 @@ def load_causes(run: Run, comparison: str) -> tuple[Cause, ...]:
 
 
 def comparison_names(run: Run) -> list[str]:
-    """In the usual order, which PostgreSQL's JSON does not keep."""
+    """The run's comparisons in the usual order, which PostgreSQL's JSON does not keep."""
     return [name for name in COMPARISONS if name in run.comparisons]
 
 
 def load_report(run: Run) -> Report:
-    """The report that the engine gave, whole."""
+    """Rebuilds the engine's complete report from the stored results."""
     results = {}
     for name in comparison_names(run):
         figures, rows = run.comparisons[name], file_store.load_table(results_file(run, name))

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from fileio.errors import InputError
+from fileio.errors import OutOfDate
 from fileio.reports.summary import summary
 from matching.engine import check_prepared
 from sync.accounts.jurisdictions import GIS_KINDS, hold, queue_validation
@@ -30,7 +30,7 @@ def run_job(job: Job, progress: Progress) -> dict[str, Any]:
     wanted = job.arguments.get("datasets", [])
     drafts = list(Dataset.with_drafts.filter(jurisdiction=job.jurisdiction, pk__in=wanted))
     if len(drafts) < len(wanted):
-        raise InputError("The files of this job were kept for a day and are gone. Import them again.")
+        raise OutOfDate("The files for this job were deleted after one day. Import them again.")
     return job_result(job, make_run(job, [draft for draft in drafts if draft.number is None], progress))
 
 
@@ -39,10 +39,10 @@ def job_result(job: Job, run: Run | None) -> dict[str, Any]:
 
 
 def make_run(job: Job, drafts: Sequence[Dataset], progress: Progress) -> Run | None:
-    """Publish the drafts with a run against the newest of the rest; alone, if there is nothing to compare."""
+    """Publishes the drafts, with a run against the latest other datasets if there are any to compare."""
     jurisdiction = Jurisdiction.objects.get(pk=job.jurisdiction_id)
-    progress("Starting the run")  # a job that was given up on must not touch its successor's draft
-    discard_drafts(Run.with_drafts.filter(jurisdiction=jurisdiction))  # of jobs that died
+    progress("Starting the run")  # stops an abandoned job before it can delete a later job's draft
+    discard_drafts(Run.with_drafts.filter(jurisdiction=jurisdiction))  # left by killed jobs
     datasets = latest_datasets(jurisdiction) | {draft.kind: draft for draft in drafts}
     run = (
         _draft_run(jurisdiction, list(datasets.values()), job.created_by, progress)
@@ -51,7 +51,7 @@ def make_run(job: Job, drafts: Sequence[Dataset], progress: Progress) -> Run | N
     )
     with transaction.atomic():
         standard = hold(jurisdiction).standard
-        progress("Publishing")
+        progress("Saving the results")
         for draft in drafts:
             publish(draft)
         if run:

@@ -1,4 +1,4 @@
-"""Hold a jurisdiction's GIS against its standard, as a job that follows the run."""
+"""Validates a jurisdiction's GIS against its standard, in a job that follows the run."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +27,7 @@ from sync.runs.datasets import (
     oldest_first,
     withheld_notices,
 )
-from sync.runs.finding_rows import LINES, finding_lines
+from sync.runs.finding_rows import LINES, findings_table
 from sync.storage import file_store
 from sync.storage.scratch import scratch_folder
 
@@ -37,14 +37,14 @@ def latest_validation(jurisdiction: Jurisdiction) -> Validation | None:
 
 
 def validate_job(job: Job, progress: Progress) -> dict[str, Any]:
-    """The job `validate`. Where there is no standard any more, it takes the findings out of the queue."""
+    """The job `validate`. If the jurisdiction no longer has a standard, it removes the queue's findings."""
     jurisdiction = Jurisdiction.objects.get(pk=job.jurisdiction_id)
     progress("Starting the validation")
-    discard_drafts(Validation.with_drafts.filter(jurisdiction=jurisdiction))  # of jobs that died
+    discard_drafts(Validation.with_drafts.filter(jurisdiction=jurisdiction))  # left by killed jobs
     draft = _draft(jurisdiction, job, progress) if jurisdiction.standard else None
     with transaction.atomic():
         now = hold(jurisdiction)
-        progress("Publishing")
+        progress("Saving the findings")
         if draft:
             draft.number = jurisdiction.validations.count() + 1
             draft.outdated = now.standard != draft.standard  # its successor is queued
@@ -67,14 +67,14 @@ def _draft(jurisdiction: Jurisdiction, job: Job, progress: Progress) -> Validati
         )
         with discarded_on_failure([draft]):
             file_store.save_files(draft.folder, {name: scratch / "out" / name for name in FILES})
-            file_store.save_table(draft.path_of(LINES), finding_lines(found.findings, database.gis))
+            file_store.save_table(draft.path_of(LINES), findings_table(found.findings, database.gis))
     return draft
 
 
 def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progress) -> DatabaseReading:
-    """Centerlines and points each come from their own import, and any other layer from the newer one.
+    """Reads the centerlines and address points from their own imports, and other layers from the newer one.
 
-    The database's paths lie in `scratch`.
+    The database's paths are inside `scratch`.
     """
     datasets = [each for kind, each in latest_datasets(jurisdiction).items() if kind in GIS_KINDS]
     standard = load_standard(jurisdiction.standard)
@@ -91,11 +91,11 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
     notices += withheld_notices(datasets, "validated")
     if len(databases) == 1:
         return replace(databases[0], notices=notices)
-    holders = {role: each for each in databases for role in each.gis.layers}
+    origins = {role: each for each in databases for role in each.gis.layers}
     for dataset in datasets:
         if dataset.kind in (own := read[tuple(dataset.originals)]).gis.layers:
-            holders[dataset.kind] = own
-    layers = [each.gis.layers[role] for role, each in holders.items()]
+            origins[dataset.kind] = own
+    layers = [each.gis.layers[role] for role, each in origins.items()]
     gis: GisDatabase = replace(databases[-1].gis, layers=place(layers))
     return DatabaseReading(
         gis,
@@ -103,7 +103,7 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
         " ".join(each.sha256 for each in databases),
         [name for each in databases for name in each.unused],
         notices,
-        {role: each.paths[role] for role, each in holders.items()},
+        {role: each.paths[role] for role, each in origins.items()},
         mapping,
     )
 
@@ -111,12 +111,14 @@ def read_latest_gis(jurisdiction: Jurisdiction, scratch: Path, progress: Progres
 def require_validation(jurisdiction: Jurisdiction) -> Validation:
     if validation := latest_validation(jurisdiction):
         return validation
-    raise Http404("The GIS has not been validated. Choose a standard in the settings, and import the GIS.")
+    raise Http404(
+        "The GIS has not been validated. Choose a standard on the Settings page, and import the GIS."
+    )
 
 
 def download_validation_file(jurisdiction: Jurisdiction, name: str) -> FileResponse:
     if name not in FILES:
-        raise Http404(f"No such file. Choose from {', '.join(FILES)}.")
+        raise Http404(f"A validation has no file with that name. Choose from {', '.join(FILES)}.")
     validation = require_validation(jurisdiction)
     shown = f"{jurisdiction.slug}-validation{validation.number}-{name}"
     return FileResponse(file_store.open_file(validation.path_of(name)), as_attachment=True, filename=shown)

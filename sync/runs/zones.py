@@ -1,7 +1,7 @@
-"""The ESN polygons in the store.
+"""Stores the ESN polygons of datasets and runs.
 
-Each GIS dataset has those that were imported with it, in a table that is empty if there were none. Each run
-has a copy of the ones that it used, so that they stay the same whatever is imported or recognized later.
+Each GIS dataset has a table of the polygons that were imported with it, which may be empty. Each run has a
+copy of the polygons that it used, so that later imports cannot change its results.
 """
 
 import logging
@@ -24,14 +24,14 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ZoneInputs:
-    """What a run's summary says about its zones."""
+    """What a run's summary says about its ESN polygons."""
 
     sources: tuple[readers.Source, ...] = ()
     notices: tuple[Notice, ...] = ()
 
 
 def save_zones(run: Run, datasets: Iterable[Dataset]) -> ZoneInputs:
-    """Give a draft run the zones of the newest GIS dataset that has any."""
+    """Copies into a draft run the ESN polygons of the newest GIS dataset that has any."""
     gis = oldest_first(each for each in datasets if each.kind in GIS_KINDS)
     notices: list[Notice] = []
     searched: list[list[str]] = []
@@ -65,18 +65,18 @@ def _imported(dataset: Dataset) -> tuple[pd.DataFrame, readers.Source] | None:
 def _from_original(
     dataset: Dataset, mapping: readers.Mapping, notices: list[Notice]
 ) -> tuple[pd.DataFrame, readers.Source] | None:
-    """Release 1 did not read zones, but it kept the files."""
+    """Reads the ESN polygons from the original files. Release 1 kept those, but did not read the polygons."""
     try:
         with scratch_folder() as scratch:
-            path = fetch_original(dataset, scratch, "No ESN zones were read")
+            path = fetch_original(dataset, scratch, "No ESN polygons were read")
             return read_zones(path, mapping, notices)
     except Exception:  # the run can do without them, and the next one tries again
-        logger.exception("The ESN zones of %s could not be read", dataset)
+        logger.exception("The ESN polygons of %s could not be read", dataset)
         notices.append(
             Notice(
                 "zones_not_used",
-                f"No ESN zones were used, because the kept copy of {dataset.file} could not be read. "
-                "If it has them, import the GIS again.",
+                f"No ESN polygons were used, because the stored copy of {dataset.file} could not be read. "
+                "If the file has ESN polygons, import the GIS again.",
             )
         )
         return None

@@ -6,13 +6,13 @@ from typing import Any
 
 from django.db import connection, models, transaction
 
-BATCH = 20_000  # a transaction each, so that on SQLite people can write in between
+BATCH = 20_000  # rows per transaction, so that other SQLite writers get a turn
 
 
 def insert_rows(
     model: type[models.Model], fields: Sequence[str], rows: Iterable[Sequence[Any]], batch_size: int = BATCH
 ) -> None:
-    """Values go in as they are: JSON as text, and geometry as `geometry_values` gives it."""
+    """Inserts the values unconverted. Pass JSON as text, and geometry as `geometry_values` returns it."""
     quote = connection.ops.quote_name
     columns = {field.name: field.column for field in model._meta.fields}
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(columns[name])) for name in fields)})"

@@ -18,7 +18,7 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from fileio.errors import InputError
+from fileio.errors import UnreadableFile
 from sync.models import Dataset, Run
 from sync.storage.locks import lock
 
@@ -26,14 +26,14 @@ ROW_GROUP = 65_536
 
 
 def save_file(name: str, content: IO[bytes]) -> str:
-    """Whole and on the disk when it returns, so that no row outlasts the file that it names."""
+    """Saves the file and flushes it to disk, so that a crash cannot leave a row that names a missing file."""
     try:
         saved = default_storage.save(name, File(content))
     except BaseException:
         with suppress(OSError):
             default_storage.delete(name)
         raise
-    with suppress(NotImplementedError):  # any other storage answers for itself
+    with suppress(NotImplementedError):  # remote storage has no local file to flush
         flush(Path(default_storage.path(saved)))
     return saved
 
@@ -41,7 +41,7 @@ def save_file(name: str, content: IO[bytes]) -> str:
 def flush(path: Path) -> None:
     with path.open("rb+") as file:
         os.fsync(file.fileno())
-    with suppress(OSError):  # its name too, except on Windows, which cannot open a folder
+    with suppress(OSError):  # flush the folder too, except on Windows, which cannot open one
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
@@ -61,7 +61,7 @@ def open_file(name: str) -> IO[bytes]:
             if found := re.match(rf"{model._meta.model_name}s/([0-9a-f]{{32}})/", name):
                 for stored in model.objects.filter(key=found[1]):
                     stored.require_records()
-        raise InputError(
+        raise UnreadableFile(
             f"The stored file {name} is missing. An administrator should check that the server and every "
             "worker use the same file storage (MSAGSYNC_STORAGE), or restore a backup."
         ) from None
@@ -98,7 +98,7 @@ def _has_large_dictionary(column: pa.ChunkedArray) -> bool:
 
 @contextmanager
 def open_table(name: str) -> Iterator[pq.ParquetFile]:
-    """For reading a piece at a time."""
+    """Opens a stored table to be read one row group at a time."""
     with open_file(name) as file:
         yield pq.ParquetFile(file)
 
@@ -151,17 +151,17 @@ def folder_size(folder: str) -> int:
     return size
 
 
-def delete_folder(folder: str, sparing: Container[str] = ()) -> None:
-    with lock("deleting", wait=True):  # a backup holds it while it copies uploads and drafts
-        _delete_folder(folder, sparing)
+def delete_folder(folder: str, keep: Container[str] = ()) -> None:
+    with lock("deleting", wait=True):  # a backup has this lock while it copies uploads and drafts
+        _delete_folder(folder, keep)
 
 
-def _delete_folder(folder: str, sparing: Container[str]) -> None:
+def _delete_folder(folder: str, keep: Container[str]) -> None:
     folders, files = _contents(folder)
     for name in folders:
-        _delete_folder(name, sparing)
+        _delete_folder(name, keep)
     for name in files:
-        if name not in sparing:
+        if name not in keep:
             default_storage.delete(name)
     with suppress(NotImplementedError, OSError):  # only a file system has the folder itself
         Path(default_storage.path(folder)).rmdir()

@@ -1,4 +1,4 @@
-"""Named locks between processes, which end with their holder however it dies."""
+"""Named locks between processes. A lock is released when its process ends, even by a kill."""
 
 import zlib
 from collections.abc import Iterator
@@ -8,12 +8,12 @@ from django.conf import settings
 from django.db import Error, connection, connections
 from filelock import FileLock, Timeout
 
-# The server probes the holder, so a machine that vanishes loses its locks in about 25 seconds.
+# PostgreSQL probes the connection, so a machine that vanishes loses its locks in about 25 seconds.
 KEEPALIVE = "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3"
 
 
 def lock(name: str, number: int = 0, *, wait: bool = False) -> AbstractContextManager[bool]:
-    """Gives whether the lock is now held, which with `wait` it always is."""
+    """Yields whether the lock was acquired. With `wait`, it always is."""
     take = _advisory_lock if connection.vendor == "postgresql" else _file_lock
     return take(name, number, wait)
 

@@ -1,4 +1,4 @@
-"""Where uploaded files lie while they are read. They may hold names, so nothing may outlast a kill."""
+"""Temporary folders for uploaded files. They may contain subscribers' names, so none may survive a kill."""
 
 import re
 import shutil
@@ -21,11 +21,11 @@ from fileio.readers.layers import is_gdb_part
 from fileio.text import one_line
 
 PREFIX = "upload-"
-SETTLING_SECONDS = 5  # between making a lock file and holding it
+GRACE_SECONDS = 5  # between creating a lock file and locking it
 
 
 class NamelessFileHandler(FileUploadHandler):
-    """Unlike Django's own, its files have no name, so the system frees them however the process ends."""
+    """Receives uploads into unnamed files, which the system deletes however the process ends."""
 
     def new_file(self, *args: Any, **kwargs: Any) -> None:
         super().new_file(*args, **kwargs)
@@ -63,7 +63,7 @@ def sweep() -> None:
     unzipped = list(temporary.glob(f"{SCRATCH}*"))
     folders = {path.with_suffix("") for path in temporary.glob(f"{PREFIX}*")}
     abandoned = list(filter(_is_abandoned, folders))
-    # The readers' own folders do not say whose they are, so they wait until nobody is reading.
+    # The readers' folders do not name their owner, so they are deleted only when nobody is reading.
     for folder in abandoned + unzipped * (len(abandoned) == len(folders)):
         _remove(folder)
 
@@ -71,7 +71,7 @@ def sweep() -> None:
 def _is_abandoned(folder: Path) -> bool:
     lock = folder.with_suffix(".lock")
     try:
-        if time.time() - lock.stat().st_mtime < SETTLING_SECONDS:
+        if time.time() - lock.stat().st_mtime < GRACE_SECONDS:
             return False
         with FileLock(lock, blocking=False):
             return True
@@ -82,10 +82,12 @@ def _is_abandoned(folder: Path) -> bool:
 
 
 def lay_out(files: Sequence[UploadedFile[bytes]], folder: Path) -> Path:
-    """Write one slot's files, and give the file or folder that stands for them all."""
+    """Writes one slot's files, and returns the file or folder to read."""
     names = [Path(_safe_name(file.name or "")) for file in files]
     if len({name.name.lower() for name in names}) < len(names):
-        raise InputError("Two of the files have the same name. Choose one of them, or zip their folders.")
+        raise InputError(
+            "Two of the files have the same name. Upload only one of them, or zip their folders."
+        )
     is_gdb = len(names) > 1 and any(map(is_gdb_part, names))
     folder /= "geodatabase.gdb" if is_gdb else "GIS files"
     folder.mkdir(parents=True)
@@ -99,7 +101,7 @@ def lay_out(files: Sequence[UploadedFile[bytes]], folder: Path) -> Path:
 
 
 def _safe_name(name: str) -> str:
-    """The name, as any system can store it."""
+    """A version of the file name that every operating system accepts."""
     name = re.sub(r'[<>:"/\\|?*\ufffd]', "_", one_line(name)).strip(" .") or "file"
     name = re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", name)
     return name.encode(errors="replace")[-150:].decode(errors="ignore")

@@ -28,7 +28,7 @@ TABS = (
     ("Disk", "disk", "manage_disk"),
 )
 
-# A badge's tone gives its colour and its mark (see site.css). Any other status is neutral.
+# A badge's tone gives its color and its mark (see site.css). Any other status is neutral.
 TONES = {"succeeded": "good", "active": "good", "failed": "bad", "running": "busy"}
 
 
@@ -41,14 +41,14 @@ class Tab:
 
 @register.simple_tag
 def jurisdiction_tabs(jurisdiction: Jurisdiction, path: str, user: User) -> list[Tab]:
-    """The current tab is the one whose URL is the longest start of the path."""
+    """The current tab is the one whose URL is the longest prefix of the path."""
     tabs = [
         Tab(label, reverse(name, args=[jurisdiction.slug]))
         for label, name, action in TABS
         if not refusal(user, jurisdiction, action)
     ]
-    if holding := [tab for tab in tabs if path.startswith(tab.url)]:
-        max(holding, key=lambda tab: len(tab.url)).current = True
+    if matching := [tab for tab in tabs if path.startswith(tab.url)]:
+        max(matching, key=lambda tab: len(tab.url)).current = True
     return tabs
 
 

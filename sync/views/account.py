@@ -1,4 +1,4 @@
-"""A person's own sign-in, password and tokens."""
+"""The pages for signing in, and for a user's own password and API tokens."""
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
@@ -37,7 +37,9 @@ def change_password(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         form.save()
         update_session_auth_hash(request, user)
-        messages.success(request, "Password changed. Your other browsers have been signed out.")
+        messages.success(
+            request, "Your password has been changed, and your other browsers have been signed out."
+        )
         return redirect("home")
     return render(request, "people/change_password.html", {"form": form})
 
@@ -64,7 +66,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     form, secret = TokenForm(posted(request)), ""
     if form.is_valid():
-        # Shown in this response, not after a redirect, so that no session or cookie holds it.
+        # Shown in this response, not after a redirect, so that no session or cookie stores the secret.
         form, secret = TokenForm(), issue_token(user, form.cleaned_data["name"])
     listed = user.tokens.order_by(F("revoked_at").desc(nulls_first=True), "-id")
     return render(request, "people/tokens.html", {"form": form, "secret": secret, "tokens": listed})
@@ -75,5 +77,5 @@ def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
     own = signed_in(request).tokens.filter(pk=token_id)
     token = get_object_or_404(own)
     revoke(own)
-    messages.success(request, f"Revoked “{token}”.")
+    messages.success(request, f"The token “{token}” has been revoked.")
     return redirect("tokens")

@@ -15,7 +15,7 @@ from sync.views.base import form_page, posted, refusal_as_message
 
 class PruneForm(forms.Form):
     before = forms.TypedChoiceField(label="Prune every run before", coerce=int)
-    sure = forms.BooleanField(label="I understand that their records cannot be brought back")
+    sure = forms.BooleanField(label="I understand that pruned records cannot be recovered")
 
 
 @form_page
@@ -24,7 +24,7 @@ def disk(request: HttpRequest, slug: str) -> HttpResponse:
     runs = list(jurisdiction.runs.defer("summary"))
     form = PruneForm(posted(request))
     choices = [
-        (run.number, f"{run}, of {run.date}")
+        (run.number, f"{run} ({run.date})")
         for earlier, run in pairwise(reversed(runs))
         if not earlier.pruned_at
     ]

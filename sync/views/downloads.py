@@ -53,7 +53,7 @@ class ContactForm(forms.Form):
 
 
 def _versions(jurisdiction: Jurisdiction) -> list[list[Dataset]]:
-    """Of each kind that has two to compare, newest first."""
+    """The unpruned versions, newest first, of each kind of dataset that has at least two."""
     whole = jurisdiction.datasets.filter(pruned_at=None).only("kind", "number", "created_at", "jurisdiction")
     ordered = sorted(whole, key=lambda each: Dataset.Kind.values.index(each.kind))
     kinds = (list(versions) for _, versions in groupby(ordered, key=lambda each: each.kind))

@@ -13,7 +13,7 @@ from fileio.system_errors import system_problem_in
 def notice(request: HttpRequest, status: int, title: str, message: str, **json_fields: str) -> HttpResponse:
     if request.path.startswith("/api/") or request.path.endswith(".geojson"):
         return JsonResponse({"detail": message, **json_fields}, status=status)
-    # In trouble the page names nobody, since that would take the database.
+    # After a server error the page does not name the user, because that would need the database.
     page = render_to_string(
         "notice.html", {"title": title, "message": message}, request if status < 500 else None
     )
@@ -21,13 +21,15 @@ def notice(request: HttpRequest, status: int, title: str, message: str, **json_f
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Django's handler500, which unlike middleware also meets the errors of sessions and sign-in."""
-    if trouble := system_problem_in(sys.exception()):
-        return notice(request, trouble.status, trouble.title, trouble.message)
+    """Django's handler500, which unlike middleware also catches errors in sessions and sign-in."""
+    if problem := system_problem_in(sys.exception()):
+        return notice(request, problem.status, problem.title, problem.message)
     return defaults.server_error(request)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": "No such endpoint. /api/v1/docs/ lists them."}, status=404)
+        return JsonResponse(
+            {"detail": "This endpoint does not exist. /api/v1/docs/ lists the endpoints."}, status=404
+        )
     return render(request, "404.html", status=404)

@@ -59,11 +59,11 @@ def upload_page(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse
 
 
 def _apply(request: HttpRequest, upload: Upload, tables: list[TableForm]) -> HttpResponse:
-    """Nothing is imported unseen: a correction is shown first, whichever button was pressed."""
+    """Applies any changes and shows them, whichever button was pressed. Otherwise it may import."""
     sent, changes = _sent(request), corrections(tables)
     if changes.sections or any(sent.values()):
         change_upload(upload, sent, changes, forgiving=True)
-        messages.success(request, "Your changes are applied. Nothing is imported yet.")
+        messages.success(request, "Your changes have been applied. Nothing has been imported yet.")
     elif "confirm" in request.POST:
         return redirect(confirm_upload(upload, signed_in(request)))
     return redirect(upload)
@@ -74,7 +74,7 @@ def discard(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
     upload = _get_upload(request, slug, upload_id)
     with refusal_as_message(request):
         discard_upload(upload)
-        messages.success(request, "The upload is discarded.")
+        messages.success(request, "The upload has been discarded.")
     return redirect("imports", slug)
 
 
@@ -98,7 +98,7 @@ def dataset_page(request: HttpRequest, slug: str, dataset_id: int) -> HttpRespon
 def original_response(dataset: Dataset) -> FileResponse:
     dataset.require_records()
     if not dataset.originals:
-        raise Http404("No copy of this file was kept, as it may hold subscribers' names.")
+        raise Http404("No copy of this file was kept, because it may contain subscribers' names.")
     name, content = open_original(dataset)
     return FileResponse(content, as_attachment=True, filename=name, content_type="application/octet-stream")
 

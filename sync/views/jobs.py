@@ -32,7 +32,7 @@ def job_list(request: HttpRequest, slug: str) -> HttpResponse:
 @require_safe
 @never_cache
 def job_page(request: HttpRequest, slug: str, job_id: int) -> HttpResponse:
-    """Leads on to the result, also when the job was over before the page opened; `?details` stays."""
+    """Shows a job's progress. A finished job redirects to its result, unless the URL has `?details`."""
     job = _get_job(request, slug, job_id)
     result_url = _result_url(job)
     if result_url and "details" not in request.GET:

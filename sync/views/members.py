@@ -29,7 +29,7 @@ def _get_member(request: HttpRequest, slug: str, member_id: int) -> Member:
 
 
 def _back(request: HttpRequest, jurisdiction: Jurisdiction) -> HttpResponse:
-    """To the members page, unless one has just given up the right to see it."""
+    """Redirects to the Members page, or home if the user has just given up the right to see that page."""
     if user_may(request.user, jurisdiction, "manage_members"):
         return redirect("members", jurisdiction.slug)
     return redirect("home")
@@ -46,7 +46,7 @@ def _show_link(request: HttpRequest, jurisdiction: Jurisdiction, person: User) -
 def _add(jurisdiction: Jurisdiction, name: str, role: Role) -> tuple[User, bool]:
     person, created = people.ensure_user(name)
     if jurisdiction.members.filter(user=person).exists():
-        raise InputError(f"{person} is a member already. Change their role in the list.")
+        raise InputError(f"{person} is already a member. You can change their role in the list.")
     people.set_role(jurisdiction, person, role)
     return person, created
 
@@ -64,7 +64,10 @@ def members(request: HttpRequest, slug: str) -> HttpResponse:
         else:
             if created:
                 return _show_link(request, jurisdiction, person)
-            messages.success(request, f"Added {person}, who has an account already and keeps its password.")
+            messages.success(
+                request,
+                f"{person} has been added. They already have an account, so their password is unchanged.",
+            )
             return redirect("members", slug)
     listed = jurisdiction.members.select_related("user").order_by("user__username")
     resettable = resettable_by(signed_in(request)).filter(memberships__jurisdiction=jurisdiction)
@@ -89,7 +92,9 @@ def remove(request: HttpRequest, slug: str, member_id: int) -> HttpResponse:
     member = _get_member(request, slug, member_id)
     with refusal_as_message(request):
         people.remove_member(member.jurisdiction, member.user)
-        messages.success(request, f"Removed {member.user} ({member.role}). Add them again to undo this.")
+        messages.success(
+            request, f"{member.user} ({member.role}) has been removed. To undo this, add them again."
+        )
     return _back(request, member.jurisdiction)
 
 

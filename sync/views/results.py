@@ -42,7 +42,7 @@ def _active_filters(request: HttpRequest, rows: ResultRows) -> list[dict[str, An
 def _outcome_choices(rows: ResultRows) -> list[tuple[str, str]]:
     counts = rows.run.comparisons[rows.comparison]["outcomes"]
     failed = sum(counts.get(outcome, 0) for outcome in FAILURES)
-    groups = [("failed", f"Any failure ({failed:,})"), ("eligible", "All but excluded")]
+    groups = [("failed", f"Any failure ({failed:,})"), ("eligible", "All except excluded")]
     return groups + [
         (outcome, f"{outcome.capitalize()} ({counts.get(outcome, 0):,})")
         for outcome in OUTCOMES

@@ -12,7 +12,7 @@ for (const type of ["dragover", "dragleave", "drop"]) {
       [...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory)
         ? "Zip the folder first, or drop the files inside it."
         : !input.multiple && event.dataTransfer.files.length > 1
-          ? "Drop one file here."
+          ? "Drop only one file here."
           : "";
     input.form.querySelector("[role=status]").textContent = refusal;
     if (!refusal) input.files = event.dataTransfer.files;
@@ -21,10 +21,10 @@ for (const type of ["dragover", "dragleave", "drop"]) {
 
 document.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-reading]")) return;
-  event.target.querySelector("[role=status]").textContent = "Reading. A large file can take a minute.";
+  event.target.querySelector("[role=status]").textContent = "The files are being read. A large file can take a minute.";
 });
 
-// A question may be far along a wide table.
+// Scroll a wide table to the first column that needs an answer.
 for (const asked of document.querySelectorAll(".preview tr")) {
   const cell = asked.querySelector(".asked");
   if (cell) cell.closest(".table-responsive").scrollLeft = cell.offsetLeft - innerWidth / 2;

@@ -1,4 +1,4 @@
-// The content security policy allows no inline script, so behaviour hangs on data attributes.
+// The content security policy allows no inline script, so behavior is attached through data attributes.
 document.addEventListener("click", async (event) => {
   const button = event.target.closest("[data-copy]");
   if (!button) return;
