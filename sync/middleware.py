@@ -1,6 +1,4 @@
-"""Middleware that refuses a request that exceeds a limit, is not plain text, is not signed in, or asks for
-pruned records.
-"""
+"""Middleware that refuses a request that is over a limit, not text, not signed in or for pruned records."""
 
 import json
 import time

@@ -82,9 +82,7 @@ class LookupSerializer(serializers.Serializer[Any]):
 
 
 class Lookup(JurisdictionView):
-    """Look up an address, a street or a telephone number in the ALI, the MSAG, the centerlines and the
-    address points.
-    """
+    """Look up an address, street or telephone number in the ALI, MSAG, centerlines and address points."""
 
     @extend_schema(parameters=[LookupQuery], responses=LookupSerializer)
     def get(self, request: Request, slug: str) -> Response:

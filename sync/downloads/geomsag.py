@@ -20,7 +20,7 @@ from sync.models import Job, Jurisdiction
 from sync.runs.datasets import latest_datasets, load_table, load_tables, sources_of
 
 # Each format's title, and the ending of its files.
-FORMATS = {"xlsx": ("xlsx", ".xlsx"), "csv": ("csv", ".csv"), "nena": ("NENA 2.1", ".txt")}
+FORMATS = {"xlsx": ("Excel", ".xlsx"), "csv": ("CSV", ".csv"), "nena": ("NENA 2.1", ".txt")}
 
 
 def geomsag_refusal(jurisdiction: Jurisdiction) -> str:
@@ -57,7 +57,7 @@ def _make(job: Job, scratch: Path, progress: Progress) -> Made:
     write_geomsag(scratch / "out" / f"{jurisdiction.slug}-msag{ending}", made, sources, today)
     path = zip_folder(scratch / "out", f"{jurisdiction.slug}-msag-from-map-{form}-{today}.zip")
     notices = [*column_notices(sources), *made.notices]
-    return Made(f"MSAG from the GIS, as {title}", path, list(datasets.values()), figures(made), notices)
+    return Made(f"MSAG from the GIS ({title})", path, list(datasets.values()), figures(made), notices)
 
 
 def _as_far_as_possible(tables: Tables, settings: Settings, progress: Progress) -> GeoMsag:

@@ -17,7 +17,7 @@ LINES = "lines.parquet"
 OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_exception")
 
 
-def findings_table(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
+def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
     attributes = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
     shared_id = np.zeros(len(findings), bool)
     fids, details = findings["fid"].to_numpy(), findings["details"].to_numpy(object, copy=True)

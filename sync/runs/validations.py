@@ -27,7 +27,7 @@ from sync.runs.datasets import (
     oldest_first,
     withheld_notices,
 )
-from sync.runs.finding_rows import LINES, findings_table
+from sync.runs.finding_rows import LINES, finding_lines
 from sync.storage import file_store
 from sync.storage.scratch import scratch_folder
 
@@ -67,7 +67,7 @@ def _draft(jurisdiction: Jurisdiction, job: Job, progress: Progress) -> Validati
         )
         with discarded_on_failure([draft]):
             file_store.save_files(draft.folder, {name: scratch / "out" / name for name in FILES})
-            file_store.save_table(draft.path_of(LINES), findings_table(found.findings, database.gis))
+            file_store.save_table(draft.path_of(LINES), finding_lines(found.findings, database.gis))
     return draft
 
 

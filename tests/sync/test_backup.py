@@ -71,7 +71,7 @@ def test_a_restored_site_is_the_same_in_every_row_and_file_and_is_not_restored_o
     assert fresh.run("resetpassword", "nobody")[0] == 2  # a store that was only opened counts as empty
     succeeds(fresh, "restore", backup)
     status, printed = fresh.run("restore", str(backup))
-    assert status == 2 and "already holds a site" in printed
+    assert status == 2 and "already contains a site" in printed
     succeeds(fresh, "backup", "again.backup")
     assert members(tmp_path / "again.backup") == members(backup)
     tables, _, files, _ = members(backup)
@@ -172,7 +172,10 @@ def test_a_cut_damaged_or_foreign_file_is_refused_before_anything_is_made(backup
     cuts = [whole[: len(whole) * tenths // 10] for tenths in range(10)]
     for content in (*cuts, whole[:-1], flipped, lacking, (tmp_path / "other.zip").read_bytes(), b"TN,NAME"):
         bad.write_bytes(content)
-        with pytest.raises(InputError, match="bad.backup is not a whole msagsync backup"), open_backup(bad):
+        with (
+            pytest.raises(InputError, match="bad.backup is not a complete msagsync backup"),
+            open_backup(bad),
+        ):
             pass
     with (
         pytest.raises(InputError, match="Upgrade msagsync"),
@@ -234,7 +237,7 @@ def test_one_command_moves_a_site_to_postgres_whole(own_postgres, backup, fresh,
     late = old.decide(second)
     assert late.status == 503 and "has moved to PostgreSQL" in late.text
     assert "has moved to PostgreSQL" in fresh.run("serve", "--port", "0")[1]
-    assert "already holds a site" in fresh.run("movedb", **postgres)[1]
+    assert "already contains a site" in fresh.run("movedb", **postgres)[1]
 
     new = Remote(fresh.serve(**postgres).url, token, "town")
     assert new.everything() == before

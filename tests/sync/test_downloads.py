@@ -1,4 +1,4 @@
-"""The MSAG from the map, differences and the submission package, as downloads."""
+"""The MSAG from the GIS, differences and the submission package, as downloads."""
 
 import hashlib
 import re
@@ -89,7 +89,7 @@ def test_a_map_with_no_esn_gives_its_msag_and_says_why_there_are_no_changes(coun
 
 
 def test_an_msag_that_cannot_be_made_says_why_and_stores_nothing(county, api):
-    assert "Import them first" in refusal(api, "geomsag")
+    assert "Import the centerlines first" in refusal(api, "geomsag")
     load(county, road("MAIN ST", (1, 99), esn=123456))
     assert "does not fit NENA 2.1" in finished(api, "geomsag", format="nena")["error"]
     assert not stored() and not Download.with_drafts.exists()
@@ -130,8 +130,10 @@ def test_a_difference_needs_two_whole_versions_of_one_kind_from_this_jurisdictio
         load(county, MAIN, tn(f"{number} MAIN ST"))
     load(other, tn("1 MAIN ST"))
     first, second = version(county, "ali", 1), version(county, "ali", 2)
-    assert "first of its kind" in refusal(api, "difference", new=first)
-    assert "of one kind" in refusal(api, "difference", new=second, old=version(county, "centerlines", 1))
+    assert "is the first version" in refusal(api, "difference", new=first)
+    assert "of the same dataset" in refusal(
+        api, "difference", new=second, old=version(county, "centerlines", 1)
+    )
     assert "no dataset" in refusal(api, "difference", new=second, old=version(other, "ali", 1))
     assert "no dataset" in refusal(api, "difference", new=10**30)
     assert "chosen twice" in refusal(api, "difference", new=second, old=second)
@@ -153,7 +155,7 @@ def test_the_package_has_the_geodatabase_true_checksums_and_the_last_contact(cou
 
 
 def test_the_package_needs_a_standard_and_gis(county, api):
-    assert "without a standard" in refusal(api, "package")
+    assert "without a GIS standard" in refusal(api, "package")
     change_jurisdiction(county, None, settings={}, standard="iowa")
     assert "until the GIS is imported" in refusal(api, "package")
 
@@ -168,7 +170,7 @@ def test_approved_exceptions_do_not_let_a_critical_finding_into_a_package(
     load_files(county, gis=database.write(tmp_path / "county.gpkg"))
     # Until the validation has run, only the job can tell.
     assert "critical findings: " in finished(api, "package")["error"]
-    assert "Mend the GIS" in refusal(api, "package")
+    assert "Correct the GIS" in refusal(api, "package")
     for item in latest_run(county).items.filter(comparison="gis"):
         api.post(f"{HERE}/decisions/", {"items": [item.key], "kind": "exception", "reason": "Known"})
     assert api.get(f"{HERE}/validation/").json()["ready"]
@@ -228,7 +230,7 @@ def test_a_viewer_gets_what_an_editor_made_and_sees_when_it_is_outdated(county, 
     load(county, MAIN)
     number, client = made(api, "geomsag")[0]["number"], client_for(viewer)
     assert client.get(f"{PAGE}{number}/file/").getvalue().startswith(b"PK")
-    assert "Make the MSAG" not in (text := client.get(PAGE).text) and "Newer data" not in text
+    assert "Build the MSAG" not in (text := client.get(PAGE).text) and "Newer data" not in text
     load(county, road("ELM ST", (1, 9)))
     assert "Newer data" in client.get(PAGE).text
 
@@ -250,13 +252,13 @@ def test_an_editor_makes_each_from_the_pages(page, county, editor, tmp_path):
     page.goto(dataset)
     assert "differences.xlsx" in press("Find the difference")
     page.get_by_label("NENA 2.1", exact=True).check()
-    assert "county-msag.txt" in press("Make the MSAG")
+    assert "county-msag.txt" in press("Build the MSAG")
     page.get_by_text("Contact in the metadata").click()
     page.get_by_label("Address").fill("Main Street")
-    page.get_by_role("button", name="Make the package").click()
+    page.get_by_role("button", name="Create the package").click()
     assert "ZIP code" in page.get_by_role("alert").inner_text()
     page.get_by_label("Address").fill("1 Main St, Ada, OK 74820")
-    assert "SHA256SUMS" in press("Make the package")
+    assert "SHA256SUMS" in press("Create the package")
     page.goto(dataset)
     assert page.get_by_role("link", name="Download the difference").is_visible()
 

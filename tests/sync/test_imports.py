@@ -37,7 +37,7 @@ def test_the_preview_shows_rows_and_fields_but_no_names_and_changes_nothing(clie
     assert re.search(
         r'aria-label="ALI: HOUSE NUMBER"((?!</select>).)*value="number" selected', page.text, re.S
     )
-    assert "Dropped: names" in page.text
+    assert "Dropped: subscribers&#x27; names" in page.text
     assert NAMES[0] not in page.text
     assert files_holding(NAMES, settings.MEDIA_ROOT, settings.HOME) == []
     assert not county.datasets.exists()
@@ -70,7 +70,7 @@ def test_a_question_blocks_the_import_and_its_answer_is_remembered(client, count
         (MSAG[1:], {"msag-header_row": "0", "msag-column1": "pre_dir", "msag-column2": "street"}),
     ],
 )
-def test_a_remembered_mapping_that_no_longer_fits_gives_way_with_a_notice(client, before, choices):
+def test_a_saved_mapping_that_no_longer_fits_is_dropped_with_a_notice(client, before, choices):
     staged = upload(client, msag=before)
     rest = {"msag-column3": "low", "msag-column4": "high", "msag-column5": "parity"}
     rest |= {"msag-column6": "community", "msag-column7": "esn", "msag": sent(before)}
@@ -99,7 +99,7 @@ def test_a_layer_is_chosen_remembered_and_forgotten_once_renamed(client, county,
 def test_an_alis_sheet_is_chosen_by_giving_the_file_again(client, tmp_path):
     book = workbook(tmp_path / "ali.xlsx", New=ALI, Old=[row[:-1] for row in ALI])
     staged = upload(client, ali=book)
-    assert "Give the file again" in correct(client, staged, {"ali-sheet": "New"}).text
+    assert "Upload the file again" in correct(client, staged, {"ali-sheet": "New"}).text
     correct(client, staged, {"ali-sheet": "New", "ali": sent(book)})
     assert staged.ready
 

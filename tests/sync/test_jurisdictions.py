@@ -77,7 +77,7 @@ def test_a_patch_changes_only_what_it_names(coordinator, editor, api_for, change
 )
 def test_page_and_api_refuse_the_same_bad_settings(coordinator, client_for, api_for, bad):
     page = client_for(coordinator).post("/j/county/settings/", settings_form(**bad)).text
-    assert ("excluded_esns: The request holds a NUL" if "excluded_esns" in bad else "field-error") in page
+    assert ("excluded_esns: The request contains a NUL" if "excluded_esns" in bad else "field-error") in page
     assert api_for(coordinator).patch(f"{API}county/", {"settings": bad}).status_code == 400
     assert stored() == Settings()
 

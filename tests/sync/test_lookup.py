@@ -169,7 +169,7 @@ def test_a_batch_of_the_alis_own_addresses_gets_the_runs_verdicts(county, api):
 
 def test_a_batch_that_could_be_misread_is_refused(run, api):
     for addresses, words in [
-        ([{"address": "1 MAIN ST", "comunity": "ADA"}], "No such field"),
+        ([{"address": "1 MAIN ST", "comunity": "ADA"}], "This field is not known"),
         ([{"address": "1 MAIN ST", "pre_dir": "N"}], "not both"),
         ([{"address": "1 MAIN ST"}] * 1001, "at most 1,000"),
         (["1 MAIN ST"], "Expected a dictionary"),
@@ -200,5 +200,5 @@ def test_in_a_browser_a_failure_leads_to_its_look_up_and_on_to_the_street_that_w
     page.get_by_role("button", name="Filter").click()
     page.get_by_role("link", name="13 MIAN ST").click()
     page.get_by_role("link", name="13 MAIN ST").click()
-    page.get_by_role("region", name="centerlines").get_by_text("Holds it").wait_for()
+    page.get_by_role("region", name="centerlines").get_by_text("Includes the number").wait_for()
     assert page.get_by_text("Has the number").count() == 2

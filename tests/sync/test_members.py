@@ -35,10 +35,10 @@ def test_a_new_person_chooses_a_password_by_a_link_that_works_once(coordinator, 
 def test_adding_an_existing_person_gives_no_link(coordinator, client_for):
     response = client_for(coordinator).post(MEMBERS, {"name": "OUTSIDER", "role": "viewer"}, follow=True)
     assert roles()["outsider"] == "viewer"
-    assert "keeps its password" in response.text
+    assert "their password is unchanged" in response.text
 
 
-@pytest.mark.parametrize(("name", "told"), [("two words", "no spaces"), ("editor", "member already")])
+@pytest.mark.parametrize(("name", "told"), [("two words", "no spaces"), ("editor", "already a member")])
 def test_a_bad_or_repeated_name_changes_nothing(coordinator, client_for, name, told):
     before = roles()
     assert told in client_for(coordinator).post(MEMBERS, {"name": name, "role": "viewer"}).text

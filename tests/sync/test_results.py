@@ -133,8 +133,8 @@ def test_what_is_not_there_is_a_404_that_says_what_is(county, api):
     for url, words in [
         (f"{API}results/ali_point.csv", "It has ali_centerline"),
         (f"{RESULTS}.pdf", "csv, xlsx, geojson"),
-        (f"{RESULTS}/?run=2", "No run 2"),
-        (f"{API}runs/{10**30}/", "No run"),
+        (f"{RESULTS}/?run=2", "There is no run 2"),
+        (f"{API}runs/{10**30}/", "There is no run"),
         (f"{API}runs/1/summary.pdf", "report.xlsx"),
     ]:
         response = api.get(url)

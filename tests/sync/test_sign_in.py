@@ -19,7 +19,7 @@ def test_signing_in_ignores_the_names_case_and_returns_to_the_page_asked_for():
 
 def test_guessing_at_one_account_is_stopped_from_every_address_for_a_while():
     for number in range(throttle.PER_ACCOUNT):
-        assert "Wrong user name or password" in sign_in("VIEWER", "guess", f"127.0.1.{number}").text
+        assert "The user name or password is wrong" in sign_in("VIEWER", "guess", f"127.0.1.{number}").text
     assert sign_in("viewer").status_code == 429
     assert sign_in("editor").status_code == 302
     SignInAttempt.objects.update(at=F("at") - timedelta(minutes=throttle.MINUTES))

@@ -56,8 +56,8 @@ def test_an_upload_can_be_deleted(api):
         ({"mapping": "[1]"}, "object of sections"),
         ({"mapping": '{"msag": {"stret": "A"}}'}, "Did you mean street"),
         ({"mapping": '{"msag": {"street": "NOPE", "ignore": 3}}'}, "has no column"),
-        ({"alli": sent(ALI)}, "No such field"),
-        ({"ali": [sent(ALI), sent(ALI)]}, "Give one file"),
+        ({"alli": sent(ALI)}, "This field is not known"),
+        ({"ali": [sent(ALI), sent(ALI)]}, "Upload only one file"),
         ({"ali": sent([])}, "is empty"),
     ],
 )

@@ -135,7 +135,7 @@ def test_an_original_that_cannot_be_read_costs_only_the_zones(load, county, gis,
         file_store.save_files(original.rpartition("/")[0], {"gis.gpkg": save(gis, b"SQLite format 3\0")})
     run = load()
     assert (run.number, esns(run)) == (2, None)
-    assert " ".join(run.summary["notices"]).count("the kept copy of gis.gpkg could not be read") == 1
+    assert " ".join(run.summary["notices"]).count("the stored copy of gis.gpkg could not be read") == 1
 
 
 def test_a_gis_that_had_no_zones_is_not_opened_again(load, tmp_path, monkeypatch):
