@@ -42,7 +42,7 @@ def _with_confidence(piece: pa.Table) -> pa.Table:
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:
-    sources = [Source(**source) for source in run.summary["inputs"]]
+    sources = [Source.from_dict(source) for source in run.summary["inputs"]]
     write_workbook(file, load_report(run), sources, run.date, lambda sheet: None)
 
 
