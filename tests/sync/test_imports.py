@@ -116,7 +116,7 @@ def test_an_ali_column_can_be_kept_or_ignored(client, county):
 @pytest.mark.parametrize(
     ("choices", "told"),
     [
-        ({"msag-column1": "esn", "msag-column2": "esn"}, "two columns were chosen as esn"),
+        ({"msag-column1": "esn", "msag-column2": "esn"}, "two columns were chosen as ESN (esn)"),
         ({"msag-header_row": "top"}, "must be a row number"),
         ({"msag-encoding": "klingon"}, "is not an encoding"),
     ],

@@ -131,7 +131,7 @@ def test_what_is_not_there_is_a_404_that_says_what_is(county, api):
     assert "no run yet" in api.get(f"{RESULTS}.csv").json()["detail"]
     load(county, *ROADS, *NUMBERS)
     for url, words in [
-        (f"{API}results/ali_point.csv", "It has ali_centerline"),
+        (f"{API}results/ali_point.csv", "Choose from ali_centerline"),
         (f"{RESULTS}.pdf", "csv, xlsx, geojson"),
         (f"{RESULTS}/?run=2", "There is no run 2"),
         (f"{API}runs/{10**30}/", "There is no run"),
