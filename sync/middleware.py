@@ -1,4 +1,4 @@
-"""Middleware that refuses a request: past a limit, not plain text, not signed in, or for pruned records."""
+"""Middleware that refuses a request that is over a limit, not text, not signed in or for pruned records."""
 
 import json
 import time
@@ -27,9 +27,15 @@ DJANGO_LIMITS: dict[type[Exception], limits.Limit] = {
     TooManyFieldsSent: limits.FORM_FIELDS,
     TooManyFilesSent: limits.UPLOAD_FILES,
 }
-NOT_TEXT = "The request holds a NUL character or half of a surrogate pair. Send plain text in UTF-8."
+NOT_TEXT = "The request contains a NUL character or half of a surrogate pair. Send plain text in UTF-8."
 
 View = Callable[[HttpRequest], HttpResponse]
+
+
+class TooDeep(InputError):
+    """JSON is nested too deeply. This is a 400 and not a 413, since the request is not too large."""
+
+    code = limits.LimitError.code
 
 
 def _is_api(request: HttpRequest) -> bool:
@@ -38,18 +44,18 @@ def _is_api(request: HttpRequest) -> bool:
 
 def _refusal(request: HttpRequest, status: int, error: InputError) -> HttpResponse:
     if _is_api(request):
-        return JsonResponse({"detail": str(error)}, status=status)
+        return JsonResponse({"detail": str(error), "code": error.code}, status=status)
     page = render_to_string("notice.html", {"title": "Request refused", "message": str(error)})
     return HttpResponse(page, status=status)
 
 
 class RateMiddleware:
-    """Counts each account's requests, and each address's that have no account. In this process only."""
+    """Limits requests per minute for each account, or each IP address without one, in this process."""
 
     def __init__(self, get_response: View) -> None:
         self.get_response, self.lock, self.start = get_response, Lock(), time.monotonic()
         self.counts: Counter[str] = Counter()
-        self.accounts: dict[int, str] = {}  # by credentials that were good: a made-up token earns nothing
+        self.accounts: dict[int, str] = {}  # by valid credentials, so a made-up token gets no quota
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         sent = hash((request.headers.get("Authorization"), request.COOKIES.get(settings.SESSION_COOKIE_NAME)))
@@ -64,7 +70,7 @@ class RateMiddleware:
             response["Retry-After"] = str(wait)
             return response
         response = self.get_response(request)
-        # Not one who has just signed in, nor one who is yet to be loaded: the database may be away.
+        # Skip a user who has just signed in, and never load one here: the database may be down.
         for user in (vars(request).get("_cached_user"), vars(request).get("user")):
             if type(user) is User and (request.method == "GET" or _is_api(request)):
                 self.accounts[sent] = f"account {user.pk}"
@@ -96,7 +102,7 @@ def _check(request: HttpRequest) -> None:
     is_upload = kind == "multipart/form-data"
     (limits.FILE_BYTES if is_upload else limits.BODY_BYTES).check(float(length), REQUEST)
     if (request.encoding or "utf-8").lower() not in ("utf-8", "utf8", "us-ascii", "iso-8859-1"):
-        raise InputError("The request names a character set that is not read here. Send UTF-8.")
+        raise InputError("The request names a character set that msagsync does not read. Send UTF-8.")
     # The API reads an upload only once it knows who sent it.
     forms = [request.GET] if is_upload and _is_api(request) else [request.GET, request.POST]
     for name, values in chain([("path", [request.path])], *(form.lists() for form in forms)):
@@ -108,7 +114,7 @@ def _check(request: HttpRequest) -> None:
 
 def check_json(data: bytes) -> None:
     if limits.json_depth(data) > limits.JSON_DEPTH.most:
-        raise InputError(str(limits.JSON_DEPTH.refusal(REQUEST)))  # a 400: it is not too large
+        raise TooDeep(str(limits.JSON_DEPTH.refusal(REQUEST)))
     if b"\\u" not in data:
         return
     try:
@@ -123,15 +129,13 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
     """Every page needs a sign-in unless it is marked `login_not_required`."""
 
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
-        if getattr(request, "htmx", False):  # or the sign-in page would be swapped into a corner of this one
+        if getattr(request, "htmx", False):  # otherwise htmx would put the sign-in page inside this page
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return super().handle_no_permission(request, view_func)
 
 
 class PrunedMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return (
-            notice(request, 410, "These records were pruned", str(error))
-            if isinstance(error, Pruned)
-            else None
-        )
+        if not isinstance(error, Pruned):
+            return None
+        return notice(request, 410, "These records were pruned", str(error), code=error.code)

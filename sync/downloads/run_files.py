@@ -1,10 +1,12 @@
-"""A run's files as responses, for the pages and the API alike."""
+"""Sends a run's files as HTTP responses, for the pages and the API."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import BinaryIO, cast
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from django.conf import settings
 from django.http import FileResponse, Http404, StreamingHttpResponse
 from django.utils.http import content_disposition_header
@@ -12,6 +14,7 @@ from django.utils.http import content_disposition_header
 from fileio.readers import Source
 from fileio.reports.geopackage import write_failures_map
 from fileio.reports.outputs import GEOPACKAGE, WORKBOOK
+from fileio.reports.wording import confidence
 from fileio.reports.workbook import LINE, write_workbook
 from fileio.writers.csv_file import csv_stream
 from fileio.writers.geojson import geojson_stream
@@ -26,7 +29,16 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def _xlsx(rows: ResultRows) -> Iterator[bytes]:
     headers = [LINE.get(name, name) for name in rows.schema.names]
-    return xlsx_stream(COMPARISONS[rows.comparison].title, headers, rows.pieces(), len(rows))
+    return xlsx_stream(
+        COMPARISONS[rows.comparison].title, headers, map(_with_confidence, rows.pieces()), len(rows)
+    )
+
+
+def _with_confidence(piece: pa.Table) -> pa.Table:
+    """The rows with their confidence in words. It is blank where there is no suggestion."""
+    otherwise = pc.if_else(pc.equal(piece["suggestion"], ""), "", confidence(False))
+    words = pc.if_else(piece["confident"], confidence(True), otherwise)
+    return piece.set_column(piece.column_names.index("confident"), "confident", words)
 
 
 def _workbook(file: BinaryIO, run: Run) -> None:
@@ -55,7 +67,7 @@ def _file_name(run: Run, name: str) -> str:
 
 def download_results(rows: ResultRows, extension: str) -> StreamingHttpResponse:
     if extension not in RESULT_FORMATS:
-        raise Http404(f"No such format. Choose from {', '.join(RESULT_FORMATS)}.")
+        raise Http404(f"That format is not available. Choose from {', '.join(RESULT_FORMATS)}.")
     content_type, stream = RESULT_FORMATS[extension]
     disposition = content_disposition_header(True, _file_name(rows.run, f"{rows.comparison}.{extension}"))
     return StreamingHttpResponse(stream(rows), content_type, headers={"Content-Disposition": disposition})
@@ -63,7 +75,7 @@ def download_results(rows: ResultRows, extension: str) -> StreamingHttpResponse:
 
 def download_run_file(run: Run, name: str) -> FileResponse:
     if name not in RUN_FILES:
-        raise Http404(f"No such file. Choose from {', '.join(RUN_FILES)}.")
+        raise Http404(f"A run has no file with that name. Choose from {', '.join(RUN_FILES)}.")
     content_type, write = RUN_FILES[name]
     with ExitStack() as on_failure:
         file = on_failure.enter_context(TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR))

@@ -123,7 +123,10 @@ def test_evidence_covers_two_streets_and_several_numbers(run):
 
 def test_look_up_says_what_to_do_with_no_run_or_no_question(api, client_for, viewer):
     assert "Nothing to search yet" in client_for(viewer).get("/j/county/lookup/?q=1+Main").text
-    assert api.get(f"{API}lookup/").json() == {"detail": "q: This field is required."}
+    assert api.get(f"{API}lookup/").json() == {
+        "detail": "q: This field is required.",
+        "code": "invalid_input",
+    }
 
 
 def test_a_batch_leaves_out_only_the_zone_parts_that_each_address_omits(run, api):
@@ -166,7 +169,7 @@ def test_a_batch_of_the_alis_own_addresses_gets_the_runs_verdicts(county, api):
 
 def test_a_batch_that_could_be_misread_is_refused(run, api):
     for addresses, words in [
-        ([{"address": "1 MAIN ST", "comunity": "ADA"}], "No such field"),
+        ([{"address": "1 MAIN ST", "comunity": "ADA"}], "This field is not known"),
         ([{"address": "1 MAIN ST", "pre_dir": "N"}], "not both"),
         ([{"address": "1 MAIN ST"}] * 1001, "at most 1,000"),
         (["1 MAIN ST"], "Expected a dictionary"),
@@ -197,5 +200,5 @@ def test_in_a_browser_a_failure_leads_to_its_look_up_and_on_to_the_street_that_w
     page.get_by_role("button", name="Filter").click()
     page.get_by_role("link", name="13 MIAN ST").click()
     page.get_by_role("link", name="13 MAIN ST").click()
-    page.get_by_role("region", name="centerlines").get_by_text("Holds it").wait_for()
+    page.get_by_role("region", name="centerlines").get_by_text("Includes the number").wait_for()
     assert page.get_by_text("Has the number").count() == 2
