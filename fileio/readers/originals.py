@@ -18,7 +18,7 @@ from fileio.readers.archives import METHODS, SCRATCH, member_name
 from fileio.readers.formats import format_of, shapefile_parts
 from fileio.readers.gdal import Layer
 from fileio.readers.layers import is_gdb_part, list_layers
-from fileio.readers.subscriber_names import is_stray_ali, stray_names
+from fileio.readers.subscriber_names import is_misfiled_ali, unexpected_names
 from fileio.readers.tables import open_every_table
 from fileio.readers.text_layer import sample_layer
 from fileio.readers.workbooks import sheet_names
@@ -119,7 +119,7 @@ def _is_safe_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, mapping: 
 def _may_have_names(layer: Layer, mapping: Mapping) -> bool:
     try:
         return any(
-            raw.dropped or is_stray_ali(raw, mapping) or stray_names(raw, mapping)
+            raw.dropped or is_misfiled_ali(raw, mapping) or unexpected_names(raw, mapping)
             for raw in _tables(layer, mapping)
         )
     except InputError:

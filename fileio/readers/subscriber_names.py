@@ -73,7 +73,7 @@ def _is_other_data(raw: RawTable, mapping: Mapping) -> bool:
     return bool(places) or has_ranges or "fid" in raw.cells.column_names
 
 
-def is_stray_ali(raw: RawTable, mapping: Mapping) -> bool:
+def is_misfiled_ali(raw: RawTable, mapping: Mapping) -> bool:
     """Whether a plain table is a list of telephone numbers."""
     if _is_other_data(raw, mapping):
         return False
@@ -91,10 +91,10 @@ def _may_be_ali(raw: RawTable, mapping: Mapping) -> bool:
         # A geocoded ALI. A telephone number alone may be a fire station's.
         return is_ali(raw.headers) or {"tn", "esn"} <= set(plain_columns("ali", raw.headers))
     is_headless = len(raw.headers) > 2 and not any(map(is_known, raw.headers))
-    return is_stray_ali(raw, mapping) or (is_headless and any(map(FITS["number"], raw.sample().values())))
+    return is_misfiled_ali(raw, mapping) or (is_headless and any(map(FITS["number"], raw.sample().values())))
 
 
-def stray_names(raw: RawTable, mapping: Mapping) -> list[str]:
+def unexpected_names(raw: RawTable, mapping: Mapping) -> list[str]:
     """The columns that may contain subscribers' names."""
     sample = {
         header: values

@@ -10,14 +10,15 @@ from fileio.readers import Source
 from fileio.reports import wording
 from fileio.reports.summary import notices
 from fileio.writers.xlsx import (
+    GRAY,
     GREEN,
-    GREY,
     NAVY,
     RED,
     Page,
     calibri,
 )
 from matching.core.comparisons import FAILURES, OUTCOMES
+from matching.core.messages import counted
 from matching.core.results import FORMULA, Report, Result
 
 TITLE = "GIS, MSAG and ALI synchronization"
@@ -36,7 +37,7 @@ RATE_HEADERS = (
 def add_front_sheet(workbook: Workbook, report: Report, sources: Sequence[Source], today: date) -> None:
     page = Page(workbook, "Rates")
     page.text(TITLE, font=calibri(NAVY, 18, bold=True))
-    page.text(f"As of {today.isoformat()}. Created by msagsync {version('msagsync')}.", font=calibri(GREY))
+    page.text(f"As of {today.isoformat()}. Created by msagsync {version('msagsync')}.", font=calibri(GRAY))
     page.text(wording.verdict(report), font=calibri(GREEN if report.passed else RED, 13, bold=True))
     for result in report.results.values():
         if result.gating:
@@ -61,7 +62,7 @@ def _rates(page: Page, report: Report) -> None:
     page.text(
         "The strict rate counts only the matches whose street and community are spelled identically. ALI "
         "rates count telephone numbers, while the rate by address counts each distinct address once.",
-        font=calibri(GREY),
+        font=calibri(GRAY),
     )
     if report.settings.gaps_fail:
         page.text(
@@ -125,7 +126,7 @@ def _inputs(page: Page, sources: Sequence[Source]) -> None:
     page.heading("Files compared")
     for source in sources:
         name = ", ".join(filter(None, [source.file, source.layer]))
-        page.text(f"{name}: {wording.counted(source.rows, 'record')}", wording.dataset_title(source.dataset))
-        page.text(f"SHA-256 {source.sha256}", "", calibri(GREY, 9))
+        page.text(f"{name}: {counted(source.rows, 'record')}", wording.dataset_title(source.dataset))
+        page.text(f"SHA-256 {source.sha256}", "", calibri(GRAY, 9))
         if source.unused:
-            page.text(f"Columns not used: {', '.join(source.unused)}", "", calibri(GREY, 9))
+            page.text(f"Columns not used: {', '.join(source.unused)}", "", calibri(GRAY, 9))

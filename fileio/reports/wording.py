@@ -1,6 +1,7 @@
 """The wording of a report, shared by the terminal and the written files."""
 
 from matching.core.comparisons import DATASET_NAMES
+from matching.core.messages import counted
 from matching.core.results import Report, Result
 from matching.core.settings import Settings
 
@@ -39,10 +40,6 @@ def threshold(settings: Settings) -> str:
     return f"{settings.threshold:.12g}%"
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def dataset_title(dataset: str) -> str:
     name = (DATASET_NAMES | {"zones": "ESN polygons"}).get(dataset, dataset.replace("_", " "))
     return name[0].upper() + name[1:]
@@ -52,9 +49,6 @@ def result_label(result: Result) -> str:
     if not result.gating:
         return "optional"  # "not required" would not fit the terminal's table in 80 columns
     return "pass" if result.passed else "FAIL"
-
-
-standing = result_label
 
 
 def verdict(report: Report) -> str:

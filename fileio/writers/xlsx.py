@@ -28,7 +28,7 @@ TALLEST_ROW = 409  # points
 
 TEXT, COUNT, PERCENT = "@", "#,##0", '0.00"%"'
 NAVY = "1F3864"
-GREEN, RED, GREY = "1E7145", "B3261E", "595959"
+GREEN, RED, GRAY = "1E7145", "B3261E", "595959"
 RULE = Border(bottom=Side("thin", color="D9D9D9"))
 WIDEST = 44  # characters
 PAGE_WIDTHS = (31, *[11.5] * 9)
@@ -236,7 +236,7 @@ class Page:
 
     def text(self, text: str, label: str | None = None, font: Font | None = None) -> None:
         """A paragraph across the page, beside its label if it has one."""
-        labels = [] if label is None else [self.cell(label, calibri(GREY))]
+        labels = [] if label is None else [self.cell(label, calibri(GRAY))]
         scale = (font or calibri()).size / 11
         lines = line_count(text, sum(PAGE_WIDTHS[len(labels) :]) / scale)
         self.append(*labels, self.cell(text, font), lines=lines * scale)

@@ -19,7 +19,7 @@ from gistools.convert.reader import read_sources
 from gistools.convert.service_boundaries import merged_zones, service_boundaries
 from gistools.convert.source import Conversion, SourceLayer, set_aside
 from gistools.convert.values import rewrite_values
-from gistools.convert.verify_addresses import prove
+from gistools.convert.verify_addresses import verify_addresses
 from gistools.database.editor import differ
 from gistools.database.field_types import as_text, is_text
 from gistools.database.standard import LayerSpec, Standard
@@ -55,7 +55,7 @@ def convert_files(
     progress("Converting the layers")
     geodata = convert(conversion, journal)
     for source in conversion.sources:
-        prove(source, geodata.layers[source.spec.name], journal)
+        verify_addresses(source, geodata.layers[source.spec.name], journal)
     return Converted(conversion, geodata, journal, [*notices, *outside_domains(standard, constants)])
 
 

@@ -18,7 +18,7 @@ from matching.core.columns import Texts, derive, filled, ints, join_words, liste
 from matching.core.records import add_keys, flatten, number_text
 
 
-def prove(source: SourceLayer, features: Features, journal: Journal) -> None:
+def verify_addresses(source: SourceLayer, features: Features, journal: Journal) -> None:
     role = source.spec.role
     if source.table is None or role not in ("centerlines", "points"):
         return

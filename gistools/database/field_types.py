@@ -14,9 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio.geodata.model import DOMAIN, WIDTH, width_of
-from fileio.reports.wording import counted
 from gistools.database.standard import Field
 from matching.core.columns import Flags, Ints, Texts, constant, encode, filled, spread, values_of
+from matching.core.messages import counted
 from matching.standardize.dates import DAY_FIRST, date_forms, read_date
 
 TYPES = {"text": pa.string(), "integer": pa.int32(), "real": pa.float64(), "date": pa.timestamp("ms")}

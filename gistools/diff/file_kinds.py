@@ -9,7 +9,7 @@ from fileio.columns.synonyms import is_standard
 from fileio.errors import InputError, UnknownColumns, UnreadableFile, WrongDataset
 from fileio.raw_table import RawTable
 from fileio.readers.formats import SHAPEFILE_PARTS, format_of, shapefile_parts
-from fileio.readers.subscriber_names import is_stray_ali
+from fileio.readers.subscriber_names import is_misfiled_ali
 from fileio.readers.tables import open_every_table
 from gistools.diff.options import Options, titles
 
@@ -74,7 +74,7 @@ def _kind_of_table(raw: RawTable, mapping: Mapping) -> str:
     def fits(dataset: str) -> bool:
         return has_required(dataset, raw.headers, mapping.section(dataset))
 
-    if is_ali(raw.headers) or (is_stray_ali(raw, mapping) and not is_standard(raw.headers)):
+    if is_ali(raw.headers) or (is_misfiled_ali(raw, mapping) and not is_standard(raw.headers)):
         return "ali"
     if (
         fits("centerlines")

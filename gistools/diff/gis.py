@@ -12,7 +12,6 @@ from fileio.errors import ChoiceError, InputError
 from fileio.readers import Layer, Mapping, Section, choose_layer, list_layers
 from fileio.readers.formats import format_of
 from fileio.readers.layer_choice import choose_from_gis
-from fileio.reports.wording import counted
 from gistools.database.roles import choose_layers
 from gistools.diff.fields import AUTOMATIC, pair_fields
 from gistools.diff.layers import compare_layers
@@ -20,7 +19,7 @@ from gistools.diff.options import Options, titles
 from gistools.diff.reader import LayerReading, open_whole, read_version
 from gistools.diff.results import Differences, LayerDifferences, as_lines
 from gistools.standards import NAMES, load_standard
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 
 Roles = dict[Layer, str]
 _SHAPES = ("point", "line", "polygon")

@@ -8,13 +8,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fileio.reports.wording import counted
 from gistools.diff.pairs import Pairing
 from gistools.diff.results import LayerDifferences, as_lines
 from gistools.diff.shapes import Places
 from gistools.diff.versions import Field, Version
 from matching.core.columns import Ints, derive
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 
 
 def list_differences(

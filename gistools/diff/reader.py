@@ -13,7 +13,7 @@ from fileio.columns.synonyms import SUBSCRIBER, field_of, is_header_of, is_stand
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
 from fileio.readers.gdal import as_codes, is_shapefile, read_contents, read_schema
 from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, placed_shapes
-from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, stray_names
+from fileio.readers.subscriber_names import TELEPHONE, drop_names, is_name_header, unexpected_names
 from fileio.readers.text_layer import empty_layer
 from gistools.database.field_types import as_text
 from gistools.diff.versions import FieldValues, Version
@@ -50,7 +50,7 @@ def open_whole(layer: Layer, dataset: str, section: Section) -> OpenedLayer:
 
 
 def _names(layer: Layer, raw: RawTable, section: Section) -> list[str]:
-    names = set(stray_names(raw, Mapping({raw.dataset: section})))
+    names = set(unexpected_names(raw, Mapping({raw.dataset: section})))
     names |= {header for header in raw.readable if SUBSCRIBER.fullmatch(key(header))}
     if _may_be_ali(layer, raw, section):
         # In an ALI, FULL NAME is a person's name, not a street's.

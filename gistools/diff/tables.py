@@ -16,8 +16,7 @@ from fileio.columns.mapping_file import find_column, split_list
 from fileio.columns.synonyms import key
 from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
-from fileio.readers.subscriber_names import stray_names
-from fileio.reports.wording import counted
+from fileio.readers.subscriber_names import unexpected_names
 from gistools.diff.lines import list_differences
 from gistools.diff.options import Options, titles
 from gistools.diff.pairs import Pairing, Pairs
@@ -38,7 +37,7 @@ from matching.core.columns import (
     texts,
 )
 from matching.core.comparisons import DATASET_NAMES
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 from matching.core.tables import CLASS_CODES, LEGACY_PARTS
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
@@ -127,7 +126,7 @@ def _canonical(raws: Sequence[RawTable], sections: Sequence[Section]) -> list[tu
 
 def _other_columns(raw: RawTable, unused: Sequence[str], mapping: Mapping) -> dict[str, str]:
     ignored = split_list(mapping.section(raw.dataset).ignore, raw.headers)
-    unwanted = {*(find_column(wanted, raw.headers) for wanted in ignored), *stray_names(raw, mapping)}
+    unwanted = {*(find_column(wanted, raw.headers) for wanted in ignored), *unexpected_names(raw, mapping)}
     return {
         key(header): header
         for header in unused

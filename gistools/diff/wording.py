@@ -6,8 +6,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fileio.reports.wording import counted
 from gistools.diff.results import CHANGES, OF_PAIRS, Differences, LayerDifferences
+from matching.core.messages import counted
 
 COUNTS = ("Old", "New", "Added", "Removed", "Changed", "Unchanged")
 TITLES = {

@@ -7,7 +7,7 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
-from fileio.writers.xlsx import GREEN, GREY, NAVY, TITLE_LENGTH, Page, add_sheets, calibri, new_workbook
+from fileio.writers.xlsx import GRAY, GREEN, NAVY, TITLE_LENGTH, Page, add_sheets, calibri, new_workbook
 from gistools.diff.results import CHANGES, OF_PAIRS, Differences
 from gistools.diff.wording import COUNTS, TITLES, counts, details, verdict
 
@@ -63,7 +63,7 @@ def _front_page(workbook: Workbook, title: str, differences: Differences) -> Pag
     if differences.tolerance is not None:
         page.text(f"A feature counts as moved only if it moved more than {differences.tolerance:g} ft.")
     made = f"The order of rows is not compared. This workbook was made by msagsync {version('msagsync')}."
-    page.text(made, font=calibri(GREY))
+    page.text(made, font=calibri(GRAY))
     return page
 
 

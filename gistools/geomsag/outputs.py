@@ -11,7 +11,6 @@ import pandas as pd
 from fileio.columns.synonyms import key
 from fileio.errors import CannotWrite
 from fileio.readers import Source
-from fileio.reports.wording import counted
 from fileio.writers.csv_file import csv_chunks
 from fileio.writers.folder import replace_files
 from fileio.writers.nena import nena_file, nena_record
@@ -20,7 +19,7 @@ from fileio.writers.xlsx import xlsx_chunks
 from gistools.geomsag.build import GeoMsag
 from gistools.geomsag.changes import Changes
 from gistools.geomsag.conflicts import TWO_ESNS
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 from matching.overlay.edits import DELETE, INSERT
 from matching.standardize.words import plain
 

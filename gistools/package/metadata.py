@@ -14,11 +14,11 @@ import pyproj
 import shapely
 
 from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
-from fileio.reports.wording import counted
 from fileio.schema import Domain
 from gistools.database.model import GisLayer
 from gistools.database.standard import CONDITIONAL, MANDATORY, LayerSpec, Standard
 from gistools.package.contact import Contact
+from matching.core.messages import counted
 
 UNKNOWN = "Unknown"  # FGDC's word for a missing value
 MOST_CODES = 100  # a domain with more codes is named instead of listed

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fileio.reports.wording import counted
 from gistools.database.standard import CRITICAL, Standard, Tolerance
 from gistools.validate.checks import CHECKS, TOLERANCES
 from gistools.validate.run import Validation
 from matching.core.columns import group_codes, texts
+from matching.core.messages import counted
 
 KIND = ("check", "severity", "code", "layer")
 

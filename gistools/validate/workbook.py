@@ -6,13 +6,13 @@ from typing import BinaryIO
 import pandas as pd
 from openpyxl import Workbook
 
-from fileio.reports.wording import counted
-from fileio.writers.xlsx import COUNT, GREEN, GREY, NAVY, RED, Page, add_sheets, calibri, new_workbook
+from fileio.writers.xlsx import COUNT, GRAY, GREEN, NAVY, RED, Page, add_sheets, calibri, new_workbook
 from gistools.database.reader import DatabaseReading
 from gistools.database.standard import CRITICAL
 from gistools.validate.checks import CHECKS
 from gistools.validate.run import Validation
 from gistools.validate.summary import KIND, counts, tolerances_used, verdict
+from matching.core.messages import counted
 
 TITLE = "GIS validation"
 MOST_LISTED = 500  # findings of a check in a layer; findings.csv has them all
@@ -45,7 +45,7 @@ def write_findings_workbook(file: BinaryIO, validation: Validation, database: Da
                 f"The sheet “By subject” lists up to {MOST_GROUPS:,} groups of findings, and the sheet "
                 f"“Findings” lists up to {MOST_LISTED} findings for each check in each layer. "
                 "The file findings.csv has every finding.",
-                font=calibri(GREY),
+                font=calibri(GRAY),
             )
         _add_counts(page, validation)
         _add_limits(page, validation, database)
@@ -75,7 +75,7 @@ def _front_page(workbook: Workbook, validation: Validation, database: DatabaseRe
     page.text(
         "Critical findings must be fixed before the data is submitted. Warnings do not block submission. "
         f"This report was made by msagsync {version('msagsync')}, as of {database.gis.today.isoformat()}.",
-        font=calibri(GREY),
+        font=calibri(GRAY),
     )
     return page
 

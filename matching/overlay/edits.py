@@ -54,7 +54,7 @@ class Edit:
         return self.action == CHANGE and "street" in self.values
 
 
-def edit_faults(edit: Edit, datasets: Mapping[str, Any]) -> Iterator[str]:
+def edit_problems(edit: Edit, datasets: Mapping[str, Any]) -> Iterator[str]:
     """What is wrong with an edit that someone typed."""
     if edit.dataset not in datasets:
         yield f"The dataset must be one of {', '.join(datasets)}."

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from msagsync.console.terminal import say
 from msagsync.store import open_store
 from sync.backup.archive import Contents

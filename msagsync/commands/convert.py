@@ -6,10 +6,10 @@ from pathlib import Path
 from fileio.columns.mapping_file import read_mapping
 from fileio.errors import InputError
 from fileio.geodata.model import Geodata
-from fileio.reports.wording import counted
 from gistools.convert.run import convert_files
 from gistools.convert.source import Conversion, SourceLayer
 from gistools.standards import choose_standard
+from matching.core.messages import counted
 from msagsync.console import gis_options, options, printouts, terminal
 
 

@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from msagsync.commands.backup import describe
 from msagsync.console.terminal import say
 from msagsync.home import find_home, write_secret_key

@@ -8,7 +8,8 @@ from rich.text import Text
 
 from fileio.errors import InputError
 from fileio.readers import Mapping
-from fileio.reports.wording import counted, dataset_title, percent, verdict_on
+from fileio.reports.wording import dataset_title, percent, verdict_on
+from matching.core.messages import counted
 from matching.core.results import FORMULA
 from msagsync.console import printouts, terminal
 from msagsync.console.terminal import say
@@ -87,7 +88,7 @@ def print_run_rates(run: Run | None) -> bool:
         pad_edge=False,
     )
     for name, figures in now.comparisons.items():
-        result = "not required" if not figures.gating else "pass" if figures.passed else "FAIL"
+        result = "optional" if not figures.gating else "pass" if figures.passed else "FAIL"
         table.add_row(
             name,
             *("" if (rate := getattr(figures, kind)) is None else percent(rate) for kind in RATES),

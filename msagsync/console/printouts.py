@@ -9,6 +9,7 @@ from rich.text import Text
 
 from fileio.readers import Source
 from fileio.reports import wording
+from matching.core.messages import counted
 from matching.core.results import FORMULA, Cause, Report
 from msagsync.console.terminal import plain, say, say_beside, show
 
@@ -31,7 +32,7 @@ def print_sources(sources: Sequence[Source]) -> None:
     for source in sources:
         place = ", ".join(filter(None, [source.file, source.layer]))
         say(
-            f"{wording.dataset_title(source.dataset)}: {place} ({wording.counted(source.rows, 'record')})",
+            f"{wording.dataset_title(source.dataset)}: {place} ({counted(source.rows, 'record')})",
             "bold",
         )
         lists = {
@@ -62,7 +63,7 @@ def print_rates(report: Report) -> None:
         padding=(0, 1, 0, 0),
     )
     for name, result in report.results.items():
-        rates, standing = result.rates, wording.standing(result)
+        rates, label = result.rates, wording.result_label(result)
         table.add_row(
             name,
             wording.percent(rates.rate),
@@ -71,7 +72,7 @@ def print_rates(report: Report) -> None:
                 for rate in (rates.strict_rate, rates.address_rate)
             ),
             *(f"{count:,}" for count in (rates.matched, rates.eligible, rates.excluded)),
-            Text(standing, RESULT_STYLES[result.passed] if result.gating else ""),
+            Text(label, RESULT_STYLES[result.passed] if result.gating else ""),
         )
     say()
     show(table)
@@ -101,7 +102,7 @@ def _cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
         for best in cause.suggestions[:1]:
             yield "", f"{wording.confidence(best.confident)}: {best.text}"
     if rest := causes[CAUSES_SHOWN:]:
-        yield f"{sum(cause.records for cause in rest):,}", f"in {wording.counted(len(rest), 'more cause')}"
+        yield f"{sum(cause.records for cause in rest):,}", f"in {counted(len(rest), 'more cause')}"
 
 
 def print_validation(validation: "Validation", database: "DatabaseReading") -> None:
@@ -125,7 +126,7 @@ def print_validation(validation: "Validation", database: "DatabaseReading") -> N
         what = "ran only in part" if name in in_part else "could not run"
         say(f"The check “{CHECKS[name].title}” ({name}) {what}. {' '.join(reasons)}", "yellow")
     for each in validation.exceptions:
-        what = wording.counted(each.count, "finding" if each.check else "feature")
+        what = counted(each.count, "finding" if each.check else "feature")
         what += f" of {named(each.check)}" if each.check else ""
         say(f"Left out {what} because of {each.mark} in {each.layer}.")
     kinds = counts(validation)
@@ -134,7 +135,7 @@ def print_validation(validation: "Validation", database: "DatabaseReading") -> N
     for check, own in kinds.groupby("check", sort=False):
         say(named(str(check)), "bold")
         for _, severity, code, layer, count in own.itertuples(index=False):
-            what = wording.counted(count, "critical finding" if severity == CRITICAL else "warning")
+            what = counted(count, "critical finding" if severity == CRITICAL else "warning")
             what += f" in {layer}" * bool(layer) + f", code {code}" * bool(code)
             say(f"  {what}", "red" if severity == CRITICAL else "")
     say()
@@ -146,7 +147,7 @@ def print_journal(journal: "Journal") -> None:
     _print_counts(changes, "step", "Changes")
     _print_counts(findings, "finding", "Count")
     say()
-    made, found = wording.counted(len(changes), "change"), wording.counted(len(findings), "finding")
+    made, found = counted(len(changes), "change"), counted(len(findings), "finding")
     say(f"In total: {made} and {found}.", "bold")
 
 

@@ -13,7 +13,7 @@ from review.api.request_bodies import AssignmentSerializer, CommentSerializer, r
 from review.api.responses import EventSerializer, ItemDetailSerializer, ItemSerializer
 from review.decisions.coverage import address_id
 from review.decisions.history import assign, comment, find_items, person_named
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.item_screen.findings import explaining, features_of
 from review.models import Event, Item, Settled
 from review.queue.facets import facets
@@ -68,7 +68,7 @@ class ItemView(JurisdictionView):
 def _addresses(item: Item) -> list[dict[str, Any]]:
     if item.is_finding:
         return features_of(item)
-    data = measured(item.run)
+    data = run_data(item.run)
     rows = data.rows_of(item.comparison, item.key)
     stored = Settled.objects.filter(run=item.run, item=item.key).values_list("position", "status", "decision")
     resolved = {position: (status, decision) for position, status, decision in stored}

@@ -67,13 +67,13 @@ def _described(outcome: Outcome, ticket: str = "", *, saved: bool) -> Any:
         entry_fields(entry, saved=saved)
         | _place(outcome.rows[entry.item.key])
         | {"awaits_approval": entry.decision.state == "proposed"}
-        for entry in outcome.account.entries
+        for entry in outcome.batch_summary.entries
     ]
     skipped = [vars(each) | _place(row) for row, each in outcome.left_out]
     body = {
         "batch": outcome.batch.id if saved else None,
         "ticket": ticket or None,
-        "rates": outcome.account.totals,
+        "rates": outcome.batch_summary.totals,
     }
     return SheetOutcomeSerializer(body | {"decisions": decisions, "skipped": skipped}).data
 

@@ -13,10 +13,10 @@ from django.http import FileResponse
 from django.utils import timezone
 
 from fileio.errors import InputError, NotAvailable
-from fileio.reports.wording import counted
 from fileio.writers.csv_file import csv_chunks
 from fileio.writers.nena_requests import SHEET
 from fileio.writers.xlsx import add_sheets, new_workbook
+from matching.core.messages import counted
 from review.change_requests.gis import gis_request
 from review.change_requests.msag_ali import nena_request, request_table
 from review.change_requests.pending import Pending, RowChange
@@ -26,7 +26,7 @@ from review.decisions.actions import warm
 from review.decisions.history import change_decisions
 from review.models import Decision, Event, Export
 from review.models.export import DO_NOT_LOAD
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 from sync.storage import file_store
@@ -59,7 +59,7 @@ def export_requests(jurisdiction: Jurisdiction, user: User, scope: str = Export.
         raise InputError(f"The scope must be one of {', '.join(Export.Scope.values)}.")
     warm(jurisdiction)
     with transaction.atomic():
-        hold(jurisdiction)
+        lock_jurisdiction(jurisdiction)
         run = latest_run(jurisdiction)
         pending = Pending(run) if run else None
         changes = pending.by_recipient(scope) if pending else {}

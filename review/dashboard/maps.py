@@ -11,10 +11,10 @@ import pandas as pd
 import shapely
 from django.db.models import Count, Min
 
-from fileio.reports.wording import counted
 from matching.compare.placement import lines_of
 from matching.core.columns import listed, texts
 from matching.core.comparisons import OUTCOME_LABELS, OUTCOMES
+from matching.core.messages import counted
 from matching.core.records import street_names
 from matching.core.tables import GIS_NAMES
 from matching.standardize.street_parser import street_key

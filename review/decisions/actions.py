@@ -16,11 +16,11 @@ from review.decisions.effects import aliases_of
 from review.decisions.finding_statuses import update_finding_statuses
 from review.decisions.history import change_decisions, events_for, find_items
 from review.decisions.preview import DecisionTrial, harms_by_street, set_coverage, try_drafts
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.decisions.statuses import record_reach, update_statuses, update_streets, wide_aliases
 from review.decisions.suggestions import refresh_suggestions
 from review.models import Decision, Event
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.accounts.permissions import allows, require_approver
 from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
@@ -33,9 +33,9 @@ def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
     warm(jurisdiction)
     try:
         with transaction.atomic():
-            hold(jurisdiction)
+            lock_jurisdiction(jurisdiction)
             items = find_items(jurisdiction, choice.items)
-            run, data = items[0].run, measured(items[0].run)
+            run, data = items[0].run, run_data(items[0].run)
             draft = make_draft(data, items, choice)
             trial = None if draft.decision.on_findings else try_drafts(run, [draft])
             if trial and len(items) > 1 and (harms := harms_by_street(data, trial)):
@@ -58,7 +58,7 @@ def decide(jurisdiction: Jurisdiction, user: User, choice: Choice) -> Decision:
 def warm(jurisdiction: Jurisdiction) -> None:
     """Load the latest run into memory before taking the lock, so that other users do not wait for it."""
     if run := latest_run(jurisdiction):
-        measured(run)
+        run_data(run)
 
 
 def note_too_late(jurisdiction: Jurisdiction, user: User, choice: Choice, conflict: AlreadyDecided) -> None:
@@ -113,7 +113,7 @@ def _record_on_streets(
     batch: UUID | None,
     trial: DecisionTrial | None,
 ) -> list[Decision]:
-    data, trial = measured(run), trial or try_drafts(run, drafts)
+    data, trial = run_data(run), trial or try_drafts(run, drafts)
     effective = [
         draft
         for draft, streets in zip(drafts, trial.streets, strict=True)
@@ -200,7 +200,7 @@ def _move(
 ) -> list[Decision]:
     warm(jurisdiction)
     with transaction.atomic():
-        hold(jurisdiction)
+        lock_jurisdiction(jurisdiction)
         found = list(jurisdiction.decisions.in_bulk(ids).values())
         moving = [decision for decision in found if decision.state in states]
         if not moving:

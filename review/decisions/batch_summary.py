@@ -7,7 +7,7 @@ from matching.core.comparisons import Comparison
 from review.decisions.bulk import Batch, Skipped
 from review.decisions.edit_summary import Edited, edits_by_dataset
 from review.decisions.effects import edits_of
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.decisions.statuses import Resolved
 from review.models import Decision, Item
 from review.rates.run_rates import ComparisonRates
@@ -118,7 +118,7 @@ def summarize_batch(batch: Batch) -> BatchSummary:
     by_decision = defaultdict(list)
     for each in batch.resolved:
         by_decision[each.decision].append(each)
-    prepared, entries = measured(batch.before.run).prepared, []
+    prepared, entries = run_data(batch.before.run).prepared, []
     for draft in batch.drafts:
         decision, item = draft.decision, draft.chosen[0][0]
         counts = decision.state == Decision.State.ACTIVE

@@ -14,13 +14,13 @@ from matching.core.identity import as_key
 from matching.core.results import Suggestion
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import ALIAS_KINDS
-from matching.overlay.edits import DELETE, describe_edit, edit_faults
+from matching.overlay.edits import DELETE, describe_edit, edit_problems
 from matching.overlay.suggestion_edits import suggested_edits, typed_edits
 from matching.standardize.words import split_words
 from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
 from review.decisions.finding_rows import findings_of
-from review.decisions.run_cache import Measured
+from review.decisions.run_cache import RunData
 from review.decisions.suggestions import ItemSuggester, decided_records
 from review.models import Decision, Item
 from sync.runs.results import suggestion_from
@@ -85,7 +85,7 @@ class DecisionDraft:
 
 
 def make_draft(
-    data: Measured, items: Sequence[Item], choice: Choice, suggester: ItemSuggester | None = None
+    data: RunData, items: Sequence[Item], choice: Choice, suggester: ItemSuggester | None = None
 ) -> DecisionDraft:
     """Build the decision for a choice. Drafts can share a `suggester` that was made for all their items."""
     if choice.kind not in Kind.values:
@@ -132,7 +132,7 @@ def _are_findings(items: Sequence[Item], kind: str) -> bool:
     return bool(findings)
 
 
-def _covers(data: Measured, chosen: list[tuple[Item, Ints]]) -> list[dict[str, str]]:
+def _covers(data: RunData, chosen: list[tuple[Item, Ints]]) -> list[dict[str, str]]:
     if chosen[0][0].is_finding:
         return findings_of(chosen[0][0].run).covers(np.concatenate([rows for _, rows in chosen]))
     return without_repeats(
@@ -140,13 +140,13 @@ def _covers(data: Measured, chosen: list[tuple[Item, Ints]]) -> list[dict[str, s
     )
 
 
-def _address_ids(data: Measured, item: Item, rows: Ints) -> list[str]:
+def _address_ids(data: RunData, item: Item, rows: Ints) -> list[str]:
     if item.is_finding:
         return findings_of(item.run).column("id", rows)
     return [address_id(says) for says in data.says(item.comparison, rows)]
 
 
-def _chosen_rows(data: Measured, item: Item, choice: Choice, decided: dict[int, int]) -> Ints:
+def _chosen_rows(data: RunData, item: Item, choice: Choice, decided: dict[int, int]) -> Ints:
     rows = findings_of(item.run).rows_of(item) if item.is_finding else data.rows_of(item.comparison, item.key)
     if choice.addresses:
         ids = _address_ids(data, item, rows)
@@ -205,7 +205,7 @@ def _checked(alias: Alias) -> Alias:
     return alias
 
 
-def _make_correction(draft: DecisionDraft, data: Measured, choice: Choice, suggester: ItemSuggester) -> None:
+def _make_correction(draft: DecisionDraft, data: RunData, choice: Choice, suggester: ItemSuggester) -> None:
     edits, summaries = list(choice.edits), []
     for item, rows in () if choice.edits else draft.chosen:
         if choice.values:
@@ -252,7 +252,7 @@ def _offer(item: Item, rows: Ints, choice: Choice, suggester: ItemSuggester) -> 
 
 
 def _typed_edits(
-    data: Measured, item: Item, rows: Ints, choice: Choice, suggester: ItemSuggester
+    data: RunData, item: Item, rows: Ints, choice: Choice, suggester: ItemSuggester
 ) -> list[Edit]:
     comparison = COMPARISONS[item.comparison]
     values = {name: text.strip() for name, text in choice.values.items()}
@@ -272,6 +272,6 @@ def _scope(item: Item, values: dict[str, str]) -> str:
     return "community" if item.outcome == "zone" and not item.street and "community" in values else "zone"
 
 
-def _check(edit: Edit, data: Measured) -> None:
-    for fault in edit_faults(edit, data.prepared.datasets):
+def _check(edit: Edit, data: RunData) -> None:
+    for fault in edit_problems(edit, data.prepared.datasets):
         raise InputError(fault)

@@ -15,7 +15,7 @@ from review.decisions.actions import record, warm
 from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, ItemError, make_draft
 from review.decisions.effects import aliases_of, reach_of
 from review.decisions.preview import harms_by_street, try_drafts
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.decisions.statuses import Resolved, resolved_by, wide_aliases
 from review.decisions.suggestions import (
     ItemSuggester,
@@ -25,7 +25,7 @@ from review.decisions.suggestions import (
 )
 from review.models import Decision, Item, Reach
 from review.rates.run_rates import RunRates, rates_of
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction, Run
 from sync.runs.run import latest_run
 
@@ -100,7 +100,7 @@ def decide_in_bulk(
     if order.action == Action.EXCEPT and (first := items.filter(status=Item.Status.OPEN).first()):
         # A bad note or expiration date applies to every item, so it is reported once.
         with suppress(AlreadyDecided):
-            make_draft(measured(first.run), [first], order.choice(first.key))
+            make_draft(run_data(first.run), [first], order.choice(first.key))
     batch = decide_many(jurisdiction, user, choices, dry_run=dry_run)
     return replace(batch, skipped=batch.skipped + skipped)
 
@@ -146,7 +146,7 @@ def decide_many(
     _within_limit(len(choices))
     warm(jurisdiction)
     with transaction.atomic():
-        hold(jurisdiction)
+        lock_jurisdiction(jurisdiction)
         run = latest_run(jurisdiction)
         if run is None:
             raise NotAvailable(NO_RUN)
@@ -182,7 +182,7 @@ def _decide_a_wave(
     jurisdiction: Jurisdiction, user: User, run: Run, choices: list[Choice], batch: Batch
 ) -> list[Choice]:
     """Decide the choices that share no street, and return the rest, which these decisions may resolve."""
-    data, aliases = measured(run), aliases_of(wide_aliases(run))
+    data, aliases = run_data(run), aliases_of(wide_aliases(run))
     items = {item.key: item for item in run.items.filter(key__in=[choice.items[0] for choice in choices])}
     wave: list[tuple[Choice, DecisionDraft]] = []
     taken: set[str] = set()
@@ -245,7 +245,7 @@ def _record_the_harmless(
     """Try the wave as a whole, drop the corrections that cause problems, and repeat until none does."""
     on_streets = [pair for pair in wave if not pair[1].decision.on_findings]
     trial = try_drafts(run, [draft for _, draft in on_streets]) if on_streets else None
-    harms = harms_by_street(measured(run), trial) if trial else {}
+    harms = harms_by_street(run_data(run), trial) if trial else {}
     if trial and harms:
         left_out = set()
         for (choice, draft), streets in zip(on_streets, trial.streets, strict=True):

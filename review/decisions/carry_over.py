@@ -8,7 +8,7 @@ from django.utils import timezone
 from matching.core.results import Report
 from review.decisions.effects import aliases_of
 from review.decisions.history import change_decisions
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.decisions.statuses import active_decisions, in_pieces, neighborhood, record_reach, update_streets
 from review.decisions.suggestions import refresh_suggestions
 from review.decisions.verification import follow_up
@@ -55,7 +55,7 @@ def make_items(run: Run, report: Report, progress: Progress) -> None:
         rows,
     )
     if active_decisions(run).exists():
-        measured(run)  # load it before the lock is taken
+        run_data(run)  # load it before the lock is taken
 
 
 def carry_work_over(run: Run) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from matching.compare.outcomes import NAMES
 from matching.core.columns import Ints
 from matching.core.identity import identity
-from review.decisions.run_cache import Measured
+from review.decisions.run_cache import RunData
 
 Cover = dict[str, str]
 
@@ -26,11 +26,11 @@ class Resolvable(NamedTuple):
     expected: int  # its outcome afterward
 
 
-def covers_for(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
+def covers_for(data: RunData, comparison: str, rows: Ints) -> list[Cover]:
     return without_repeats(_cover_of_each(data, comparison, rows))
 
 
-def _cover_of_each(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
+def _cover_of_each(data: RunData, comparison: str, rows: Ints) -> list[Cover]:
     outcomes = data.outcomes[comparison][rows].tolist()
     return [
         {"comparison": comparison, "outcome": NAMES[outcome]}
@@ -39,7 +39,7 @@ def _cover_of_each(data: Measured, comparison: str, rows: Ints) -> list[Cover]:
     ]
 
 
-def resolvables(data: Measured, comparison: str, rows: Ints, expected: Ints) -> list[Resolvable]:
+def resolvables(data: RunData, comparison: str, rows: Ints, expected: Ints) -> list[Resolvable]:
     numbers = [""] * len(rows)
     if data.has_telephones(comparison):
         numbers = data.prepared.datasets["ali"].records["tn"].take(rows).tolist()

@@ -14,7 +14,7 @@ from matching.overlay.aliases import alias_streets
 from matching.overlay.edits import edit_streets
 from matching.overlay.rematch import Overlay, Rematched, lay_over, rematch
 from matching.standardize.street_parser import street_key
-from review.decisions.run_cache import Measured
+from review.decisions.run_cache import RunData
 from review.models import Decision, Item
 
 Kind, State, Status = Decision.Kind, Decision.State, Item.Status
@@ -50,7 +50,7 @@ def edits_of(decision: Decision) -> list[Edit]:
     return [Edit(**edit) for edit in decision.edits]
 
 
-def reach_of(data: Measured, decision: Decision, aliases: Sequence[Alias]) -> tuple[set[str], bool]:
+def reach_of(data: RunData, decision: Decision, aliases: Sequence[Alias]) -> tuple[set[str], bool]:
     """The streets that a decision affects, and whether it moves records between them."""
     if decision.on_findings:  # it affects no street, only other exceptions on the same features
         return {cover["id"] for cover in decision.covers}, False
@@ -64,14 +64,14 @@ def reach_of(data: Measured, decision: Decision, aliases: Sequence[Alias]) -> tu
     return streets, any(edit.renames for edit in edits)
 
 
-def overlay_with(data: Measured, streets: Collection[str], decisions: Sequence[Decision]) -> Overlay:
+def overlay_with(data: RunData, streets: Collection[str], decisions: Sequence[Decision]) -> Overlay:
     """These streets with the decisions applied. `decisions` are proposed or active, oldest first."""
     edits = [edit for decision in decisions if is_pending(decision) for edit in edits_of(decision)]
     return lay_over(data.prepared, streets, aliases_of(decisions), edits)
 
 
 def rematch_with(
-    data: Measured, streets: Collection[str], decisions: Sequence[Decision]
+    data: RunData, streets: Collection[str], decisions: Sequence[Decision]
 ) -> dict[str, Rematched]:
     return rematch(overlay_with(data, streets, decisions), data.outcomes)
 
@@ -86,7 +86,7 @@ class Resolver:
             for cover in decision.covers:
                 self._covering[cover["comparison"], identity(cover)].append(decision)
 
-    def within(self, data: Measured, comparison: str, again: Rematched) -> Iterator[ResolvedRecord]:
+    def within(self, data: RunData, comparison: str, again: Rematched) -> Iterator[ResolvedRecord]:
         failing = np.flatnonzero(data.outcomes[comparison][again.positions] > EXCLUDED)
         if not len(failing) or not self._decisions:
             return
@@ -132,7 +132,7 @@ class Resolver:
 
 
 def shifts(
-    data: Measured, comparison: str, again: Rematched, resolved: Sequence[ResolvedRecord]
+    data: RunData, comparison: str, again: Rematched, resolved: Sequence[ResolvedRecord]
 ) -> dict[str, list[int]]:
     """By street, how far the adjusted and projected counts are from the measured counts, if at all."""
     excepted = np.isin(

@@ -14,7 +14,7 @@ from matching.core.columns import Ints
 from review.models import Item
 from review.models.item import GIS
 from sync.models import Run, Validation
-from sync.runs.finding_rows import LINES
+from sync.runs.finding_rows import FINDINGS_FILE
 from sync.storage import file_store
 
 SAYS = ("feature", "layer", "severity", "code", "message", "other_feature")
@@ -75,7 +75,7 @@ def findings_in(validation: Validation) -> Findings:
 
 @lru_cache(maxsize=4)
 def _load(validation: Validation, key: object) -> Findings:
-    table = file_store.load_table(validation.path_of(LINES))
+    table = file_store.load_table(validation.path_of(FINDINGS_FILE))
     # Release 1 stored no details. Its stored messages stand in for them until `finding_upgrade` runs.
     columns = ("check", "role", "feature", "subject", "details" if "details" in table else "message")
     keys: dict[tuple[str, str, str], str] = {}

@@ -8,7 +8,7 @@ from django.db import models, transaction
 
 from fileio.errors import InputError, OutOfDate
 from review.models import Decision, Event, Item
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.accounts.permissions import members_who_may, user_may
 from sync.models import Jurisdiction
 from sync.runs.run import latest_run
@@ -71,7 +71,7 @@ def comment(jurisdiction: Jurisdiction, user: User, key: str, text: str) -> Even
 
 @transaction.atomic
 def assign(jurisdiction: Jurisdiction, user: User, keys: Iterable[str], assignee: User | None) -> None:
-    hold(jurisdiction)
+    lock_jurisdiction(jurisdiction)
     if assignee and not user_may(assignee, jurisdiction, "decide"):
         raise InputError(f"Items can be assigned only to an editor or coordinator of {jurisdiction}.")
     items = [
@@ -103,7 +103,7 @@ def assignees(jurisdiction: Jurisdiction, user: User) -> models.QuerySet[User]:
 
 
 def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
-    """The assignee with this user name. The error does not reveal whether the account exists."""
+    """The assignee with this user name. The error does not reveal whether the batch_summary exists."""
     if name is None:
         return None
     person = User.objects.filter(username=name.lower()).first()

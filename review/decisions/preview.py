@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fileio.reports.wording import counted
 from matching.compare.outcomes import EXCLUDED, MATCH, NAMES
 from matching.core.columns import Ints, listed
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES, Comparison
+from matching.core.messages import counted
 from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
 from matching.overlay.rematch import Overlay, Rematched, rematch
@@ -19,7 +19,7 @@ from review.decisions.build import Choice, DecisionDraft, make_draft
 from review.decisions.coverage import Resolvable, covers_with_telephones, resolvables, without_repeats
 from review.decisions.effects import aliases_of, edits_of, is_fixed, overlay_with, reach_of
 from review.decisions.history import find_items
-from review.decisions.run_cache import Measured, measured
+from review.decisions.run_cache import RunData, run_data
 from review.decisions.statuses import Neighborhood, neighborhood, wide_aliases
 from review.models import Decision
 from sync.models import Jurisdiction, Run
@@ -48,7 +48,7 @@ class DecisionTrial:
         before, after = self.before[comparison].projected, self.after[comparison].projected
         return np.flatnonzero((before <= EXCLUDED) & (after > EXCLUDED))
 
-    def resolvable(self, data: Measured, comparison: str, *, by_alias: bool) -> dict[str, list[Resolvable]]:
+    def resolvable(self, data: RunData, comparison: str, *, by_alias: bool) -> dict[str, list[Resolvable]]:
         """By street, the failing records that would be resolved. They are read once for all the drafts."""
         if (comparison, by_alias) not in self._resolvable:
             before, after = self.before[comparison], self.after[comparison]
@@ -65,7 +65,7 @@ class DecisionTrial:
             self._resolvable[comparison, by_alias] = found
         return self._resolvable[comparison, by_alias]
 
-    def matching_additions(self, data: Measured, comparison: str) -> Counter[str]:
+    def matching_additions(self, data: RunData, comparison: str) -> Counter[str]:
         """By street, the matching records that would be added or restored, minus those deleted."""
         if comparison not in self._added:
             before, after = self.before[comparison], self.after[comparison]
@@ -77,7 +77,7 @@ class DecisionTrial:
             self._added[comparison] = counts
         return self._added[comparison]
 
-    def failing_additions(self, data: Measured, comparison: str) -> Counter[str]:
+    def failing_additions(self, data: RunData, comparison: str) -> Counter[str]:
         """By street, the new records that would fail. The pieces of a row that fails today are not new."""
         before, after = self.before[comparison], self.after[comparison]
         counts = Counter(street for street, outcome in after.added if outcome > EXCLUDED)
@@ -89,7 +89,7 @@ class DecisionTrial:
 
 
 def try_drafts(run: Run, drafts: Sequence[DecisionDraft]) -> DecisionTrial:
-    data, aliases = measured(run), aliases_of(wide_aliases(run))
+    data, aliases = run_data(run), aliases_of(wide_aliases(run))
     decisions = [draft.decision for draft in drafts]
     streets = [reach_of(data, decision, aliases)[0] for decision in decisions]
     near = neighborhood(run, set().union(*streets))
@@ -102,7 +102,7 @@ def try_drafts(run: Run, drafts: Sequence[DecisionDraft]) -> DecisionTrial:
     return DecisionTrial(near, before, rematch(new, data.outcomes), streets, (old, new), edited)
 
 
-def harms_by_street(data: Measured, trial: DecisionTrial) -> dict[str, list[str]]:
+def harms_by_street(data: RunData, trial: DecisionTrial) -> dict[str, list[str]]:
     """By street, a sentence for each problem that makes a batch leave a correction out."""
     harms: dict[str, list[str]] = defaultdict(list)
     for name, after in trial.after.items():
@@ -132,7 +132,7 @@ def _some_of(records: list[dict[str, str]]) -> str:
     return ", ".join(places[:EXAMPLES]) + f" and {len(places) - EXAMPLES:,} more" * (len(places) > EXAMPLES)
 
 
-def set_coverage(data: Measured, trial: DecisionTrial, draft: DecisionDraft, streets: set[str]) -> bool:
+def set_coverage(data: RunData, trial: DecisionTrial, draft: DecisionDraft, streets: set[str]) -> bool:
     """Set a draft's covers and counts from its trial. Returns whether it resolves any chosen record."""
     decision = draft.decision
     if decision.kind == Decision.Kind.EXCEPTION:
@@ -182,7 +182,7 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
     """What a choice would do once it is in effect. Raises as `decide` would, and writes nothing."""
     items = find_items(jurisdiction, choice.items)
     run = items[0].run
-    data = measured(run)
+    data = run_data(run)
     draft = make_draft(data, items, choice)
     if draft.decision.on_findings:
         return Preview(draft.decision.summary, [], draft.decision.records, 0, {}, [])
@@ -217,7 +217,7 @@ def preview(jurisdiction: Jurisdiction, choice: Choice) -> Preview:
     )
 
 
-def _effect(data: Measured, name: str, trial: DecisionTrial, excepted: int) -> Effect:
+def _effect(data: RunData, name: str, trial: DecisionTrial, excepted: int) -> Effect:
     before, after = trial.before[name], trial.after[name]
     failed, broken = before.projected > EXCLUDED, trial.broken(name)
     examples = data.says(name, after.positions[broken[:EXAMPLES]]) if len(broken) else []

@@ -19,7 +19,7 @@ from sync.storage import file_store
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class RunData:
     """A run's datasets, with each record's outcome and cause before any decision, by comparison."""
 
     prepared: Prepared
@@ -39,19 +39,19 @@ class Measured:
         return texts(self.prepared.datasets[COMPARISONS[comparison].source].records, "street_key")[rows]
 
 
-def measured(run: Run) -> Measured:
+def run_data(run: Run) -> RunData:
     run.require_records()
     return _measured(run, run.key)
 
 
 @lru_cache(maxsize=results.RUNS_KEPT_READY)
-def _measured(run: Run, key: object) -> Measured:
+def _measured(run: Run, key: object) -> RunData:
     outcomes, causes = {}, {}
     for name in results.comparison_names(run):
         table = file_store.load_table(results.results_file(run, name), ["outcome", "cause"])
         outcomes[name] = texts(table, "outcome").set_categories(NAMES).codes
         causes[name] = texts(table, "cause")
-    return Measured(results.prepared(run), outcomes, causes)
+    return RunData(results.prepared(run), outcomes, causes)
 
 
 _tried: set[UUID] = set()
@@ -65,4 +65,4 @@ def warm_latest_runs() -> None:
         if key not in _tried:
             run = Run.objects.get(key=key)
             _tried.add(key)
-            measured(run)
+            run_data(run)

@@ -12,7 +12,7 @@ from django.db.models import Count, F, QuerySet
 from matching.overlay import Alias
 from matching.overlay.rematch import Rematched
 from review.decisions.effects import Resolver, aliases_of, is_pending, reach_of, rematch_with, shifts
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.models import Decision, Item, Reach, Settled, Shift
 from review.rates.run_rates import COUNTS
 from sync.models import Run
@@ -74,7 +74,7 @@ def neighborhood(run: Run, streets: Collection[str]) -> Neighborhood:
 
 def record_reach(run: Run, decisions: Sequence[Decision], aliases: Sequence[Alias]) -> set[str]:
     """Store which streets of the run each decision affects, and return all of those streets."""
-    data, rows = measured(run), []
+    data, rows = run_data(run), []
     for decision in decisions:
         if decision.kind != Decision.Kind.CORRECTION or is_pending(decision):
             streets, joins = reach_of(data, decision, aliases)
@@ -88,7 +88,7 @@ def update_statuses(run: Run, decisions: Sequence[Decision]) -> set[str]:
     reach = Reach.objects.filter(run=run, decision__in=decisions)
     streets = set(reach.values_list("street", flat=True))
     reach.delete()
-    current = [decision for decision in decisions if decision.stands]
+    current = [decision for decision in decisions if decision.is_current]
     near = neighborhood(run, streets | record_reach(run, current, aliases_of(wide_aliases(run))))
     update_streets(run, near)
     return near.streets
@@ -96,7 +96,7 @@ def update_statuses(run: Run, decisions: Sequence[Decision]) -> set[str]:
 
 def update_streets(run: Run, near: Neighborhood, rematched: dict[str, Rematched] | None = None) -> None:
     """Store which records the decisions resolve on these streets, and how the counts change."""
-    data = measured(run)
+    data = run_data(run)
     rematched = rematched or rematch_with(data, near.streets, near.decisions)
     items: set[str] = set()
     for piece in in_pieces(near.streets):

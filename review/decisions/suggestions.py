@@ -1,4 +1,4 @@
-"""An item's current suggestions, which take the pending corrections and the aliases into account."""
+"""An item's current suggestions, which take the pending corrections and the aliases into batch_summary."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
@@ -15,7 +15,7 @@ from matching.suggest.diagnosis import Diagnoser, Diagnosis, Offer
 from matching.suggest.evidence.failure_wording import NUMBER_TITLES, numbers_title
 from matching.suggest.evidence.street_records import Streets
 from review.decisions.effects import overlay_with
-from review.decisions.run_cache import Measured, measured
+from review.decisions.run_cache import RunData, run_data
 from review.decisions.statuses import in_pieces, neighborhood
 from review.models import Item, Settled
 from sync.models import Run
@@ -37,7 +37,7 @@ class ItemSuggester:
     """Diagnoses some items of one run. It is out of date once a decision is made on their streets."""
 
     def __init__(self, run: Run, items: Iterable[Item]) -> None:
-        self._run, self._items, self._data = run, list(items), measured(run)
+        self._run, self._items, self._data = run, list(items), run_data(run)
         self._diagnoser: Diagnoser | None = None
 
     @property
@@ -98,11 +98,11 @@ def _same_change(one: Suggestion, other: Suggestion) -> bool:
 
 def refresh_suggestions(run: Run, streets: Collection[str]) -> None:
     """Update the suggestions of the open items on streets whose decisions have changed."""
-    refresh_items(run, _items_on(measured(run), streets))
+    refresh_items(run, _items_on(run_data(run), streets))
 
 
 def refresh_items(run: Run, keys: Collection[str]) -> None:
-    data = measured(run)
+    data = run_data(run)
     items = [
         item for piece in in_pieces(keys) for item in run.items.filter(key__in=piece, open_records__gt=0)
     ]
@@ -116,7 +116,7 @@ def refresh_items(run: Run, keys: Collection[str]) -> None:
     Item.objects.bulk_update(changed, REFRESHED, batch_size=100)
 
 
-def _items_on(data: Measured, streets: Collection[str]) -> set[str]:
+def _items_on(data: RunData, streets: Collection[str]) -> set[str]:
     keys: set[str] = set()
     for name, causes in data.causes.items():
         source = data.prepared.datasets[COMPARISONS[name].source]

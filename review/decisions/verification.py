@@ -9,7 +9,7 @@ from matching.core.comparisons import FAILURES
 from matching.core.identity import identity
 from matching.standardize.street_parser import street_key
 from review.decisions.history import change_decisions
-from review.decisions.run_cache import Measured, measured
+from review.decisions.run_cache import RunData, run_data
 from review.models import Decision, Event
 from sync.models import Run
 
@@ -18,7 +18,7 @@ Outcomes = dict[tuple[str, str], set[str]]  # by comparison and telephone number
 
 
 def follow_up(run: Run, earlier: Run, corrections: list[Decision]) -> None:
-    data = measured(run)
+    data = run_data(run)
     failing, outcomes = _failing(data, corrections), _telephones(data, corrections)
     renewed = set(run.datasets.exclude(runs=earlier).values_list("kind", flat=True))
     for decision in corrections:
@@ -52,7 +52,7 @@ def _telephones_agree(decision: Decision, outcomes: Outcomes) -> bool:
     return 2 * accounted_for >= followed
 
 
-def _telephones(data: Measured, corrections: list[Decision]) -> Outcomes:
+def _telephones(data: RunData, corrections: list[Decision]) -> Outcomes:
     wanted = {
         number
         for each in corrections
@@ -70,7 +70,7 @@ def _telephones(data: Measured, corrections: list[Decision]) -> Outcomes:
     return found
 
 
-def _failing(data: Measured, corrections: list[Decision]) -> set[tuple[str, str, str]]:
+def _failing(data: RunData, corrections: list[Decision]) -> set[tuple[str, str, str]]:
     streets = list(
         {street_key(cover.get("street", "")) for decision in corrections for cover in decision.covers}
     )

@@ -11,7 +11,7 @@ from matching.core.spans import Span, spans_at
 from matching.panels import alike
 from matching.suggest.evidence.failures import record_ids
 from review.decisions.coverage import address_id
-from review.decisions.run_cache import Measured
+from review.decisions.run_cache import RunData
 from review.models import Item, Settled
 
 MOST_IDS = 5
@@ -43,7 +43,7 @@ def numbers_of(span: Span) -> str:
     return says["number"] if "number" in says else "–".join(filter(None, (says["low"], says["high"])))
 
 
-def _have_points(data: Measured, source: Dataset, rows: Ints) -> list[bool]:
+def _have_points(data: RunData, source: Dataset, rows: Ints) -> list[bool]:
     points, records = data.prepared.datasets.get("points"), source.records.take(rows)
     if points is None or source.name != "ali":
         return [False] * len(rows)
@@ -53,7 +53,7 @@ def _have_points(data: Measured, source: Dataset, rows: Ints) -> list[bool]:
     return list(((near.holder(records, match_keys(near, ())) >= 0) & (records["invalid"] == "")).tolist())
 
 
-def failing_addresses(data: Measured, item: Item, settled: list[Settled]) -> list[Address]:
+def failing_addresses(data: RunData, item: Item, settled: list[Settled]) -> list[Address]:
     """The item's addresses: the open ones first, and then the ones with the most records."""
     source = data.prepared.datasets[COMPARISONS[item.comparison].source]
     rows = data.rows_of(item.comparison, item.key)

@@ -109,9 +109,9 @@ def remember(request: HttpRequest, decision: Decision) -> None:
 
 def last_done(request: HttpRequest, jurisdiction: Jurisdiction, run: Run | None) -> Done | None:
     """The user's latest decision on this screen since signing in that has not been undone."""
-    standing = [Decision.State.PROPOSED, Decision.State.ACTIVE]
+    current = [Decision.State.PROPOSED, Decision.State.ACTIVE]
     decision = jurisdiction.decisions.filter(
-        pk__in=request.session.get("decided", []), state__in=standing, sent_at=None
+        pk__in=request.session.get("decided", []), state__in=current, sent_at=None
     ).first()
     if decision is None:
         return None

@@ -83,7 +83,7 @@ class Decision(models.Model):
         return self.summary
 
     @property
-    def stands(self) -> bool:
+    def is_current(self) -> bool:
         """Whether the decision is proposed or active."""
         return self.state in (self.State.PROPOSED, self.State.ACTIVE)
 
@@ -95,4 +95,4 @@ class Decision(models.Model):
 
     @property
     def has_road_to_draw(self) -> bool:
-        return self.adds_road and self.stands and self.delivery != self.Delivery.VERIFIED
+        return self.adds_road and self.is_current and self.delivery != self.Delivery.VERIFIED

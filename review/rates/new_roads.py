@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 from django.db.models import F
 
-from fileio.reports.wording import counted
 from matching.core.comparisons import COMPARISONS
 from matching.core.identity import as_key
+from matching.core.messages import counted
 from matching.standardize.street_parser import street_key
 from review.models import Decision, Reach, Shift
 from sync.models import Run

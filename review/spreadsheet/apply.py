@@ -26,7 +26,7 @@ from review.models import Item
 from review.spreadsheet.columns import ID, ID_START, ITEM
 from review.spreadsheet.parse import SheetRow, read_rows
 from review.spreadsheet.row_decisions import choice_of
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
 from sync.runs.run import latest_run
 from sync.storage.scratch import lay_out, scratch_folder
@@ -39,7 +39,7 @@ UPLOAD_AGAIN = "Nothing was applied. Upload the spreadsheet again to get a new p
 @dataclass(frozen=True)
 class Outcome:
     batch: Batch
-    account: BatchSummary
+    batch_summary: BatchSummary
     rows: dict[str, SheetRow]  # by the id of the item that each decides
     left_out: list[tuple[SheetRow, LeftOut]]
 
@@ -57,7 +57,7 @@ class Outcome:
             "expires",
             "edits",
         )
-        entries = sorted(self.account.entries, key=lambda entry: entry.item.position)
+        entries = sorted(self.batch_summary.entries, key=lambda entry: entry.item.position)
         said = [[each.item.key, *(getattr(each.decision, name) for name in fields)] for each in entries]
         return hashlib.sha256(json.dumps(said, sort_keys=True, default=str).encode()).hexdigest()
 
@@ -71,7 +71,7 @@ def preview_sheet(jurisdiction: Jurisdiction, user: User, file: UploadedFile[byt
     with scratch_folder() as folder:
         rows = read_rows(lay_out([file], folder))
     outcome = _decide(jurisdiction, user, rows, dry_run=True)
-    made = [outcome.rows[entry.item.key] for entry in outcome.account.entries]
+    made = [outcome.rows[entry.item.key] for entry in outcome.batch_summary.entries]
     kept = [[row.sheet, row.number, row.cells | {ITEM: ""}] for row in made]
     ticket = signing.dumps([outcome.digest, kept], salt=_salt(jurisdiction, user), compress=True)
     return outcome, ticket if kept else ""
@@ -85,7 +85,7 @@ def apply_sheet(jurisdiction: Jurisdiction, user: User, ticket: str) -> Outcome:
     rows = [SheetRow(sheet, number, cells, shifted=False) for sheet, number, cells in kept]
     warm(jurisdiction)
     with transaction.atomic():
-        hold(jurisdiction)
+        lock_jurisdiction(jurisdiction)
         outcome = _decide(jurisdiction, user, rows, dry_run=False)
         if outcome.digest != digest:
             first = "".join(f" Row {row.number}: {each.why}" for row, each in outcome.left_out[:1])

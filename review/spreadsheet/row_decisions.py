@@ -5,7 +5,7 @@ from datetime import date
 
 from fileio.columns.synonyms import key
 from fileio.errors import InputError, OutOfDate
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from matching.overlay import Alias
 from review.decisions.build import Choice
 from review.models import Decision, Item

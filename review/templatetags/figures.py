@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from fileio.reports import wording
 from matching.core.comparisons import FAILURES
+from matching.core.messages import counted
 from review.queue.threshold_line import ThresholdLine
 from review.rates.new_roads import still_to_draw
 from review.rates.run_rates import ComparisonRates
@@ -89,5 +90,5 @@ def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "
 @register.inclusion_tag("review/includes/age.html")
 def age(loaded: datetime, warn: bool = True, unit: bool = True) -> dict[str, Any]:
     days = (timezone.localdate() - timezone.localdate(loaded)).days
-    words = f"{wording.counted(days, 'day')} ago" if days > 0 else "Today"
+    words = f"{counted(days, 'day')} ago" if days > 0 else "Today"
     return {"loaded": loaded, "words": words if unit else f"{days:,}", "old": warn and days > OLD_AFTER}

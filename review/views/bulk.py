@@ -13,7 +13,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fileio.errors import InputError
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from review.decisions.batch_summary import summarize_batch
 from review.decisions.bulk import Action, Order, check_run, decide_in_bulk, keys_to_assign, named_items
 from review.decisions.history import assign, assignees
@@ -114,15 +114,14 @@ def _preview(
         return {"run": run, "keys": keys_to_assign(items), "items": items.select_related("assignee")}
     # The note is asked for beside the preview, and has no bearing on it.
     batch = decide_in_bulk(jurisdiction, signed_in(request), items, Order(action, "Preview"), dry_run=True)
-    account, skipped = summarize_batch(batch), defaultdict(list)
-    for each in account.left_out:
+    batch_summary, skipped = summarize_batch(batch), defaultdict(list)
+    for each in batch_summary.left_out:
         if not each.harms and not each.resolved_by:
-            # Without its title, one reason serves many items.
-            skipped[each.why.replace(f"“{each.title}”", "it")].append(each.title)
+            skipped[each.why].append(each.title)
     return {
         "run": run,
-        "keys": [entry.item.key for entry in account.entries],
-        "account": account,
+        "keys": [entry.item.key for entry in batch_summary.entries],
+        "batch_summary": batch_summary,
         "skipped": list(skipped.items()),
         "skipped_count": sum(map(len, skipped.values())),
     }

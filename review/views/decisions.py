@@ -15,7 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
 from fileio.errors import InputError
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from matching.overlay.edits import describe_edit
 from review.decisions.actions import approve, batch_ids, reject, undo
 from review.decisions.effects import edits_of

@@ -17,7 +17,7 @@ from matching.core.comparisons import COMPARISONS, DATASET_NAMES, OUTCOMES
 from matching.core.spans import spans_on
 from matching.standardize.street_parser import street_key
 from review.dashboard import maps
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.item_screen import forms
 from review.item_screen.addresses import Address, failing_addresses, shared_values, still_open, streets_of
 from review.item_screen.findings import explaining, features_of, finding_marks
@@ -59,7 +59,7 @@ def item_screen(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         "place": place,
         "queue_url": place.in_queue(item),
         "events": list(events.select_related("who", "decision")[:MOST_EVENTS]),
-        "decisions": [decision for decision in decisions if decision.stands],
+        "decisions": [decision for decision in decisions if decision.is_current],
         "done": last_done(request, jurisdiction, run),
     }
     if item is None:
@@ -69,7 +69,7 @@ def item_screen(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         context |= _controls(request, jurisdiction, item)
     if item.is_finding:
         return render(request, "review/findings/item.html", context | _about_finding(item))
-    addresses = failing_addresses(measured(item.run), item, settled)
+    addresses = failing_addresses(run_data(item.run), item, settled)
     context |= _about(item, addresses) | _evidence(item, still_open(addresses) or addresses, 0, "")
     if allows(jurisdiction, "decide"):
         context |= _correcting(item, addresses)
@@ -130,7 +130,7 @@ def _controls(request: HttpRequest, jurisdiction: Jurisdiction, item: Item) -> d
 
 
 def _correcting(item: Item, addresses: list[Address]) -> dict[str, Any]:
-    datasets = list(measured(item.run).prepared.datasets)
+    datasets = list(run_data(item.run).prepared.datasets)
     return {
         "alias_form": forms.AliasForm(auto_id="alias-%s", initial={"community": item.community}),
         "correct_form": forms.CorrectForm(auto_id="correct-%s"),
@@ -166,7 +166,7 @@ def _evidence(item: Item, addresses: list[Address], suggestion: int, street: str
     street = street if street in streets else next(iter(streets), "")
     failing = [address for address in addresses if address.span.street == street_key(street)]
     question = FailingStreet(COMPARISONS[item.comparison], street, failing, _instead(item, suggestion))
-    prepared = measured(item.run).prepared
+    prepared = run_data(item.run).prepared
     panels = side_by_side(prepared, question) if street else []
     unmapped = {name for panel in panels if panel.dataset == "centerlines" for name in panel.lacks}
     return {
@@ -191,7 +191,7 @@ def item_evidence(request: HttpRequest, slug: str, key: str) -> HttpResponse:
         raise Http404("A GIS finding has no evidence panels.")
     places = {str(at): at for at in range(len(item.suggestions))}
     suggestion = places.get(request.GET.get("suggestion", ""), 0)
-    addresses = failing_addresses(measured(item.run), item, _settled(item.run, key))
+    addresses = failing_addresses(run_data(item.run), item, _settled(item.run, key))
     ticked = [address for address in addresses if address.id in request.GET.getlist("address")]
     context = _evidence(
         item, ticked or still_open(addresses) or addresses, suggestion, request.GET.get("shown", "")
@@ -210,7 +210,7 @@ def item_marks(request: HttpRequest, slug: str, key: str) -> JsonResponse:
     if item.is_finding:
         return JsonResponse(finding_marks(item), content_type="application/geo+json")
     marks = maps.failures(item.run, item.comparison, cause=key)
-    prepared, street = measured(item.run).prepared, street_key(request.GET.get("street", ""))
+    prepared, street = run_data(item.run).prepared, street_key(request.GET.get("street", ""))
     lines = prepared.tables.centerlines
     if "bbox" not in marks and street and lines is not None and "geometry" in lines:
         features = [span.feature for span in spans_on(prepared.datasets["centerlines"], street)]

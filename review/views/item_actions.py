@@ -17,7 +17,7 @@ from review.decisions.build import AlreadyDecided, Choice, make_draft
 from review.decisions.edit_summary import edits_by_dataset
 from review.decisions.effects import edits_of
 from review.decisions.preview import preview
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.item_screen.forms import NothingTyped, read_choice
 from review.item_screen.navigation import QueuePosition, remember
 from review.models import Decision
@@ -39,7 +39,7 @@ def _tried(jurisdiction: Jurisdiction, choice: Choice) -> dict[str, Any]:
     tried = preview(jurisdiction, choice)
     breaks = sum(effect.breaks for effect in tried.effects)
     (item,) = history.find_items(jurisdiction, choice.items)
-    data = measured(item.run)
+    data = run_data(item.run)
     edits = edits_of(make_draft(data, [item], choice).decision)
     return {
         "preview": tried,

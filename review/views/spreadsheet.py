@@ -42,7 +42,7 @@ def _preview(request: HttpRequest, jurisdiction: Jurisdiction) -> dict[str, obje
     return {
         "name": files[0].name,
         "ticket": ticket,
-        "account": outcome.account,
+        "batch_summary": outcome.batch_summary,
         "sheet_rows": outcome.rows,
         "skipped": [(row, each) for row, each in outcome.left_out if not each.harms and not each.resolved_by],
     }

@@ -70,7 +70,7 @@ def create_jurisdiction(slug: str, name: str) -> Jurisdiction:
     return jurisdiction
 
 
-def hold(jurisdiction: Jurisdiction) -> Jurisdiction:
+def lock_jurisdiction(jurisdiction: Jurisdiction) -> Jurisdiction:
     """Locks the jurisdiction's row until the transaction ends, and returns an up-to-date copy."""
     return Jurisdiction.objects.select_for_update(no_key=True).get(pk=jurisdiction.pk)
 
@@ -85,7 +85,7 @@ def change_jurisdiction(
     standard: str | None = None,
 ) -> None:
     """Changes only the settings that are named. A `standard` of "" means no standard."""
-    current = hold(jurisdiction)
+    current = lock_jurisdiction(jurisdiction)
     after: Settings = settings_from_json(current.settings | settings)
     jurisdiction.name = name or current.name
     jurisdiction.settings = settings_to_json(after)

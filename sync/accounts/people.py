@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from fileio.errors import InputError
-from sync.accounts.jurisdictions import hold
+from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction, Member, Role
 
 
@@ -29,7 +29,7 @@ def ensure_user(name: str) -> tuple[User, bool]:
 
 @transaction.atomic
 def set_role(jurisdiction: Jurisdiction, user: User, role: Role) -> Member:
-    hold(jurisdiction)
+    lock_jurisdiction(jurisdiction)
     if role != Role.COORDINATOR:
         _keep_a_coordinator(jurisdiction, user)
     return Member.objects.update_or_create(jurisdiction=jurisdiction, user=user, defaults={"role": role})[0]
@@ -37,7 +37,7 @@ def set_role(jurisdiction: Jurisdiction, user: User, role: Role) -> Member:
 
 @transaction.atomic
 def remove_member(jurisdiction: Jurisdiction, user: User) -> None:
-    hold(jurisdiction)
+    lock_jurisdiction(jurisdiction)
     _keep_a_coordinator(jurisdiction, user)
     jurisdiction.members.filter(user=user).delete()
 

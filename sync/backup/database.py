@@ -11,7 +11,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from fileio.errors import CannotWrite, InputError
-from fileio.reports.wording import counted
+from matching.core.messages import counted
 from sync.backup.archive import Contents, Table
 from sync.backup.values import loader, to_text
 from sync.storage.bulk_insert import insert_rows

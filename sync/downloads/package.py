@@ -9,12 +9,11 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from fileio.errors import InputError, NotAvailable
-from fileio.reports.wording import counted
 from gistools.database.standard import CRITICAL
 from gistools.package import Contact, write_package
 from gistools.validate.run import Validation
 from gistools.validate.summary import counts, verdict
-from matching.core.messages import Notice
+from matching.core.messages import Notice, counted
 from sync.accounts.jurisdictions import GIS_KINDS
 from sync.downloads.store import Made, keep
 from sync.jobs import Progress, enqueue

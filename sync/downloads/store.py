@@ -7,7 +7,6 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
 from django.http import FileResponse, Http404
 from django.utils import timezone
 
@@ -88,10 +87,10 @@ def file_response(download: Download) -> FileResponse:
 
 def discard_old_downloads() -> None:
     """Deletes the downloads that have expired or been replaced."""
-    newer = Download.objects.filter(
-        jurisdiction=OuterRef("jurisdiction"), title=OuterRef("title"), pk__gt=OuterRef("pk")
-    )
-    old = Download.objects.filter(Q(created_at__lt=timezone.now() - DOWNLOADS_LAST) | Exists(newer))
+    downloads = list(Download.objects.order_by("pk").only("jurisdiction", "file_name", "created_at"))
+    newest = {(each.jurisdiction_id, each.undated_name): each for each in downloads}
+    current = {each for each in newest.values() if each.expires_at >= timezone.now()}
+    old = [each for each in downloads if each not in current]
     with lock("pruning") as locked:  # a backup has this lock while it copies downloads
         for download in old if locked else ():
             # Unpublish first, so that a kill leaves a draft and never a download with no file.

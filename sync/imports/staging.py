@@ -13,7 +13,7 @@ from fileio.readers import Mapping, RawTable
 from fileio.readers.files import lacks_zone
 from fileio.readers.formats import format_of
 from fileio.readers.originals import vetted
-from fileio.readers.subscriber_names import is_stray_ali, stray_names
+from fileio.readers.subscriber_names import is_misfiled_ali, unexpected_names
 from fileio.readers.workbooks import sheet_names
 from sync.imports.saved_mappings import Opened, stored_zones
 from sync.imports.warnings import warnings_for
@@ -76,11 +76,11 @@ def without_subscriber_names(tables: Opened, mapping: Mapping) -> Opened:
     for dataset, raw in tables.items():
         if dataset != "ali":
             # In address points, ten digits may be a parcel number, so the headers must also be an ALI's.
-            if is_stray_ali(raw, mapping) and (dataset != "points" or is_ali(raw.headers)):
+            if is_misfiled_ali(raw, mapping) and (dataset != "points" or is_ali(raw.headers)):
                 raise WrongDataset(
                     f"{raw.file} looks like an ALI, not {TITLES[dataset]}, so it was not kept.", "ali"
                 )
-            raw = raw.without(stray_names(raw, mapping))
+            raw = raw.without(unexpected_names(raw, mapping))
         cleared[dataset] = raw
     return cleared
 

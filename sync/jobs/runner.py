@@ -90,7 +90,7 @@ def run(job: Job, on_progress: Progress = ignore_progress) -> None:
         result = _function(job.kind)(job, progress)
         _finish(this_attempt, Job.State.SUCCEEDED, result=result or {}, progress="")
     except InputError as error:
-        _finish(this_attempt, Job.State.FAILED, error=_storable(explain(error, str(error))))
+        _finish(this_attempt, Job.State.FAILED, error=_storable(explain(error, error.message.on_page)))
     except Exception as error:
         logger.exception("%s failed", job)
         if not connection.in_atomic_block:

@@ -1,5 +1,6 @@
 """A download: a zip that a job made, kept for a limited time."""
 
+import re
 from datetime import datetime, timedelta
 from typing import ClassVar
 
@@ -17,7 +18,7 @@ class Download(Stored):
     """A zip that a job made, kept for a while. `number` is that job's id. See sync.downloads."""
 
     kind = models.CharField(max_length=50, choices={kind: kind for kind in KINDS})  # the job's
-    title = models.TextField()  # a newer download with the same title replaces this one
+    title = models.TextField()
     file_name = models.TextField()
     size = models.BigIntegerField()
     datasets = models.ManyToManyField("sync.Dataset", related_name="downloads")
@@ -40,6 +41,11 @@ class Download(Stored):
     @property
     def path(self) -> str:
         return f"{self.folder}/download.zip"
+
+    @property
+    def undated_name(self) -> str:
+        """A newer download replaces this one if their file names differ only in the date."""
+        return re.sub(r"\d{4}-\d\d-\d\d", "", self.file_name)
 
     @property
     def expires_at(self) -> datetime:

@@ -13,11 +13,11 @@ from gistools.validate.run import TEXT_COLUMNS
 from matching.core.columns import Ints, Texts, listed
 from matching.core.records import street_names
 
-LINES = "lines.parquet"
+FINDINGS_FILE = "lines.parquet"
 OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_exception")
 
 
-def finding_lines(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
+def finding_table(findings: pd.DataFrame, gis: GisDatabase) -> pa.Table:
     attributes = {name: np.full(len(findings), "", object) for name in OF_THE_FEATURE}
     shared_id = np.zeros(len(findings), bool)
     fids, details = findings["fid"].to_numpy(), findings["details"].to_numpy(object, copy=True)

@@ -12,7 +12,7 @@ from django.utils.module_loading import import_string
 from fileio.errors import OutOfDate
 from fileio.reports.summary import summary
 from matching.engine import check_prepared
-from sync.accounts.jurisdictions import GIS_KINDS, hold, queue_validation
+from sync.accounts.jurisdictions import GIS_KINDS, lock_jurisdiction, queue_validation
 from sync.jobs import Progress
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_to_json
@@ -50,7 +50,7 @@ def make_run(job: Job, drafts: Sequence[Dataset], progress: Progress) -> Run | N
         else None
     )
     with transaction.atomic():
-        standard = hold(jurisdiction).standard
+        standard = lock_jurisdiction(jurisdiction).standard
         progress("Saving the results")
         for draft in drafts:
             publish(draft)

@@ -15,7 +15,7 @@ from gistools.database.reader import DatabaseReading, read_database
 from gistools.standards import load_standard
 from gistools.validate.outputs import FILES, summary, write_findings
 from gistools.validate.run import validate
-from sync.accounts.jurisdictions import GIS_KINDS, hold
+from sync.accounts.jurisdictions import GIS_KINDS, lock_jurisdiction
 from sync.jobs import Progress
 from sync.models import Job, Jurisdiction, Validation
 from sync.runs.datasets import (
@@ -27,7 +27,7 @@ from sync.runs.datasets import (
     oldest_first,
     withheld_notices,
 )
-from sync.runs.finding_rows import LINES, finding_lines
+from sync.runs.finding_rows import FINDINGS_FILE, finding_table
 from sync.storage import file_store
 from sync.storage.scratch import scratch_folder
 
@@ -43,7 +43,7 @@ def validate_job(job: Job, progress: Progress) -> dict[str, Any]:
     discard_drafts(Validation.with_drafts.filter(jurisdiction=jurisdiction))  # left by killed jobs
     draft = _draft(jurisdiction, job, progress) if jurisdiction.standard else None
     with transaction.atomic():
-        now = hold(jurisdiction)
+        now = lock_jurisdiction(jurisdiction)
         progress("Saving the findings")
         if draft:
             draft.number = jurisdiction.validations.count() + 1
@@ -67,7 +67,7 @@ def _draft(jurisdiction: Jurisdiction, job: Job, progress: Progress) -> Validati
         )
         with discarded_on_failure([draft]):
             file_store.save_files(draft.folder, {name: scratch / "out" / name for name in FILES})
-            file_store.save_table(draft.path_of(LINES), finding_lines(found.findings, database.gis))
+            file_store.save_table(draft.path_of(FINDINGS_FILE), finding_table(found.findings, database.gis))
     return draft
 
 

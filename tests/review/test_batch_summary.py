@@ -7,7 +7,7 @@ import pytest
 from matching.overlay import Edit
 from review.decisions.batch_summary import PARTLY_RESOLVED, Move
 from review.decisions.edit_summary import edits_by_dataset
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.rates.run_rates import rates_of
 from tests.review.support import as_xlsx, filled_in, post, preview, text_of
 from tests.support.builder import msag, point, road, tn
@@ -115,7 +115,7 @@ def side(letter, **values):
 
 
 def lines_of(county, records, edits):
-    prepared = measured(load(county, *records, tn("1 ELM ST"))).prepared
+    prepared = run_data(load(county, *records, tn("1 ELM ST"))).prepared
     edited = edits_by_dataset(prepared, edits, "ELM ST", "ADA")
     return [f"{line.before} → {line.after}" for each in edited for line in each.lines]
 

@@ -9,7 +9,7 @@ from matching.overlay.rematch import rematch
 from review.decisions.build import Choice
 from review.decisions.bulk import decide_many
 from review.decisions.effects import overlay_with
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from tests.support.counties import faulty_county
 from tests.support.datasets import load
 
@@ -24,7 +24,7 @@ def test_no_match_becomes_a_failure_and_no_conflict_is_new(county, coordinator, 
         choices = [Choice([item.key], "correction", only_confident=True) for item in items]
         decide_many(county, coordinator, choices)
 
-    data = measured(run)
+    data = run_data(run)
     streets = {key for dataset in data.prepared.datasets.values() for key in dataset.streets}
     before, after = (
         overlay_with(data, streets, each) for each in ([], list(county.decisions.order_by("pk")))

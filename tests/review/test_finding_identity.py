@@ -46,11 +46,11 @@ def reword(request, monkeypatch):
     rows_of, lines = validations.finding_lines, validation._lines
     if request.param == "release 1":
         monkeypatch.setattr(
-            validations, "finding_lines", lambda *args: rows_of(*args).drop_columns("details")
+            validations, "finding_table", lambda *args: rows_of(*args).drop_columns("details")
         )
 
     def now():
-        monkeypatch.setattr(validations, "finding_lines", rows_of)
+        monkeypatch.setattr(validations, "finding_table", rows_of)
         monkeypatch.setattr(validation, "_lines", lambda *args: lines(*args).assign(message="Other words."))
 
     return now

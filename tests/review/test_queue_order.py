@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from review.decisions.actions import decide, undo
 from review.decisions.build import Choice
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 from review.item_screen.addresses import failing_addresses
 from review.models import Item
 from review.queue.facets import facets
@@ -38,7 +38,7 @@ def client(client_for, coordinator):
 
 
 def addresses(item):
-    return [address.id for address in failing_addresses(measured(item.run), item, [])]
+    return [address.id for address in failing_addresses(run_data(item.run), item, [])]
 
 
 def except_first(count, item, user):

@@ -10,7 +10,7 @@ from matching.overlay import Edit
 from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.decisions.bulk import decide_many
-from review.decisions.run_cache import measured
+from review.decisions.run_cache import run_data
 
 OF_EACH_KIND = 12
 
@@ -45,7 +45,7 @@ def type_corrections(county, editor, run):
 
 def typed(run):
     """On the smallest items: a deletion and new values in each dataset that fails."""
-    data = measured(run)
+    data = run_data(run)
     for comparison in run.comparisons:
         items = run.items.filter(comparison=comparison).exclude(outcome="invalid").reverse()[:3]
         for at, item in enumerate(items):

@@ -161,7 +161,7 @@ def test_the_latest_runs_are_warmed_once_and_within_the_cache(monkeypatch, tmp_p
     places = [Jurisdiction.objects.create(slug=f"place{at}") for at in range(RUNS_KEPT_READY + 1)]
     runs = [load_files(place, **town(tmp_path)) for place in (*places, places[-1])]
     warmed = []
-    monkeypatch.setattr(run_cache, "measured", warmed.append)  # not sooner: a load imports it by name
+    monkeypatch.setattr(run_cache, "run_data", warmed.append)  # not sooner: a load imports it by name
     run_cache.warm_latest_runs()
     run_cache.warm_latest_runs()
     assert warmed == [*runs[1:-2], runs[-1]]
