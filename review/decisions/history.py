@@ -103,7 +103,7 @@ def assignees(jurisdiction: Jurisdiction, user: User) -> models.QuerySet[User]:
 
 
 def person_named(jurisdiction: Jurisdiction, name: str | None) -> User | None:
-    """The assignee with this user name. The error does not reveal whether the batch_summary exists."""
+    """The assignee with this user name. The error does not reveal whether the account exists."""
     if name is None:
         return None
     person = User.objects.filter(username=name.lower()).first()

@@ -1,4 +1,4 @@
-"""An item's current suggestions, which take the pending corrections and the aliases into batch_summary."""
+"""An item's current suggestions, which take the pending corrections and the aliases into account."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict

@@ -43,7 +43,7 @@ def except_all(county, api_for, coordinator):
 @pytest.fixture(params=["this release", "release 1"])
 def reword(request, monkeypatch):
     """Until it is called, findings are stored as by that release. Then every message changes."""
-    rows_of, lines = validations.finding_lines, validation._lines
+    rows_of, lines = validations.finding_table, validation._lines
     if request.param == "release 1":
         monkeypatch.setattr(
             validations, "finding_table", lambda *args: rows_of(*args).drop_columns("details")
