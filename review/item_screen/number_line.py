@@ -18,7 +18,7 @@ from review.item_screen.panels import MOST_COMPARED, ItemEntry, ItemPanel, ZoneG
 LEFT, RIGHT = 188, 590  # of the axis; the labels are to its left
 ROW, DIGIT = 15, 6.2  # the height of a row, and the width of a digit
 BOLD_DIGIT = 7
-NEIGHBOURS = 2  # ends of ranges, on either side of a failing number, that are given room
+NEIGHBORS = 2  # ends of ranges, on either side of a failing number, that are given room
 MOST_ROWS = 3  # of one dataset
 MOST_CAPTIONS = 8
 ADJACENT = 10  # another zone is drawn if it comes this near to a failing number
@@ -88,7 +88,7 @@ class Scale:
         stops = {*failing, min(everything), max(everything)}
         for number in failing:
             at = bisect_left(ends, number)
-            stops.update(ends[max(at - NEIGHBOURS, 0) : at + NEIGHBOURS])
+            stops.update(ends[max(at - NEIGHBORS, 0) : at + NEIGHBORS])
         self.stops = np.array(sorted(stops), float)
         along = np.append(0, np.log2(1 + np.diff(self.stops)).cumsum())
         self.places = LEFT + (RIGHT - LEFT) * (along / along[-1] if along[-1] else along + 0.5)

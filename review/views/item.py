@@ -192,9 +192,9 @@ def item_evidence(request: HttpRequest, slug: str, key: str) -> HttpResponse:
     places = {str(at): at for at in range(len(item.suggestions))}
     suggestion = places.get(request.GET.get("suggestion", ""), 0)
     addresses = failing_addresses(run_data(item.run), item, _settled(item.run, key))
-    ticked = [address for address in addresses if address.id in request.GET.getlist("address")]
+    selected = [address for address in addresses if address.id in request.GET.getlist("address")]
     context = _evidence(
-        item, ticked or still_open(addresses) or addresses, suggestion, request.GET.get("shown", "")
+        item, selected or still_open(addresses) or addresses, suggestion, request.GET.get("shown", "")
     )
     context |= {
         "jurisdiction": jurisdiction,

@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from fileio.errors import InputError
 from review.decisions import actions, history
-from review.decisions.build import AlreadyDecided, Choice, make_draft
+from review.decisions.build import AlreadyDecided, Choice, ItemError, make_draft
 from review.decisions.edit_summary import edits_by_dataset
 from review.decisions.effects import edits_of
 from review.decisions.preview import preview
@@ -59,6 +59,8 @@ def _fragment(request: HttpRequest, jurisdiction: Jurisdiction, context: dict[st
 def _refusal(error: InputError, jurisdiction: Jurisdiction, key: str) -> dict[str, Any]:
     if isinstance(error, AlreadyDecided):
         return {"conflict": error, "item": get_item(jurisdiction, key)}
+    if isinstance(error, ItemError):  # the item's title is on the screen already
+        return {"refusal": error.reason}
     return {"hint" if isinstance(error, NothingTyped) else "refusal": str(error)}
 
 

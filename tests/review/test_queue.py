@@ -241,7 +241,7 @@ def test_the_keyboard_moves_ticks_and_keeps_its_place(page, county, coordinator,
     links = page.locator("[data-open]")
     for key in "jjjkx":
         page.keyboard.press(key)
-    expect(page.get_by_role("button", name="Preview for ticked rows (1)")).to_be_enabled()
+    expect(page.get_by_role("button", name="Preview for selected rows (1)")).to_be_enabled()
     page.keyboard.press("Enter")
     page.wait_for_url(f"**/{keys[1]}/?comparison=ali_centerline&status=open")
     page.goto(f"{OPEN}#item-{keys[1]}")

@@ -30,7 +30,7 @@ WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to confirm the number
 FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
 NO_POINT = "There is no address point for this house number, so the number may be wrong."
-POINTS_ALONG = "The address points are along that side of the road."
+POINTS_ALONG = "The address points for these numbers are along that side of the road."
 
 
 def range_corrections(street: StreetRecords, record: Span, target: str) -> list[Correction]:

@@ -97,7 +97,7 @@
     else open("correct");
   }
 
-  function tickWithPoints() {
+  function selectWithPoints() {
     const boxes = [...document.querySelectorAll("[name=address]:enabled")];
     const clear = boxes.some((box) => box.checked);
     for (const box of boxes) box.checked = !clear && "point" in box.dataset;
@@ -145,12 +145,12 @@
   });
 
   document.addEventListener("click", ({ target }) => {
-    const { accept: accepts, open: way, record, focus, tick, onward } = target.closest("[data-key], [data-open], [data-record]")?.dataset ?? {};
+    const { accept: accepts, open: way, record, focus, select, onward } = target.closest("[data-key], [data-open], [data-record]")?.dataset ?? {};
     if (accepts !== undefined) accept();
     if (way) open(way);
     if (record) open("correct", record);
     if (focus) document.querySelector(focus)?.focus();
-    if (tick) tickWithPoints();
+    if (select) selectWithPoints();
     if (onward !== undefined) leave();
   });
 

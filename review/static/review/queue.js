@@ -1,8 +1,8 @@
-// Keys, ticks and menus for the lists of items and of decisions.
+// Keys, checkboxes and menus for the lists of items and of decisions.
 (() => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const links = all("a[data-open]");
-  const ticks = all("tbody .tick input");
+  const checkboxes = all("tbody .select input");
   const PLACE = `queue-place:${location.pathname}`;
 
   function move(step) {
@@ -30,8 +30,8 @@
   }
 
   function countTicks() {
-    const count = ticks.filter((tick) => tick.checked).length;
-    for (const label of all("[data-ticked]")) {
+    const count = checkboxes.filter((box) => box.checked).length;
+    for (const label of all("[data-selected]")) {
       label.textContent = count ? ` (${count})` : "";
       label.closest("button").disabled = !count;
     }
@@ -44,7 +44,7 @@
   const keys = {
     j: () => move(1),
     k: () => move(-1),
-    x: () => document.activeElement.closest("tr")?.querySelector(".tick input")?.click(),
+    x: () => document.activeElement.closest("tr")?.querySelector(".select input")?.click(),
     "/": () => document.querySelector("input[type=search]")?.select(),
     Escape: () => {
       document.activeElement.closest(".menu")?.querySelector("summary").focus();
@@ -55,7 +55,7 @@
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.target.matches("select, textarea, input:not([type=checkbox])")) return;
-    if (event.key === "Enter" && ticks.includes(event.target)) {
+    if (event.key === "Enter" && checkboxes.includes(event.target)) {
       event.preventDefault(); // or it would send the form
       event.target.closest("tr").querySelector("a[data-open]").click();
     } else if (keys[event.key]) {
@@ -69,7 +69,7 @@
     if (position) sessionStorage.setItem(PLACE, position);
   });
   document.addEventListener("change", (event) => {
-    if (event.target.matches("[data-tick-all]")) for (const tick of ticks) tick.checked = event.target.checked;
+    if (event.target.matches("[data-select-all]")) for (const box of checkboxes) box.checked = event.target.checked;
     countTicks();
   });
   window.addEventListener("pageshow", () => {
