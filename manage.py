@@ -3,7 +3,7 @@
 
 from django.core.management import execute_from_command_line
 
-from msagsync.store import set_up_django
+from msagsync.startup import set_up_django
 
 if __name__ == "__main__":
     set_up_django()

@@ -43,7 +43,7 @@ def main() -> int:
         parser.error("set DATABASE_URL and CELERY_BROKER_URL")
     with tempfile.TemporaryDirectory() as home, ExitStack() as workers:
         os.environ["MSAGSYNC_HOME"] = home
-        from msagsync.store import open_store
+        from msagsync.startup import open_store
 
         open_store()
         workers.enter_context(running("worker"))

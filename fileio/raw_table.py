@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from fileio import limits
 from fileio.cell_repairs import NULL
 from fileio.text import one_line
-from matching.core.columns import Ints
 from matching.core.messages import Notice, stored_notices
+from matching.core.text_arrays import Ints
 
 _SAMPLE = 300
 GLANCE = 200  # how many characters of a header or value are used to recognize it

@@ -6,9 +6,9 @@ import shapely
 from numpy.typing import NDArray
 
 from matching.compare.placement import Shapes, lines_of, shapes_of
-from matching.core.columns import Ints, distinct, ints, spread, texts
 from matching.core.datasets import STREET, Dataset, Search
 from matching.core.tables import Tables, has_geometry
+from matching.core.text_arrays import Ints, distinct, ints, spread, texts
 from matching.standardize.numbers import parse_number
 from matching.suggest.evidence.failures import Failures
 

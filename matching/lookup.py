@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from matching.compare.outcomes import match_keys
-from matching.core.columns import Ints, ints
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES
 from matching.core.datasets import ZONE, Dataset, Keys, Prepared, make_dataset
 from matching.core.exclusions import add_exclusions
 from matching.core.records import add_keys, flatten
+from matching.core.text_arrays import Ints, ints
 from matching.engine import check_prepared
-from matching.panels import Panel, PanelEntry, panel_entries
+from matching.evidence_panels import Panel, PanelEntry, panel_entries
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
 from matching.suggest.evidence.failures import record_ids

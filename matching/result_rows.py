@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from matching.compare.outcomes import EXCLUDED, MATCH, NAMES, Verdicts
-from matching.core.columns import Texts, choose, joined, listed, spread, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import given_text
+from matching.core.text_arrays import Texts, choose, joined, listed, spread, texts
 from matching.suggest.evidence.failures import Failures, record_ids
 from matching.suggest.suggester import NO_NOTE, FailureNote
 

@@ -1,4 +1,4 @@
-"""Django's settings. Importing them writes nothing: `msagsync.store` makes the folders and the key."""
+"""Django's settings. Importing them writes nothing: `msagsync.startup` makes the folders and the key."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,7 @@ import django_stubs_ext
 from fileio import limits
 from fileio.native_libraries import wheel_library
 from msagsync import environment
-from msagsync.home import find_home, read_secret_key
+from msagsync.data_folder import find_home, read_secret_key
 from sync.api.description import api_description
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's generic classes
@@ -17,7 +17,7 @@ django_stubs_ext.monkeypatch()  # lets annotations subscript Django's generic cl
 
 # Kind of job -> function(job, progress), which returns the job's result. See sync.jobs.
 JOB_KINDS = {
-    "run": "sync.runs.run.run_job",
+    "run": "sync.runs.create_run.run_job",
     "import": "sync.imports.job.import_job",
     "prune": "sync.runs.prune.prune_job",
     "validate": "sync.runs.validations.validate_job",

@@ -3,7 +3,18 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from sync.views import account, disk, downloads, imports, jobs, jurisdictions, lookup, members, results, site
+from sync.views import (
+    account,
+    disk,
+    downloads,
+    health,
+    imports,
+    jobs,
+    jurisdictions,
+    lookup,
+    members,
+    results,
+)
 
 in_a_jurisdiction = [
     path("settings/", jurisdictions.edit_settings, name="settings"),
@@ -33,8 +44,8 @@ in_a_jurisdiction = [
 ]
 
 urlpatterns = [
-    path("health/", site.health, name="health"),
-    path("favicon.ico", site.favicon, name="favicon"),
+    path("health/", health.health, name="health"),
+    path("favicon.ico", health.favicon, name="favicon"),
     path("sign-in/", account.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("account/password/", account.change_password, name="change-password"),

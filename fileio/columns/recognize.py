@@ -9,9 +9,9 @@ from fileio.columns import reconcile
 from fileio.columns.choices import ColumnChoices, Question, Sample
 from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.columns.reconcile import NAME_FIELDS
-from fileio.columns.samples import BETRAYS, FITS, distinct, lack_directions, typed_names
+from fileio.columns.sample_values import BETRAYS, FITS, distinct, lack_directions, typed_names
 from fileio.columns.synonyms import CONTEXTUAL, LOOKS_LIKE, OTHER, PLACES, READABLE, field_of, is_field, key
-from fileio.columns.zones import ZONE_COLUMNS, Zones, marks, overlaps
+from fileio.columns.zone_columns import ZONE_COLUMNS, Zones, marks, overlaps
 from matching.core.messages import Notice
 from matching.core.tables import LEGACY_PARTS
 from matching.standardize.vocabulary import TYPES

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from fileio.geodata.allowed_names import unused_name
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
 from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DOMAIN
-from fileio.geodata.names import unused_name
 from fileio.schema import Domain
 
 _STORED_AS = {

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fileio.geodata.allowed_names import cut
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
 from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT, WIDTH, width_of
-from fileio.geodata.names import cut
 
 Column: TypeAlias = pa.ChunkedArray
 Fitted = tuple[Column, str]  # the converted column, and a message if the change is a finding

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fileio.columns.synonyms import usual_meanings
 from fileio.geodata.model import Features
-from matching.core.columns import Flags
+from matching.core.text_arrays import Flags
 
 CHANGE_COLUMNS = ("layer", "fid", "nguid", "field", "old", "new", "step")
 FINDING_COLUMNS = ("layer", "fid", "nguid", "field", "value", "finding", "message")

@@ -7,8 +7,8 @@ import pyarrow as pa
 import shapely
 
 from fileio.schema import Domain
-from matching.core.columns import Ints
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Ints
 
 # GDAL's keys in an Arrow field's metadata.
 WIDTH, DOMAIN = b"GDAL:OGR:width", b"GDAL:OGR:domain_name"

@@ -10,8 +10,8 @@ from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format, format_for
 from fileio.geodata.journal import CHANGE_COLUMNS, FINDING_COLUMNS, Journal
 from fileio.geodata.model import Geodata
 from fileio.geodata.writer import write_geodata
-from fileio.readers.formats import SHAPEFILE_PARTS
-from fileio.readers.layers import is_gdb_part
+from fileio.readers.file_formats import SHAPEFILE_PARTS
+from fileio.readers.find_layers import is_gdb_part
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import check_folder, staged
 

@@ -10,8 +10,8 @@ from shapely import GeometryType
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format
 from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import Features, without_measures
-from matching.core.columns import Flags
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags
 
 KINDS = ("Point", "LineString", "Polygon")  # by dimension
 _COLLECT = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)

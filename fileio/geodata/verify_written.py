@@ -14,8 +14,8 @@ from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT
 from fileio.geodata.shapes import Geometry
 from fileio.readers.gdal import as_codes
-from matching.core.columns import Flags
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags
 
 
 def verify_layer(

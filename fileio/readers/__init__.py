@@ -12,12 +12,12 @@ from fileio.columns.mapping_file import Mapping, Section, read_mapping
 from fileio.columns.recognize import Recognition, recognize
 from fileio.columns.synonyms import READABLE
 from fileio.raw_table import RawTable
-from fileio.readers.canonical import Source, to_table
-from fileio.readers.files import Files, Reading, open_gis, open_layer, read_files, recognize_table
-from fileio.readers.formats import content_hash
+from fileio.readers.canonical_table import Source, to_table
+from fileio.readers.file_formats import content_hash
+from fileio.readers.find_layers import list_layers
 from fileio.readers.gdal import Layer
+from fileio.readers.input_files import Files, Reading, open_gis, open_layer, read_files, recognize_table
 from fileio.readers.layer_choice import choose_layer
-from fileio.readers.layers import list_layers
 from fileio.readers.tables import open_table
 from fileio.readers.text_layer import sample_layer
 

@@ -19,11 +19,11 @@ from fileio import limits
 from fileio.encodings import decode_loosely
 from fileio.errors import UnreadableFile
 from fileio.raw_table import labels
-from fileio.readers.archives import SCRATCH
-from fileio.readers.formats import format_of
+from fileio.readers.file_formats import format_of
 from fileio.readers.gdal_restrictions import DRIVERS
+from fileio.readers.zip_files import SCRATCH
 from fileio.schema import Column
-from matching.core.columns import Ints
+from matching.core.text_arrays import Ints
 
 _ERRORS = (DataSourceError, DataLayerError, OSError, ValueError, RuntimeError, pa.ArrowException)
 _SHAPEFILE_WIDTH = 254

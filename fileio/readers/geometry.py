@@ -13,8 +13,8 @@ from fileio.errors import InputError
 from fileio.raw_table import RawTable, row_list
 from fileio.readers.gdal_restrictions import names_a_file
 from fileio.readers.wkb import PlainShapes
-from matching.core.columns import Flags, Ints
 from matching.core.messages import Notice
+from matching.core.text_arrays import Flags, Ints
 
 # The codes of the notices that other readers act on.
 ALL_BROKEN, SOME_BROKEN, WRONG_CRS, NO_CRS = "no_usable_geometry", "broken_geometry", "wrong_crs", "no_crs"

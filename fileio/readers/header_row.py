@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from fileio.columns.mapping_file import Section
-from fileio.columns.samples import typed_names
+from fileio.columns.sample_values import typed_names
+from fileio.columns.subscriber_names import is_name_header
 from fileio.columns.synonyms import is_field, is_known, key
 from fileio.errors import ChoiceError
 from fileio.raw_table import GLANCE, make_cells
-from fileio.readers.subscriber_names import is_name_header
 
 HEAD = 60  # rows searched for the header
 

@@ -10,16 +10,16 @@ import pyarrow.compute as pc
 
 from fileio.columns.mapping_file import Mapping, Section, choose_lines
 from fileio.columns.recognize import has_required, plain_columns
-from fileio.columns.samples import FITS, share
+from fileio.columns.sample_values import FITS, share
+from fileio.columns.subscriber_names import drop_names
 from fileio.columns.synonyms import key
 from fileio.encodings import read_bytes, to_utf8
 from fileio.errors import ChoiceError, UnreadableFile, WrongDataset
 from fileio.raw_table import RawTable, rows_were
 from fileio.readers.delimited import open_delimited
-from fileio.readers.formats import content_hash, format_of
+from fileio.readers.file_formats import content_hash, format_of
 from fileio.readers.header_row import is_remark
 from fileio.readers.nena import has_nena_header, nena_dataset, open_nena, record_length
-from fileio.readers.subscriber_names import drop_names
 from fileio.readers.text_layer import open_dbf
 from fileio.readers.workbooks import open_sheets
 from matching.core.messages import Notice

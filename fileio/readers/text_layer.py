@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 from fileio.columns.mapping_file import Mapping, Section, named_columns
 from fileio.columns.questions import TITLES
 from fileio.columns.recognize import lacking_zones, looks_like, recognize
-from fileio.columns.samples import FITS
+from fileio.columns.sample_values import FITS
 from fileio.columns.synonyms import is_field, key
 from fileio.errors import UnreadableFile
 from fileio.raw_table import RawTable, labels, make_cells
-from fileio.readers.formats import refuse_cut
+from fileio.readers.file_formats import refuse_cut
 from fileio.readers.gdal import (
     Layer,
     LayerContents,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from matching.core.columns import Ints
+from matching.core.text_arrays import Ints
 
 _POINT, _LINE, _MULTILINE = 1, 2, 5
 _HEADER, _COUNT, _VERTEX = 5, 4, 16  # bytes

@@ -9,12 +9,12 @@ import pandas as pd
 from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import NG911_PART, field_of
 from fileio.raw_table import RawTable
-from fileio.readers.canonical import to_table
-from fileio.readers.files import recognize_table
+from fileio.readers.canonical_table import to_table
+from fileio.readers.input_files import recognize_table
 from gistools.database.standard import LayerSpec
-from matching.core.columns import filled, texts
 from matching.core.messages import Notice
 from matching.core.tables import FIELDS, LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import filled, texts
 
 # Names under which `check` finds a field that the standard does not define.
 USUAL_NAMES = {

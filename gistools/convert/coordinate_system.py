@@ -10,7 +10,7 @@ import shapely
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features, without_measures
 from gistools.database.standard import LayerSpec, Standard
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
 
 GEOMETRY_TYPES = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon", "none": ""}
 

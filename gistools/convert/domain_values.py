@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from fileio.schema import Domain
 from gistools.convert.editor import ConvertEditor
 from gistools.database.standard import Field
-from matching.core.columns import Texts, derive, filled
 from matching.core.exclusions import NO, RETIRED
 from matching.core.tables import LEGACY_PARTS
+from matching.core.text_arrays import Texts, derive, filled
 from matching.standardize.name_fields import lay_out
 from matching.standardize.vocabulary import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
 

@@ -12,7 +12,7 @@ from gistools.convert.source import SourceLayer, set_aside
 from gistools.database.editor import LayerEditor, differ
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.standard import Field
-from matching.core.columns import Flags, Texts, choose, filled, trimmed
+from matching.core.text_arrays import Flags, Texts, choose, filled, trimmed
 
 
 class ConvertEditor(LayerEditor):

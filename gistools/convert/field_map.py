@@ -12,10 +12,10 @@ from fileio.errors import BadMapping
 from fileio.geodata.model import Features
 from fileio.raw_table import RawTable
 from gistools.convert.addresses import USUAL_NAMES, WHOLES, name_moves, needs_full_name, read_addresses
-from gistools.convert.counterparts import headers_by_topic, topic_named, topic_of, unsided
+from gistools.convert.equivalent_fields import headers_by_topic, topic_named, topic_of, unsided
 from gistools.convert.source import SourceLayer
 from gistools.database.field_types import arrow_field, as_text, fit
-from gistools.database.roles import standard_headers
+from gistools.database.layer_roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
 from matching.core.messages import Notice
 from matching.core.tables import FIELDS, LEGACY_PARTS

@@ -11,7 +11,7 @@ import numpy as np
 from gistools.convert.editor import ConvertEditor
 from gistools.database.standard import LayerSpec, Standard
 from gistools.validate.checks.nguids import id_pattern
-from matching.core.columns import Flags, Texts, filled, first_filled, listed, matches, spread, trimmed
+from matching.core.text_arrays import Flags, Texts, filled, first_filled, listed, matches, spread, trimmed
 
 _URN = re.compile(r"(?i)urn:\w+:uid:gis:[^:]*:(.+):([^:]*)")
 _DOMAIN_NAME = re.compile(id_pattern("{agency}", ""))

@@ -18,17 +18,17 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.reader import WGS84, add_domains
 from fileio.raw_table import RawTable, labels
-from fileio.readers.files import recognize_table
+from fileio.readers.find_layers import list_layers
 from fileio.readers.gdal import Layer, is_shapefile
 from fileio.readers.geometry import NO_CRS, WRONG_CRS, geometry_from_columns
-from fileio.readers.layers import list_layers
+from fileio.readers.input_files import recognize_table
 from fileio.readers.tables import open_table
-from gistools.convert.counterparts import SERVICES, headers_by_topic, shipped
+from gistools.convert.equivalent_fields import SERVICES, headers_by_topic, shipped
 from gistools.convert.field_map import pair
 from gistools.convert.source import Conversion, SourceLayer
 from gistools.convert.zone_fields import with_services
+from gistools.database.layer_roles import choose_layers
 from gistools.database.reader import open_role
-from gistools.database.roles import choose_layers
 from gistools.database.standard import LayerSpec, Standard
 from matching.core.messages import Notice
 

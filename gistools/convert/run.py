@@ -11,20 +11,20 @@ import pyarrow as pa
 from fileio.columns.mapping_file import Mapping as FileMapping
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import DOMAIN, WIDTH, Features, Geodata, width_of
-from gistools.convert.constants import agency_fields, constants_of, outside_domains
 from gistools.convert.coordinate_system import is_accepted, with_standard_geometry
 from gistools.convert.editor import ConvertEditor
 from gistools.convert.nguids import assign_nguids
 from gistools.convert.reader import read_sources
 from gistools.convert.service_boundaries import merged_zones, service_boundaries
 from gistools.convert.source import Conversion, SourceLayer, set_aside
+from gistools.convert.supplied_values import agency_fields, constants_of, outside_domains
 from gistools.convert.values import rewrite_values
 from gistools.convert.verify_addresses import verify_addresses
 from gistools.database.editor import differ
 from gistools.database.field_types import as_text, is_text
 from gistools.database.standard import LayerSpec, Standard
-from matching.core.columns import Texts, constant, derive, listed, trimmed
 from matching.core.messages import Notice
+from matching.core.text_arrays import Texts, constant, derive, listed, trimmed
 
 
 class Converted(NamedTuple):

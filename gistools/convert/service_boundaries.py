@@ -14,9 +14,9 @@ from gistools.convert.coordinate_system import shapes_of, stored_shapes
 from gistools.convert.source import Service, SourceLayer
 from gistools.database.field_types import as_text
 from gistools.database.standard import LayerSpec
-from matching.core.columns import Flags, Ints, Texts, derive, filled, group_codes, matches
 from matching.core.exclusions import NO
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags, Ints, Texts, derive, filled, group_codes, matches
 
 HAIRLINE = 0.003  # meters: a narrower gap only means that two zones' edges were rounded differently
 _METERS_PER_DEGREE = 111_320

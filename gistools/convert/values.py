@@ -10,8 +10,8 @@ from fileio.geodata.model import DOMAIN
 from fileio.schema import Domain
 from gistools.convert.domain_values import respell_domain_values
 from gistools.convert.editor import ConvertEditor
-from matching.core.columns import choose, derive, distinct, filled, matches, spread, texts
 from matching.core.records import flatten
+from matching.core.text_arrays import choose, derive, distinct, filled, matches, spread, texts
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 

@@ -9,13 +9,13 @@ from fileio.errors import InputError
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from fileio.raw_table import RawTable, labels, make_cells
-from fileio.readers.canonical import to_table
-from fileio.readers.files import recognize_table
+from fileio.readers.canonical_table import to_table
+from fileio.readers.input_files import recognize_table
 from gistools.convert.source import SourceLayer
 from gistools.database.editor import differ
 from gistools.database.field_types import as_text
-from matching.core.columns import Texts, derive, filled, ints, join_words, listed, texts
 from matching.core.records import add_keys, flatten, number_text
+from matching.core.text_arrays import Texts, derive, filled, ints, join_words, listed, texts
 
 
 def verify_addresses(source: SourceLayer, features: Features, journal: Journal) -> None:

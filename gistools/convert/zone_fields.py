@@ -6,12 +6,12 @@ from dataclasses import replace
 from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import key
 from fileio.errors import UnknownColumns
-from gistools.convert.counterparts import AGENCY, SERVICES, headers_by_topic, topic_of
+from gistools.convert.equivalent_fields import AGENCY, SERVICES, headers_by_topic, topic_of
 from gistools.convert.field_map import mapped_fields, mapped_header
 from gistools.convert.source import Service, SourceLayer
 from gistools.database.field_types import as_text
 from gistools.database.standard import Standard
-from matching.core.columns import filled
+from matching.core.text_arrays import filled
 
 # Only these topics are copied to a service boundary. An ESN polygon's Agency_ID is not its fire department's.
 _SHARED = (AGENCY, "country", "state", "county", "updated", "editor", "created", "initisrce", "submit")

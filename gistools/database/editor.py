@@ -11,7 +11,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import Features
 from gistools.database.field_types import as_text
 from gistools.database.findings import Words
-from matching.core.columns import Flags, Ints, Texts, choose, codes_in, constant
+from matching.core.text_arrays import Flags, Ints, Texts, choose, codes_in, constant
 
 NEW = -1  # the row id of a feature that the input does not have
 

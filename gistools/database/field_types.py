@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 
 from fileio.geodata.model import DOMAIN, WIDTH, width_of
 from gistools.database.standard import Field
-from matching.core.columns import Flags, Ints, Texts, constant, encode, filled, spread, values_of
 from matching.core.messages import counted
+from matching.core.text_arrays import Flags, Ints, Texts, constant, encode, filled, spread, values_of
 from matching.standardize.dates import DAY_FIRST, date_forms, read_date
 
 TYPES = {"text": pa.string(), "integer": pa.int32(), "real": pa.float64(), "date": pa.timestamp("ms")}

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gistools.database.model import GisDatabase, GisLayer
-from gistools.database.network import ROADS, road_names
-from matching.core.columns import Ints, Texts, derive, listed
+from gistools.database.road_network import ROADS, road_names
+from matching.core.text_arrays import Ints, Texts, derive, listed
 
 
 def sentences(template: str, *columns: Texts | NDArray[Any] | list[str] | str) -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from gistools.database.model import GisDatabase
 from gistools.database.standard import CannotRun, Rule, Tolerance
-from matching.core.columns import Ints, Texts
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Ints, Texts
 
 Words = str | Texts | Sequence[str]  # one text for all the findings, or one for each
 

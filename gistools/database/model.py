@@ -16,11 +16,11 @@ import shapely
 
 from fileio.schema import Column
 from gistools.database.standard import CannotRun, Field, LayerSpec, Rule, Standard, Tolerance
-from matching.core.columns import Flags, Ints, Texts, constant, texts, trimmed
 from matching.core.datasets import Dataset, Prepared, prepare
-from matching.core.projection import Projection, Shapes
+from matching.core.map_projection import Projection, Shapes
 from matching.core.settings import Settings
 from matching.core.tables import Tables
+from matching.core.text_arrays import Flags, Ints, Texts, constant, texts, trimmed
 
 T = TypeVar("T")
 DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}

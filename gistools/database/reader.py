@@ -17,21 +17,21 @@ from fileio.errors import InputError
 from fileio.geodata.catalog import Catalog, read_catalog
 from fileio.limits import LimitError
 from fileio.raw_table import RawTable
-from fileio.readers.canonical import to_table
-from fileio.readers.files import open_boundary, open_layer, recognize_table
-from fileio.readers.formats import content_hash
+from fileio.readers.canonical_table import to_table
+from fileio.readers.file_formats import content_hash
+from fileio.readers.find_layers import list_layers
 from fileio.readers.gdal import Layer, declared_columns, is_shapefile, read_straightened
 from fileio.readers.geometry import WRONG_CRS, from_wkb, placed_shapes
-from fileio.readers.layers import list_layers
+from fileio.readers.input_files import open_boundary, open_layer, recognize_table
 from fileio.readers.text_layer import empty_layer
 from gistools.database.finding_wording import coordinates
+from gistools.database.layer_roles import choose_layers, standard_headers
 from gistools.database.model import GisDatabase, GisLayer, place
-from gistools.database.roles import choose_layers, standard_headers
 from gistools.database.standard import LayerSpec, Standard
-from matching.core.columns import Flags, Ints, encode
+from matching.core.map_projection import Shapes
 from matching.core.messages import Notice
-from matching.core.projection import Shapes
 from matching.core.tables import FIELDS
+from matching.core.text_arrays import Flags, Ints, encode
 
 ADDRESSED = ("centerlines", "points")
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from fileio.columns.synonyms import NG911_PART, field_of, is_header_of, is_standard, key
-from fileio.geodata.names import SHAPEFILE_NAME
+from fileio.geodata.allowed_names import SHAPEFILE_NAME
 from fileio.readers.gdal import is_shapefile
-from gistools.database.roles import standard_headers
+from gistools.database.layer_roles import standard_headers
 from gistools.diff.layers import NGUID, OTHER_ID
 from gistools.diff.reader import LayerReading
 from gistools.diff.versions import Field, coded, comparable

@@ -5,11 +5,11 @@ from pathlib import Path
 from fileio.columns.mapping_file import Mapping, named_columns
 from fileio.columns.questions import is_ali
 from fileio.columns.recognize import has_required, plain_columns
+from fileio.columns.subscriber_names import is_misfiled_ali
 from fileio.columns.synonyms import is_standard
 from fileio.errors import InputError, UnknownColumns, UnreadableFile, WrongDataset
 from fileio.raw_table import RawTable
-from fileio.readers.formats import SHAPEFILE_PARTS, format_of, shapefile_parts
-from fileio.readers.subscriber_names import is_misfiled_ali
+from fileio.readers.file_formats import SHAPEFILE_PARTS, format_of, shapefile_parts
 from fileio.readers.tables import open_every_table
 from gistools.diff.options import Options, titles
 

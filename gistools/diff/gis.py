@@ -10,9 +10,9 @@ import pandas as pd
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError, InputError
 from fileio.readers import Layer, Mapping, Section, choose_layer, list_layers
-from fileio.readers.formats import format_of
+from fileio.readers.file_formats import format_of
 from fileio.readers.layer_choice import choose_from_gis
-from gistools.database.roles import choose_layers
+from gistools.database.layer_roles import choose_layers
 from gistools.diff.fields import AUTOMATIC, pair_fields
 from gistools.diff.layers import compare_layers
 from gistools.diff.options import Options, titles

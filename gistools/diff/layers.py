@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gistools.diff.lines import list_differences
+from gistools.diff.change_list import list_differences
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import LayerDifferences
 from gistools.diff.shapes import Places
 from gistools.diff.versions import NUMBERS, STREET, Field, Version, together
-from matching.core.columns import Flags, Ints
 from matching.core.messages import Notice, counted
+from matching.core.text_arrays import Flags, Ints
 
 NGUID, OTHER_ID = "nguid", "other_id"  # the meanings of fields that may identify a feature
 TOLERANCE = 1.0  # feet

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fileio.readers.layers import DIFFERENCES_MAP
+from fileio.readers.find_layers import DIFFERENCES_MAP
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import replace_files
 from fileio.writers.geopackage import layers_by_shape, write_geopackage

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import Flags, Ints, group_codes
+from matching.core.text_arrays import Flags, Ints, group_codes
 
 Pairs = tuple[Ints, Ints]
 

@@ -6,8 +6,8 @@ import shapely
 from numpy.typing import NDArray
 
 from gistools.diff.pairs import Pairs
-from matching.core.columns import Flags, Ints
-from matching.core.projection import Projection, Shapes
+from matching.core.map_projection import Projection, Shapes
+from matching.core.text_arrays import Flags, Ints
 
 Feet = NDArray[np.float64]
 

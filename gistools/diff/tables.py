@@ -13,16 +13,19 @@ import shapely
 from rapidfuzz import fuzz
 
 from fileio.columns.mapping_file import find_column, split_list
+from fileio.columns.subscriber_names import unexpected_names
 from fileio.columns.synonyms import key
 from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
-from fileio.readers.subscriber_names import unexpected_names
-from gistools.diff.lines import list_differences
+from gistools.diff.change_list import list_differences
 from gistools.diff.options import Options, titles
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import Differences, LayerDifferences
 from gistools.diff.versions import Field, FieldValues, Version, coded, comparable, together
-from matching.core.columns import (
+from matching.core.comparisons import DATASET_NAMES
+from matching.core.messages import Notice, counted
+from matching.core.tables import CLASS_CODES, LEGACY_PARTS
+from matching.core.text_arrays import (
     Ints,
     Texts,
     constant,
@@ -36,9 +39,6 @@ from matching.core.columns import (
     matches,
     texts,
 )
-from matching.core.comparisons import DATASET_NAMES
-from matching.core.messages import Notice, counted
-from matching.core.tables import CLASS_CODES, LEGACY_PARTS
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key

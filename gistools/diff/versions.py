@@ -17,7 +17,9 @@ import pyarrow.compute as pc
 
 from fileio import cell_repairs
 from gistools.database.field_types import as_text, fit, is_text
-from matching.core.columns import (
+from matching.core.map_projection import Shapes
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import (
     Ints,
     Texts,
     constant,
@@ -28,8 +30,6 @@ from matching.core.columns import (
     spread,
     values_of,
 )
-from matching.core.projection import Shapes
-from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.standardize.streets import spaced
 
 STREET = (*LEGACY_PARTS, *NG911_PARTS, "full_name", "name")

@@ -23,7 +23,7 @@ from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps import CORRECTIONS
 from gistools.enhance.steps.addresses import full_name_fields, rebuild
 from gistools.enhance.steps.coordinates import write_coordinates
-from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, listed, replaced, texts
+from matching.core.text_arrays import Flags, Ints, Texts, choose, constant, filled, listed, replaced, texts
 from matching.overlay.edits import DELETE, INSERT
 
 WHOLES = ("full_name", "address")

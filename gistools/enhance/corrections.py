@@ -8,12 +8,12 @@ from functools import cached_property
 import pandas as pd
 import shapely
 
-from gistools.database.exceptions import in_effect, submitted
+from gistools.database.marked_exceptions import in_effect, submitted
 from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.steps.street_names import streets_of
-from matching.core.columns import derive, listed, texts
 from matching.core.records import flatten
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import derive, listed, texts
 from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import spaced

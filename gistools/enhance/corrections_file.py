@@ -7,8 +7,8 @@ import shapely
 
 from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError, UnknownColumns, UnreadableFile
+from fileio.readers.find_layers import list_layers
 from fileio.readers.gdal import Layer
-from fileio.readers.layers import list_layers
 from fileio.readers.text_layer import read_layer
 from gistools.enhance.corrections import ACTIONS, LAYERS, PROPOSED, GisRequest, is_at
 from matching.overlay.edits import INSERT

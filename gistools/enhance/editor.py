@@ -15,7 +15,7 @@ from gistools.database.findings import Words
 from gistools.database.model import GisLayer
 from gistools.database.standard import CannotRun, Standard
 from gistools.enhance.field_style import FieldStyle
-from matching.core.columns import Flags, Ints, Texts, choose, derive, filled, texts, trimmed
+from matching.core.text_arrays import Flags, Ints, Texts, choose, derive, filled, texts, trimmed
 
 WORDS = {
     "street": "the legacy street name",

@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from fileio.columns.mapping_file import Mapping, Section, find_column
 from fileio.raw_table import RawTable, make_cells
-from fileio.readers.canonical import to_table
-from fileio.readers.files import recognize_table
+from fileio.readers.canonical_table import to_table
+from fileio.readers.input_files import recognize_table
 from gistools.database.model import GisLayer
-from matching.core.columns import listed, texts
 from matching.core.tables import GIS_NAMES, NUMBER
+from matching.core.text_arrays import listed, texts
 
 WANTED = {*GIS_NAMES, *NUMBER}
 

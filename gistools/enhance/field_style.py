@@ -13,8 +13,8 @@ from gistools.database.model import GisLayer
 from gistools.database.standard import Standard
 from gistools.validate.checks import CHECKS
 from gistools.validate.checks.values import named_headers, within_domain
-from matching.core.columns import Flags, Texts, filled
 from matching.core.tables import LEGACY_PARTS
+from matching.core.text_arrays import Flags, Texts, filled
 from matching.standardize.capitals import title_case
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.field_style import FieldStyle
-from matching.core.columns import Flags, Texts, choose, constant, distinct, spread
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import Flags, Texts, choose, constant, distinct, spread
 from matching.standardize.capitals import WORD, are_initials
 from matching.standardize.name_fields import lay_out, legacy_fields
 from matching.standardize.street_parser import parse_street, street_key

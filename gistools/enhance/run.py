@@ -15,7 +15,7 @@ from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
 from fileio.readers import Files, Mapping, read_files
 from gistools.database.editor import FieldFinding
-from gistools.database.exceptions import submitted
+from gistools.database.marked_exceptions import submitted
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.reader import ADDRESSED, read_database
 from gistools.database.standard import MANDATORY, CannotRun, Standard
@@ -27,8 +27,8 @@ from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.extra_fields import extra_addresses
 from gistools.enhance.steps import CORRECTIONS, STEPS
 from gistools.enhance.steps.zones import COMMUNITIES, with_zone_layers
-from matching.core.columns import Flags, constant, filled
 from matching.core.messages import Notice
+from matching.core.text_arrays import Flags, constant, filled
 
 MOST_ROUNDS = 6
 UPDATE_DATE = "update-date"

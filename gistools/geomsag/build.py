@@ -6,17 +6,17 @@ from datetime import date
 
 import pandas as pd
 
-from gistools.geomsag.changes import Changes, find_changes
 from gistools.geomsag.conflicts import TWO_ESNS, find_conflicts
 from gistools.geomsag.dropped_numbers import find_dropped
-from gistools.geomsag.rows import msag_rows, spellings
-from gistools.geomsag.sides import Sides
-from matching.core.columns import filled, texts
+from gistools.geomsag.format_rows import msag_rows, spellings
+from gistools.geomsag.provider_changes import Changes, find_changes
+from gistools.geomsag.usable_sides import Sides
 from matching.core.datasets import ZONE, Dataset, prepare
 from matching.core.exclusions import NO
 from matching.core.messages import Notice, counted
 from matching.core.settings import Settings
 from matching.core.tables import Tables
+from matching.core.text_arrays import filled, texts
 
 ZONE_NAMES = {"community_key": "MSAG community", "esn_key": "ESN"}
 NAMED = 10  # communities, in a notice

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from matching.compare.outcomes import MATCH, judge
-from matching.core.columns import ints
 from matching.core.datasets import prepare
 from matching.core.settings import Settings
 from matching.core.tables import Tables
+from matching.core.text_arrays import ints
 from matching.engine import check
 
 COLUMNS = (

@@ -17,8 +17,8 @@ from fileio.writers.nena import nena_file, nena_record
 from fileio.writers.nena_requests import FUNCTIONS, NOTICE, SHEET, asked_headers, nena_request_file
 from fileio.writers.xlsx import xlsx_chunks
 from gistools.geomsag.build import GeoMsag
-from gistools.geomsag.changes import Changes
 from gistools.geomsag.conflicts import TWO_ESNS
+from gistools.geomsag.provider_changes import Changes
 from matching.core.messages import Notice, counted
 from matching.overlay.edits import DELETE, INSERT
 from matching.standardize.words import plain

@@ -13,11 +13,11 @@ from typing import BinaryIO
 from fileio.columns.mapping_file import Mapping
 from fileio.errors import CannotWrite, InputError
 from fileio.geodata import write_geodata
+from fileio.geodata.allowed_names import file_name
 from fileio.geodata.journal import Journal
 from fileio.geodata.model import Geodata
-from fileio.geodata.names import file_name
 from fileio.geodata.publish import refuse_overlap, write_lists
-from fileio.readers.archives import SCRATCH
+from fileio.readers.zip_files import SCRATCH
 from fileio.writers.folder import check_folder, replace_files
 from gistools.database.reader import DatabaseReading, read_database
 from gistools.package.contact import Contact

@@ -6,15 +6,15 @@ import numpy as np
 import pyarrow as pa
 import pyproj
 
+from fileio.columns.subscriber_names import is_name_header
 from fileio.errors import InputError
 from fileio.geodata import read_geodata
 from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import DOMAIN, Features, Geodata
-from fileio.readers.subscriber_names import is_name_header
 from fileio.schema import Domain
 from gistools.convert.coordinate_system import with_standard_geometry
-from gistools.database.exceptions import left_out, submitted
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
+from gistools.database.marked_exceptions import left_out, submitted
 from gistools.database.model import GisLayer
 from gistools.database.reader import DatabaseReading
 from gistools.database.standard import Field, Standard

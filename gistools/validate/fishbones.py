@@ -7,15 +7,15 @@ import pandas as pd
 import shapely
 
 from gistools.database.model import GisDatabase
-from gistools.database.network import whole_lines
+from gistools.database.road_network import whole_lines
 from gistools.database.standard import Tolerance
 from matching.compare.outcomes import MATCH, judge
 from matching.compare.placement import Feet, holding_sides, lines_of, shapes_of, streets_apart
-from matching.core.columns import Flags, Ints, ints, listed, texts
 from matching.core.datasets import STREET, ZONE, Dataset, Prepared
-from matching.core.projection import Projection, Shapes
+from matching.core.map_projection import Projection, Shapes
 from matching.core.records import number_text
 from matching.core.tables import has_geometry
+from matching.core.text_arrays import Flags, Ints, ints, listed, texts
 from matching.failure_places import share_along
 from matching.standardize.street_parser import street_key
 

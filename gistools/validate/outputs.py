@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from fileio.errors import CannotWrite
-from fileio.readers.layers import FINDINGS_MAP
+from fileio.readers.find_layers import FINDINGS_MAP
 from fileio.reports.outputs import SUMMARY, WORKBOOK
 from fileio.writers.csv_file import write_csv
 from fileio.writers.folder import check_folder, replace_files

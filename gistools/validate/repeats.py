@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matching.core.columns import Flags, Ints
+from matching.core.text_arrays import Flags, Ints
 
 
 def repeats(codes: Ints, counted: Flags) -> tuple[Ints, Ints]:

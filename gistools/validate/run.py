@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gistools.database.exceptions import (
+from gistools.database.findings import Check, Found, Words
+from gistools.database.marked_exceptions import (
     LEAVE_OUT,
     has_code,
     in_effect,
@@ -15,12 +16,11 @@ from gistools.database.exceptions import (
     marked_exceptions,
     submitted,
 )
-from gistools.database.findings import Check, Found, Words
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CRITICAL, CannotRun, Rule, Standard
 from gistools.validate.checks import CHECKS
-from matching.core.columns import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags, Ints, Texts, choose, constant, filled, joined, spread, texts
 
 INTERNAL_COLUMNS = ("role", "details")  # left out of the files that a user gets
 TEXT_COLUMNS = (

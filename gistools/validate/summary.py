@@ -8,8 +8,8 @@ import pandas as pd
 from gistools.database.standard import CRITICAL, Standard, Tolerance
 from gistools.validate.checks import CHECKS, TOLERANCES
 from gistools.validate.run import Validation
-from matching.core.columns import group_codes, texts
 from matching.core.messages import counted
+from matching.core.text_arrays import group_codes, texts
 
 KIND = ("check", "severity", "code", "layer")
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import Flags, Ints, codes_in, filled, ints, texts
 from matching.core.comparisons import OUTCOMES
 from matching.core.datasets import STREET, Dataset, IncludedRanges, Keys, included_ends
-from matching.core.ranges import number_at
+from matching.core.range_search import number_at
+from matching.core.text_arrays import Flags, Ints, codes_in, filled, ints, texts
 
 NAMES = tuple(OUTCOMES)
 MATCH, EXCLUDED, INVALID, NO_STREET, ZONE, RANGE, PARITY, NUMBER, SUFFIX, BLOCK, SIDE = range(len(NAMES))

@@ -8,8 +8,8 @@ import shapely
 from numpy.typing import NDArray
 
 from matching.compare.outcomes import BLOCK, MATCH, SIDE, Verdicts
-from matching.core.columns import Flags, Ints, ints, texts
 from matching.core.datasets import STREET, Dataset
+from matching.core.text_arrays import Flags, Ints, ints, texts
 
 Shapes = NDArray[Any]
 Feet = NDArray[np.float64]

@@ -8,9 +8,9 @@ from itertools import accumulate
 import numpy as np
 
 from matching.compare.outcomes import EXCLUDED, MATCH, NAMES, Verdicts
-from matching.core.columns import texts
 from matching.core.datasets import Dataset
 from matching.core.results import Rates
+from matching.core.text_arrays import texts
 
 
 def percent(matched: int, eligible: int) -> float | None:

@@ -11,7 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import (
+from matching.core.comparisons import RANGE_DATASETS
+from matching.core.exclusions import NO, NO_NUMBERS, add_exclusions
+from matching.core.range_search import BOTH, Groups, Intervals, number_at, position, split_lanes
+from matching.core.records import KEY_COLUMNS, add_keys, flatten, street_spellings
+from matching.core.settings import Settings
+from matching.core.tables import Tables
+from matching.core.text_arrays import (
     Flags,
     Ints,
     among,
@@ -26,12 +32,6 @@ from matching.core.columns import (
     share_categories,
     texts,
 )
-from matching.core.comparisons import RANGE_DATASETS
-from matching.core.exclusions import NO, NO_NUMBERS, add_exclusions
-from matching.core.ranges import BOTH, Groups, Intervals, number_at, position, split_lanes
-from matching.core.records import KEY_COLUMNS, add_keys, flatten, street_spellings
-from matching.core.settings import Settings
-from matching.core.tables import Tables
 
 Keys = tuple[str, ...]
 STREET: Keys = ("street_key",)

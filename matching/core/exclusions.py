@@ -7,7 +7,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import (
+from matching.core.comparisons import LEGACY_DATASETS
+from matching.core.settings import Settings
+from matching.core.text_arrays import (
     Texts,
     constant,
     derive,
@@ -18,8 +20,6 @@ from matching.core.columns import (
     spread,
     texts,
 )
-from matching.core.comparisons import LEGACY_DATASETS
-from matching.core.settings import Settings
 from matching.standardize.street_parser import parse_street
 from matching.standardize.vocabulary import THOROUGHFARES
 from matching.standardize.words import split_words

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from matching.core.columns import Ints, Texts, derive, filled, join_words, listed, texts
+from matching.core.text_arrays import Ints, Texts, derive, filled, join_words, listed, texts
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key

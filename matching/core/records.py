@@ -7,7 +7,10 @@
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import (
+from matching.core.comparisons import RANGE_DATASETS
+from matching.core.range_search import BOTH, EVEN, NEITHER, ODD
+from matching.core.tables import GIS_SCOPE, LEGACY_PARTS, NG911_PARTS, SIDE_FIELDS
+from matching.core.text_arrays import (
     Ints,
     Texts,
     choose,
@@ -22,9 +25,6 @@ from matching.core.columns import (
     spread,
     texts,
 )
-from matching.core.comparisons import RANGE_DATASETS
-from matching.core.ranges import BOTH, EVEN, NEITHER, ODD
-from matching.core.tables import GIS_SCOPE, LEGACY_PARTS, NG911_PARTS, SIDE_FIELDS
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key

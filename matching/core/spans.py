@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matching.core.columns import Ints, filled, ints, stable_order, texts
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.datasets import Dataset
 from matching.core.exclusions import NO_NUMBERS
-from matching.core.ranges import BOTH, EVEN, ODD
+from matching.core.range_search import BOTH, EVEN, ODD
+from matching.core.text_arrays import Ints, filled, ints, stable_order, texts
 from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.streets import spaced
 

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from matching.core.columns import derive, distinct, listed, texts
 from matching.core.datasets import Dataset
+from matching.core.text_arrays import derive, distinct, listed, texts
 from matching.standardize.street_parser import street_key
 from matching.standardize.words import plain, split_words
 from matching.standardize.zones import community_key

@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import Ints, ints, listed, replaced, texts
 from matching.core.datasets import Dataset
 from matching.core.identity import given_text
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import Ints, ints, listed, replaced, texts
 from matching.overlay.edits import DELETE, INSERT, MOVE, Edit, select
 from matching.standardize.addresses import split_address
 from matching.standardize.name_fields import lay_out, legacy_fields

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import pandas as pd
 
-from matching.core.columns import texts
 from matching.core.identity import as_key
+from matching.core.text_arrays import texts
 from matching.overlay.changed_rows import Change
 from matching.overlay.edits import INSERT
 from matching.standardize.zones import community_key

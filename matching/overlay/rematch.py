@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from matching.compare.outcomes import EXCLUDED, MATCH
-from matching.core.columns import Ints, ints, listed, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Dataset, Prepared, make_dataset
 from matching.core.exclusions import add_exclusions
 from matching.core.records import add_keys, flatten
 from matching.core.tables import Tables
+from matching.core.text_arrays import Ints, ints, listed, texts
 from matching.engine import judge_with_geometry
 from matching.overlay.aliases import Alias, Synonyms
 from matching.overlay.changed_rows import Change, apply_changes, find_changes

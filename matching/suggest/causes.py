@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matching.compare.outcomes import match_keys
-from matching.core.columns import Ints, filled, listed, texts
 from matching.core.datasets import STREET, Dataset
 from matching.core.results import Cause
+from matching.core.text_arrays import Ints, filled, listed, texts
 from matching.suggest.diagnosis import Diagnosis
 from matching.suggest.evidence.failure_wording import ComparisonContext, the, title
 from matching.suggest.evidence.failures import Failure

@@ -23,7 +23,7 @@ from matching.suggest.evidence.failure_wording import and_list, the
 from matching.suggest.evidence.street_records import Streets
 from matching.suggest.ranking import CorrectionGroup, Ranking
 from matching.suggest.rules.lone_addresses import lone_correction
-from matching.suggest.rules.name_evidence import NameEvidence
+from matching.suggest.rules.street_name_confidence import NameEvidence
 from matching.suggest.rules.street_names import likeliest
 
 MOST_SUGGESTIONS, MOST_REASONS = 5, 3

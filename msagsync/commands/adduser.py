@@ -7,7 +7,7 @@ from django.db import transaction
 
 from fileio.errors import InputError
 from msagsync.console.terminal import say
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 ROLES = ("viewer", "editor", "coordinator")  # sync.models.Role cannot be imported before the store is open
 

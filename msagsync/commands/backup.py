@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matching.core.messages import counted
 from msagsync.console.terminal import say
-from msagsync.store import open_store
+from msagsync.startup import open_store
 from sync.backup.archive import Contents
 
 

@@ -10,7 +10,7 @@ from fileio.readers import Mapping, content_hash
 from msagsync.commands.serve import add_port
 from msagsync.console.terminal import say
 from msagsync.server import DEFAULT_HOST, serve
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User

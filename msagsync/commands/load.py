@@ -5,7 +5,7 @@ import argparse
 from fileio.errors import InputError
 from fileio.readers import read_mapping
 from msagsync.console import options
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from fileio.errors import NotAvailable, UnreadableFile
 from msagsync import environment
 from msagsync.commands.backup import describe
 from msagsync.console.terminal import say
-from msagsync.home import find_home
-from msagsync.store import changing_tables, open_store
+from msagsync.data_folder import find_home
+from msagsync.startup import changing_tables, open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

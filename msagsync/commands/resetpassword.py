@@ -4,7 +4,7 @@ import argparse
 
 from fileio.errors import InputError
 from msagsync.console.terminal import say
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from matching.core.messages import counted
 from msagsync.commands.backup import describe
 from msagsync.console.terminal import say
-from msagsync.home import find_home, write_secret_key
-from msagsync.store import changing_tables, open_store
+from msagsync.data_folder import find_home, write_secret_key
+from msagsync.startup import changing_tables, open_store
 from sync.backup.archive import open_backup
 
 

@@ -5,7 +5,7 @@ import argparse
 from django.conf import settings
 
 from msagsync.server import DEFAULT_HOST, DEFAULT_PORT, serve
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 
 def add_port(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from django.conf import settings
 
 from fileio.errors import NotAvailable
 from msagsync.server import background_work
-from msagsync.store import open_store
+from msagsync.startup import open_store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -29,7 +29,7 @@ from review.models import Item
 from review.queue.filters import items_of
 from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 
 class Batches(JurisdictionView):

@@ -22,7 +22,7 @@ from review.queue.history_filters import EventFilters, events_of
 from sync.accounts.permissions import signed_in
 from sync.api.base import JurisdictionView
 from sync.api.pagination import Pagination
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 
 class PagesWithFacets(Pagination):

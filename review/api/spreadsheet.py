@@ -16,7 +16,7 @@ from review.models import Item
 from review.queue.filters import ItemFilters
 from review.spreadsheet.apply import Outcome, apply_sheet, preview_sheet
 from review.spreadsheet.export import download_queue
-from review.spreadsheet.parse import SheetRow
+from review.spreadsheet.read_upload import SheetRow
 from sync.accounts.permissions import signed_in
 from sync.api.base import DownloadView, JurisdictionView
 from sync.downloads.run_files import XLSX

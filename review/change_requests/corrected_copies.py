@@ -23,7 +23,7 @@ from review.decisions.statuses import active_decisions
 from review.models import Decision
 from sync.downloads.run_files import XLSX
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 ALIAS_TABLE = "road-aliases"
 # Each copy's dataset, its title, and the end of its file's name.

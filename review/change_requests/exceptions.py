@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
 from fileio.writers.csv_file import csv_chunks
-from gistools.database.exceptions import LEAVE_OUT
+from gistools.database.marked_exceptions import LEAVE_OUT
 from gistools.database.standard import Field, LayerSpec
 from gistools.standards import load_standard
 from gistools.validate.checks import CHECKS
@@ -19,7 +19,7 @@ from review.decisions.finding_rows import findings_of, has_nguid
 from review.decisions.finding_statuses import NO_STREET, active_exceptions
 from review.models import Decision, Item, Settled
 from sync.models import Jurisdiction, Run
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.runs.validations import require_validation
 
 COLUMNS = ("layer", "nguid", "field", "value", "was", "checks", "reason", "expires", "not_expressed")

@@ -28,7 +28,7 @@ from review.models import Decision, Event, Export
 from review.models.export import DO_NOT_LOAD
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.storage import file_store
 
 READ_ME = """\

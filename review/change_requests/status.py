@@ -9,7 +9,7 @@ from fileio.errors import InputError
 from review.change_requests.pending import Pending
 from review.models import Decision, Export
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 Delivery = Decision.Delivery
 WITHDRAWN = "withdrawn"  # undone after it was sent, so the recipient must be told

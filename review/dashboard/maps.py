@@ -12,11 +12,11 @@ import shapely
 from django.db.models import Count, Min
 
 from matching.compare.placement import lines_of
-from matching.core.columns import listed, texts
 from matching.core.comparisons import OUTCOME_LABELS, OUTCOMES
 from matching.core.messages import counted
 from matching.core.records import street_names
 from matching.core.tables import GIS_NAMES
+from matching.core.text_arrays import listed, texts
 from matching.standardize.street_parser import street_key
 from sync.models import Dataset, Run
 from sync.runs.datasets import load_table

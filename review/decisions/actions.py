@@ -23,7 +23,7 @@ from review.models import Decision, Event
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.accounts.permissions import allows, require_approver
 from sync.models import Jurisdiction, Run
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 State, Action = Decision.State, Event.Action
 

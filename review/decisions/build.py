@@ -8,10 +8,10 @@ import numpy as np
 from django.utils import timezone
 
 from fileio.errors import InputError, OutOfDate
-from matching.core.columns import Ints
 from matching.core.comparisons import COMPARISONS
 from matching.core.identity import as_key
 from matching.core.results import Suggestion
+from matching.core.text_arrays import Ints
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import ALIAS_KINDS
 from matching.overlay.edits import DELETE, describe_edit, edit_problems

@@ -27,7 +27,7 @@ from review.models import Decision, Item, Reach
 from review.rates.run_rates import RunRates, rates_of
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction, Run
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 MOST_IN_A_BATCH = 2_000
 HARMFUL = "This correction would cause new problems, so it can only be made from the item's own page."

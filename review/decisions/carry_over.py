@@ -15,8 +15,8 @@ from review.decisions.verification import follow_up
 from review.models import Decision, Event, Item, Reach, Settled
 from sync.jobs import Progress
 from sync.models import Run
+from sync.runs.create_run import latest_run
 from sync.runs.results import cause_as_dict
-from sync.runs.run import latest_run
 from sync.storage.bulk_insert import insert_rows
 
 COPIED = (

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from matching.compare.outcomes import NAMES
-from matching.core.columns import Ints
 from matching.core.identity import identity
+from matching.core.text_arrays import Ints
 from review.decisions.run_cache import RunData
 
 Cover = dict[str, str]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matching.compare.outcomes import EXCLUDED, INVALID, MATCH, NO_STREET, ZONE
-from matching.core.columns import Flags, Ints, listed
 from matching.core.identity import identity
+from matching.core.text_arrays import Flags, Ints, listed
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import alias_streets
 from matching.overlay.edits import edit_streets

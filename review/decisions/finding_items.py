@@ -11,13 +11,13 @@ from gistools.database.standard import CRITICAL, WARNING
 from gistools.validate.checks import CHECKS
 from review.decisions.finding_rows import Findings, findings_in, findings_of
 from review.decisions.finding_statuses import NO_STREET, active_exceptions, update_finding_statuses
-from review.decisions.finding_upgrade import upgrade_exceptions
 from review.decisions.history import change_decisions
+from review.decisions.release_1_exceptions import upgrade_exceptions
 from review.models import Decision, Event, Item, Settled
 from review.models.item import GIS
 from sync.accounts.jurisdictions import GIS_KINDS
 from sync.models import Jurisdiction, Run, Validation
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.runs.validations import latest_validation
 from sync.storage.bulk_insert import insert_rows
 

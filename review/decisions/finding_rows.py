@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fileio.errors import OutOfDate
-from matching.core.columns import Ints
+from matching.core.text_arrays import Ints
 from review.models import Item
 from review.models.item import GIS
 from sync.models import Run, Validation

@@ -11,7 +11,7 @@ from review.models import Decision, Event, Item
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.accounts.permissions import members_who_may, user_may
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 
 def events_for(

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from matching.compare.outcomes import EXCLUDED, MATCH, NAMES
-from matching.core.columns import Ints, listed
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES, Comparison
 from matching.core.messages import counted
+from matching.core.text_arrays import Ints, listed
 from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
 from matching.overlay.rematch import Overlay, Rematched, rematch

@@ -8,10 +8,10 @@ import numpy as np
 from django.db.models import Max
 
 from matching.compare.outcomes import NAMES
-from matching.core.columns import Ints, Texts, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Prepared
 from matching.core.identity import says_of
+from matching.core.text_arrays import Ints, Texts, texts
 from sync.models import Run
 from sync.runs import results
 from sync.runs.results import RUNS_KEPT_READY

@@ -5,10 +5,10 @@ from dataclasses import asdict
 
 import numpy as np
 
-from matching.core.columns import Ints, listed
 from matching.core.comparisons import COMPARISONS
 from matching.core.results import Suggestion
 from matching.core.spans import Span
+from matching.core.text_arrays import Ints, listed
 from matching.standardize.numbers import HouseNumber
 from matching.standardize.street_parser import street_key
 from matching.suggest.diagnosis import Diagnoser, Diagnosis, Offer

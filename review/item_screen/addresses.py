@@ -4,11 +4,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from matching.compare.outcomes import match_keys
-from matching.core.columns import Ints, listed, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Dataset
 from matching.core.spans import Span, spans_at
-from matching.panels import alike
+from matching.core.text_arrays import Ints, listed, texts
+from matching.evidence_panels import alike
 from matching.suggest.evidence.failures import record_ids
 from review.decisions.coverage import address_id
 from review.decisions.run_cache import RunData

@@ -8,8 +8,8 @@ from matching.core.comparisons import DATASET_NAMES, Comparison
 from matching.core.datasets import Dataset, Prepared
 from matching.core.identity import as_key
 from matching.core.spans import Span, lane_of
+from matching.evidence_panels import Panel, PanelEntry, panel_entries
 from matching.overlay.suggestion_edits import selector_of
-from matching.panels import Panel, PanelEntry, panel_entries
 from matching.standardize.street_parser import street_key
 from review.item_screen.addresses import Address, numbers_of
 from review.item_screen.name_differences import Piece, marked

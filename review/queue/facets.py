@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from django.contrib.auth.models import User
 
-from matching.core.columns import Flags, Ints
+from matching.core.text_arrays import Flags, Ints
 from matching.standardize.zones import esn_key
 from review.models import Item
 from review.queue.filters import (

@@ -18,8 +18,8 @@ from review.models import Item
 from review.models.item import GIS
 from sync.models import Failure, Jurisdiction, Run
 from sync.runs import results
+from sync.runs.create_run import latest_run
 from sync.runs.result_filters import BLANK, TELEPHONE
-from sync.runs.run import latest_run
 from sync.storage import file_store
 
 # What an item's `comparison` and `outcome` can be.

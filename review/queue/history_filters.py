@@ -9,7 +9,7 @@ from review.models import Decision, Event
 from review.queue.filters import COMPARISON_TITLES, StrictFilters, one_of
 from review.rates.new_roads import WITH_CENTERLINES, roads_to_draw
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 
 def _person(field: str) -> filters.CharFilter:

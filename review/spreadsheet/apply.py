@@ -23,12 +23,12 @@ from review.decisions.build import Choice
 from review.decisions.bulk import NO_RUN, Batch, decide_many
 from review.decisions.statuses import in_pieces
 from review.models import Item
-from review.spreadsheet.columns import ID, ID_START, ITEM
-from review.spreadsheet.parse import SheetRow, read_rows
+from review.spreadsheet.columns_and_keywords import ID, ID_START, ITEM
+from review.spreadsheet.read_upload import SheetRow, read_rows
 from review.spreadsheet.row_decisions import choice_of
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.storage.scratch import lay_out, scratch_folder
 
 TICKET_LASTS = timedelta(days=1)

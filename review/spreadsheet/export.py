@@ -29,8 +29,18 @@ from fileio.writers.xlsx import (
 from review.decisions.bulk import MOST_IN_A_BATCH
 from review.models import Decision, Item
 from review.queue.filters import COMPARISON_TITLES, queue_items
-from review.spreadsheet import columns
-from review.spreadsheet.columns import CODE, DECISION, EXPIRES, ID, ITEM, NOTE, SUGGESTIONS, TYPED, VERSION
+from review.spreadsheet import columns_and_keywords
+from review.spreadsheet.columns_and_keywords import (
+    CODE,
+    DECISION,
+    EXPIRES,
+    ID,
+    ITEM,
+    NOTE,
+    SUGGESTIONS,
+    TYPED,
+    VERSION,
+)
 from sync.downloads.run_files import XLSX
 from sync.models import Jurisdiction
 
@@ -63,7 +73,7 @@ INSTRUCTIONS = {
     ),
     "correct": (
         "Makes your own correction. Type the correct values under New street, New number and so on. An "
-        f"empty cell keeps the current value. To clear a value, type {columns.BLANK}."
+        f"empty cell keeps the current value. To clear a value, type {columns_and_keywords.BLANK}."
     ),
     "Rearranging": (
         "You can sort, filter and delete rows. Rows that a filter hides are still read. Do not change the "
@@ -94,7 +104,7 @@ def queue_workbook(items: Sequence[Item]) -> BytesIO:
     with new_workbook(file) as workbook:
         sheet = new_sheet(workbook, "Queue")
         _fill(sheet, items)
-        for header, choices in ((DECISION, columns.DECISIONS), (CODE, Decision.Code.values)):
+        for header, choices in ((DECISION, columns_and_keywords.DECISIONS), (CODE, Decision.Code.values)):
             sheet.data_validations.append(_drop_down(choices, _cells(header, len(items))))
         steps = pd.DataFrame(INSTRUCTIONS.items(), columns=["Topic", "What to do"])
         add_sheets(workbook, "Instructions", steps, widest={"What to do": 100})
@@ -108,7 +118,7 @@ def _fill(sheet: WriteOnlyWorksheet, items: Sequence[Item]) -> None:
         sheet.column_dimensions[get_column_letter(at)].width = width
         cell = cells[header] = WriteOnlyCell(sheet)  # reused for the whole column
         cell.border, cell.alignment = RULE, Alignment("left", "top", wrap_text=True)
-        if header in columns.TO_FILL:  # as text, or Excel would make a date of the suffix 1/2
+        if header in columns_and_keywords.TO_FILL:  # as text, or Excel would make a date of the suffix 1/2
             cell.fill, cell.number_format = YELLOW, "yyyy-mm-dd" if header == EXPIRES else TEXT
     sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(WIDTHS))}{len(items) + 1}"
@@ -132,8 +142,8 @@ def _row(item: Item) -> dict[str, object]:
         "Community": item.community,
         "ESN": item.esn,
         "Status": item.get_status_display(),
-        ID: columns.ID_START + item.key,
-        VERSION: columns.version_of(item),
+        ID: columns_and_keywords.ID_START + item.key,
+        VERSION: columns_and_keywords.version_of(item),
     }
 
 

@@ -9,11 +9,20 @@ from matching.core.messages import counted
 from matching.overlay import Alias
 from review.decisions.build import Choice
 from review.models import Decision, Item
-from review.spreadsheet import columns
-from review.spreadsheet.columns import ACCEPTS, CODE, DECISION, EXPIRES, NOTE, SUGGESTIONS, TYPED, VERSION
+from review.spreadsheet import columns_and_keywords
+from review.spreadsheet.columns_and_keywords import (
+    ACCEPTS,
+    CODE,
+    DECISION,
+    EXPIRES,
+    NOTE,
+    SUGGESTIONS,
+    TYPED,
+    VERSION,
+)
 
 Kind = Decision.Kind
-VERBS = {key(verb): verb for verb in columns.DECISIONS} | {"accept1": "accept"}
+VERBS = {key(verb): verb for verb in columns_and_keywords.DECISIONS} | {"accept1": "accept"}
 CODES = {key(str(name)): code for code, label in Decision.Code.choices for name in (code, label)}
 LOOK_AGAIN = "Download the queue again, and decide this item in the new workbook."
 
@@ -22,11 +31,11 @@ def choice_of(cells: dict[str, str], item: Item) -> Choice:
     verb, note = VERBS.get(key(cells[DECISION])), cells[NOTE]
     if verb is None:
         fault = f"“{cells[DECISION]}” is not a decision" if cells[DECISION] else "The Decision cell is empty"
-        raise InputError(f"{fault}. Choose one of {', '.join(columns.DECISIONS)}.")
-    if verb != columns.EXCEPT:
-        _refuse(cells, [CODE, EXPIRES], verb, columns.EXCEPT)
-    if verb not in (columns.ALIAS, columns.CORRECT):
-        _refuse(cells, list(TYPED), verb, columns.CORRECT)
+        raise InputError(f"{fault}. Choose one of {', '.join(columns_and_keywords.DECISIONS)}.")
+    if verb != columns_and_keywords.EXCEPT:
+        _refuse(cells, [CODE, EXPIRES], verb, columns_and_keywords.EXCEPT)
+    if verb not in (columns_and_keywords.ALIAS, columns_and_keywords.CORRECT):
+        _refuse(cells, list(TYPED), verb, columns_and_keywords.CORRECT)
     open_then, seen = _version(cells)
     if item.open_records > open_then:
         raise OutOfDate(
@@ -34,19 +43,21 @@ def choice_of(cells: dict[str, str], item: Item) -> Choice:
             f"the spreadsheet was downloaded. {LOOK_AGAIN}"
         )
     values = {name: cells[header] for header, name in TYPED.items() if cells[header]}
-    if verb == columns.EXCEPT:
+    if verb == columns_and_keywords.EXCEPT:
         return Choice([item.key], Kind.EXCEPTION, note, code=_code(cells[CODE]), expires=_day(cells[EXPIRES]))
-    if verb == columns.CORRECT:
+    if verb == columns_and_keywords.CORRECT:
         if not values:
             raise InputError(
                 "The decision “correct” needs at least one value. Type it under New street, New number or "
                 "another New column."
             )
-        values = {name: "" if text.lower() == columns.BLANK else text for name, text in values.items()}
+        values = {
+            name: "" if text.lower() == columns_and_keywords.BLANK else text for name, text in values.items()
+        }
         return Choice([item.key], Kind.CORRECTION, note, values=values)
     if values:
         return Choice([item.key], Kind.ALIAS, note, alias=_alias(item, values))
-    kind = Kind.ALIAS if verb == columns.ALIAS else Kind.CORRECTION
+    kind = Kind.ALIAS if verb == columns_and_keywords.ALIAS else Kind.CORRECTION
     return Choice([item.key], kind, note, suggestion=_suggestion(cells, item, seen, ACCEPTS.get(verb, 0)))
 
 
@@ -73,7 +84,7 @@ def _suggestion(cells: dict[str, str], item: Item, seen: list[str], place: int) 
     header = SUGGESTIONS[place]
     if place >= len(seen):
         raise InputError(f"This row has no {header}. Choose another decision.")
-    now = [columns.fingerprint(item, suggestion) for suggestion in item.suggestions]
+    now = [columns_and_keywords.fingerprint(item, suggestion) for suggestion in item.suggestions]
     if seen[place] not in now:
         raise OutOfDate(f"{header} has changed since the spreadsheet was downloaded. {LOOK_AGAIN}")
     found = now.index(seen[place])

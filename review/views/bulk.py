@@ -22,7 +22,7 @@ from review.queue.filters import queue_items
 from review.views.queue import last_batch_key
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.views.base import refusal_as_message
 
 FIELDS = {Action.EXCEPT: ("code", "reason", "expires"), Action.ASSIGN: ("assignee",)}

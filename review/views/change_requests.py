@@ -11,7 +11,7 @@ from review.change_requests.corrected_copies import COPIES, download_copy
 from review.change_requests.export import download_export, export_requests
 from review.models import Decision, Export
 from sync.accounts.permissions import get_jurisdiction, signed_in
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.views.base import page_of, refusal_as_message
 
 # Each stage's label and meaning, in the order in which they need attention.

@@ -10,7 +10,7 @@ from fileio.reports import wording
 from matching.core.results import FORMULA
 from review.dashboard.adjustments import adjustments
 from review.dashboard.breakdowns import breakdowns
-from review.dashboard.overview import overview
+from review.dashboard.jurisdiction_list import overview
 from review.dashboard.trend import RUNS_SHOWN, movement, trend
 from review.models import Item
 from review.queue.threshold_line import remaining
@@ -19,8 +19,8 @@ from review.views.query_string import chosen_run
 from sync.accounts.permissions import get_jurisdiction, jurisdictions_for, may_create_jurisdictions
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_from_json
+from sync.runs.create_run import latest_run
 from sync.runs.datasets import latest_datasets
-from sync.runs.run import latest_run
 from sync.runs.validations import latest_validation
 
 

@@ -24,7 +24,7 @@ from review.queue.history_filters import decisions_of, events_of
 from review.views.query_string import refusal
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.views.base import page_of, refusal_as_message
 
 VERBS = {"approve": (approve, "Approved"), "reject": (reject, "Rejected"), "undo": (undo, "Undid")}

@@ -28,7 +28,7 @@ from review.models import Decision, Item, Settled
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import allows, get_jurisdiction, members_who_may
 from sync.models import Jurisdiction, Run
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 MOST_ADDRESSES, MOST_EVENTS = 300, 50
 NO_ITEM = "The latest run has no such item."

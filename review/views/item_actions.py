@@ -24,7 +24,7 @@ from review.models import Decision
 from review.views.item import get_item
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.views.base import refusal_as_message
 
 MOVES = {"undo": actions.undo, "approve": actions.approve, "reject": actions.reject}

@@ -5,8 +5,8 @@ from django.shortcuts import render
 
 from fileio.errors import InputError
 from sync.models import Jurisdiction, Run
+from sync.runs.create_run import latest_run
 from sync.runs.result_rows import get_run
-from sync.runs.run import latest_run
 
 LONGEST_NUMBER = 9  # digits, so that it fits the database's integer
 

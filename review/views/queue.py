@@ -18,7 +18,7 @@ from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
 from review.views.query_string import refusal
 from sync.accounts.permissions import get_jurisdiction, signed_in
 from sync.models import Run
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.views.base import page_of
 
 MOST_OPTIONS = 200

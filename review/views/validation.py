@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from review.change_requests.exceptions import download_exceptions, exception_rows
 from sync.accounts.permissions import get_jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.runs.validations import download_validation_file, latest_validation
 from sync.views.base import page_of
 

@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 
 from fileio.limits import MATCH_BATCH
 from matching import Street, parse_number, parse_street
-from matching.core.columns import listed, texts
+from matching.core.text_arrays import listed, texts
 from matching.lookup import AGAINST, Address, as_records, match_addresses
 from matching.standardize.addresses import split_address
 from matching.standardize.streets import LegacyStreet

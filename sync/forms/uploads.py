@@ -7,10 +7,10 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from fileio.columns.mapping_file import TOWN_CHOICES, find_column
+from fileio.columns.subscriber_names import is_name_header
 from fileio.columns.synonyms import GIS_LAYERS
 from fileio.errors import BadMapping, OutOfDate
 from fileio.readers import READABLE, Mapping, Section
-from fileio.readers.subscriber_names import is_name_header
 from fileio.reports.wording import dataset_title
 from sync.forms.field_labels import field_label
 from sync.imports import staging

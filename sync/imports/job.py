@@ -7,8 +7,8 @@ from fileio.readers import Mapping
 from sync.imports import saved_mappings, staging
 from sync.jobs import Progress
 from sync.models import Dataset, Job, Upload
+from sync.runs.create_run import job_result, latest_run, make_run
 from sync.runs.datasets import discard_drafts, draft_datasets
-from sync.runs.run import job_result, latest_run, make_run
 from sync.storage import file_store
 from sync.storage.scratch import scratch_folder
 

@@ -10,12 +10,12 @@ from pathlib import Path
 from fileio import readers
 from fileio.columns.mapping_file import find_column, split_list
 from fileio.columns.synonyms import GIS_LAYERS
-from fileio.columns.zones import ZONE_COLUMNS, Zones, merged, zones_of
+from fileio.columns.zone_columns import ZONE_COLUMNS, Zones, merged, zones_of
 from fileio.errors import InputError
 from fileio.limits import LimitError
 from fileio.readers import Files, Mapping, RawTable, Section
-from fileio.readers.files import lacks_zone, refuse_unused_zones
 from fileio.readers.header_row import header_score
+from fileio.readers.input_files import lacks_zone, refuse_unused_zones
 from matching.core.messages import Notice
 from matching.core.tables import Tables
 from sync.models import Jurisdiction

@@ -7,13 +7,13 @@ from uuid import uuid4
 
 from fileio import readers
 from fileio.columns.questions import TITLES, is_ali
-from fileio.columns.zones import Zones, merged, zones_of
+from fileio.columns.subscriber_names import is_misfiled_ali, unexpected_names
+from fileio.columns.zone_columns import Zones, merged, zones_of
 from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable
-from fileio.readers.files import lacks_zone
-from fileio.readers.formats import format_of
+from fileio.readers.file_formats import format_of
+from fileio.readers.input_files import lacks_zone
 from fileio.readers.originals import vetted
-from fileio.readers.subscriber_names import is_misfiled_ali, unexpected_names
 from fileio.readers.workbooks import sheet_names
 from sync.imports.saved_mappings import Opened, stored_zones
 from sync.imports.warnings import warnings_for

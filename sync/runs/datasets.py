@@ -39,7 +39,7 @@ def draft_datasets(
     originals: Mapping[str, Path],
     user: User | None,
 ) -> list[Dataset]:
-    """Stores what was read as drafts, which are hidden until `sync.runs.run.make_run` publishes them.
+    """Stores what was read as drafts, which are hidden until `sync.runs.create_run.make_run` publishes them.
 
     `originals` gives the file or folder that each kind came from. No file with subscribers' names is kept.
     """

@@ -10,8 +10,8 @@ import shapely
 
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.validate.run import TEXT_COLUMNS
-from matching.core.columns import Ints, Texts, listed
 from matching.core.records import street_names
+from matching.core.text_arrays import Ints, Texts, listed
 
 FINDINGS_FILE = "lines.parquet"
 OF_THE_FEATURE = ("street", "community", "esn", "exception_codes", "topo_exception")

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from rest_framework import serializers
 
-from matching.core.columns import Ints, listed, texts
 from matching.core.comparisons import COMPARISONS
 from matching.core.datasets import Prepared
 from matching.core.records import number_text
+from matching.core.text_arrays import Ints, listed, texts
 from matching.lookup import LookupPanel, evidence, match_addresses, similar_streets
 from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key

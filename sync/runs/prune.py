@@ -12,8 +12,8 @@ from fileio.errors import InputError, NotAvailable
 from sync.jobs import Progress, enqueue
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.dataset import Stored
+from sync.runs.create_run import latest_run
 from sync.runs.datasets import latest_datasets
-from sync.runs.run import latest_run
 from sync.storage import file_store
 from sync.storage.locks import lock
 

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from django.http import Http404, QueryDict
 
-from matching.core.columns import Ints
+from matching.core.text_arrays import Ints
 from sync.models import Jurisdiction, Run
 from sync.runs import results
+from sync.runs.create_run import latest_run
 from sync.runs.result_filters import ResultFilters, conditions, read_query
-from sync.runs.run import latest_run
 from sync.storage import file_store
 
 PIECE = 8_192  # rows that a download has in memory at once

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from matching.core.columns import Flags, listed, texts
 from matching.core.comparisons import COMPARISONS, FAILURES
 from matching.core.datasets import Prepared, prepare
 from matching.core.identity import SAYS, identities
 from matching.core.messages import stored_notices
 from matching.core.results import Cause, Rates, Report, Result, Suggestion
+from matching.core.text_arrays import Flags, listed, texts
 from sync.models import Dataset, Failure, Run
 from sync.models.jurisdiction import settings_from_json
 from sync.runs.datasets import load_tables

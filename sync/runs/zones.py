@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fileio import readers
-from fileio.readers.files import read_zones
+from fileio.readers.input_files import read_zones
 from matching.core.messages import Notice
 from sync.accounts.jurisdictions import GIS_KINDS
 from sync.models import Dataset, Run

@@ -16,8 +16,8 @@ from django.core.files.uploadhandler import FileUploadHandler
 from filelock import FileLock, Timeout
 
 from fileio.errors import InputError
-from fileio.readers.archives import SCRATCH
-from fileio.readers.layers import is_gdb_part
+from fileio.readers.find_layers import is_gdb_part
+from fileio.readers.zip_files import SCRATCH
 from fileio.text import one_line
 
 PREFIX = "upload-"

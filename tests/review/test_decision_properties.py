@@ -13,7 +13,7 @@ from review.decisions.statuses import active_decisions, neighborhood, record_rea
 from review.models import Reach
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load
 

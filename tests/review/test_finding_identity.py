@@ -7,7 +7,7 @@ from review.decisions import finding_rows
 from sync.accounts.jurisdictions import change_jurisdiction
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.runs import validations
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from tests.support.datasets import load_files
 from tests.support.validations import road, validated, write_ali
 

@@ -13,9 +13,9 @@ from review.models import Decision
 from review.rates.run_rates import rates_of
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.models import Validation
+from sync.runs.create_run import latest_run
 from sync.runs.datasets import discard_stale_drafts
 from sync.runs.prune import start_pruning
-from sync.runs.run import latest_run
 from sync.storage import file_store
 from tests.support.datasets import DEMO, load_files
 from tests.support.validations import road, validated, write_ali, write_gis

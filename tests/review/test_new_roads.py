@@ -14,7 +14,7 @@ from review.decisions.actions import decide, undo
 from review.decisions.build import Choice
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from tests.review.support import words
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load

@@ -7,7 +7,7 @@ from review.change_requests.export import export_requests
 from review.change_requests.pending import Pending
 from review.change_requests.reasons import with_reasons
 from review.models import Decision
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from tests.support.builder import msag, point, road, tn
 from tests.support.change_requests import correct, features_of, file_of, files_of, rows_of
 from tests.support.datasets import load

@@ -16,7 +16,7 @@ from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.models import Export
 from sync.accounts.permissions import get_jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 
 LAYERS = {"RoadCenterLine": "centerline_requests", "SiteStructureAddressPoint": "point_requests"}
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from fileio import readers
 from sync.jobs import run_and_wait
 from sync.models import Job
+from sync.runs.create_run import latest_run
 from sync.runs.datasets import draft_datasets
-from sync.runs.run import latest_run
 from tests.support import builder
 
 DEMO = Path(__file__).resolve().parents[2] / "fixtures" / "demo"

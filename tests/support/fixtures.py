@@ -12,7 +12,7 @@ from django.db import connection, connections
 from django.test import Client
 from playwright.sync_api import sync_playwright
 
-from msagsync.store import set_up_django
+from msagsync.startup import set_up_django
 from tests.conftest import missing
 from tests.support import servers
 from tests.support.processes import Processes

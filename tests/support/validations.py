@@ -9,7 +9,7 @@ import shapely
 from gistools.standards import load_standard
 from sync.accounts.jurisdictions import change_jurisdiction
 from sync.jobs.queue import run_all_waiting_jobs
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.storage import file_store
 from tests.support.datasets import load_files
 

@@ -20,8 +20,8 @@ from sync.downloads.store import discard_old_downloads
 from sync.jobs import retry
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.models import Download
+from sync.runs.create_run import latest_run
 from sync.runs.prune import start_pruning
-from sync.runs.run import latest_run
 from sync.storage import file_store
 from sync.storage.locks import lock
 from tests.gistools.validate.conforming_database import Database

@@ -5,7 +5,7 @@ from django.core.files.storage import default_storage
 
 from msagsync.cli import main
 from sync.runs import results
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from sync.storage import file_store
 from tests.fileio.readers.support import (
     ALI,

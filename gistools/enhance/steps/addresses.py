@@ -11,7 +11,8 @@ from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.field_style import options_of
 from gistools.enhance.steps.street_names import agree, extra_streets, streets_of
 from gistools.validate.checks.street_names import NUMBER_PARTS, Whole, number_differs, wholes
-from matching.core.columns import (
+from matching.core.records import number_text
+from matching.core.text_arrays import (
     Flags,
     Texts,
     choose,
@@ -23,7 +24,6 @@ from matching.core.columns import (
     spread,
     texts,
 )
-from matching.core.records import number_text
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 from matching.standardize.streets import spaced

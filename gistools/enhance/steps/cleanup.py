@@ -10,7 +10,7 @@ from gistools.database.field_types import is_text
 from gistools.database.standard import CannotRun
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
-from matching.core.columns import Texts, constant, derive, filled, trimmed
+from matching.core.text_arrays import Texts, constant, derive, filled, trimmed
 
 YES_BY_DEFAULT = ("submit", "valid_l", "valid_r")
 LEVEL = re.compile(r"(?i)((?:overpass )?level)?\s*0*([0-9]+?)(\.0*)?")

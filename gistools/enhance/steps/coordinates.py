@@ -9,7 +9,7 @@ import shapely
 from gistools.convert.coordinate_system import shapes_of
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
-from matching.core.columns import Flags
+from matching.core.text_arrays import Flags
 
 # The fields of each axis, in WGS 84 and in the layer's own system.
 DEGREES = (re.compile(r"(?i)lon(g(itude)?)?"), re.compile(r"(?i)lat(itude)?"))

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gistools.database.exceptions import in_effect, submitted
+from gistools.database.marked_exceptions import in_effect, submitted
 from gistools.database.model import GisDatabase
-from gistools.database.network import ROADS, network
+from gistools.database.road_network import ROADS, network
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
 from gistools.validate.checks.intersections import REACH, free_ends
-from matching.core.columns import Flags, derive, filled
+from matching.core.text_arrays import Flags, derive, filled
 
 WITH_DANGLE = {"INSIDE_EXCEPTION": "BOTH_EXCEPTION", "BOTH_EXCEPTION": "BOTH_EXCEPTION"}
 

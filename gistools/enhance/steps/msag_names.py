@@ -9,10 +9,20 @@ import pandas as pd
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
-from matching.core.columns import Flags, Texts, choose, constant, distinct, filled, join_words, spread, texts
 from matching.core.datasets import prepare
 from matching.core.settings import Settings
 from matching.core.tables import LEGACY_PARTS, Tables
+from matching.core.text_arrays import (
+    Flags,
+    Texts,
+    choose,
+    constant,
+    distinct,
+    filled,
+    join_words,
+    spread,
+    texts,
+)
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import spaced
 from matching.standardize.zones import community_key

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from gistools.database.exceptions import submitted
+from gistools.database.marked_exceptions import submitted
 from gistools.database.model import GisLayer
-from gistools.database.network import ROADS
+from gistools.database.road_network import ROADS
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor, with_rows
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, StoredSides, stored_sides, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit
-from matching.core.columns import (
+from matching.core.range_search import BOTH, NEITHER
+from matching.core.records import PARITIES
+from matching.core.text_arrays import (
     Ints,
     Texts,
     choose,
@@ -25,10 +27,8 @@ from matching.core.columns import (
     spread,
     texts,
 )
-from matching.core.ranges import BOTH, NEITHER
-from matching.core.records import PARITIES
 
-LETTERS = "ZEOB"  # indexed by the odd/even bits of `matching.core.ranges`
+LETTERS = "ZEOB"  # indexed by the odd/even bits of `matching.core.range_search`
 NO_MATCH, NO_SIDE = "NO_MATCH", "N"
 
 

@@ -10,9 +10,19 @@ from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps.msag_names import msag_parts
 from gistools.validate.checks.street_names import disagreements
-from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, first_filled, texts
 from matching.core.records import flatten, other_names, street_names
 from matching.core.tables import LEGACY_PARTS
+from matching.core.text_arrays import (
+    Flags,
+    Ints,
+    Texts,
+    choose,
+    constant,
+    derive,
+    filled,
+    first_filled,
+    texts,
+)
 from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key
 

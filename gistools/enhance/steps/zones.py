@@ -9,15 +9,15 @@ import pandas as pd
 import shapely
 
 from gistools.database.editor import differ
-from gistools.database.exceptions import in_effect, submitted
+from gistools.database.marked_exceptions import in_effect, submitted
 from gistools.database.model import GisDatabase, GisLayer
-from gistools.database.network import ROADS, whole_lines
+from gistools.database.road_network import ROADS, whole_lines
 from gistools.database.standard import CannotRun, Field, LayerSpec, Standard
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
 from gistools.validate.checks.location import BUFFER, MARGIN, carried, misplaced, spots_of, town_key
-from matching.core.columns import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags, Ints, Texts, choose, constant, derive, filled, listed, spread
 from matching.standardize.zones import community_key, esn_key
 
 COMMUNITIES = "communities"

@@ -10,8 +10,8 @@ from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
-from matching.core.columns import Flags
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags
 
 SLIVER = Tolerance("sliver", 0.5, "A gap or overlap narrower than this is ignored as a rounding error.")
 

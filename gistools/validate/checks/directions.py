@@ -9,12 +9,12 @@ import shapely
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase
-from gistools.database.network import ROADS, TOUCH, network
+from gistools.database.road_network import ROADS, TOUCH, network
 from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.ranges import range_ends, ranged_sides
 from gistools.validate.fishbones import matched_sides
-from matching.core.columns import Flags, Ints, filled, ints, matches, texts
 from matching.core.datasets import STREET, ZONE
+from matching.core.text_arrays import Flags, Ints, filled, ints, matches, texts
 
 ENOUGH_POINTS = 3
 CLEAR_ORDER = 0.8  # house numbers must correlate this well with their positions to show a direction

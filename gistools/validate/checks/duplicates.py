@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gistools.database.exceptions import has_code
 from gistools.database.findings import Check, Found
+from gistools.database.marked_exceptions import has_code
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, Rule
 from gistools.validate.checks.street_names import NUMBER_PARTS, spelled
 from gistools.validate.repeats import repeats
-from matching.core.columns import (
+from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import (
     Flags,
     Ints,
     Texts,
@@ -22,7 +23,6 @@ from matching.core.columns import (
     join_words,
     matches,
 )
-from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.standardize.streets import spaced
 
 _ENDS = ("from_l", "to_l", "from_r", "to_r")

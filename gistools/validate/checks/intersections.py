@@ -9,11 +9,11 @@ import shapely
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase
-from gistools.database.network import ROADS, TOUCH, TRIM, Network, join_vertices, network, road_names
+from gistools.database.road_network import ROADS, TOUCH, TRIM, Network, join_vertices, network, road_names
 from gistools.database.standard import Rule, Tolerance
 from matching.compare.placement import Feet
-from matching.core.columns import Flags, Ints, group_codes, matches, runs
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags, Ints, group_codes, matches, runs
 
 SNAP = Tolerance("snap", 5, "An unconnected end this close to a road should be snapped to that road.")
 REACH = Tolerance("dangle", 15, "An unconnected end this close to a road is a dangle.")

@@ -9,11 +9,11 @@ import shapely
 from gistools.database.finding_wording import coordinates, roads, sentences, subjects
 from gistools.database.findings import Check, Found
 from gistools.database.model import DIMENSIONS, GisDatabase, GisLayer
-from gistools.database.network import ROADS, whole_lines
+from gistools.database.road_network import ROADS, whole_lines
 from gistools.database.standard import SERVICE_ROLES, CannotRun, Rule, Tolerance
 from gistools.validate.areas import PROVISIONING, boundary_layers, extent
-from matching.core.columns import Flags, Ints, Texts, codes_in, derive, filled, interleave
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Flags, Ints, Texts, codes_in, derive, filled, interleave
 from matching.standardize.zones import community_key, esn_key
 
 MARGIN = Tolerance("boundary", 3, "A feature may extend this far over a boundary and still count as on it.")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gistools.database.exceptions import submitted
 from gistools.database.findings import Check, Found
+from gistools.database.marked_exceptions import submitted
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, LayerSpec, Rule
 from gistools.validate.repeats import repeats
-from matching.core.columns import caseless_codes, derive, filled, matches
+from matching.core.text_arrays import caseless_codes, derive, filled, matches
 
 _LOCAL, _AGENCY = r"[^\s@]+", r"[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*[a-z0-9])?)+"
 

@@ -12,15 +12,15 @@ import shapely
 from gistools.database.finding_wording import sentences
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
-from gistools.database.network import ROADS
+from gistools.database.road_network import ROADS
 from gistools.database.standard import Rule
 from gistools.validate.checks.ranges import ranged_sides
 from matching.compare.outcomes import BLOCK, NO_STREET, PARITY, RANGE, SIDE, Verdicts
 from matching.compare.outcomes import ZONE as WRONG_ZONE
-from matching.core.columns import Flags, Ints, codes_in, derive, filled, listed, matches, texts
 from matching.core.datasets import STREET, ZONE
 from matching.core.records import number_text
 from matching.core.tables import Tables
+from matching.core.text_arrays import Flags, Ints, codes_in, derive, filled, listed, matches, texts
 from matching.engine import judge_with_geometry
 
 POINTS = "points"

@@ -10,13 +10,13 @@ import shapely
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase
-from gistools.database.network import ROADS, TOUCH
+from gistools.database.road_network import ROADS, TOUCH
 from gistools.database.standard import CannotRun, Rule, Tolerance
 from gistools.validate.checks.location import town_key
-from matching.core.columns import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.core.datasets import STREET, ZONE, Dataset, Keys
-from matching.core.ranges import BOTH, EVEN, NEITHER, ODD, Intervals, number_at, successive_pairs
+from matching.core.range_search import BOTH, EVEN, NEITHER, ODD, Intervals, number_at, successive_pairs
 from matching.core.records import PARITIES
+from matching.core.text_arrays import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.failure_places import range_end
 
 RANGES = ("from_l", "to_l", "from_r", "to_r")

@@ -10,7 +10,7 @@ from fileio.schema import Column, Domain
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import OPTIONAL, CannotRun, Field, Rule
-from matching.core.columns import Flags, derive, filled, matches, texts, values_of
+from matching.core.text_arrays import Flags, derive, filled, matches, texts, values_of
 
 _KIND_NAMES = {"text": "text", "integer": "a whole number", "real": "a decimal number", "date": "a date"}
 _FORMS = {

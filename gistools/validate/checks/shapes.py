@@ -9,10 +9,10 @@ import shapely
 from gistools.database.finding_wording import roads, sentences
 from gistools.database.findings import Check, Found
 from gistools.database.model import DIMENSIONS, GisDatabase, GisLayer
-from gistools.database.network import ROADS, TOUCH, Network, network
+from gistools.database.road_network import ROADS, TOUCH, Network, network
 from gistools.database.standard import CannotRun, Rule, Tolerance
-from matching.core.columns import Ints, Texts, choose, constant, derive, spread
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
+from matching.core.text_arrays import Ints, Texts, choose, constant, derive, spread
 
 SHORTEST = Tolerance("shortest_segment", 5, "A centerline that is shorter than this is reported.")
 SHARPEST = Tolerance("cutback_angle", 55, "A bend that is sharper than this is a cutback.", "degrees")

@@ -10,8 +10,8 @@ import numpy as np
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import CannotRun, Rule
-from matching.core.columns import Texts, constant, derive, filled, join_words
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import Texts, constant, derive, filled, join_words
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key

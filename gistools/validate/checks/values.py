@@ -9,8 +9,8 @@ from fileio.schema import Column, Domain
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import MANDATORY, CannotRun, Rule
-from matching.core.columns import Flags, Texts, derive, filled, matches, texts
 from matching.core.tables import LEGACY_PARTS, NG911_PARTS
+from matching.core.text_arrays import Flags, Texts, derive, filled, matches, texts
 from matching.standardize.capitals import is_title_case
 
 _SIDES = ("", "_l", "_r")

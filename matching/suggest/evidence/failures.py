@@ -18,8 +18,8 @@ from matching.compare.outcomes import (
     Verdicts,
     match_keys,
 )
-from matching.core.columns import Flags, Ints, group_codes, ints, listed, texts
 from matching.core.datasets import STREET, Dataset, Keys, Search
+from matching.core.text_arrays import Flags, Ints, group_codes, ints, listed, texts
 
 SAYS = ("street", "community", "esn", "street_key", "community_key", "esn_key", "prefix", "suffix", "invalid")
 

@@ -10,10 +10,10 @@ import numpy as np
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
-from matching.core.columns import distinct, filled, listed, spread, texts
 from matching.core.datasets import Dataset
 from matching.core.records import NAME_PART, other_names, street_names
 from matching.core.tables import ALT_NAMES, Tables
+from matching.core.text_arrays import distinct, filled, listed, spread, texts
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import StreetKey
 from matching.suggest.evidence.name_similarity import (

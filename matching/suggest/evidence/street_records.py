@@ -9,11 +9,11 @@ import pandas as pd
 import shapely
 
 from matching.compare.placement import lines_of, shapes_of
-from matching.core.columns import Ints, distinct, texts
 from matching.core.comparisons import DATASET_NAMES, LEGACY_DATASETS
 from matching.core.datasets import Dataset, Prepared
 from matching.core.spans import NEW, Span, SpanTable
 from matching.core.tables import has_geometry
+from matching.core.text_arrays import Ints, distinct, texts
 from matching.suggest.evidence.point_positions import PointPositions
 from matching.suggest.evidence.zone_polygons import ZoneMap
 

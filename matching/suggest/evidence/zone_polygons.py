@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from matching.compare.placement import Shapes, shapes_of
-from matching.core.columns import derive, listed, texts
 from matching.core.datasets import Prepared
 from matching.core.exclusions import add_exclusions
 from matching.core.identity import KEYS
-from matching.core.projection import Projection
+from matching.core.map_projection import Projection
 from matching.core.spans import PARTS
 from matching.core.tables import has_geometry
+from matching.core.text_arrays import derive, listed, texts
 
 NEAR_THE_LINE = 25.0  # feet; the GIS checks let a feature this close to a polygon have its ESN too
 # A side is read along a strip beside the road, since zone lines so often follow the road itself.

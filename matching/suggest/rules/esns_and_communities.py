@@ -12,7 +12,7 @@ from matching.suggest.evidence.failure_wording import listed_datasets
 from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.evidence.zone_polygons import PolygonZone, together
 from matching.suggest.rules.zone_changes import combined, move_zone, rezone
-from matching.suggest.rules.zone_evidence import (
+from matching.suggest.rules.zone_confidence import (
     ZoneVerdict,
     agreement,
     by_esn,

@@ -11,7 +11,7 @@ from matching.suggest.evidence.street_candidates import namesakes, odd_names
 from matching.suggest.evidence.street_records import StreetRecords
 from matching.suggest.evidence.zone_polygons import together
 from matching.suggest.rules.address_ranges import WITHIN_REACH, wrong_number
-from matching.suggest.rules.zone_evidence import (
+from matching.suggest.rules.zone_confidence import (
     agreement,
     by_esn,
     by_polygons,

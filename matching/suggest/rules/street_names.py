@@ -9,7 +9,7 @@ from matching.suggest.corrections.correction import RENAME, Correction, Revision
 from matching.suggest.evidence.failure_wording import listed_datasets, the
 from matching.suggest.evidence.street_candidates import namesakes, odd_names, similar_names
 from matching.suggest.evidence.street_records import StreetRecords
-from matching.suggest.rules.name_evidence import SEVERAL, NameEvidence
+from matching.suggest.rules.street_name_confidence import SEVERAL, NameEvidence
 
 KEPT = 3
 CLEAR_LEAD = 0.6  # in one-letter typos

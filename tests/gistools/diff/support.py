@@ -7,7 +7,7 @@ import shapely
 
 from fileio.readers import read_mapping
 from gistools.diff import Options, diff_files
-from matching.core.projection import Projection
+from matching.core.map_projection import Projection
 from tests.fileio.readers.support import save
 
 ADA = Projection(-96.7, 34.7)

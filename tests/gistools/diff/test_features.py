@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gistools.diff.layers import NGUID, compare_layers
 from gistools.diff.versions import Field, Version, coded
-from matching.core.columns import spread
+from matching.core.text_arrays import spread
 from tests.gistools.diff.support import ADA, compare, point, road, said, without, write
 
 

@@ -16,7 +16,7 @@ from gistools.enhance.name_fields import NameFields
 from gistools.enhance.steps import STEPS
 from gistools.enhance.steps.street_names import streets_of
 from gistools.standards import NAMES
-from matching.core.columns import listed
+from matching.core.text_arrays import listed
 from matching.standardize.capitals import title_case
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import spaced

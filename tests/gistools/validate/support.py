@@ -16,7 +16,7 @@ from gistools.database.model import GisDatabase, GisLayer, place
 from gistools.database.standard import LayerSpec, Rule
 from gistools.standards import load_standard
 from gistools.validate.run import validate
-from matching.core.projection import Projection
+from matching.core.map_projection import Projection
 from matching.core.tables import FIELDS
 from tests.support.builder import TODAY
 

@@ -25,7 +25,7 @@ def fetch(url, **headers):
 @pytest.fixture
 def command(capsys, monkeypatch):
     """Runs a command in this process, where Django is set up already."""
-    monkeypatch.setattr("msagsync.store.set_up_django", lambda: None)
+    monkeypatch.setattr("msagsync.startup.set_up_django", lambda: None)
 
     def run(line):
         status = main(line.split())

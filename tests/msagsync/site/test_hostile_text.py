@@ -16,7 +16,7 @@ from review.decisions.actions import decide
 from review.decisions.build import Choice
 from review.decisions.history import comment
 from sync.accounts.permissions import get_jurisdiction
-from sync.runs.run import latest_run
+from sync.runs.create_run import latest_run
 from tests.fileio.readers.support import ALI, MSAG, save, workbook
 from tests.support.datasets import load_files
 from tests.support.downloads import finished

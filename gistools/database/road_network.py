@@ -10,9 +10,9 @@ import shapely
 from gistools.database.model import GisDatabase
 from gistools.database.standard import Tolerance
 from matching.compare.placement import Feet
-from matching.core.columns import Ints, Texts, texts
-from matching.core.projection import Shapes
+from matching.core.map_projection import Shapes
 from matching.core.records import street_names
+from matching.core.text_arrays import Ints, Texts, texts
 
 ROADS = "centerlines"
 TOUCH = Tolerance("touch", 0.1, "Lines this close count as touching, because coordinates are rounded.")

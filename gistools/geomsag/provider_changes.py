@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gistools.geomsag.rows import NAME_PARTS, legacy_parts, msag_rows, spellings
-from gistools.geomsag.sides import Sides, list_ranges
-from matching.core.columns import Flags, Ints, among, filled, first_filled, listed, texts
+from gistools.geomsag.format_rows import NAME_PARTS, legacy_parts, msag_rows, spellings
+from gistools.geomsag.usable_sides import Sides, list_ranges
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key
-from matching.core.ranges import count_included, merge_runs, subtract_runs
+from matching.core.range_search import count_included, merge_runs, subtract_runs
 from matching.core.records import NAME_PART, street_names
 from matching.core.tables import LEGACY_PARTS
+from matching.core.text_arrays import Flags, Ints, among, filled, first_filled, listed, texts
 from matching.overlay.changed_rows import Change, apply_changes
 from matching.overlay.edits import DELETE, INSERT
 from matching.overlay.house_style import follow_house_style

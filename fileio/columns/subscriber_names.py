@@ -6,9 +6,9 @@ from dataclasses import replace
 from fileio.columns.mapping_file import Mapping, Section, find_column, named_columns, split_list
 from fileio.columns.questions import is_ali
 from fileio.columns.recognize import has_required, looks_like, plain_columns
-from fileio.columns.samples import FITS, might_be_people, share
+from fileio.columns.sample_values import FITS, might_be_people, share
 from fileio.columns.synonyms import OTHER, PERSONAL, READABLE, SUBSCRIBER, field_of, is_field, is_known, key
-from fileio.columns.zones import marks
+from fileio.columns.zone_columns import marks
 from fileio.errors import BadMapping
 from fileio.raw_table import RawTable
 from matching.core.messages import Notice

@@ -12,8 +12,8 @@ from gistools.diff.pairs import Pairing
 from gistools.diff.results import LayerDifferences, as_lines
 from gistools.diff.shapes import Places
 from gistools.diff.versions import Field, Version
-from matching.core.columns import Ints, derive
 from matching.core.messages import Notice, counted
+from matching.core.text_arrays import Ints, derive
 
 
 def list_differences(

@@ -12,14 +12,14 @@ from fileio.columns.mapping_file import Mapping, Section
 from fileio.columns.questions import TITLES, ask_open_questions
 from fileio.columns.recognize import Recognition, lacking_zones, recognize
 from fileio.columns.synonyms import GIS_DATASETS
-from fileio.columns.zones import ZONE_COLUMNS, Zones, zones_of
+from fileio.columns.zone_columns import ZONE_COLUMNS, Zones, zones_of
 from fileio.errors import InputError
 from fileio.raw_table import RawTable
-from fileio.readers.canonical import Source, to_table
-from fileio.readers.formats import content_hash
+from fileio.readers.canonical_table import Source, to_table
+from fileio.readers.file_formats import content_hash
+from fileio.readers.find_layers import list_layers
 from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import choose_from_gis, choose_layer, choose_required
-from fileio.readers.layers import list_layers
 from fileio.readers.tables import open_table
 from fileio.readers.text_layer import read_layer
 from fileio.readers.zone_polygons import choose_zones

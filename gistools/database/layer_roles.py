@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fileio.columns.mapping_file import Mapping, nearest
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError
-from fileio.geodata.names import short_names
+from fileio.geodata.allowed_names import short_names
 from fileio.readers.gdal import Layer
 from fileio.readers.layer_choice import (
     choose_from_gis,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from matching.core.columns import Flags, Ints, codes_in, runs, texts
+from matching.core.text_arrays import Flags, Ints, codes_in, runs, texts
 
 NEITHER, EVEN, ODD, BOTH = 0, 1, 2, 3  # the lanes that a range includes, as bits
 SHIFT = 30

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from fileio.columns.synonyms import header_patterns, key, synonyms_in, with_sides
-from gistools.database.roles import standard_headers
+from gistools.database.layer_roles import standard_headers
 from gistools.database.standard import Field, LayerSpec
 from gistools.standards import NAMES, load_standard
 

@@ -5,13 +5,13 @@ from difflib import get_close_matches
 
 from fileio.columns.mapping_file import nearest
 from fileio.errors import InputError
-from gistools.convert.counterparts import AGENCY, is_called, topic_of
+from gistools.convert.equivalent_fields import AGENCY, is_called, topic_of
 from gistools.convert.nguids import NguidFormat
 from gistools.database.field_types import arrow_field, fit
 from gistools.database.standard import Field, Standard
 from gistools.validate.checks.values import within_domain
-from matching.core.columns import constant
 from matching.core.messages import Notice
+from matching.core.text_arrays import constant
 
 
 def agency_fields(standard: Standard) -> dict[str, str]:

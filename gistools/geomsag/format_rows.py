@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from gistools.geomsag.sides import Sides
-from matching.core.columns import Ints, Texts, derive, distinct, listed, spread, texts
+from gistools.geomsag.usable_sides import Sides
 from matching.core.datasets import Keys
-from matching.core.ranges import Runs, as_ranges
+from matching.core.range_search import Runs, as_ranges
 from matching.core.records import street_spellings
 from matching.core.tables import LEGACY_PARTS
+from matching.core.text_arrays import Ints, Texts, derive, distinct, listed, spread, texts
 from matching.standardize.numbers import joined_number
 from matching.standardize.street_parser import parse_street, street_key
 from matching.standardize.streets import LegacyStreet, spaced

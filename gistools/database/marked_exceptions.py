@@ -8,9 +8,9 @@ import pandas as pd
 
 from gistools.database.findings import Check
 from gistools.database.model import GisLayer
-from matching.core.columns import Flags, matches
 from matching.core.exclusions import NO, add_exclusions
 from matching.core.settings import Settings
+from matching.core.text_arrays import Flags, matches
 
 LEAVE_OUT = "999"
 

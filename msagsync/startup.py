@@ -14,7 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from fileio.errors import InputError
 from fileio.system_errors import FULL_DISK, MOVED, system_problem_in
-from msagsync.home import create_home, find_home
+from msagsync.data_folder import create_home, find_home
 from sync.storage.locks import lock
 
 

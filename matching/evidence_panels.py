@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from matching.core.columns import Ints, group_codes
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.datasets import Dataset
 from matching.core.identity import SAYS, given_text
-from matching.core.ranges import BOTH, EVEN, ODD
+from matching.core.range_search import BOTH, EVEN, ODD
 from matching.core.spans import Span, spans_at
+from matching.core.text_arrays import Ints, group_codes
 
 PARITY_WORDS = {ODD: "odd", EVEN: "even", BOTH: "both"}
 

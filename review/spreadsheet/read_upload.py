@@ -12,9 +12,18 @@ from fileio.encodings import read_bytes, to_utf8
 from fileio.errors import InputError, UnknownColumns, UnreadableFile
 from fileio.readers import RawTable, Section
 from fileio.readers.delimited import open_delimited
-from fileio.readers.formats import format_of
+from fileio.readers.file_formats import format_of
 from fileio.readers.workbooks import open_sheets
-from review.spreadsheet.columns import DECISION, EXPIRES, ID, ITEM, SUGGESTIONS, TO_FILL, TYPED, VERSION
+from review.spreadsheet.columns_and_keywords import (
+    DECISION,
+    EXPIRES,
+    ID,
+    ITEM,
+    SUGGESTIONS,
+    TO_FILL,
+    TYPED,
+    VERSION,
+)
 
 READ = (ID, VERSION, ITEM, *SUGGESTIONS, *TO_FILL)
 NUMERIC = ("number", "number_suffix", "low", "high", "esn")
