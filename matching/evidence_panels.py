@@ -11,7 +11,7 @@ import numpy as np
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.datasets import Dataset
 from matching.core.identity import SAYS, given_text
-from matching.core.range_search import BOTH, EVEN, ODD
+from matching.core.parity import BOTH, EVEN, ODD
 from matching.core.spans import Span, spans_at
 from matching.core.text_arrays import Ints, group_codes
 

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from matching.core.classes_of_service import FIXED_CLASSES, NO_FIXED_ADDRESS
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.datasets import ZONE, Dataset, Prepared
 from matching.core.identity import as_key
 from matching.core.messages import Notice, counted
 from matching.core.records import other_names
-from matching.core.settings import NO_FIXED_ADDRESS, Settings
+from matching.core.settings import Settings
 from matching.core.text_arrays import derive, filled, first_filled, ints, texts
 from matching.standardize.street_parser import street_key
 from matching.suggest.evidence.failure_wording import the
 from matching.suggest.evidence.street_candidates import known_aliases
 
 PART_NAMES = {"community_key": "community", "esn_key": "ESN"}
-FIXED_CLASSES = (*"012345679CDEK", "RESD", "BUSN", "PBXR", "PBXB", "CNTX", "COIN", "PAY$", "RESX", "BSNX")
 RANGE_NAMES = {"msag": "MSAG row", "centerlines": "centerline side"}
 MOST_NAMED = 8
 

@@ -2,7 +2,8 @@
 
 from fileio.columns.mapping_file import Section
 from fileio.columns.recognize import Recognition, has_required, plain_columns
-from fileio.columns.synonyms import SUBSCRIBER, is_standard, key
+from fileio.columns.subscriber_headers import SUBSCRIBER
+from fileio.columns.synonyms import is_standard, key
 from fileio.errors import UnknownColumns, WrongDataset
 from fileio.raw_table import RawTable
 

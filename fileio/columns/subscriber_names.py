@@ -7,7 +7,8 @@ from fileio.columns.mapping_file import Mapping, Section, find_column, named_col
 from fileio.columns.questions import is_ali
 from fileio.columns.recognize import has_required, looks_like, plain_columns
 from fileio.columns.sample_values import FITS, might_be_people, share
-from fileio.columns.synonyms import OTHER, PERSONAL, READABLE, SUBSCRIBER, field_of, is_field, is_known, key
+from fileio.columns.subscriber_headers import PERSONAL, SUBSCRIBER
+from fileio.columns.synonyms import OTHER, READABLE, field_of, is_field, is_known, key
 from fileio.columns.zone_columns import marks
 from fileio.errors import BadMapping
 from fileio.raw_table import RawTable

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from fileio.columns.subscriber_headers import SUBSCRIBER
 from matching.core.tables import FIELDS, LEGACY_PARTS
 
 GIS_DATASETS = ("centerlines", "points", "road_aliases")
@@ -329,13 +330,6 @@ PLACES = re.compile(r".*(post(al)?co(mm|mmunity)?(?!de)|muni|uninc|msag).*")
 # Fields that only a NENA or state schema has. Such a schema's city is never its MSAG community.
 _STANDARD = re.compile(r"\w*nguid\w*|discrpagid|ng(seg|add)id|neaddressid|roadcluid|siteuid|stpostyp|lstname")
 
-# Headers of subscribers' names, in any file.
-SUBSCRIBER = re.compile(
-    r"(?!.*(code|id|num|type|class|addr|address|street|streetname|city|community|count|phone|tn)$)"
-    r"(cust|subscr|subname|enduser|listedname|listing|caller|resident(?!ial)|occupant)\w*"
-)
-# In an ALI, any other header about names is treated as the subscriber's, unless it is a known field.
-PERSONAL = re.compile(r"\w*(name|owner|contact|person|tenant)\w*|first|last|middle|nam?|nm|business|company")
 
 _NUMBER_WORD = re.compile(r"#|number|nbr|(?<![a-z])no(?![a-z])|(?<=house)no$|(?<=phone)no$")
 

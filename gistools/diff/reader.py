@@ -9,8 +9,9 @@ import pyarrow as pa
 from fileio.columns.mapping_file import find_column, named_columns
 from fileio.columns.recognize import has_required, plain_columns
 from fileio.columns.sample_values import share
+from fileio.columns.subscriber_headers import SUBSCRIBER
 from fileio.columns.subscriber_names import TELEPHONE, drop_names, is_name_header, unexpected_names
-from fileio.columns.synonyms import SUBSCRIBER, field_of, is_header_of, is_standard, key, usual_meanings
+from fileio.columns.synonyms import field_of, is_header_of, is_standard, key, usual_meanings
 from fileio.readers import Layer, Mapping, RawTable, Section, open_layer, recognize_table
 from fileio.readers.gdal import as_codes, is_shapefile, read_contents, read_schema
 from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, placed_shapes

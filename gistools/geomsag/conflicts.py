@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from gistools.geomsag.merge_ranges import merge_runs
 from gistools.geomsag.usable_sides import Sides
 from matching.core.datasets import Keys
 from matching.core.identity import given_text
-from matching.core.range_search import Intervals, group_at, merge_runs, number_at, position, successive_pairs
+from matching.core.range_search import Intervals, group_at, number_at, position, successive_pairs
 from matching.core.text_arrays import Ints, derive, spread, texts
 
 TWO_ESNS, TWO_COMMUNITIES = "two-esns", "two-communities"

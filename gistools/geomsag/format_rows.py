@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from gistools.geomsag.merge_ranges import Runs, as_ranges
 from gistools.geomsag.usable_sides import Sides
 from matching.core.datasets import Keys
-from matching.core.range_search import Runs, as_ranges
 from matching.core.records import street_spellings
 from matching.core.tables import LEGACY_PARTS
 from matching.core.text_arrays import Ints, Texts, derive, distinct, listed, spread, texts

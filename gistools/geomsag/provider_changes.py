@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gistools.geomsag.format_rows import NAME_PARTS, legacy_parts, msag_rows, spellings
+from gistools.geomsag.merge_ranges import count_included, merge_runs, subtract_runs
 from gistools.geomsag.usable_sides import Sides, list_ranges
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key
-from matching.core.range_search import count_included, merge_runs, subtract_runs
 from matching.core.records import NAME_PART, street_names
 from matching.core.tables import LEGACY_PARTS
 from matching.core.text_arrays import Flags, Ints, among, filled, first_filled, listed, texts

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from gistools.geomsag.merge_ranges import Runs, merge_runs
 from matching.core.datasets import STREET, Dataset, Keys, included_ends, spans
 from matching.core.exclusions import NO_NUMBERS
 from matching.core.identity import given_text
-from matching.core.range_search import Groups, Runs, merge_runs
+from matching.core.range_search import Groups
 from matching.core.text_arrays import Flags, Ints, Texts, derive, filled, first_filled, ints, spread, texts
 
 NO_ZONE = {"community_key": "There is no MSAG community.", "esn_key": "There is no ESN."}

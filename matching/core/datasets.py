@@ -13,7 +13,8 @@ import pandas as pd
 
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.exclusions import NO, NO_NUMBERS, add_exclusions
-from matching.core.range_search import BOTH, Groups, Intervals, number_at, position, split_lanes
+from matching.core.parity import BOTH
+from matching.core.range_search import Groups, Intervals, number_at, position, split_lanes
 from matching.core.records import KEY_COLUMNS, add_keys, flatten, street_spellings
 from matching.core.settings import Settings
 from matching.core.tables import Tables

@@ -8,7 +8,11 @@ import numpy as np
 import pandas as pd
 
 from matching.core.comparisons import RANGE_DATASETS
-from matching.core.range_search import BOTH, EVEN, NEITHER, ODD
+from matching.core.parity import (
+    Numbers,
+    read_number,
+    read_range,
+)
 from matching.core.tables import GIS_SCOPE, LEGACY_PARTS, NG911_PARTS, SIDE_FIELDS
 from matching.core.text_arrays import (
     Ints,
@@ -26,7 +30,6 @@ from matching.core.text_arrays import (
     texts,
 )
 from matching.standardize.addresses import split_address
-from matching.standardize.numbers import parse_number
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import StreetKey, spaced
 from matching.standardize.zones import community_key, esn_key
@@ -35,22 +38,9 @@ CARRIED = (
     *("row", "sheet", "tn", "id", "problem", "function_code", "class_of_service", "carrier", "milepost"),
     *GIS_SCOPE,
 )
-PARITIES = {
-    "O": ODD,
-    "ODD": ODD,
-    "E": EVEN,
-    "EVEN": EVEN,
-    "B": BOTH,
-    "BOTH": BOTH,
-    "Z": NEITHER,
-    "ZERO": NEITHER,
-}
 KEY_COLUMNS = ("street_key", "name_key", "community_key", "esn_key", "street_text", "community_text")
 NAME_PART = StreetKey._fields.index("name")
 NO_STREET = "There is no street name."
-
-# A parsed number or range: prefix, suffix, lower end, upper end, lanes, and why it cannot be read.
-Numbers = tuple[str, str, int, int, int, str]
 
 
 def flatten(dataset: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -161,44 +151,6 @@ def street_spellings(records: pd.DataFrame) -> dict[str, str]:
 def _read_numbers(dataset: str, records: pd.DataFrame) -> tuple[Ints, list[Numbers]]:
     if dataset in RANGE_DATASETS:
         codes, rows = distinct(*(texts(records, name) for name in ("number_prefix", "low", "high", "parity")))
-        return codes, [_read_range(*row, is_side=dataset == "centerlines") for row in rows]
+        return codes, [read_range(*row, is_side=dataset == "centerlines") for row in rows]
     codes, rows = distinct(*(texts(records, name) for name in ("number_prefix", "number", "number_suffix")))
-    return codes, [_read_number(*row) for row in rows]
-
-
-def _nothing(why: str) -> Numbers:
-    return "", "", 0, -1, NEITHER, why
-
-
-def _read_number(prefix: str, text: str, suffix: str) -> Numbers:
-    number = parse_number(text, prefix, suffix)
-    if number is None:
-        return _nothing(f"The house number “{text}” cannot be read." if text else "There is no house number.")
-    return number.prefix, number.suffix, number.number, number.number, BOTH, ""
-
-
-def _read_range(prefix: str, low_text: str, high_text: str, parity: str, *, is_side: bool) -> Numbers:
-    low, high = parse_number(low_text, prefix), parse_number(high_text, prefix)
-    if low is None or high is None:
-        ends = [text for text, end in ((low_text, low), (high_text, high)) if end is None]
-        if all(not text or text.startswith("-") for text in ends):
-            return _nothing("" if is_side else "There is no range of house numbers.")
-        return _nothing(f"The range “{low_text}” to “{high_text}” cannot be read.")
-    if low.prefix != high.prefix:
-        return _nothing(f"The ends of the range “{low_text}” to “{high_text}” have different prefixes.")
-    lower, upper = sorted((low.number, high.number))
-    if upper == 0:
-        return _nothing("" if is_side else "There is no range of house numbers.")
-    from_ends = (ODD if lower % 2 else EVEN) if is_side and lower % 2 == upper % 2 else BOTH
-    lanes = PARITIES.get(parity.upper()) if parity else from_ends
-    if lanes is None:
-        return low.prefix, "", lower, upper, NEITHER, f"The odd/even value “{parity}” is not O, E or B."
-    empty = not any(
-        lanes & (ODD if number % 2 else EVEN) for number in (max(lower, 1), min(max(lower, 1) + 1, upper))
-    )
-    why = (
-        f"The range {lower}–{upper} has no numbers that fit its odd/even value, {parity}."
-        if empty and not is_side
-        else ""
-    )
-    return low.prefix, "", lower, upper, lanes, why
+    return codes, [read_number(*row) for row in rows]

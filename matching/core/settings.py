@@ -2,23 +2,7 @@
 
 from dataclasses import dataclass
 
-NO_FIXED_ADDRESS = (
-    "8",
-    "F",
-    "G",
-    "H",
-    "I",
-    "J",
-    "T",
-    "V",
-    "WRLS",
-    "WPH1",
-    "WPH2",
-    "MOBL",
-    "VOIP",
-    "MOBILE",
-    "WIRELESS",
-)
+from matching.core.classes_of_service import NO_FIXED_ADDRESS
 
 
 @dataclass(frozen=True)

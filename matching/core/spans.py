@@ -11,7 +11,7 @@ import numpy as np
 from matching.core.comparisons import RANGE_DATASETS
 from matching.core.datasets import Dataset
 from matching.core.exclusions import NO_NUMBERS
-from matching.core.range_search import BOTH, EVEN, ODD
+from matching.core.parity import BOTH, EVEN, ODD
 from matching.core.text_arrays import Ints, filled, ints, stable_order, texts
 from matching.standardize.numbers import HouseNumber, parse_number
 from matching.standardize.streets import spaced

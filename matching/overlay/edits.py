@@ -10,7 +10,7 @@ import numpy as np
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.datasets import Dataset
 from matching.core.identity import as_key, given_text
-from matching.core.records import PARITIES
+from matching.core.parity import PARITIES
 from matching.core.tables import GIS_SCOPE
 from matching.core.text_arrays import Ints, listed, texts
 from matching.standardize.numbers import parse_number

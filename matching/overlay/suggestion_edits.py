@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from matching.core.comparisons import Comparison
 from matching.core.identity import as_key
-from matching.core.range_search import BOTH, EVEN, NEITHER, ODD
+from matching.core.parity import BOTH, EVEN, NEITHER, ODD
 from matching.core.spans import NEW, PARTS, Span, Zone, lane_of
 from matching.overlay.edits import DELETE, INSERT, MOVE, Edit, select
 from matching.standardize.numbers import parse_number

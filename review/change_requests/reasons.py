@@ -15,7 +15,7 @@ import pandas as pd
 
 from matching.core.comparisons import DATASET_NAMES, LEGACY_DATASETS, RANGE_DATASETS
 from matching.core.datasets import Dataset, prepare
-from matching.core.range_search import BOTH, EVEN, ODD
+from matching.core.parity import BOTH, EVEN, ODD
 from matching.core.spans import Span, SpanTable, spans_at
 from matching.core.tables import Tables
 from matching.overlay.suggestion_edits import RESTORED

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matching.core.comparisons import RANGE_DATASETS
-from matching.core.range_search import EVEN, ODD
+from matching.core.parity import EVEN, ODD
 from review.item_screen.addresses import Address
 from review.item_screen.panels import MOST_COMPARED, ItemEntry, ItemPanel, ZoneGroup
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from matching.core.range_search import EVEN, ODD, number_at, split_lanes
+from matching.core.parity import EVEN, ODD
+from matching.core.range_search import number_at, split_lanes
 from matching.core.text_arrays import join_words, listed, stable_order, texts
 
 WORDS = st.sampled_from(["", "N", "MAIN", "OLD MILL", "PEÑA"])

@@ -12,8 +12,7 @@ from gistools.enhance.editor import EnhanceEditor, with_rows
 from gistools.validate.checks.point_matches import TIES, UNMATCHED, StoredSides, stored_sides, ties
 from gistools.validate.checks.ranges import parity_faults, range_ends, ranged_sides
 from gistools.validate.run import to_submit
-from matching.core.range_search import BOTH, NEITHER
-from matching.core.records import PARITIES
+from matching.core.parity import BOTH, NEITHER, PARITIES
 from matching.core.text_arrays import (
     Ints,
     Texts,

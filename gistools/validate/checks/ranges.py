@@ -14,8 +14,8 @@ from gistools.database.road_network import ROADS, TOUCH
 from gistools.database.standard import CannotRun, Rule, Tolerance
 from gistools.validate.checks.location import town_key
 from matching.core.datasets import STREET, ZONE, Dataset, Keys
-from matching.core.range_search import BOTH, EVEN, NEITHER, ODD, Intervals, number_at, successive_pairs
-from matching.core.records import PARITIES
+from matching.core.parity import BOTH, EVEN, NEITHER, ODD, PARITIES
+from matching.core.range_search import Intervals, number_at, successive_pairs
 from matching.core.text_arrays import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.failure_places import range_end
 

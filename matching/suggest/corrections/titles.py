@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from matching.core.messages import counted
-from matching.core.range_search import BOTH
+from matching.core.parity import BOTH
 from matching.core.spans import NEW, Span, joined
 from matching.standardize.numbers import HouseNumber
 from matching.suggest.corrections import correction as kinds

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from matching.core.comparisons import COMPARISONS, DATASET_NAMES
-from matching.core.range_search import BOTH
+from matching.core.parity import BOTH
 from matching.core.spans import NEW, Span
 from matching.suggest.corrections.correction import Revision
 from matching.suggest.corrections.titles import address_of, numbers_of, record_of

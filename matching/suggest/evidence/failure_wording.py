@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matching.core.comparisons import DATASET_NAMES, Comparison
 from matching.core.datasets import Keys
-from matching.core.range_search import EVEN, NEITHER, ODD
+from matching.core.parity import EVEN, NEITHER, ODD
 from matching.core.spans import lane_of
 from matching.standardize.numbers import HouseNumber
 from matching.suggest.evidence.failures import NOT_IN_A_FILE, Failure, Near

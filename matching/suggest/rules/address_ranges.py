@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from statistics import covariance, median_low
 
-from matching.core.range_search import BOTH
+from matching.core.parity import BOTH
 from matching.core.spans import NEW, Span, joined, lane_of
 from matching.suggest.corrections.correction import (
     EXTEND,

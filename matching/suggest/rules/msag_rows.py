@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from matching.core.range_search import BOTH
+from matching.core.parity import BOTH
 from matching.core.spans import Span, joined
 from matching.suggest.corrections.correction import ADD_RANGES, Correction, Revision, added, changed
 from matching.suggest.corrections.titles import address_of

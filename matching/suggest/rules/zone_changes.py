@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from matching.core.range_search import EVEN, ODD
+from matching.core.parity import EVEN, ODD
 from matching.core.spans import Span, Zone, joined
 from matching.suggest.corrections.correction import Revision, changed
 from matching.suggest.evidence.street_records import StreetRecords, Streets
