@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fileio.columns import reconcile
-from fileio.columns.choices import ColumnChoices, Question, Sample
 from fileio.columns.mapping_file import Mapping, Section, find_column
+from fileio.columns.recognition_state import ColumnChoices, Question, Sample
 from fileio.columns.reconcile import NAME_FIELDS
 from fileio.columns.sample_values import BETRAYS, FITS, distinct, lack_directions, typed_names
 from fileio.columns.synonyms import CONTEXTUAL, LOOKS_LIKE, OTHER, PLACES, READABLE, field_of, is_field, key

@@ -2,7 +2,7 @@
 
 import re
 
-from fileio.columns.choices import ColumnChoices
+from fileio.columns.recognition_state import ColumnChoices
 from fileio.columns.sample_values import FITS, lack_directions, typed_names
 from fileio.columns.synonyms import CITIES, NG911_PART, READABLE, key
 from matching.core.messages import Notice

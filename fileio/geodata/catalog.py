@@ -6,11 +6,11 @@ from typing import Any
 from xml.etree import ElementTree
 
 from fileio.errors import InputError
+from fileio.field_definitions import Domain
+from fileio.geodata.change_log import Journal
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE
 from fileio.geodata.gdal_domains import read_domains
-from fileio.geodata.journal import Journal
 from fileio.readers.gdal import Layer, damaged, read_system_table, refusing_damage
-from fileio.schema import Domain
 
 NOT_KEPT = "not-kept"
 _LAYERS, _DOMAINS = ("DEFeatureClassInfo", "DETableInfo"), ("GPCodedValueDomain", "GPRangeDomain")

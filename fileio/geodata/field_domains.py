@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from fileio.field_definitions import Domain
 from fileio.geodata.allowed_names import unused_name
+from fileio.geodata.change_log import LayerFindings
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
-from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DOMAIN
-from fileio.schema import Domain
 
 _STORED_AS = {
     pa.string(): "String",

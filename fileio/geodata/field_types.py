@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fileio.geodata.allowed_names import cut
+from fileio.geodata.change_log import LayerFindings
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, SHAPEFILES, Format
-from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT, WIDTH, width_of
 
 Column: TypeAlias = pa.ChunkedArray

@@ -11,9 +11,9 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
+from fileio.field_definitions import Domain
 from fileio.geodata.formats import GEOPACKAGE, Format
 from fileio.native_libraries import wheel_library
-from fileio.schema import Domain
 
 # GDAL's numbers for a field's type and subtype.
 TYPES = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import shapely
 
-from fileio.schema import Domain
+from fileio.field_definitions import Domain
 from matching.core.map_projection import Shapes
 from matching.core.text_arrays import Ints
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fileio.encodings import read_bytes
 from fileio.errors import CannotWrite
+from fileio.geodata.change_log import CHANGE_COLUMNS, FINDING_COLUMNS, Journal
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format, format_for
-from fileio.geodata.journal import CHANGE_COLUMNS, FINDING_COLUMNS, Journal
 from fileio.geodata.model import Geodata
 from fileio.geodata.writer import write_geodata
 from fileio.readers.file_formats import SHAPEFILE_PARTS

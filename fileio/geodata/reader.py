@@ -16,9 +16,10 @@ from fileio.columns.layer_names import LIKELY_LAYERS
 from fileio.columns.mapping_file import Mapping
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import ChoiceError, InputError
+from fileio.field_definitions import Domain
 from fileio.geodata.allowed_names import unused_name
 from fileio.geodata.catalog import NOT_KEPT, LayerDescription, read_for_copy
-from fileio.geodata.journal import Journal, LayerFindings
+from fileio.geodata.change_log import Journal, LayerFindings
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.typed_layer import read_typed
 from fileio.raw_table import RawTable, labels
@@ -28,7 +29,6 @@ from fileio.readers.gdal import Layer
 from fileio.readers.geometry import from_wkb, named_system, placing, shapes_from_columns
 from fileio.readers.input_files import open_layer, recognize_table
 from fileio.readers.layer_choice import choose_from_gis, choose_layer
-from fileio.schema import Domain
 
 WGS84 = "EPSG:4326"
 

@@ -7,8 +7,8 @@ import pyproj
 import shapely
 from shapely import GeometryType
 
+from fileio.geodata.change_log import LayerFindings
 from fileio.geodata.formats import GEODATABASE, GEOPACKAGE, Format
-from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import Features, without_measures
 from matching.core.map_projection import Shapes
 from matching.core.text_arrays import Flags

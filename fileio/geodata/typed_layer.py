@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 import shapely
 
 from fileio.geodata.catalog import NOT_KEPT, LayerDescription
-from fileio.geodata.journal import Journal, LayerFindings
+from fileio.geodata.change_log import Journal, LayerFindings
 from fileio.geodata.model import GUID, Features
 from fileio.raw_table import labels
 from fileio.readers.gdal import (

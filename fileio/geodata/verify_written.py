@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 import pyogrio
 import shapely
 
+from fileio.geodata.change_log import LayerFindings
 from fileio.geodata.field_types import MEASURES
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format
-from fileio.geodata.journal import LayerFindings
 from fileio.geodata.model import DEFAULT
 from fileio.geodata.shapes import Geometry
 from fileio.readers.gdal import as_codes

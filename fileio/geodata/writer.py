@@ -15,11 +15,11 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from fileio.geodata.allowed_names import field_names, geodatabase_text, layer_names, unused_name
+from fileio.geodata.change_log import Journal, LayerFindings
 from fileio.geodata.field_domains import bind_domains
 from fileio.geodata.field_types import MEASURES, are_guids, fit_column
 from fileio.geodata.formats import GEODATABASE, SHAPEFILES, Format, format_for
 from fileio.geodata.gdal_domains import create_database
-from fileio.geodata.journal import Journal, LayerFindings
 from fileio.geodata.model import ALIAS, DEFAULT, GUID, Features, Geodata
 from fileio.geodata.shapes import Geometry, fit_shapes
 from fileio.geodata.verify_written import verify_layer

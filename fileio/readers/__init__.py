@@ -7,8 +7,8 @@
 3. `to_table`
 """
 
-from fileio.columns.choices import Question
 from fileio.columns.mapping_file import Mapping, Section, read_mapping
+from fileio.columns.recognition_state import Question
 from fileio.columns.recognize import Recognition, recognize
 from fileio.columns.synonyms import READABLE
 from fileio.raw_table import RawTable

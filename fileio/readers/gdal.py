@@ -18,11 +18,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from fileio import limits
 from fileio.encodings import decode_loosely
 from fileio.errors import UnreadableFile
+from fileio.field_definitions import Column
 from fileio.raw_table import labels
 from fileio.readers.file_formats import format_of
 from fileio.readers.gdal_restrictions import DRIVERS
 from fileio.readers.zip_files import SCRATCH
-from fileio.schema import Column
 from matching.core.text_arrays import Ints
 
 _ERRORS = (DataSourceError, DataLayerError, OSError, ValueError, RuntimeError, pa.ArrowException)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyproj
 import shapely
 
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features, without_measures
 from gistools.database.standard import LayerSpec, Standard
 from matching.core.map_projection import Shapes

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from fileio.schema import Domain
+from fileio.field_definitions import Domain
 from gistools.convert.editor import ConvertEditor
 from gistools.database.standard import Field
 from matching.core.exclusions import NO, RETIRED

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features
 from gistools.convert.source import SourceLayer, set_aside
 from gistools.database.editor import LayerEditor, differ

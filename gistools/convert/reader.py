@@ -14,7 +14,7 @@ from fileio.columns.recognize import plain_columns
 from fileio.columns.synonyms import GIS_DATASETS, key
 from fileio.errors import BadMapping, ChoiceError, InputError
 from fileio.geodata import read_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.geodata.reader import WGS84, add_domains
 from fileio.raw_table import RawTable, labels

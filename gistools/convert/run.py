@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fileio.columns.mapping_file import Mapping as FileMapping
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import DOMAIN, WIDTH, Features, Geodata, width_of
 from gistools.convert.coordinate_system import is_accepted, with_standard_geometry
 from gistools.convert.editor import ConvertEditor

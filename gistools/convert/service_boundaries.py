@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyproj
 import shapely
 
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features
 from gistools.convert.coordinate_system import shapes_of, stored_shapes
 from gistools.convert.source import Service, SourceLayer

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fileio.field_definitions import Domain
 from fileio.geodata.model import Features
-from fileio.schema import Domain
 from gistools.database.standard import LayerSpec, Standard
 
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import pyarrow as pa
 
+from fileio.field_definitions import Domain
 from fileio.geodata.model import DOMAIN
-from fileio.schema import Domain
 from gistools.convert.domain_values import respell_domain_values
 from gistools.convert.editor import ConvertEditor
 from matching.core.records import flatten

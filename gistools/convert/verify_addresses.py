@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features
 from fileio.raw_table import RawTable, labels, make_cells
 from fileio.readers.canonical_table import to_table

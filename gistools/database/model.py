@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fileio.schema import Column
+from fileio.field_definitions import Column
 from gistools.database.standard import CannotRun, Field, LayerSpec, Rule, Standard, Tolerance
 from matching.core.datasets import Dataset, Prepared, prepare
 from matching.core.map_projection import Projection, Shapes

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fileio.schema import Domain
+from fileio.field_definitions import Domain
 from matching.core.settings import Settings
 from matching.core.tables import FIELDS
 

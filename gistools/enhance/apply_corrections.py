@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyproj
 import shapely
 
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features
 from gistools.convert.nguids import NguidFormat, id_parts
 from gistools.database.editor import NEW

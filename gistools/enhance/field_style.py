@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fileio.field_definitions import Domain
 from fileio.geodata.model import width_of
-from fileio.schema import Domain
 from gistools.database.model import GisLayer
 from gistools.database.standard import Standard
 from gistools.validate.checks import CHECKS

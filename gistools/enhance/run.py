@@ -11,7 +11,7 @@ import pandas as pd
 
 from fileio.errors import InputError
 from fileio.geodata import read_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Geodata
 from fileio.readers import Files, Mapping, read_files
 from gistools.database.editor import FieldFinding

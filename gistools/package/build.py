@@ -14,7 +14,7 @@ from fileio.columns.mapping_file import Mapping
 from fileio.errors import CannotWrite, InputError
 from fileio.geodata import write_geodata
 from fileio.geodata.allowed_names import file_name
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Geodata
 from fileio.geodata.publish import refuse_overlap, write_lists
 from fileio.readers.zip_files import SCRATCH

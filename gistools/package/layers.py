@@ -8,10 +8,10 @@ import pyproj
 
 from fileio.columns.subscriber_names import is_name_header
 from fileio.errors import InputError
+from fileio.field_definitions import Domain
 from fileio.geodata import read_geodata
-from fileio.geodata.journal import Journal, LayerFindings
+from fileio.geodata.change_log import Journal, LayerFindings
 from fileio.geodata.model import DOMAIN, Features, Geodata
-from fileio.schema import Domain
 from gistools.convert.coordinate_system import with_standard_geometry
 from gistools.database.field_types import arrow_field, as_text, fit, is_text
 from gistools.database.marked_exceptions import left_out, submitted

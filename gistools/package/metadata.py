@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 import pyproj
 import shapely
 
+from fileio.field_definitions import Domain
 from fileio.geodata.model import ALIAS, DOMAIN, Features, Geodata, width_of
-from fileio.schema import Domain
 from gistools.database.model import GisLayer
 from gistools.database.standard import CONDITIONAL, MANDATORY, LayerSpec, Standard
 from gistools.package.contact import Contact

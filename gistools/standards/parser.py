@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyproj
 
-from fileio.schema import Domain
+from fileio.field_definitions import Domain
 from gistools.database.findings import Check
 from gistools.database.standard import (
     BOUNDARY_ROLES,

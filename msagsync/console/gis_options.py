@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from fileio.columns.mapping_file import nearest, read_mapping
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Geodata
 from fileio.geodata.publish import check_destination, list_paths, publish_geodata
 from gistools.database.reader import DatabaseReading, read_database

@@ -15,7 +15,7 @@ from msagsync.console.terminal import plain, say, say_beside, show
 
 # `check` uses this module too, and starts faster if the GIS tools are not imported.
 if TYPE_CHECKING:
-    from fileio.geodata.journal import Journal
+    from fileio.geodata.change_log import Journal
     from gistools.database.reader import DatabaseReading
     from gistools.validate.run import Validation
 

@@ -17,7 +17,7 @@ from review.api.responses import (
     DecisionSerializer,
 )
 from review.decisions.actions import approve, decide, reject, undo
-from review.decisions.build import AlreadyDecided
+from review.decisions.drafts import AlreadyDecided
 from review.decisions.preview import preview
 from review.models import Decision
 from review.queue.history_filters import DecisionFilters, decisions_of

@@ -12,8 +12,8 @@ from review.rates.run_rates import MEANINGS, ComparisonRates, RunRates, rates_of
 from sync.api.base import JurisdictionView
 from sync.models import Run
 from sync.runs.create_run import latest_run
+from sync.runs.filtered_results import get_run
 from sync.runs.result_filters import RunChoice, read_query
-from sync.runs.result_rows import get_run
 
 
 def _rate(meaning: str, **more: Any) -> serializers.FloatField:

@@ -13,8 +13,8 @@ from fileio.errors import InputError
 from matching.overlay import Alias, Edit
 from matching.overlay.aliases import ALIAS_KINDS
 from matching.overlay.edits import CHANGE, DELETE, INSERT, SELECTORS
-from review.decisions.build import Choice
 from review.decisions.bulk import MOST_IN_A_BATCH, Action
+from review.decisions.drafts import Choice
 from review.models import Decision
 from review.queue.filters import ItemFilters
 

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from review.change_requests.exceptions import download_exceptions
+from review.change_requests.gis_exceptions import download_exceptions
 from sync.api.base import DownloadView, JurisdictionView
 from sync.models import Validation
 from sync.runs.validations import download_validation_file, require_validation

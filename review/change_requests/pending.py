@@ -17,7 +17,7 @@ from review.change_requests.sent_rows import load_asked, mark_of
 from review.decisions.effects import edits_of
 from review.models import Decision, Export
 from sync.models import Run
-from sync.runs import results
+from sync.runs import stored_results
 
 Delivery = Decision.Delivery
 TO_SEND = (Delivery.UNSENT, Delivery.REGRESSED)
@@ -77,7 +77,7 @@ class Pending:
 
     @cached_property
     def prepared(self) -> Prepared:
-        return results.prepared(self.run)
+        return stored_results.prepared(self.run)
 
     @cached_property
     def _sources(self) -> dict[str, dict[str, str]]:

@@ -9,7 +9,7 @@ import shapely
 from gistools.validate.fishbones import fishbones
 from review.dashboard import maps
 from sync.models import Run
-from sync.runs.results import prepared
+from sync.runs.stored_results import prepared
 
 MOST_FISHBONES = 3_000
 _drawing = Lock()

@@ -20,7 +20,7 @@ from matching.core.text_arrays import listed, texts
 from matching.standardize.street_parser import street_key
 from sync.models import Dataset, Run
 from sync.runs.datasets import load_table
-from sync.runs.results import results_file
+from sync.runs.stored_results import results_file
 from sync.storage import file_store
 
 Box = tuple[float, ...]  # west, south, east, north

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fileio.errors import InputError, OutOfDate
-from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
+from review.decisions.drafts import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, make_draft
 from review.decisions.effects import aliases_of
 from review.decisions.finding_statuses import update_finding_statuses
 from review.decisions.history import change_decisions, events_for, find_items

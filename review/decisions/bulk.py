@@ -12,7 +12,7 @@ from django.db import models, transaction
 from fileio.errors import InputError, NotAvailable, OutOfDate
 from matching.standardize.street_parser import street_key
 from review.decisions.actions import record, warm
-from review.decisions.build import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, ItemError, make_draft
+from review.decisions.drafts import NO_EFFECT, AlreadyDecided, Choice, DecisionDraft, ItemError, make_draft
 from review.decisions.effects import aliases_of, reach_of
 from review.decisions.preview import harms_by_street, try_drafts
 from review.decisions.run_cache import run_data

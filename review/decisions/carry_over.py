@@ -16,7 +16,7 @@ from review.models import Decision, Event, Item, Reach, Settled
 from sync.jobs import Progress
 from sync.models import Run
 from sync.runs.create_run import latest_run
-from sync.runs.results import cause_as_dict
+from sync.runs.stored_results import cause_as_dict
 from sync.storage.bulk_insert import insert_rows
 
 COPIED = (

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from gistools.database.standard import CRITICAL, WARNING
 from gistools.validate.checks import CHECKS
-from review.decisions.finding_rows import Findings, findings_in, findings_of
+from review.decisions.finding_identity import Findings, findings_in, findings_of
 from review.decisions.finding_statuses import NO_STREET, active_exceptions, update_finding_statuses
 from review.decisions.history import change_decisions
 from review.decisions.release_1_exceptions import upgrade_exceptions

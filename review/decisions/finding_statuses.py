@@ -4,7 +4,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from gistools.database.standard import CRITICAL
-from review.decisions.finding_rows import findings_of
+from review.decisions.finding_identity import findings_of
 from review.decisions.statuses import AT_ONCE, in_pieces, update_items
 from review.models import Decision, Item, Settled
 from review.models.item import GIS

@@ -15,8 +15,8 @@ from matching.overlay.conflicts import new_conflicts
 from matching.overlay.edits import describe_edit
 from matching.overlay.rematch import Overlay, Rematched, rematch
 from matching.suggest.corrections.trial import Conflict
-from review.decisions.build import Choice, DecisionDraft, make_draft
 from review.decisions.coverage import Resolvable, covers_with_telephones, resolvables, without_repeats
+from review.decisions.drafts import Choice, DecisionDraft, make_draft
 from review.decisions.effects import aliases_of, edits_of, is_fixed, overlay_with, reach_of
 from review.decisions.history import find_items
 from review.decisions.run_cache import RunData, run_data

@@ -8,7 +8,7 @@ replaced.
 from collections import defaultdict
 from collections.abc import Iterable
 
-from review.decisions.finding_rows import Findings, finding_id, has_nguid, place_of
+from review.decisions.finding_identity import Findings, finding_id, has_nguid, place_of
 from review.models import Decision
 
 Group = tuple[str, str, str, str]  # check, role, subject, place

@@ -13,8 +13,8 @@ from matching.core.datasets import Prepared
 from matching.core.identity import says_of
 from matching.core.text_arrays import Ints, Texts, texts
 from sync.models import Run
-from sync.runs import results
-from sync.runs.results import RUNS_KEPT_READY
+from sync.runs import stored_results
+from sync.runs.stored_results import RUNS_KEPT_READY
 from sync.storage import file_store
 
 
@@ -44,14 +44,14 @@ def run_data(run: Run) -> RunData:
     return _measured(run, run.key)
 
 
-@lru_cache(maxsize=results.RUNS_KEPT_READY)
+@lru_cache(maxsize=stored_results.RUNS_KEPT_READY)
 def _measured(run: Run, key: object) -> RunData:
     outcomes, causes = {}, {}
-    for name in results.comparison_names(run):
-        table = file_store.load_table(results.results_file(run, name), ["outcome", "cause"])
+    for name in stored_results.comparison_names(run):
+        table = file_store.load_table(stored_results.results_file(run, name), ["outcome", "cause"])
         outcomes[name] = texts(table, "outcome").set_categories(NAMES).codes
         causes[name] = texts(table, "cause")
-    return RunData(results.prepared(run), outcomes, causes)
+    return RunData(stored_results.prepared(run), outcomes, causes)
 
 
 _tried: set[UUID] = set()

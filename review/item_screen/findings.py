@@ -10,7 +10,7 @@ from gistools.validate.checks import CHECKS
 from matching.core.comparisons import COMPARISONS
 from matching.standardize.street_parser import street_key
 from review.dashboard import maps
-from review.decisions.finding_rows import findings_of
+from review.decisions.finding_identity import findings_of
 from review.models import Item, Settled
 
 MOST_SHAPES, MOST_EXPLAINING = 500, 5

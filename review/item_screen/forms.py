@@ -12,7 +12,7 @@ from matching.core.comparisons import COMPARISONS, DATASET_NAMES
 from matching.core.identity import SAYS
 from matching.overlay import Alias, Edit
 from matching.overlay.edits import CHANGE, DELETE, INSERT, VALUES
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.models import Decision, Item
 
 FAILING = "failing"  # as a record's action: the item's own records, however many

@@ -26,7 +26,7 @@ from review.queue.filters import (
 )
 from sync.models import Run
 from sync.runs.result_filters import BLANK
-from sync.runs.results import RUNS_KEPT_READY
+from sync.runs.stored_results import RUNS_KEPT_READY
 
 NAMES = (
     *("comparison", "status", "outcome", "severity", "confident", "new", "assignee"),

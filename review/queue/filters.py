@@ -17,7 +17,7 @@ from matching.standardize.zones import esn_key
 from review.models import Item
 from review.models.item import GIS
 from sync.models import Failure, Jurisdiction, Run
-from sync.runs import results
+from sync.runs import stored_results
 from sync.runs.create_run import latest_run
 from sync.runs.result_filters import BLANK, TELEPHONE
 from sync.storage import file_store
@@ -142,7 +142,7 @@ def _holding_telephone(run: Run, text: str) -> list[str]:
     for name in run.comparisons:
         if name in OF_THE_ALI:
             lines = file_store.load_table(
-                results.results_file(run, name), ["tn", "cause"], filters=[("cause", "!=", "")]
+                stored_results.results_file(run, name), ["tn", "cause"], filters=[("cause", "!=", "")]
             )
             keys |= set(lines["cause"][lines["tn"].astype("str").str.endswith(digits)])
     return sorted(keys)

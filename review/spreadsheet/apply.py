@@ -9,7 +9,6 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.core import signing
@@ -19,8 +18,8 @@ from django.db import transaction
 from fileio.errors import InputError, NotAvailable, OutOfDate, UnreadableFile
 from review.decisions.actions import warm
 from review.decisions.batch_summary import BatchSummary, LeftOut, summarize_batch
-from review.decisions.build import Choice
 from review.decisions.bulk import NO_RUN, Batch, decide_many
+from review.decisions.drafts import Choice
 from review.decisions.statuses import in_pieces
 from review.models import Item
 from review.spreadsheet.columns_and_keywords import ID, ID_START, ITEM
@@ -30,8 +29,8 @@ from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
 from sync.runs.create_run import latest_run
 from sync.storage.scratch import lay_out, scratch_folder
+from sync.time_limits import TICKET_LASTS
 
-TICKET_LASTS = timedelta(days=1)
 LARGEST_FILE = 50 * 2**20
 UPLOAD_AGAIN = "Nothing was applied. Upload the spreadsheet again to get a new preview."
 

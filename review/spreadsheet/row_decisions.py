@@ -7,7 +7,7 @@ from fileio.columns.synonyms import key
 from fileio.errors import InputError, OutOfDate
 from matching.core.messages import counted
 from matching.overlay import Alias
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.models import Decision, Item
 from review.spreadsheet import columns_and_keywords
 from review.spreadsheet.columns_and_keywords import (

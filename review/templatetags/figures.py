@@ -16,11 +16,11 @@ from review.queue.threshold_line import ThresholdLine
 from review.rates.new_roads import still_to_draw
 from review.rates.run_rates import ComparisonRates
 from sync.models import Run
+from sync.time_limits import OLD_AFTER
 
 register = template.Library()
 register.filter("rate", wording.percent)
 
-OLD_AFTER = 45  # days: a monthly extract is then overdue
 MOST_NAMED = 10  # roads, in a tooltip
 
 
@@ -75,7 +75,7 @@ def next_step(figures: ComparisonRates, left: ThresholdLine | None, is_latest: b
     return f"Fix the {f'{needed:,} ' if needed > 1 else ''}largest of the {causes:,} {noun}s to get there."
 
 
-@register.inclusion_tag("review/includes/to_draw.html")
+@register.inclusion_tag("review/includes/roads_to_draw.html")
 def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "decisions") -> dict[str, str]:
     """Count the undrawn roads in a projected rate. Given a run, link to its "decisions" or "report"."""
     roads, url = figures.roads_to_draw, ""
@@ -87,7 +87,7 @@ def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "
     return {"words": still_to_draw(roads), "url": url, "names": names}
 
 
-@register.inclusion_tag("review/includes/age.html")
+@register.inclusion_tag("review/includes/import_age.html")
 def age(loaded: datetime, warn: bool = True, unit: bool = True) -> dict[str, Any]:
     days = (timezone.localdate() - timezone.localdate(loaded)).days
     words = f"{counted(days, 'day')} ago" if days > 0 else "Today"

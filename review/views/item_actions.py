@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from fileio.errors import InputError
 from review.decisions import actions, history
-from review.decisions.build import AlreadyDecided, Choice, ItemError, make_draft
+from review.decisions.drafts import AlreadyDecided, Choice, ItemError, make_draft
 from review.decisions.edit_summary import edits_by_dataset
 from review.decisions.effects import edits_of
 from review.decisions.preview import preview

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from fileio.errors import InputError
 from sync.models import Jurisdiction, Run
 from sync.runs.create_run import latest_run
-from sync.runs.result_rows import get_run
+from sync.runs.filtered_results import get_run
 
 LONGEST_NUMBER = 9  # digits, so that it fits the database's integer
 

@@ -4,7 +4,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from review.change_requests.exceptions import download_exceptions, exception_rows
+from review.change_requests.gis_exceptions import download_exceptions, exception_rows
 from sync.accounts.permissions import get_jurisdiction
 from sync.runs.create_run import latest_run
 from sync.runs.validations import download_validation_file, latest_validation

@@ -19,9 +19,9 @@ from matching.standardize.addresses import split_address
 from matching.standardize.streets import LegacyStreet
 from sync.api.base import JurisdictionView
 from sync.api.results import VerdictSerializer
+from sync.runs.filtered_results import get_run
 from sync.runs.result_filters import RunChoice, read_query
-from sync.runs.result_rows import get_run
-from sync.runs.results import prepared
+from sync.runs.stored_results import prepared
 
 BATCH_LIMIT = MATCH_BATCH.most
 PARTS = ("number_prefix", "number", "number_suffix", "pre_dir", "street", "street_type", "post_dir")

@@ -9,9 +9,9 @@ from rest_framework.response import Response
 
 from matching.core.comparisons import OUTCOMES
 from sync.api.base import JurisdictionView
+from sync.runs.filtered_results import get_run
 from sync.runs.lookup import LookupQuery, look_up
 from sync.runs.result_filters import read_query
-from sync.runs.result_rows import get_run
 
 
 class PlaceSerializer(serializers.Serializer[Any]):

@@ -13,8 +13,8 @@ from matching.core.comparisons import COMPARISONS, OUTCOMES
 from sync.api.base import DownloadView, JurisdictionView, file_responses
 from sync.api.pagination import Pagination
 from sync.downloads.run_files import RESULT_FORMATS, download_results
+from sync.runs.filtered_results import get_result_rows
 from sync.runs.result_filters import ResultFilters
-from sync.runs.result_rows import get_result_rows
 
 COMPARISON = OpenApiParameter("comparison", str, "path", enum=list(COMPARISONS))
 

@@ -17,8 +17,8 @@ from sync.downloads.run_files import RUN_FILES, download_run_file
 from sync.jobs import enqueue
 from sync.models import Dataset, Run
 from sync.runs.datasets import latest_datasets
-from sync.runs.result_rows import get_run
-from sync.runs.results import comparison_names
+from sync.runs.filtered_results import get_run
+from sync.runs.stored_results import comparison_names
 
 
 class RunDatasetSerializer(serializers.ModelSerializer[Dataset]):

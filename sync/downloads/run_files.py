@@ -21,8 +21,8 @@ from fileio.writers.geojson import geojson_stream
 from fileio.writers.xlsx import xlsx_stream
 from matching.core.comparisons import COMPARISONS
 from sync.models import Run
-from sync.runs.result_rows import ResultRows
-from sync.runs.results import load_report
+from sync.runs.filtered_results import ResultRows
+from sync.runs.stored_results import load_report
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 

@@ -1,7 +1,7 @@
 """A download: a zip that a job made, kept for a limited time."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import ClassVar
 
 from django.db import models
@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from sync.models.dataset import PublishedManager, Stored
 from sync.models.ordered_json import OrderedJSONField
+from sync.time_limits import DOWNLOADS_LAST
 
-DOWNLOADS_LAST = timedelta(days=30)
 KINDS = ("geomsag", "difference", "package")
 
 

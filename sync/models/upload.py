@@ -1,6 +1,6 @@
 """An upload: files that have been sent and wait to be imported."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
@@ -11,8 +11,8 @@ from django.urls import reverse
 from sync.models.job import Job
 from sync.models.jurisdiction import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
+from sync.time_limits import UPLOADS_LAST
 
-UPLOADS_LAST = timedelta(days=1)
 TABLE_ORDER = ("msag", "ali", "centerlines", "points", "road_aliases", "zones")
 
 

@@ -16,7 +16,7 @@ from sync.accounts.jurisdictions import GIS_KINDS, lock_jurisdiction, queue_vali
 from sync.jobs import Progress
 from sync.models import Dataset, Job, Jurisdiction, Run
 from sync.models.jurisdiction import settings_to_json
-from sync.runs import results
+from sync.runs import stored_results
 from sync.runs.datasets import discard_drafts, discarded_on_failure, latest_datasets, publish, sources_of
 from sync.runs.zones import save_zones
 
@@ -75,14 +75,14 @@ def _draft_run(
         run.datasets.set(datasets)
         progress("Standardizing names and numbers")
         zones = save_zones(run, datasets)
-        report = check_prepared(results.prepared(run), None, progress)
+        report = check_prepared(stored_results.prepared(run), None, progress)
         run.summary = summary(report, [*sources_of(datasets), *zones.sources], run.date)
         run.summary["notices"] += zones.notices
         run.summary["notice_codes"] += [notice.code for notice in zones.notices]
         earlier = latest_run(jurisdiction)
         for name, result in report.results.items():
             progress(f"Storing {result.comparison.title}")
-            run.comparisons[name] |= results.save_result(run, result, earlier)
+            run.comparisons[name] |= stored_results.save_result(run, result, earlier)
         _call_each(settings.WHEN_RUN_DRAFTED, run, report, progress)
     return run
 

@@ -3,7 +3,6 @@
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -24,10 +23,10 @@ from matching.core.tables import Tables
 from sync.models import Dataset, Download, Job, Jurisdiction, Run, Validation
 from sync.models.dataset import Stored
 from sync.storage import file_store
+from sync.time_limits import DRAFTS_LAST
 
 ORIGINAL = "original"
 ZONES_FILE = "zones.parquet"  # see sync.runs.zones
-DRAFTS_LAST = timedelta(days=1)  # so that a failed job can be tried again
 # The tables that are stored with a dataset, if they were read with it.
 _COMPANIONS = {"centerlines": ("road_aliases", "zones"), "points": ("zones",)}
 

@@ -20,9 +20,9 @@ from matching.standardize.addresses import split_address
 from matching.standardize.street_parser import street_key
 from matching.standardize.zones import community_key, esn_key
 from sync.models import Run
-from sync.runs import results
+from sync.runs import stored_results
+from sync.runs.filtered_results import rows_at
 from sync.runs.result_filters import RunChoice
-from sync.runs.result_rows import rows_at
 
 TELEPHONE = re.compile(
     r"(?:tel:)?([\d\s()./+\-\u2010-\u2015]+)(?:(?:x|ext\.?)\s*\d+)?", re.IGNORECASE | re.ASCII
@@ -77,7 +77,7 @@ class LookupAnswer:
 
 
 def look_up(run: Run, q: str, community: str = "", esn: str = "") -> LookupAnswer:
-    prepared = results.prepared(run)
+    prepared = stored_results.prepared(run)
     if digits := _telephone_digits(q):
         positions, places = _telephones(prepared, digits)
         if not places:
@@ -150,7 +150,7 @@ def _answered(run: Run, prepared: Prepared, answer: LookupAnswer, chosen: dict[s
         for name, result in match_addresses(prepared, [address])[0].items():
             values = {key: result[key] for key in (*VERDICT_COLUMNS, "left_out") if key != "cause"}
             verdicts.append(LookupVerdict(name, 0, **values))
-    for name in results.comparison_names(run):
+    for name in stored_results.comparison_names(run):
         stored = _verdicts(run, name, positions[COMPARISONS[name].source])
         verdicts += stored[:MOST_VERDICTS]
         more += len(stored[MOST_VERDICTS:])

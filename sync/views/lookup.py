@@ -8,9 +8,9 @@ from django.views.decorators.http import require_safe
 
 from fileio.errors import InputError
 from sync.accounts.permissions import get_jurisdiction
+from sync.runs.filtered_results import get_run
 from sync.runs.lookup import LookupQuery, look_up
 from sync.runs.result_filters import read_query
-from sync.runs.result_rows import get_run
 
 
 @require_safe

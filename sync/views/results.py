@@ -13,9 +13,9 @@ from sync.accounts.permissions import get_jurisdiction
 from sync.downloads.run_files import download_results, download_run_file
 from sync.models import Jurisdiction
 from sync.runs.create_run import latest_run
+from sync.runs.filtered_results import ResultRows, get_result_rows, get_run
 from sync.runs.result_filters import ResultFilters
-from sync.runs.result_rows import ResultRows, get_result_rows, get_run
-from sync.runs.results import comparison_names
+from sync.runs.stored_results import comparison_names
 from sync.views.base import page_of
 
 # Filters whose values mean something in one comparison only.

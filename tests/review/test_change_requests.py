@@ -14,7 +14,7 @@ from matching.overlay import Alias, Edit
 from review.change_requests.export import export_requests
 from review.change_requests.status import waiting
 from review.decisions.actions import decide, undo
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from sync.accounts.permissions import get_jurisdiction
 from tests.support.builder import FEET, msag, point, road, tn
 from tests.support.change_requests import (

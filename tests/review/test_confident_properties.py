@@ -6,8 +6,8 @@ from matching.compare.outcomes import EXCLUDED, MATCH
 from matching.core.comparisons import COMPARISONS
 from matching.overlay.conflicts import new_conflicts
 from matching.overlay.rematch import rematch
-from review.decisions.build import Choice
 from review.decisions.bulk import decide_many
+from review.decisions.drafts import Choice
 from review.decisions.effects import overlay_with
 from review.decisions.run_cache import run_data
 from tests.support.counties import faulty_county

@@ -7,7 +7,7 @@ import pytest
 
 from fileio.errors import InputError
 from review.decisions import actions
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.decisions.effects import aliases_of
 from review.decisions.statuses import active_decisions, neighborhood, record_reach, update_streets
 from review.models import Reach

@@ -8,9 +8,9 @@ from django.core.exceptions import PermissionDenied
 from fileio.errors import InputError
 from matching.overlay import Alias, Edit
 from review.decisions import actions, history
-from review.decisions.build import AlreadyDecided, Choice
 from review.decisions.bulk import decide_many
 from review.decisions.coverage import address_id
+from review.decisions.drafts import AlreadyDecided, Choice
 from review.decisions.preview import preview
 from review.models import Decision, Event
 from review.rates.run_rates import rates_of

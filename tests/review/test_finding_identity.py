@@ -3,7 +3,7 @@
 import pytest
 
 from gistools.validate import run as validation
-from review.decisions import finding_rows
+from review.decisions import finding_identity
 from sync.accounts.jurisdictions import change_jurisdiction
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.runs import validations
@@ -65,7 +65,7 @@ def test_exceptions_on_features_and_layers_outlast_new_wording(county, tmp_path,
     reword()
     for _ in range(2):
         run = validated(county, tmp_path, *NAMELESS)
-        assert set(finding_rows.findings_of(run).table["message"]) == {"Other words."}
+        assert set(finding_identity.findings_of(run).table["message"]) == {"Other words."}
         assert open_findings(county) == set()
 
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.models import Decision
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction

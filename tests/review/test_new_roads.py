@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from matching.overlay import Edit
 from msagsync.console.loader import print_run_rates
 from review.decisions.actions import decide, undo
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
 from sync.runs.create_run import latest_run

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from fileio.errors import InputError
 from review.dashboard.breakdowns import breakdowns
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.decisions.history import assign
 from review.queue.facets import facets
 from review.queue.filters import queue_items

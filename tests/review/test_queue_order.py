@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from review.decisions.actions import decide, undo
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.decisions.run_cache import run_data
 from review.item_screen.addresses import failing_addresses
 from review.models import Item

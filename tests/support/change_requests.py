@@ -13,7 +13,7 @@ import shapely
 from django.core.files.storage import default_storage
 
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.models import Export
 from sync.accounts.permissions import get_jurisdiction
 from sync.runs.create_run import latest_run

@@ -8,8 +8,8 @@ from contextlib import suppress
 from fileio.errors import InputError
 from matching.overlay import Edit
 from review.decisions.actions import decide
-from review.decisions.build import Choice
 from review.decisions.bulk import decide_many
+from review.decisions.drafts import Choice
 from review.decisions.run_cache import run_data
 
 OF_EACH_KIND = 12

@@ -12,7 +12,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from fileio.errors import InputError
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from sync.accounts.permissions import get_jurisdiction
 from sync.accounts.tokens import issue_token
 from sync.backup.archive import open_backup

@@ -13,7 +13,7 @@ from django.test.client import MULTIPART_CONTENT
 
 from fileio.readers import Mapping
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.rates.run_rates import rates_of
 from sync.accounts.permissions import get_jurisdiction
 from sync.accounts.tokens import issue_token
@@ -21,7 +21,7 @@ from sync.imports.uploads import confirm_upload, start_upload
 from sync.jobs import retry, run_and_wait
 from sync.jobs.runner import INTERRUPTED
 from sync.models import Job, Run, Upload
-from sync.runs.results import load_report
+from sync.runs.stored_results import load_report
 from tests.support import servers
 from tests.support.datasets import load_files
 from tests.support.processes import dying_at

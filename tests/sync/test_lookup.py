@@ -3,7 +3,7 @@
 import pytest
 
 from matching.lookup import AGAINST, evidence
-from sync.runs import results
+from sync.runs import stored_results
 from sync.storage import file_store
 from tests.support.builder import msag, point, road, tn
 from tests.support.datasets import load, load_demo
@@ -112,7 +112,9 @@ def test_a_misspelled_street_gets_the_engines_candidates(look):
 
 
 def test_evidence_covers_two_streets_and_several_numbers(run):
-    ali, _, sides, points = evidence(results.prepared(run), ["MIAN ST", "MAIN ST"], ["13", "151A"], limit=3)
+    ali, _, sides, points = evidence(
+        stored_results.prepared(run), ["MIAN ST", "MAIN ST"], ["13", "151A"], limit=3
+    )
     assert [(entry.street, entry.holds) for entry in ali.entries[:2]] == [
         ("MIAN ST", True),
         ("MAIN ST", False),

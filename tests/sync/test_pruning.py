@@ -3,13 +3,13 @@ from django.core.files.storage import default_storage
 
 from fileio.errors import InputError, Pruned
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from sync.accounts.permissions import get_jurisdiction
 from sync.jobs import retry
 from sync.jobs.queue import run_all_waiting_jobs
 from sync.runs.datasets import open_original
 from sync.runs.prune import disk_of, start_pruning
-from sync.runs.results import load_report
+from sync.runs.stored_results import load_report
 from sync.storage import file_store
 from tests.support.builder import point, road, tn
 from tests.support.datasets import load, load_files

@@ -7,7 +7,7 @@ from django.core.files.storage import default_storage
 import matching
 from fileio import readers
 from sync.models import Dataset, Run
-from sync.runs import results
+from sync.runs import stored_results
 from sync.runs.datasets import latest_datasets
 from tests.support.builder import msag, road, tn
 from tests.support.datasets import DEMO, load, load_demo
@@ -56,7 +56,7 @@ def test_a_stored_run_is_the_engine_s_report_and_keeps_its_files(county):
     run, folder = load_demo(county), DEMO / "month1"
     files = readers.Files(folder / "msag.xlsx", folder / "ali.csv", folder / "gis.gdb.zip")
     fresh = matching.check(readers.read_files(files, readers.read_mapping(None)).tables, today=run.date)
-    for name, stored in results.load_report(run).results.items():
+    for name, stored in stored_results.load_report(run).results.items():
         assert (stored.rates, stored.causes) == (fresh.results[name].rates, fresh.results[name].causes)
         pd.testing.assert_frame_equal(stored.records.astype(str), fresh.results[name].records.astype(str))
     kept = {Path(name).name: name for dataset in run.datasets.all() for name in dataset.originals}

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from msagsync.cli import main
-from sync.runs import results
+from sync.runs import stored_results
 from sync.runs.create_run import latest_run
 from sync.storage import file_store
 from tests.fileio.readers.support import (
@@ -44,8 +44,8 @@ def load(county, tmp_path, monkeypatch):
 
 
 def esns(run):
-    results._prepared.cache_clear()
-    zones = results.prepared(run).tables.zones
+    stored_results._prepared.cache_clear()
+    zones = stored_results.prepared(run).tables.zones
     listed = [source["rows"] for source in run.summary["inputs"] if source["dataset"] == "zones"]
     assert listed == ([] if zones is None else [len(zones)])
     return None if zones is None else zones["esn"].tolist()

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 import pyproj
 
-from fileio.schema import Column, Domain
+from fileio.field_definitions import Column, Domain
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import OPTIONAL, CannotRun, Field, Rule

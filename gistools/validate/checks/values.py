@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fileio.schema import Column, Domain
+from fileio.field_definitions import Column, Domain
 from gistools.database.findings import Check, Found
 from gistools.database.model import GisDatabase, GisLayer
 from gistools.database.standard import MANDATORY, CannotRun, Rule

@@ -9,7 +9,7 @@ import shapely
 
 from fileio.columns.mapping_file import Mapping
 from fileio.geodata import read_geodata, write_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features, Geodata
 from tests.conftest import missing
 

@@ -7,7 +7,7 @@ import pytest
 from fileio.columns.mapping_file import Mapping
 from fileio.errors import InputError
 from fileio.geodata import publish, read_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from msagsync.console import gis_options, printouts
 from tests.fileio.geodata.support import FORMATS, Copy, contents, features, geodata
 

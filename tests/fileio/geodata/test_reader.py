@@ -11,10 +11,10 @@ import pytest
 
 from fileio.columns.mapping_file import Mapping, read_mapping
 from fileio.errors import InputError
+from fileio.field_definitions import Domain
 from fileio.geodata import catalog, read_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import DOMAIN
-from fileio.schema import Domain
 from gistools.database.reader import read_database
 from gistools.standards import load_standard
 from tests.fileio.geodata.support import SPOT, Copy, features, field, geodata, table, wkts

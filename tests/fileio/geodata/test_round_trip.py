@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fileio.columns.mapping_file import Mapping
+from fileio.field_definitions import Domain
 from fileio.geodata import read_geodata
 from fileio.geodata.allowed_names import field_names
 from fileio.geodata.formats import SHAPEFILES
 from fileio.geodata.model import ALIAS, DEFAULT, DOMAIN, width_of
-from fileio.schema import Domain
 from gistools.database.layer_roles import standard_headers
 from gistools.standards import NAMES, load_standard
 from tests.fileio.geodata.support import FORMATS, SPOT, Copy, features, field, geodata, ogrinfo, table, wkts

@@ -7,11 +7,11 @@ import pytest
 import shapely
 
 from fileio.columns.mapping_file import Mapping
+from fileio.field_definitions import Domain
 from fileio.geodata import read_geodata, write_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import DOMAIN, Geodata
 from fileio.readers import Files, read_files, read_mapping
-from fileio.schema import Domain
 from gistools.standards import NAMES
 from tests.fileio.readers.support import layer, save
 from tests.gistools.convert.support import AGENCY, Converted, areas, points, refusal, roads

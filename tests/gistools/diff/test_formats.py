@@ -9,11 +9,11 @@ import pyogrio
 import pytest
 
 from fileio.errors import InputError
+from fileio.field_definitions import Domain
 from fileio.geodata import write_geodata
-from fileio.geodata.journal import Journal
+from fileio.geodata.change_log import Journal
 from fileio.geodata.model import DOMAIN, Features, Geodata
 from fileio.readers import read_mapping
-from fileio.schema import Domain
 from tests.fileio.readers.support import save
 from tests.gistools.diff.support import compare, point, road, said, without, write
 

@@ -12,8 +12,8 @@ import pytest
 import shapely
 
 from fileio.columns.mapping_file import Mapping
+from fileio.field_definitions import Domain
 from fileio.geodata import read_geodata
-from fileio.schema import Domain
 from gistools.database.model import place
 from gistools.database.reader import read_database
 from gistools.package import Contact, write_package

@@ -17,7 +17,7 @@ from fileio.errors import InputError
 from msagsync import environment
 from review.decisions import run_cache
 from sync.models import Jurisdiction
-from sync.runs.results import RUNS_KEPT_READY
+from sync.runs.stored_results import RUNS_KEPT_READY
 from tests.conftest import missing
 from tests.support import servers
 from tests.support.datasets import load_files

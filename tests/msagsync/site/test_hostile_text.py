@@ -13,7 +13,7 @@ import pytest
 from django.urls import reverse
 
 from review.decisions.actions import decide
-from review.decisions.build import Choice
+from review.decisions.drafts import Choice
 from review.decisions.history import comment
 from sync.accounts.permissions import get_jurisdiction
 from sync.runs.create_run import latest_run

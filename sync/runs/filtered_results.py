@@ -12,7 +12,7 @@ from django.http import Http404, QueryDict
 
 from matching.core.text_arrays import Ints
 from sync.models import Jurisdiction, Run
-from sync.runs import results
+from sync.runs import stored_results
 from sync.runs.create_run import latest_run
 from sync.runs.result_filters import ResultFilters, conditions, read_query
 from sync.storage import file_store
@@ -28,16 +28,16 @@ class ResultRows:
         self._conditions = conditions(filters)
         fixed = filters.get("change") == "fixed"
         self._is_empty = fixed and run.comparisons[comparison]["fixed"] is None
-        self._file = (results.fixed_file if fixed and not self._is_empty else results.results_file)(
-            run, comparison
-        )
+        self._file = (
+            stored_results.fixed_file if fixed and not self._is_empty else stored_results.results_file
+        )(run, comparison)
 
     @cached_property
     def schema(self) -> pa.Schema:
         """The columns that `check` writes."""
         with file_store.open_table(self._file) as file:
             stored = file.schema_arrow.empty_table()
-        return _plain(stored.drop_columns(results.EXTRA_COLUMNS)).schema
+        return _plain(stored.drop_columns(stored_results.EXTRA_COLUMNS)).schema
 
     def __len__(self) -> int:
         return sum(self._counts)
@@ -85,7 +85,7 @@ class ResultRows:
 
 def rows_at(run: Run, comparison: str, positions: Ints, columns: Sequence[str]) -> Iterator[pa.Table]:
     """The rows of the records at these places in their dataset."""
-    with file_store.open_table(results.results_file(run, comparison)) as file:
+    with file_store.open_table(stored_results.results_file(run, comparison)) as file:
         start = 0
         for group in range(file.num_row_groups):
             end = start + file.metadata.row_group(group).num_rows
@@ -119,6 +119,6 @@ def get_result_rows(jurisdiction: Jurisdiction, comparison: str, query: QueryDic
     run = get_run(jurisdiction, filters.get("run"))
     if comparison not in run.comparisons:
         raise Http404(
-            f"{run} does not have that comparison. Choose from {', '.join(results.comparison_names(run))}."
+            f"{run} does not have that comparison. Choose from {', '.join(stored_results.comparison_names(run))}."
         )
     return ResultRows(run, comparison, filters)

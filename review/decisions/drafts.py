@@ -19,11 +19,11 @@ from matching.overlay.suggestion_edits import suggested_edits, typed_edits
 from matching.standardize.words import split_words
 from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
-from review.decisions.finding_rows import findings_of
+from review.decisions.finding_identity import findings_of
 from review.decisions.run_cache import RunData
 from review.decisions.suggestions import ItemSuggester, decided_records
 from review.models import Decision, Item
-from sync.runs.results import suggestion_from
+from sync.runs.stored_results import suggestion_from
 
 Kind = Decision.Kind
 NO_EFFECT = (

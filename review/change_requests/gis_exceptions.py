@@ -15,7 +15,7 @@ from gistools.database.marked_exceptions import LEAVE_OUT
 from gistools.database.standard import Field, LayerSpec
 from gistools.standards import load_standard
 from gistools.validate.checks import CHECKS
-from review.decisions.finding_rows import findings_of, has_nguid
+from review.decisions.finding_identity import findings_of, has_nguid
 from review.decisions.finding_statuses import NO_STREET, active_exceptions
 from review.models import Decision, Item, Settled
 from sync.models import Jurisdiction, Run
