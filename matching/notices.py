@@ -81,13 +81,9 @@ def data_notices(prepared: Prepared) -> Iterator[Notice]:
         if name in datasets and (unreadable := filled(texts(datasets[name].records, "invalid"))).any():
             first = datasets[name].records.loc[unreadable].iloc[0]
             ranges = counted(int(unreadable.sum()), RANGE_NAMES[name])
-            yield (
-                Notice(
-                    "unusable_ranges",
-                    f"{ranges} cannot be used, so no address can match there. The first is row "
-                    f"{first['row']}: {first['invalid']}",
-                )
-            )
+            see = "See" if unreadable.sum() == 1 else "For example, see"
+            where = f"row {first['row']} of the file, on {first['street'] or 'an unnamed street'}"
+            yield Notice("unusable_ranges", f"{ranges} cannot be used. {see} {where}. {first['invalid']}")
     if prepared.tables.centerlines is not None:
         yield from _unfinished_sides(datasets["centerlines"].records)
         if known_aliases(prepared.tables, datasets["centerlines"]):

@@ -32,7 +32,7 @@ def add_validation_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=NUMBER",
         help=f"change a tolerance. The names are {', '.join(TOLERANCES)}. This option can be repeated",
     )
-    options.add_date_option(parser, "the day on which features must be in effect")
+    options.add_date_option(parser)
 
 
 def add_standard_options(parser: argparse.ArgumentParser) -> None:

@@ -100,7 +100,9 @@ def add_out(group: Any, metavar: str, help: str, kind: Callable[[str], Path] = n
     group.add_argument("--out", type=kind, action=Once, required=True, metavar=metavar, help=help)
 
 
-def add_date_option(group: Any, what: str = "the day on which GIS features must be in effect") -> None:
+def add_date_option(
+    group: Any, what: str = "ignore GIS features that have expired, or are not yet effective, on this day"
+) -> None:
     group.add_argument("--date", type=day, metavar="YYYY-MM-DD", help=f"{what} (default: today)")
 
 

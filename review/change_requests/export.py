@@ -45,6 +45,10 @@ The xlsx, csv and NENA 2.1 files in a folder ask for the same changes, so use on
 one of them. Only the xlsx and csv files give the reasons. A change to an MSAG row
 is shown as a delete of the old row followed by an insert of the new row.
 
+"Decision" is our reference number for a request. "Row in file" is the record's
+row in the last extract that you sent us.
+"""
+TO_THE_SENDER = """\
 To the sender: send each recipient only their own folder, because a carrier's
 folder contains that carrier's telephone numbers.
 """
@@ -101,14 +105,16 @@ def _mark_sent(export: Export, decisions: list[Decision], user: User) -> None:
 
 def _pack(export: Export, pending: Pending, by_recipient: dict[str, list[RowChange]]) -> BytesIO:
     packed, taken = BytesIO(), set[str]()
+    cover = READ_ME.format(jurisdiction=export.jurisdiction, number=export.number, day=timezone.localdate())
     with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
         for recipient, changes in by_recipient.items():
             folder, names = _folder_name(recipient, taken), []
             for ending, content in _files(export, pending, changes):
                 names.append(f"{folder}/{folder}-{export.number}-{DO_NOT_LOAD}{ending}")
                 archive.writestr(names[-1], content)
+            archive.writestr(f"{folder}/README-{DO_NOT_LOAD}.txt", _text(cover))
             export.recipients.append({"name": recipient, "changes": len(changes), "files": names})
-        archive.writestr(f"README-{DO_NOT_LOAD}.txt", _text(_read_me(export)))
+        archive.writestr(f"README-{DO_NOT_LOAD}.txt", _text(_read_me(export, cover)))
     packed.seek(0)
     return packed
 
@@ -148,8 +154,8 @@ def _workbook(table: pd.DataFrame) -> bytes:
     return file.getvalue()
 
 
-def _read_me(export: Export) -> str:
-    lines = [READ_ME.format(jurisdiction=export.jurisdiction, number=export.number, day=timezone.localdate())]
+def _read_me(export: Export, cover: str) -> str:
+    lines = [cover, TO_THE_SENDER]
     for recipient in export.recipients:
         lines.append(f"{recipient['name']}: {counted(recipient['changes'], 'change')}")
         lines += [f"    {name}" for name in recipient["files"]]

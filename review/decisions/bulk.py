@@ -94,7 +94,7 @@ def decide_in_bulk(
             why = f"This item is already decided. Its status is “{Item.Status(status).label}”."
             skipped.append(Skipped(order.choice(key), title, why))
         elif order.action == Action.ACCEPT_CONFIDENT and not confident:
-            skipped.append(Skipped(order.choice(key), title, "This item has no confident suggestion."))
+            skipped.append(Skipped(order.choice(key), title, "There is no Confident suggestion."))
         else:
             choices.append(order.choice(key))
     if order.action == Action.EXCEPT and (first := items.filter(status=Item.Status.OPEN).first()):

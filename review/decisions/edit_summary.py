@@ -89,7 +89,7 @@ def _line(edit: Edit, says: dict[str, str], known: dict[str, str]) -> EditLine:
         return EditLine("", f"Delete {_words(says)}", feature)
     if says.keys() & {"number", "low"}:
         shown = {name: text for name, text in says.items() if name in edit.values or known.get(name) != text}
-        before = _words(shown, edit.values)
+        before = ("House numbers " if "," in says.get("number", "") else "") + _words(shown, edit.values)
     else:
         before = f"All of {_words(says)}"
     return EditLine(before, _after(edit.values, says), feature, _stretch(says, says | edit.values))

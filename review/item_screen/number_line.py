@@ -139,8 +139,9 @@ def _labels(groups: list[ZoneGroup]) -> list[str]:
     communities = len({span.community for span in spans if span.community}) > 1
     labels = []
     for span in spans:
-        parts = (span.esn or "", span.says["community"] * communities, span.says["street"] * streets)
-        label = " ".join(filter(None, (SHORT_NAMES[span.dataset], *parts)))
+        esn = span.esn and f"ESN {span.esn}"
+        parts = (esn, span.says["community"] * communities, span.says["street"] * streets)
+        label = ", ".join(filter(None, (SHORT_NAMES[span.dataset], *parts)))
         labels.append(label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…")
     return labels
 

@@ -36,7 +36,7 @@ class Decision(models.Model):
     class Code(models.TextChoices):
         OUTSIDE = "outside", "Outside the jurisdiction"
         NO_ADDRESS = "no_address", "Not a civic address"
-        AS_ASSIGNED = "as_assigned", "Assigned out of range or parity, and right"
+        AS_ASSIGNED = "as_assigned", "Unusual, but correct as assigned or drawn"
         NO_ROAD = "no_road", "Campus, complex or private way with no centerline"
         NOT_BUILT = "not_built", "Not built yet, or demolished"
         TEST = "test", "Test or disconnected record"

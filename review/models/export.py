@@ -17,8 +17,8 @@ class Export(models.Model):
     """A zip of change requests, kept as it was sent. Each jurisdiction numbers its own exports."""
 
     class Scope(models.TextChoices):
-        NEW = "new", "Not yet sent, and regressed"
-        ALL = "all", "All pending"
+        NEW = "new", "Unsent corrections, and mistakes that came back"
+        ALL = "all", "All pending corrections"
 
     jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="%(class)ss")
     number = models.PositiveIntegerField(null=True)

@@ -24,6 +24,8 @@ from review.spreadsheet.columns_and_keywords import (
 Kind = Decision.Kind
 VERBS = {key(verb): verb for verb in columns_and_keywords.DECISIONS} | {"accept1": "accept"}
 CODES = {key(str(name)): code for code, label in Decision.Code.choices for name in (code, label)}
+# Sheets that release 1 wrote offer this label.
+CODES[key("Assigned out of range or parity, and right")] = Decision.Code.AS_ASSIGNED
 LOOK_AGAIN = "Download the queue again, and decide this item in the new workbook."
 
 

@@ -23,6 +23,13 @@ from sync.runs.create_run import latest_run
 from sync.runs.datasets import latest_datasets
 from sync.runs.validations import latest_validation
 
+DECIDED: dict[str, str] = {
+    Item.Status.PROPOSED: "A decision is waiting for approval.",
+    Item.Status.CORRECTED: "A correction has been decided, but is not in the files yet.",
+    Item.Status.ALIASED: "An alias resolves this cause.",
+    Item.Status.EXCEPTED: "An exception covers this cause.",
+}
+
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
@@ -100,7 +107,7 @@ def _largest_causes(run: Run, figures: ComparisonRates) -> list[dict[str, Any]]:
         item.key: {
             "suggestion": item.suggestions[0]["text"] if item.suggestions else "",
             "confident": item.confident,
-            "decided": "" if item.status == Item.Status.OPEN else item.get_status_display().lower(),
+            "decided": DECIDED.get(item.status, ""),
         }
         for item in items
     }

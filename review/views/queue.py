@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from fileio.errors import InputError
 from review.decisions.bulk import Action
 from review.models import Decision, Item, Settled
+from review.models.item import GIS
 from review.queue.facets import facets
 from review.queue.filters import EVERYTHING, ME, NOBODY, PAGE_SIZE, filters_in, items_of
 from review.queue.threshold_line import ThresholdLine, remaining
@@ -75,7 +76,11 @@ def queue(request: HttpRequest, slug: str) -> HttpResponse:
         "menus": _menus(filters, facets(run, filters, user), user.username),
         "page": page,
         "rows": [(item, decided.get(item.key, []), lines.get(item.position)) for item in items],
-        "actions": Action.choices,
+        "actions": [
+            each
+            for each in Action.choices
+            if filters.get("comparison") != GIS or each[0] in (Action.EXCEPT, Action.ASSIGN)
+        ],
         "waiting": jurisdiction.decisions.filter(state=Decision.State.PROPOSED).count(),
         "last_batch": request.session.pop(last_batch_key(jurisdiction.slug), None),
     }

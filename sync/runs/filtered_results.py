@@ -118,7 +118,6 @@ def get_result_rows(jurisdiction: Jurisdiction, comparison: str, query: QueryDic
     filters = read_query(ResultFilters, query)
     run = get_run(jurisdiction, filters.get("run"))
     if comparison not in run.comparisons:
-        raise Http404(
-            f"{run} does not have that comparison. Choose from {', '.join(stored_results.comparison_names(run))}."
-        )
+        names = ", ".join(stored_results.comparison_names(run))
+        raise Http404(f"{run} does not have that comparison. Choose from {names}.")
     return ResultRows(run, comparison, filters)

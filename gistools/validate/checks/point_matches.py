@@ -55,7 +55,24 @@ def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[F
         gis.need(ROADS, geometry=True)
     verdicts = gis.shared(_verdicts)
     rows = np.flatnonzero(verdicts.outcome == outcome)
-    yield _about(gis, rows, fault, verdicts.holder[rows] // 2)
+    sides = verdicts.holder[rows]
+    yield _about(
+        gis, rows, _with_zones(gis, rows, sides, fault) if outcome == WRONG_ZONE else fault, sides // 2
+    )
+
+
+def _with_zones(gis: GisDatabase, rows: Ints, sides: Ints, fault: str) -> list[str]:
+    """Say both zones, where one side of a centerline includes the point's number."""
+    ours, theirs = (
+        derive(_zone, *(texts(gis.dataset(role).records, name)[at] for name in ("community", "esn")))
+        for role, at in ((POINTS, rows), (ROADS, sides))
+    )
+    both = sentences("is in {}, but its centerline is in {}", ours, theirs)
+    return [words if side >= 0 else fault for words, side in zip(both, sides, strict=True)]
+
+
+def _zone(community: str, esn: str) -> str:
+    return ", ".join(filter(None, [community, esn and f"ESN {esn}"])) or "no community or ESN"
 
 
 class StoredSides(NamedTuple):

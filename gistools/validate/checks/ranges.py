@@ -18,6 +18,7 @@ from matching.core.parity import BOTH, EVEN, NEITHER, ODD, PARITIES
 from matching.core.range_search import Intervals, number_at, successive_pairs
 from matching.core.text_arrays import Flags, Ints, choose, constant, derive, filled, interleave, texts
 from matching.failure_places import range_end
+from matching.suggest.evidence.failure_wording import short_id
 
 RANGES = ("from_l", "to_l", "from_r", "to_r")
 POTENTIAL = Tolerance(
@@ -45,6 +46,14 @@ def _in_words(gis: GisDatabase, sides: Ints) -> list[str]:
     hands = np.where(sides % 2, "right", "left")
     ends = (derive(lambda end: end or "blank", texts(records, name)) for name in ("low", "high"))
     return sentences("{} to {} on the {} side", *ends, hands)
+
+
+def _with_segment(gis: GisDatabase, sides: Ints) -> list[str]:
+    """Each range with its segment and any parity field, which explain an overlap that looks impossible."""
+    parities = texts(ranged_sides(gis).records, "parity")[sides]
+    marked = derive(lambda parity: parity and f" (parity {parity})", parities)
+    segments = derive(lambda nguid: nguid and f" of {short_id(nguid)}", gis.need(ROADS).ids[sides // 2])
+    return sentences("{}{}{}", _in_words(gis, sides), segments, marked)
 
 
 def _on_sides(gis: GisDatabase, faulty: Flags, fault: str | list[str], case: str = "") -> Found:
@@ -125,7 +134,7 @@ def _between_sides(gis: GisDatabase, one: Ints, other: Ints, words: str, first: 
     faults = lanes.groupby(["one", "other"], as_index=False).agg({"first": "min", "last": "max"})
     one, other, first, last = faults.to_numpy(np.int64).T
     numbers = np.where(first == last, sentences("{}", first), sentences("{} to {}", first, last))
-    clauses = sentences(words, _in_words(gis, one), _in_words(gis, other), numbers)
+    clauses = sentences(words, _with_segment(gis, one), _with_segment(gis, other), numbers)
     pairs: dict[tuple[int, int], list[str]] = {}
     for row, beside, clause in zip((one // 2).tolist(), (other // 2).tolist(), clauses, strict=True):
         pairs.setdefault((row, beside), []).append(clause)

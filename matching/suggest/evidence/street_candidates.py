@@ -28,8 +28,12 @@ from matching.suggest.evidence.name_similarity import (
 from matching.suggest.evidence.street_records import Streets, shared
 
 SHORTLIST = 12
-ALIAS = Likeness(-1.0, True, "The GIS lists this name as an alias of the suggested street.")
-ITS_ALIAS = Likeness(-1.0, False, "The GIS lists the suggested name as an alias of this street.")
+ALIAS = Likeness(
+    -1.0, True, "The GIS lists the current name as an alias (another name) of the suggested street."
+)
+ITS_ALIAS = Likeness(
+    -1.0, False, "The GIS lists the suggested name as an alias (another name) of the current street."
+)
 
 Aliases = Mapping[str, set[str]]
 

@@ -30,6 +30,7 @@ WITHIN_REACH, OUT_OF_REACH = 200, 1000
 NEXT_DOOR = 20  # a gap this small needs no second dataset to confirm the number
 FEET_PER_NUMBER = 4  # at the least, as with a hundred numbers to a short city block
 NO_POINT = "There is no address point for this house number, so the number may be wrong."
+NO_POINT_AT_END = "There is no address point at the end of the MSAG range, so the MSAG range may be too long."
 POINTS_ALONG = "The address points for these numbers are along that side of the road."
 
 
@@ -61,6 +62,7 @@ def range_choices(street: StreetRecords, record: Span, target: str) -> list[Corr
         points = [point for point in street.at("points", address) if point.in_zone(record)]
         if points:
             concern = street.once(_placings, lambda: _placings(street)).get(points[0], (None, NO_POINT))[1]
+        concern = NO_POINT_AT_END if record.is_range and concern == NO_POINT else concern
         if target != "points" and (wider := _nearest_extension(street, address)):
             concerns = (concern or "The address point is not next to the segment with the closest range.",)
             found.append(Correction(EXTEND, _with_msag(street, wider), (), concerns, variant="nearest"))

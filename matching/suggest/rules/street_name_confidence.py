@@ -16,7 +16,7 @@ SEVERAL = 3  # addresses; as many as this under one name look more like a street
 MANY = 10
 ALONG = 600.0  # feet; a house farther than this from a road is not on it
 MOST = 0.8
-AUTHORITY = "Only the addressing authority can say which spelling is correct."
+AUTHORITY = "Only the addressing authority can say which name is official."
 NOT_A_TYPO = "The difference between the names is unlikely to be a typing error."
 TWIN_NAMES = "The names differ only in street type, directional or modifier, as two real streets often do."
 
