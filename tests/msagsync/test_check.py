@@ -145,14 +145,14 @@ def test_it_prints_what_it_recognized_the_rates_and_the_causes(capsys):
 def test_a_reader_s_notice_names_its_dataset(capsys):
     write_ali(["101.0,MAIN ST,ALTON,1"])
     check(*TABLES, "--format", "csv")
-    assert "Notice: ALI: Repaired numbers" in capsys.readouterr().out
+    assert "Notice: ALI: Numbers in the column" in capsys.readouterr().out
 
 
 def test_the_rates_fit_a_console_of_80_columns(capsys, monkeypatch):
     monkeypatch.setattr("msagsync.console.terminal.PIPED_WIDTH", 80)
     check(*GIS, "--format", "csv")
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["centerline_msag", "100.00%", "100.00%", "4", "4", "0", "not", "judged"] in lines
+    assert ["centerline_msag", "100.00%", "100.00%", "4", "4", "0", "optional"] in lines
 
 
 def test_the_workbook_has_rates_then_causes_then_records():
@@ -167,12 +167,17 @@ def test_the_workbook_has_rates_then_causes_then_records():
         "Excluded ALI",
     ]
     front = [value for row in workbook["Rates"].values for value in row]
-    assert {55.55, "FAIL", summary()["formula"], "Not passed: below 80% in ALI to centerlines."} <= set(front)
+    assert {
+        55.55,
+        "FAIL",
+        summary()["formula"],
+        "Not passed: agreement is below 80% in ALI to centerlines.",
+    } <= set(front)
     causes = [(cause["Records"], cause["Threshold"]) for cause in sheet(CAUSES)]
     assert causes[:2] == [(3, "80% reached"), (1, None)]
-    assert [cause["Confident"] for cause in sheet(CAUSES)] == ["Confident", "Needs review"]
+    assert [cause["Confidence"] for cause in sheet(CAUSES)] == ["Confident", "Needs review"]
     failures = sheet("ALI to centerlines")
-    assert [row["Confident"] for row in failures] == ["Confident"] * 3 + ["Needs review"]
+    assert [row["Confidence"] for row in failures] == ["Confident"] * 3 + ["Needs review"]
     order = [(row["Cause number"], row["Row in file"]) for row in failures]
     assert order == [(1, 8), (1, 9), (1, 10), (2, 7)]
     assert (failures[0]["Telephone number"], failures[0]["ESN"]) == ("5555550106", "007")
@@ -347,7 +352,7 @@ def test_a_disk_that_fills_gives_one_message_and_leaves_the_earlier_files(format
 
     run = command("check", *GIS, "--format", formats, "--out", "out", python=["-B"], preexec_fn=small_disk)
     assert run.returncode == 2
-    assert run.stderr.decode().startswith("msagsync: cannot write the results to out")
+    assert run.stderr.decode().startswith("msagsync: The results cannot be written to out")
     assert len(run.stderr.splitlines()) == 1
     assert contents() == before
 

@@ -55,7 +55,7 @@ def test_a_record_with_a_second_fault_is_resolved_but_not_counted_as_fixed(
     (decision,) = post(api, "batches/", 200, action="accept_top", items=[item.key], dry_run=True)["decisions"]
     assert (decision["records"], decision["fixes"][item.comparison], decision["still_failing"]) == (4, 3, 1)
     page = client_for(coordinator).post(BULK, {"action": "accept_top", "scope": "filter"})
-    assert "1 of them has a second fault" in text_of(page)
+    assert "1 of them has a second problem" in text_of(page)
 
 
 @pytest.fixture

@@ -39,7 +39,10 @@ def test_home_lists_the_furthest_below_its_own_threshold_first(client, county, o
     response = client.get("/")
     order = [row.jurisdiction.slug for row in response.context["rows"]]
     assert order == ["other", "county", "lenient", "empty"]
-    assert "50.00% 2 short -50.00 since the run before measured 50.00% · strict 25.00%" in words(response)
+    assert (
+        "50.00% 2 short -50.00 percentage points since the last run measured 50.00% · strict 25.00%"
+        in words(response)
+    )
 
 
 def test_home_shows_only_ones_own_jurisdictions(client_for, viewer, other):
@@ -59,28 +62,31 @@ def test_the_number_of_queries_does_not_grow(client, county, other, django_asser
         client.get(url)
 
 
-def test_the_judged_rate_has_the_measured_and_strict_ones_beside_it(client, county):
+def test_a_card_leads_with_one_rate_and_explains_the_others_on_request(client, county):
     run = load(county, *HALF)
-    assert "2 short Cure all 2 causes" in words(client.get("/j/county/"))
+    assert "2 more matches are needed to reach 98%. Fix all 2 causes" in words(client.get("/j/county/"))
     Shift.objects.create(run=run, comparison="ali_centerline", **dict(zip(COUNTS, (1, 0, 2, 0), strict=True)))
     page = words(client.get("/j/county/"))
-    assert "Not passed. The adjusted rate does not reach 98% in ALI to centerlines." in page
-    assert "75.00% adjusted; 98% needed Strict 25.00% Measured 50.00% Projected 100.00%" in page
-    assert "1 short Pending corrections would reach it" in page
+    assert "Not passed. The match rate is below 98% in 1 required comparison: ALI to centerlines." in page
+    lead, others = page.split("Other rates, and what they mean")
+    assert "75.00% of telephone numbers match, with aliases and exceptions" in lead
+    assert "projected to be 100.00%" in lead and "50.00%" not in lead and "25.00%" not in lead
+    assert "Measured 50.00% This describes" in others and "Strict 25.00% This counts" in others
+    assert "1 more match is needed to reach 98%. Your corrections will be enough" in page
     Shift.objects.update(projected_matched=1)
-    assert "1 short Cure the largest of 2 causes" in words(client.get("/j/county/"))
+    assert "is needed to reach 98%. Fix the largest of the 2 causes" in words(client.get("/j/county/"))
     Shift.objects.update(adjusted_matched=0)
-    assert "2 short Cure the largest of 2 causes" in words(client.get("/j/county/"))
+    assert "are needed to reach 98%. Fix the largest of the 2 causes" in words(client.get("/j/county/"))
 
 
-def test_a_strict_jurisdiction_is_judged_on_the_strict_rate_and_not_against_an_adjusted_one(client, county):
+def test_a_strict_jurisdiction_is_held_to_the_strict_rate_and_not_against_an_adjusted_one(client, county):
     load(county, *HALF)
     change_settings(county, judge_strict=True)
     assert "The settings have changed since this run" in words(client.get("/j/county/"))
     load(county, *HALF)
     page = words(client.get("/j/county/"))
-    assert "25.00% strict; 98% needed Strict 25.00% Measured 50.00% Adjusted 50.00%" in page
-    assert "3 short Curing every cause would not be enough" in page
+    assert "25.00% of telephone numbers match exactly as written 3 more" in page and "Adjusted 50.00%" in page
+    assert "3 more matches are needed to reach 98%. Fixing every cause would not be enough" in page
     assert "settings have changed" not in page
 
 
@@ -88,7 +94,7 @@ def test_an_earlier_run_is_shown_as_it_was_and_marked(client, county):
     load(county, *HALF)
     load(county, *WHOLE)
     latest, earlier = words(client.get("/j/county/")), words(client.get("/j/county/?run=1"))
-    assert "Passed. The adjusted rate reaches 98%" in latest and "2 fixed since run 1" in latest
+    assert "Passed. Every required comparison" in latest and "2 fixed since run 1" in latest
     assert "This is an earlier run" in earlier and "Not passed." in earlier
     assert "This is an earlier run" not in latest
 
@@ -104,8 +110,8 @@ def test_a_run_or_comparison_that_is_not_there_is_a_404(client, county, query):
     ("records", "said"),
     [
         ((), "No rates yet"),
-        ((MAIN,), "only one is loaded"),
-        ((msag("MAIN ST", 1, 9), tn("11 MAIN ST")), "does not reach 98% in ALI to MSAG"),
+        ((MAIN,), "only one has been imported"),
+        ((msag("MAIN ST", 1, 9), tn("11 MAIN ST")), "below 98% in 1 required comparison: ALI to MSAG"),
         ((MAIN, tn("1 MAIN ST", class_of_service="WPH2")), "no rate"),
     ],
 )
@@ -192,12 +198,12 @@ def test_in_a_browser_the_demo_county_has_a_map_a_download_and_a_one_page_report
     page.sign_in(viewer)
     page.get_by_role("link", name="Boone County").click()
     page.wait_for_selector('[data-map="ready"]')
-    assert "street" in page.locator(".map-legend").inner_text()
+    assert "Street not found" in page.locator(".map-legend").inner_text()
     with page.expect_response(re.compile(r"streets\.geojson.*bbox=")) as zoomed:
         page.get_by_role("button", name="Zoom in").click()
     assert zoomed.value.json()["features"]
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download CSV").click()
+        page.get_by_role("link", name="CSV", exact=True).click()
     assert download.value.suggested_filename.endswith(".csv")
     page.get_by_role("link", name="Printable report").click()
     page.wait_for_url(re.compile("/report/"))
@@ -224,7 +230,7 @@ def test_in_a_browser_files_without_geometry_get_a_reason_in_place_of_the_map(pa
     page.sign_in(viewer)
     page.goto("/j/county/")
     page.wait_for_selector('[data-map="empty"]')
-    assert page.get_by_text("These files hold no geometry").is_visible()
+    assert page.get_by_text("These files have no geometry").is_visible()
 
 
 def test_in_a_browser_a_map_that_htmx_swaps_in_can_open_close_on_its_failures(page, county, viewer):

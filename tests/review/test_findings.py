@@ -230,7 +230,7 @@ def test_points_from_one_import_are_validated_with_centerlines_from_another(
 def test_choosing_a_standard_offers_its_required_comparisons(county, client_for, coordinator):
     form = {"name": "Boone", "threshold": 98, "gating": ["ali_msag"], "standard": "missouri"}
     page = client_for(coordinator).post("/j/county/settings/", form, follow=True)
-    assert "This standard is judged by" in page.text
+    assert "This standard requires these comparisons:" in page.text
     client_for(coordinator).post("/j/county/settings/", form | {"standard_gating": "on"})
     county.refresh_from_db()
     assert (county.standard, county.settings["gating"]) == ("missouri", ["ali_centerline"])

@@ -54,7 +54,7 @@ def test_a_batch_leaves_out_harm_with_the_reason(api, items, action):
 def test_the_preview_lists_what_would_break_and_the_item_stops_being_confident(client, api, items, action):
     harmful, harmless = items
     page = client.post(BULK, {"action": action, "scope": "filter"})
-    section = text_of(page).partition("Left out because they would do harm")[2].partition("To be decided")[0]
+    section = text_of(page).partition("they would break something")[2].partition("Decisions in this batch")[0]
     assert harmful.title in section and BREAKS in section and page.context["keys"] == [harmless.key]
     item = api.get(f"{J}items/{harmful.key}/").json()
     assert not item["confident"] and BREAKS in item["suggestions"][0]["reasons"][-1]
@@ -67,14 +67,14 @@ def test_a_spreadsheet_leaves_out_harm_with_the_reason(api, client, items):
     (skipped,) = seen["skipped"]
     assert (skipped["title"], skipped["harms"]) == (items[0].title, [BREAKS])
     page = client.post("/j/county/queue/spreadsheet/", {"file": SimpleUploadedFile("queue.xlsx", sheet)})
-    assert "1 left out because it would do harm" in text_of(page) and BREAKS in text_of(page)
+    assert "1 left out because it would break a match" in text_of(page) and BREAKS in text_of(page)
     made = post(api, "spreadsheet/apply/", 201, ticket=seen["ticket"])
     assert [each["item"] for each in made["decisions"]] == [items[1].key]
 
 
 def test_a_batch_leaves_out_a_correction_that_would_make_a_matching_record_fail(api, county):
     load(county, road("ELM ST", (1, 49)), msag("ELM ST", 1, 99, "O"), tn("61 ELM ST"))
-    typed = {"no range reaches 99": {"Decision": "correct", "New high": "49"}}
+    typed = {"99 is outside the address ranges": {"Decision": "correct", "New high": "49"}}
     seen = preview(api, as_xlsx(filled_in(api, typed)))
     (harm,) = seen["skipped"][0]["harms"]
     assert (
@@ -137,6 +137,6 @@ def test_the_screen_asks_again_before_it_saves_a_conflict(client, county):
     shown = client.get(f"{item.get_absolute_url()}preview/", typed)
     assert "two address points for 5 ELM ST" in text_of(shown) and "token" not in shown.text
     warned = send(client, item, **typed)
-    assert "Not saved: this would make 1 new conflict." in text_of(warned) and not county.decisions.exists()
+    assert "Not saved: this would create 1 new conflict." in text_of(warned) and not county.decisions.exists()
     send(client, item, **typed, token=re.search(r'name="token" value="(\w+)"', warned.text)[1])
     assert county.decisions.count() == 1

@@ -67,7 +67,7 @@ def test_keys_decide_move_on_go_back_and_undo(page, county, three):
 def test_a_run_of_exceptions_keeps_its_code_and_a_note_fires_no_key(page, county, three):
     page.keyboard.type("e4a sub-campus, 12 blocks")
     press(page, "Enter")
-    expect(page.locator(".done")).to_contain_text("awaits a coordinator’s approval")
+    expect(page.locator(".done")).to_contain_text("is waiting for a coordinator’s approval")
     page.keyboard.press("e")
     press(page, "Enter")
     assert list(county.decisions.values_list("code", "reason")) == [
@@ -79,9 +79,9 @@ def test_a_run_of_exceptions_keeps_its_code_and_a_note_fires_no_key(page, county
 def test_accepting_what_only_a_person_can_mend_opens_the_form_and_matches_as_typed(page, county, three):
     page.goto(three[2].get_absolute_url() + OPEN)
     page.keyboard.type("a101")
-    expect(page.locator("#correct .preview")).to_contain_text("1 would still fail (range)")
+    expect(page.locator("#correct .preview")).to_contain_text("1 would still fail: Number out of range")
     page.keyboard.press("Backspace")
-    expect(page.locator("#correct .preview")).to_contain_text("Fixes 1 of 1 open")
+    expect(page.locator("#correct .preview")).to_contain_text("Fixes 1 of the 1 open record")
     press(page, "Enter")
     assert [edit["values"] for edit in county.decisions.get().edits] == [{"number": "10"}]
 

@@ -57,7 +57,12 @@ def test_neighbours_stay_apart_beside_a_number_that_is_far_off():
 def test_the_screen_shows_both_streets_with_the_difference_marked(county, editor, client_for):
     page = client_for(editor).get(item_of(county, tn("1 MAINN ST"), tn("3 MAINN ST")).get_absolute_url())
     assert "MAIN<mark>N</mark> ST" in page.text
-    for words in ("Change MAINN ST to MAIN ST in the ALI", "fixes 2 of 2 open", "2 short of 98%", "1–99 odd"):
+    for words in (
+        "Change MAINN ST to MAIN ST in the ALI",
+        "fixes 2 of 2 records",
+        "2 short of 98%",
+        "1–99 odd",
+    ):
         assert words in text_of(page)
 
 
@@ -69,7 +74,7 @@ def test_a_disputed_esn_is_marked(county, editor, client_for):
 def test_an_item_of_a_whole_community_shows_one_street_at_a_time(county, editor, client_for):
     failing = [tn(address, community="ADDA") for address in ("1 MAIN ST", "3 MAIN ST", "1 OAK ST")]
     url = item_of(county, road("OAK ST", left=(1, 7)), *failing).get_absolute_url()
-    assert "spans 2 streets" in text_of(client_for(editor).get(url))
+    assert "covers 2 streets" in text_of(client_for(editor).get(url))
     assert "1–7 odd" in text_of(client_for(editor).get(f"{url}evidence/?shown=OAK+ST"))
 
 
@@ -115,7 +120,7 @@ def test_a_warning_about_one_choice_does_not_clear_another(county, editor, clien
     side = record("centerlines", "change", id="C1", side="L", street="MAIN ST", low="1", high="99")
     typed = {"way": "correct", "record": side, "street": "MAIN ST", "low": "3", "high": "101"}
     warning = send(client, item, **typed)
-    assert "Breaks 1 in ALI to centerlines: 1 MAIN ST (range)" in text_of(warning)
+    assert "Breaks 1 in ALI to centerlines: 1 MAIN ST (Number out of range)" in text_of(warning)
     assert "1–99 → 3–101 C1, side L" in text_of(warning)
     assert "Not saved" in text_of(send(client, item, **typed | {"low": "5"}, token=warning.context["token"]))
     send(client, item, **typed, token=warning.context["token"])
@@ -139,9 +144,9 @@ def test_records_can_be_deleted_and_added(county, editor, client_for, typed, act
     ("fields", "said"),
     [
         ({}, "Accept a suggestion"),
-        ({"way": "accept", "suggestion": "9"}, "has suggestions"),
-        ({"way": "except", "code": "other"}, "give a note"),
-        ({"way": "except", "code": "test", "expires": "soon"}, "Expires: Enter a valid date"),
+        ({"way": "accept", "suggestion": "9"}, "must be a number from 0 to"),
+        ({"way": "except", "code": "other"}, "Enter a note"),
+        ({"way": "except", "code": "test", "expires": "soon"}, "End date: Enter a valid date"),
         ({"way": "alias", "kind": "street", "name": "MAIN ST"}, "needs two names"),
         ({"way": "correct", "record": "?"}, "Choose the record"),
         ({"way": "correct", "record": record("ali", "failing"), "number": "?"}, "not a house number"),
@@ -159,7 +164,9 @@ def test_only_a_coordinator_approves_from_the_screen(county, editor, coordinator
     url, approval = item.get_absolute_url(), {"approve": county.decisions.get().pk}
     assert "Approve" not in text_of(client_for(editor).get(url))
     assert client_for(editor).post(f"{url}move/", approval).status_code == 403
-    assert "Approved: Excepted" in text_of(client_for(coordinator).post(f"{url}move/", approval, follow=True))
+    assert "Approved: Exception" in text_of(
+        client_for(coordinator).post(f"{url}move/", approval, follow=True)
+    )
 
 
 def test_comments_and_assignments_outlive_the_item(county, editor, client_for):
@@ -193,7 +200,7 @@ def test_a_range_stretched_to_a_far_number_is_shown_before_and_after_and_flagged
     url, client = item.get_absolute_url(), client_for(editor)
     at = [each["action"] for each in item.suggestions].index("extend")
     shown = text_of(client.get(f"{url}preview/?way=accept&suggestion={at}"))
-    assert "55–63, ESN 1 → 55–879 ▲ 816 longer RCL:7, side L" in shown
+    assert "55–63, ESN 1 → 55–879 ▲ 816 numbers longer RCL:7, side L" in shown
 
 
 def test_each_failing_address_says_whether_it_has_a_point(county, editor, client_for):
@@ -204,7 +211,8 @@ def test_each_failing_address_says_whether_it_has_a_point(county, editor, client
 
 def test_another_dataset_that_spells_the_street_otherwise_says_so(county, editor, client_for):
     item = item_of(county, road("WALNUT ST", left=(1, 9)), tn("11 WALNUT ST"), point("11 WALNUTT ST"))
-    assert "No WALNUT ST. It may be WALNUTT ST" in text_of(client_for(editor).get(item.get_absolute_url()))
+    page = text_of(client_for(editor).get(item.get_absolute_url()))
+    assert "WALNUT ST is not here. It may be WALNUTT ST" in page
 
 
 def test_a_zone_further_along_the_street_is_not_marked(county, editor, client_for):
@@ -218,7 +226,7 @@ def test_a_correction_that_fixes_nothing_is_not_praised(county, editor, client_f
     item = item_of(county, tn("1 MIAN ST"))
     fields = {"way": "correct", "record": record("ali", "failing", street="MIAN ST"), "street": "NOWHERE ST"}
     shown = text_of(client_for(editor).get(f"{item.get_absolute_url()}preview/", fields))
-    assert "Fixes none of 1 open." in shown and "breaks nothing" not in shown.lower()
+    assert "Fixes none of the 1 open record." in shown and "breaks nothing" not in shown.lower()
 
 
 def test_a_conflict_brings_the_items_badge_up_to_date(county, editor, client_for):

@@ -138,7 +138,7 @@ def test_the_api_and_the_terminal_give_the_count(api_for, run, editor, capsys):
         assert (counts["ali_centerline"], counts["ali_msag"]) == (1, 0)
     print_run_rates(run)
     assert (
-        "The projected rate of ali_centerline counts on 1 road still to be drawn." in capsys.readouterr().out
+        "The projected rate of ali_centerline depends on 1 road still to be drawn." in capsys.readouterr().out
     )
 
 

@@ -108,7 +108,7 @@ def test_the_queue_says_what_to_do_before_the_first_run(client):
 
 def test_a_run_with_no_failures_has_an_empty_queue(client, county):
     load(county, *ROADS, tn("1 HIGHLAND ST"))
-    assert "No item matches" in words(client.get(f"{OPEN}&carrier=BELL&q=high"))
+    assert "No items found" in words(client.get(f"{OPEN}&carrier=BELL&q=high"))
 
 
 def test_the_line_is_on_the_right_page_and_follows_decisions(client, county, coordinator, monkeypatch):
@@ -121,13 +121,15 @@ def test_the_line_is_on_the_right_page_and_follows_decisions(client, county, coo
 
     assert lines() == [False, True]
     assert "page=2#line-ali_centerline" in client.get(OPEN).text
-    assert "5 short Cure the 2 largest of 3 causes" in words(client.get("/j/county/"))
+    assert "5 more matches are needed to reach 80%. Fix the 2 largest of the 3 causes" in words(
+        client.get("/j/county/")
+    )
     decide(get_jurisdiction(coordinator, "county"), coordinator, Choice(keys[:1], "correction"))
     assert lines() == [True, False]
-    assert "1 short of 80%: 1 item Measured 36.36% Adjusted 36.36% Projected 72.72%" in words(
+    assert "1 short of 80%: fix 1 item Measured 36.36% Adjusted 36.36% Projected 72.72%" in words(
         client.get(OPEN)
     )
-    assert "5 short Cure the largest of 2 open causes" in words(client.get("/j/county/"))
+    assert "Fix the largest of the 2 open causes" in words(client.get("/j/county/"))
 
 
 @pytest.mark.parametrize("url", [OPEN, "/j/county/decisions/", "/j/county/history/", "/j/county/report/"])
@@ -148,8 +150,8 @@ def test_the_queries_do_not_grow_with_the_work(client, county, editor, coordinat
 def test_a_batch_is_previewed_applied_and_undone(client, county, keys):
     preview = client.post(BULK, {"action": "accept_confident", "scope": "filter"})
     text = words(preview)
-    assert "1 item would be decided, with 4 records 2 skipped" in text
-    assert "36.36% → 72.72%" in text and "2 items: It has no confident suggestion." in text
+    assert "1 item would be decided, covering 4 records 2 skipped" in text
+    assert "36.36% → 72.72%" in text and "2 items were skipped. There is no Confident suggestion." in text
     assert not county.decisions.exists() and not county.events.exists()
     done = apply(client, preview)
     assert statuses(county) == ["corrected", "open", "open"]
@@ -169,7 +171,7 @@ def test_only_what_was_previewed_is_applied_and_nothing_is_overwritten(client, c
     preview = client.post(BULK, {"action": "except", "scope": "filter"})
     client.post(f"/j/county/decisions/{first.pk}/undo/")
     excepted(coordinator, keys[1], "Quicker")
-    assert "Say why these records are excepted" in words(apply(client, preview, code="other"))
+    assert "An exception needs a reason" in words(apply(client, preview, code="other"))
     assert "Skipped 1 item" in words(apply(client, preview, code="no_road"))
     assert statuses(county) == ["open", "excepted", "excepted"]
     assert [each.code for each in county.decisions.filter(state="active")] == ["no_road", "other"]
@@ -198,7 +200,7 @@ def test_a_coordinator_approves_several_and_the_report_lists_them(client, client
     alias = decide(get_jurisdiction(editor, "county"), editor, Choice(keys[:1], "alias"))
     approved, rejected = excepted(editor, keys[1], MARKUP), excepted(editor, keys[2], "Unwanted")
     assert "3 awaiting approval" in words(client.get(OPEN))
-    assert "None, so each adjusted rate is the measured one" in words(client.get("/j/county/report/"))
+    assert "each adjusted rate equals the measured rate" in words(client.get("/j/county/report/"))
     review, chosen = "/j/county/decisions/review/", {"verb": "approve", "decisions": [alias.pk, approved.pk]}
     assert client_for(editor).post(review, chosen).status_code == 403
     client.post(review, chosen)
@@ -218,7 +220,7 @@ def test_an_earlier_report_keeps_an_exception_that_was_undone_since(client, coun
     decision = excepted(coordinator, keys[1])
     small_queue(county)
     client.post(f"/j/county/decisions/{decision.pk}/undo/")
-    assert "(since undone) Other: Private way" in words(client.get("/j/county/report/?run=1"))
+    assert "(undone after this run) Other: Private way" in words(client.get("/j/county/report/?run=1"))
     assert "Private way" not in words(client.get("/j/county/report/"))
 
 
@@ -232,10 +234,12 @@ def test_history_says_what_a_late_decision_wanted(client, editor, coordinator, k
     decide(get_jurisdiction(editor, "county"), editor, Choice(keys[:1], "correction"))
     with pytest.raises(InputError):
         excepted(coordinator, keys[0])
-    assert "Wanted: exception, Other. Already decided: Change" in words(client.get("/j/county/history/"))
+    assert "decision was: exception, Other. The earlier one was: Change" in words(
+        client.get("/j/county/history/")
+    )
 
 
-def test_the_keyboard_moves_ticks_and_keeps_its_place(page, county, coordinator, keys):
+def test_the_keyboard_moves_selects_and_keeps_its_place(page, county, coordinator, keys):
     page.sign_in(coordinator)
     page.goto(QUEUE)
     links = page.locator("[data-open]")

@@ -91,7 +91,7 @@ def test_findings_stay_last_however_large_with_the_critical_first(county, items)
 
 def test_the_line_counts_down_the_same_order(client, coordinator, items):
     except_first(14, items[0], coordinator)  # 1 of 18 matches, so 8 more are needed
-    assert remaining(rates_of(items[0].run))["ali_centerline"].to_cure == 1
+    assert remaining(rates_of(items[0].run))["ali_centerline"].to_fix == 1
     rows = re.findall(r'<tr [^>]*id="(?:item|line)-(\w+)"', client.get(QUEUE + OPEN).text)
     assert rows[:2] == [items[1].key, "ali_centerline"]
 

@@ -141,7 +141,7 @@ def test_a_file_that_is_no_filled_in_queue_is_refused(api):
         (b"a,b\n1,2\n", "no sheet with the columns"),
         (b"ID,Decision,Decision\nx,accept,alias\n", "Delete all but one"),
         (as_xlsx(filled_in(api, {})), "nothing in its Decision column"),
-        (as_xlsx(filled_in(api))[:900], "cut short"),
+        (as_xlsx(filled_in(api))[:900], "incomplete"),
     ]:
         assert why in preview(api, content)["detail"]
 

@@ -22,7 +22,7 @@ def test_after_a_partial_decision_and_its_undo_an_item_is_about_what_is_open(
     (extend,) = [each for each in after["suggestions"] if each["action"] == "extend"]
     assert "75" in before["title"] and "75" not in after["title"] + extend["text"]
     assert (after["open_records"], extend["cures"]) == (3, 3)
-    assert "fixes 3 of 3 open" in text_of(client.get(item.get_absolute_url()))
+    assert "fixes 3 of 3 records" in text_of(client.get(item.get_absolute_url()))
 
     post(api, f"decisions/{made['id']}/undo/", 200)
     assert read() | {"history": []} == before

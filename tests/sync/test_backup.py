@@ -230,7 +230,7 @@ def test_one_command_moves_a_site_to_postgres_whole(own_postgres, backup, fresh,
     before = old.everything()
     succeeds(fresh, "backup", "sqlite.backup")
 
-    assert "every count agrees" in succeeds(fresh, "movedb", **postgres)
+    assert "counts are the same in both databases" in succeeds(fresh, "movedb", **postgres)
     succeeds(fresh, "backup", "postgres.backup", **postgres)
     assert members(tmp_path / "postgres.backup")[1:] == members(tmp_path / "sqlite.backup")[1:]
     late = old.decide(second)

@@ -85,13 +85,13 @@ def test_a_map_with_no_esn_gives_its_msag_and_says_why_there_are_no_changes(coun
     load(county, road("MAIN ST", (1, 99), esn=""), msag("MAIN ST", 1, 99))
     download, files = made(api, "geomsag", format="nena")
     assert "county-msag.txt" in files and "county-msag.changes.txt" not in files
-    assert "cannot be replaced" in download["notices"][-1]
+    assert "cannot be compared" in download["notices"][-1]
 
 
 def test_an_msag_that_cannot_be_made_says_why_and_stores_nothing(county, api):
     assert "Import the centerlines first" in refusal(api, "geomsag")
     load(county, road("MAIN ST", (1, 99), esn=123456))
-    assert "does not fit NENA 2.1" in finished(api, "geomsag", format="nena")["error"]
+    assert "does not fit the NENA 2.1 format" in finished(api, "geomsag", format="nena")["error"]
     assert not stored() and not Download.with_drafts.exists()
 
 

@@ -118,7 +118,7 @@ def test_an_ali_column_can_be_kept_or_ignored(client, county):
     [
         ({"msag-column1": "esn", "msag-column2": "esn"}, "two columns were chosen as ESN (esn)"),
         ({"msag-header_row": "top"}, "must be a row number"),
-        ({"msag-encoding": "klingon"}, "is not an encoding"),
+        ({"msag-encoding": "klingon"}, "is not a known encoding"),
     ],
 )
 def test_a_bad_correction_is_explained_and_changes_nothing(client, choices, told):

@@ -73,7 +73,7 @@ def test_an_address_with_no_telephone_is_judged_as_typed(look):
     assert outcomes(look("21 Main St"))["ali_centerline"] == ("match", 0)
     answer = look("21 Main St", esn="9")
     assert outcomes(answer)["ali_centerline"] == ("zone", 0)
-    assert answer["panels"][1]["entries"][0]["differences"] == ["ESN differs from the one asked about"]
+    assert answer["panels"][1]["entries"][0]["differences"] == ["ESN differs from the one that you entered"]
 
 
 def test_a_telephone_in_another_town_does_not_speak_for_the_address(look):

@@ -96,7 +96,7 @@ def test_every_route_meets_a_pruned_run_plainly(cast, client_for, monkeypatch):
     assert gone >= {*pages, *(f"api:{name}" for name in pages), "api:match", "map-streets", "map-failures"}
     for name in gone:
         assert after[name].status_code == 410 and "was pruned on" in after[name].text, name
-    assert "was pruned on" in after["dashboard"].text and "Pruned on" in after["dataset"].text
+    assert "were deleted on" in after["dashboard"].text and "Pruned on" in after["dataset"].text
 
 
 def test_a_reader_that_pruning_overtakes_is_told_so_and_a_lost_file_is_named(county, tmp_path):

@@ -64,7 +64,7 @@ def as_release_1_stored_it(county):
 
 def test_each_run_keeps_the_newest_zones_that_its_gis_datasets_had(load, gis, tmp_path, capsys):
     runs = [load(gis=zoned_county(gis)), load()]
-    assert "ESN zones: gis.gpkg, ESZ_BOUNDARY (2 records)" in capsys.readouterr().out
+    assert "ESN polygons: gis.gpkg, ESZ_BOUNDARY (2 records)" in capsys.readouterr().out
     runs.append(load(centerlines=layer(tmp_path / "roads.gpkg", ROAD, [LINE])))
     runs.append(load(centerlines=zoned_county(tmp_path / "new.gpkg", fields={"ESN": ["7", "8"]})))
     runs.append(load(gis=zoned_county(tmp_path / "bare.gpkg", "Lakes", {"NAME": ["A", "B"]})))
@@ -95,14 +95,14 @@ def test_an_upload_shows_the_zones_and_imports_them_though_its_file_is_not_kept(
     confirm(client, staged)
     assert county.datasets.get(kind="points").originals == []
     assert esns(county.runs.get()) == ["101", "102"]
-    assert "ESN zones" in client.get("/j/county/report/").text
+    assert "ESN polygons" in client.get("/j/county/report/").text
 
 
 def test_an_upload_says_why_a_layer_was_not_used_and_lets_it_be_chosen(client_for, editor, county, gis):
     client = client_for(editor)
     staged = upload(client, msag=MSAG, gis=zoned_county(gis, fields={"CODE": ["7", "8"]}))
     assert staged.ready
-    assert "choose the layer, then its field" in client.get(staged.get_absolute_url()).text
+    assert "choose it and then choose its ESN field" in client.get(staged.get_absolute_url()).text
     correct(client, staged, {"zones-layer": "ESZ_BOUNDARY"})
     assert not staged.ready
     correct(client, staged, {"zones-column1": "esn"})

@@ -55,20 +55,8 @@ def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[F
         gis.need(ROADS, geometry=True)
     verdicts = gis.shared(_verdicts)
     rows = np.flatnonzero(verdicts.outcome == outcome)
-    sides = verdicts.holder[rows]
-    yield _about(
-        gis, rows, _with_zones(gis, rows, sides, fault) if outcome == WRONG_ZONE else fault, sides // 2
-    )
-
-
-def _with_zones(gis: GisDatabase, rows: Ints, sides: Ints, fault: str) -> list[str]:
-    """Say both zones, where one side of a centerline includes the point's number."""
-    ours, theirs = (
-        derive(_zone, *(texts(gis.dataset(role).records, name)[at] for name in ("community", "esn")))
-        for role, at in ((POINTS, rows), (ROADS, sides))
-    )
-    both = sentences("is in {}, but its centerline is in {}", ours, theirs)
-    return [words if side >= 0 else fault for words, side in zip(both, sides, strict=True)]
+    zones = (texts(gis.dataset(POINTS).records, name)[rows] for name in ("community", "esn"))
+    yield _about(gis, rows, sentences(fault, derive(_zone, *zones)), verdicts.holder[rows] // 2)
 
 
 def _zone(community: str, esn: str) -> str:
@@ -151,7 +139,7 @@ CHECKS = (
         "The centerlines have an address point's street or house number, but only in a different community "
         "or ESN.",
         "Correct the community or ESN, either on the address point or on that side of the centerline.",
-        partial(_failures, WRONG_ZONE, "has a different community or ESN from its centerline"),
+        partial(_failures, WRONG_ZONE, "is in {}, but its centerline is in a different community or ESN"),
     ),
     Check(
         "point-range",

@@ -35,7 +35,7 @@ def test_the_database_comes_with_its_two_lists_in_a_folder_that_is_made(tmp_path
     assert names(tmp_path / "new! é") == [name, f"{name}.changes.csv", f"{name}.findings.csv"]
     with (tmp_path / "new! é" / f"{name}.changes.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["old"] for row in csv.DictReader(file)] == ["'=1+1"]
-    assert "1 change, 0 findings." in capsys.readouterr().out
+    assert "1 change and 0 findings." in capsys.readouterr().out
 
 
 @every_format

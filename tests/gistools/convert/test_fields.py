@@ -198,16 +198,16 @@ def test_set_fills_blanks_by_any_standards_name(tmp_path):
     [
         (["--set", "Contry=US"], "", "Did you mean Country"),
         (["--set", "State=Oklahoma"], "", "at most 2 characters"),
-        (["--set", "NGUID=1"], "", "cannot share an NGUID"),
+        (["--set", "NGUID=1"], "", "every feature needs its own NGUID"),
         (["--set", "fir.State=OK"], "", "Did you mean fire"),
         (["--agency", "Ada 911"], "", "domain name"),
-        (["--layer", "points=roads"], "", "holds lines"),
+        (["--layer", "points=roads"], "", "contains lines"),
         ([], "[centerlines.fields]\nSpedLimit = L_TO", "Did you mean SpeedLimit"),
-        ([], "[centerlines.fields]\nSpeedLimit = MPH", 'no column "MPH"'),
+        ([], "[centerlines.fields]\nSpeedLimit = MPH", 'no field "MPH"'),
         ([], "[centrelines.fields]\nSpeedLimit = L_TO", "Did you mean centerlines"),
         ([], "[centerlines.fields]\nSpeedLimit =", "line 2"),
         ([], "[centerlines]\nignore = L_TO", "no column was found for to_l"),
-        ([], "[centerlines]\ncrs = EPSG:2267", "contradict"),
+        ([], "[centerlines]\ncrs = EPSG:2267", "do not fit the declared coordinate system"),
     ],
 )
 def test_bad_input_is_refused_with_the_fix(tmp_path, capsys, arguments, mapping, said):

@@ -58,7 +58,7 @@ def test_what_is_left_to_do_is_named(tmp_path, capsys):
     converted = Converted(tmp_path / "a.gpkg", "oklahoma", *own_layers(tmp_path), *options)
     assert main(["enhance", str(converted.path), "--standard=oklahoma", f"--out={tmp_path / 'b.gpkg'}"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
-    assert '"example.org" in DiscrpAgID: it is not in the domain AGENCYID' in printed
+    assert '"example.org" in the field DiscrpAgID, because it is not in the domain AGENCYID' in printed
     assert "values such as PONTOTOC COUNTY" in printed
     assert '"ok"' not in printed
     assert "--layer provisioning=NAME" in printed

@@ -120,7 +120,7 @@ def test_what_cannot_be_compared_is_refused_with_its_reason(run, roads, tmp_path
         ((msag, tmp_path / "absent.csv"), "absent.csv"),
         ((msag, save(tmp_path / "empty.csv", "")), "empty.csv is empty"),
         ((roads[0], save(tmp_path / "cut.gpkg", roads[0].read_bytes()[:5000])), "cut.gpkg cannot be read"),
-        ((tmp_path, roads[0]), "Give --out a folder outside it"),
+        ((tmp_path, roads[0]), "Use another folder for --out"),
     ):
         status, printed = run(*arguments)
         assert status == 2
@@ -188,5 +188,5 @@ def test_a_name_that_spills_into_the_next_column_is_not_shown(run, tmp_path):
 
 def test_a_files_name_is_not_treated_as_the_folder(roads, tmp_path, capsys):
     assert main(["diff", *map(str, roads), "--out", str(tmp_path / "changes.xlsx")]) == 2
-    assert "--out names a folder" in capsys.readouterr().err
+    assert "--out must be a folder" in capsys.readouterr().err
     assert not (tmp_path / "changes.xlsx").exists()

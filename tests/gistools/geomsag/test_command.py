@@ -144,11 +144,14 @@ def test_a_prefix_never_turns_a_nena_number_into_another(prefix, low, misfits):
 @pytest.mark.parametrize(
     ("arguments", "fix"),
     [
-        (["roads.csv", "--msag", "roads.csv", "--out", "new.csv"], "Give it as GIS, the first argument."),
-        (["roads.csv", "--ali", DEMO / "gis.gdb.zip", "--out", "new.csv"], "give it as GIS, the first"),
-        (["msag.csv", "--out", "new.csv"], "Give it with --msag."),
-        ([*ALL, "--out", "msag.csv"], "Give --out another place."),
-        (["roads.csv", "--out", "ali.csv/new.csv"], "Give --out another place."),
+        (
+            ["roads.csv", "--msag", "roads.csv", "--out", "new.csv"],
+            "Pass the file as the first argument, GIS.",
+        ),
+        (["roads.csv", "--ali", DEMO / "gis.gdb.zip", "--out", "new.csv"], "use it as the GIS instead"),
+        (["msag.csv", "--out", "new.csv"], "Pass it with --msag."),
+        ([*ALL, "--out", "msag.csv"], "Use a different --out path."),
+        (["roads.csv", "--out", "ali.csv/new.csv"], "Use a different --out path."),
     ],
 )
 def test_a_fix_names_only_what_this_command_takes(capsys, arguments, fix):

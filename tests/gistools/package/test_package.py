@@ -117,7 +117,7 @@ def test_data_that_passes_only_in_its_own_format_is_refused(tmp_path, capsys):
     wrong = Domain("YESNO", {"Y": "Yes", "M": "Maybe"})
     package = Package(Copy(tmp_path / "gis.gpkg", replace(data, domains={"YESNO": wrong})).path, "oklahoma")
     assert package.status == 1 and not package.path.exists()
-    assert "gis.gpkg passed, but not as a geodatabase" in capsys.readouterr().out
+    assert "gis.gpkg passed, but the geodatabase made from it does not pass" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

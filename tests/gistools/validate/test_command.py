@@ -296,4 +296,4 @@ def test_a_check_with_findings_that_missed_a_layer_ran_in_part(validated, capsys
     del database.names["law"]
     database.rows["fire"][0]["shape"] = shapely.box(-100, -100, 300, 100)
     assert "1 critical check ran only in part: boundary-coverage." in validated(database).summary["verdict"]
-    assert "boundary-coverage ran in part" in capsys.readouterr().out
+    assert "(boundary-coverage) ran only in part" in capsys.readouterr().out

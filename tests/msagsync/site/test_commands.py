@@ -89,10 +89,10 @@ def test_adduser_makes_an_administrator(command):
 @pytest.mark.parametrize(
     ("line", "told"),
     [
-        ("adduser new --role viewer", "go together"),
+        ("adduser new --role viewer", "must be used together"),
         ("adduser new --role viewer --jurisdiction a/b", "short name"),
         ("adduser coordinator --role viewer --jurisdiction county", "last coordinator"),
-        ("resetpassword new", "nobody has"),
+        ("resetpassword new", "No account has"),
         ("worker", "needs CELERY_BROKER_URL"),
         ("serve --port 70000", "cannot listen"),
     ],
@@ -106,7 +106,7 @@ def test_a_refused_command_says_why_and_makes_nothing(command, line, told):
 def test_serve_says_when_its_port_is_taken(command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, printed = command(f"serve --port {taken.getsockname()[1]}")
-    assert status == 2 and "choose another with --port" in printed
+    assert status == 2 and "choose a different one with --port" in printed
 
 
 def test_resetpassword_prints_a_new_one_as_its_last_word(command, admin):

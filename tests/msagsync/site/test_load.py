@@ -122,7 +122,7 @@ def test_the_demo_repeats_without_new_runs_and_opens_nothing_real(processes, cou
 def test_the_demo_leaves_a_real_jurisdiction_of_its_name_alone(transactional_db, capsys):
     real = Jurisdiction.objects.create(slug="demo", name="Demopolis")
     assert main(["demo", "--port", "0"]) == 2
-    assert "Demopolis already has" in capsys.readouterr().err
+    assert "Demopolis already uses it" in capsys.readouterr().err
     assert not real.datasets.exists()
 
 
@@ -137,8 +137,8 @@ def test_in_chromium_from_sign_in_through_a_corrected_mapping_to_an_export(page,
         "text => { const d = new DataTransfer(); d.items.add(new File([text], 'ali.csv')); return d }",
         ali.read_text(encoding="utf-8"),
     )
-    page.get_by_text("Or a TN list").dispatch_event("drop", {"dataTransfer": dropped})
-    page.get_by_role("button", name="Read files").click()
+    page.get_by_text("Use an ALI extract or a TN list").dispatch_event("drop", {"dataTransfer": dropped})
+    page.get_by_role("button", name="Upload and preview").click()
     assert page.get_by_role("button", name="Import", exact=True).is_disabled()
     page.get_by_label("ALI: QUAD").select_option("pre_dir")
     page.get_by_role("button", name="Apply changes").click()

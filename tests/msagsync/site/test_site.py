@@ -35,7 +35,7 @@ def test_tabs_follow_the_role_and_mark_the_current_one(county, viewer, coordinat
 
 def test_a_missing_page_is_a_page_and_a_missing_endpoint_is_json(client):
     assert "Page not found" in client.get("/nowhere/").text
-    assert "No such endpoint" in client.get("/api/v1/nowhere/").json()["detail"]
+    assert "This endpoint does not exist" in client.get("/api/v1/nowhere/").json()["detail"]
 
 
 def test_without_the_database_health_says_so_and_pages_fail_plainly(viewer, client_for):
