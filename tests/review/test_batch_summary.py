@@ -101,7 +101,7 @@ def test_an_alias_that_awaits_approval_claims_no_records(api_for, editor, county
 def test_items_that_only_a_person_can_fix_are_skipped_under_one_reason(client_for, coordinator, county):
     load(county, *OAKLEY, tn("901 OAKLEY ST"), tn("? OAKLEY ST"))
     page = client_for(coordinator).post(BULK, {"action": "accept_top", "scope": "filter"})
-    assert "4 items: There is no suggested correction for this item." in text_of(page)
+    assert "4 items were skipped. There is no suggested correction for this item." in text_of(page)
 
 
 def test_a_rate_falls_when_a_matching_record_leaves_the_count(county):
@@ -140,7 +140,7 @@ def test_a_side_s_old_values_are_shown(county, right, edits, shown):
 
 def test_addresses_that_change_alike_make_one_line_in_order(county):
     edit = Edit("ali", where=[{"number": number, "esn": "1"} for number in ("11", "3")], values={"esn": "2"})
-    assert lines_of(county, [road("ELM ST", (1, 99))], [edit]) == ["3, 11, ESN 1 → ESN 2"]
+    assert lines_of(county, [road("ELM ST", (1, 99))], [edit]) == ["House numbers 3, 11, ESN 1 → ESN 2"]
 
 
 def test_no_edit_and_no_new_value_is_left_off(county):

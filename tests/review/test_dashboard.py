@@ -134,7 +134,7 @@ def test_a_job_is_mentioned_while_it_runs_and_if_it_was_the_last_and_failed(clie
 def test_an_overdue_input_is_flagged(client, county):
     load(county, *HALF)
     county.datasets.filter(kind="ali").update(created_at=timezone.now() - timedelta(days=60))
-    for url, age in (("/", "60"), ("/j/county/", "60 days")):
+    for url, age in (("/", "60"), ("/j/county/", "60 days ago")):
         assert re.findall(r"<time[^>]*overdue[^>]*>(.*?)<", client.get(url).text) == [age]
 
 

@@ -26,7 +26,7 @@ def test_after_a_partial_decision_and_its_undo_an_item_is_about_what_is_open(
 
     post(api, f"decisions/{made['id']}/undo/", 200)
     assert read() | {"history": []} == before
-    assert "fixes 4 of 4 open" in text_of(client.get(item.get_absolute_url()))
+    assert "fixes 4 of 4 records" in text_of(client.get(item.get_absolute_url()))
 
 
 def test_the_polygons_decide_an_esn_that_is_disputed_two_against_two(county):

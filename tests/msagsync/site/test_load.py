@@ -145,7 +145,7 @@ def test_in_chromium_from_sign_in_through_a_corrected_mapping_to_an_export(page,
     page.get_by_role("button", name="Import", exact=True).click()
     page.wait_for_url(re.compile(r"/j/county/$"), timeout=90_000)
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download CSV").first.click()
+        page.get_by_role("link", name="CSV", exact=True).first.click()
     with download.value.path().open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) in {figures["total"] for figures in county.runs.get().comparisons.values()}
