@@ -39,8 +39,8 @@ def test_enhance_carries_out_the_gis_requests(given, editor, tmp_path):
         ali_rows = change_requests.apply_to_ali(ali_rows, files)
         with_the_rest_drawn(change_requests.file_of(files, "GIS", ".gpkg"), requests)
         assert enhance(gis, "nena", gis := tmp_path / f"gis{number}.gpkg", *options) == 0
-        left = [each["message"] for each in listed(gis, "findings") if each["finding"] != "estimated"]
-        assert [message for message in left if "not moved: no place" not in message] == []
+        findings = listed(gis, "findings")
+        assert [each["message"] for each in findings if each["finding"] != "estimated"] == []
         done += [each["field"] for each in listed(gis)]
     assert {"(feature)", "(geometry)", "NGUID", "St_Name"} <= set(done)
 
