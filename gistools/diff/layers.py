@@ -13,7 +13,6 @@ from matching.core.messages import Notice, counted
 from matching.core.text_arrays import Flags, Ints
 
 NGUID, OTHER_ID = "nguid", "other_id"  # the meanings of fields that may identify a feature
-TOLERANCE = 1.0  # feet
 NEAR = 100  # feet; a feature that moved this far can still be paired by its values, whatever its ID
 ENOUGH = 20  # the fewest features that can show that all of a field's IDs were reissued
 

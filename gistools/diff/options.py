@@ -8,7 +8,7 @@ from fileio.columns.mapping_file import Mapping, Section, find_column, nearest, 
 from fileio.columns.synonyms import key
 from fileio.errors import InputError
 from fileio.text import one_line
-from gistools.diff.layers import TOLERANCE
+from gistools.diff.shapes import TOLERANCE
 from matching.core.messages import Notice
 
 

@@ -9,6 +9,8 @@ from gistools.diff.pairs import Pairs
 from matching.core.map_projection import Projection, Shapes
 from matching.core.text_arrays import Flags, Ints
 
+TOLERANCE = 1.0  # feet
+
 Feet = NDArray[np.float64]
 
 WIDEST_PLACE = 10  # feet: a greater tolerance would chain a street's houses into one place

@@ -12,9 +12,9 @@ from fileio.errors import CannotWrite
 from fileio.readers import read_mapping
 from fileio.writers.folder import check_folder
 from gistools.diff import KINDS, Options, diff_files
-from gistools.diff.layers import TOLERANCE
 from gistools.diff.outputs import FILES, write_differences
 from gistools.diff.results import OF_STRUCTURE, Differences
+from gistools.diff.shapes import TOLERANCE
 from gistools.diff.wording import COUNTS, counts, details, stories, verdict
 from msagsync.console import options, printouts, terminal
 

@@ -27,9 +27,9 @@ from review.spreadsheet.read_upload import SheetRow, read_rows
 from review.spreadsheet.row_decisions import choice_of
 from sync.accounts.jurisdictions import lock_jurisdiction
 from sync.models import Jurisdiction
+from sync.retention import TICKET_LASTS
 from sync.runs.create_run import latest_run
 from sync.storage.scratch import lay_out, scratch_folder
-from sync.time_limits import TICKET_LASTS
 
 LARGEST_FILE = 50 * 2**20
 UPLOAD_AGAIN = "Nothing was applied. Upload the spreadsheet again to get a new preview."

@@ -1,25 +1,22 @@
 """Rates in words, and links to the records behind them."""
 
-from datetime import datetime
-from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.conf import settings
 from django.urls import reverse
-from django.utils import timezone
 
 from fileio.reports import wording
 from matching.core.comparisons import FAILURES
-from matching.core.messages import counted
+from review.dashboard.stale_imports import age
 from review.queue.threshold_line import ThresholdLine
 from review.rates.new_roads import still_to_draw
 from review.rates.run_rates import ComparisonRates
 from sync.models import Run
-from sync.time_limits import OLD_AFTER
 
 register = template.Library()
 register.filter("rate", wording.percent)
+register.inclusion_tag("review/includes/import_age.html")(age)
 
 MOST_NAMED = 10  # roads, in a tooltip
 
@@ -85,10 +82,3 @@ def to_draw(figures: ComparisonRates, run: Run | None = None, listed_in: str = "
         url = f"{reverse('decisions', args=[run.jurisdiction.slug])}?roads_to_draw={figures.comparison.name}"
     names = "; ".join(map(str, roads[:MOST_NAMED])) + " and others" * (len(roads) > MOST_NAMED)
     return {"words": still_to_draw(roads), "url": url, "names": names}
-
-
-@register.inclusion_tag("review/includes/import_age.html")
-def age(loaded: datetime, warn: bool = True, unit: bool = True) -> dict[str, Any]:
-    days = (timezone.localdate() - timezone.localdate(loaded)).days
-    words = f"{counted(days, 'day')} ago" if days > 0 else "Today"
-    return {"loaded": loaded, "words": words if unit else f"{days:,}", "old": warn and days > OLD_AFTER}

@@ -12,11 +12,11 @@ from django.utils import timezone
 
 from sync.jobs import Progress
 from sync.models import Dataset, Download, Job, Jurisdiction
+from sync.retention import DOWNLOADS_LAST
 from sync.runs.datasets import discard_drafts, discarded_on_failure
 from sync.storage import file_store
 from sync.storage.locks import lock
 from sync.storage.scratch import scratch_folder
-from sync.time_limits import DOWNLOADS_LAST
 
 
 @dataclass(frozen=True)

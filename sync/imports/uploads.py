@@ -22,10 +22,10 @@ from sync.imports.saved_mappings import DATASETS, SLOTS, Opened
 from sync.imports.staging import Stage
 from sync.jobs import enqueue
 from sync.models import Job, Jurisdiction, Upload
+from sync.retention import UPLOADS_LAST
 from sync.storage import file_store
 from sync.storage.locks import lock
 from sync.storage.scratch import lay_out, scratch_folder
-from sync.time_limits import UPLOADS_LAST
 
 Sent = dict[str, Sequence[UploadedFile[bytes]]]  # by slot
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from sync.models.dataset import PublishedManager, Stored
 from sync.models.ordered_json import OrderedJSONField
-from sync.time_limits import DOWNLOADS_LAST
+from sync.retention import DOWNLOADS_LAST
 
 KINDS = ("geomsag", "difference", "package")
 

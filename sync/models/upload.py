@@ -11,7 +11,7 @@ from django.urls import reverse
 from sync.models.job import Job
 from sync.models.jurisdiction import Jurisdiction
 from sync.models.ordered_json import OrderedJSONField
-from sync.time_limits import UPLOADS_LAST
+from sync.retention import UPLOADS_LAST
 
 TABLE_ORDER = ("msag", "ali", "centerlines", "points", "road_aliases", "zones")
 

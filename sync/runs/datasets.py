@@ -22,8 +22,8 @@ from matching.core.messages import Notice
 from matching.core.tables import Tables
 from sync.models import Dataset, Download, Job, Jurisdiction, Run, Validation
 from sync.models.dataset import Stored
+from sync.retention import DRAFTS_LAST
 from sync.storage import file_store
-from sync.time_limits import DRAFTS_LAST
 
 ORIGINAL = "original"
 ZONES_FILE = "zones.parquet"  # see sync.runs.zones

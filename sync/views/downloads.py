@@ -24,8 +24,8 @@ from sync.downloads.package import (
 )
 from sync.downloads.store import file_response, require_download
 from sync.models import Dataset, Job, Jurisdiction
+from sync.retention import DOWNLOADS_LAST
 from sync.runs.datasets import latest_datasets
-from sync.time_limits import DOWNLOADS_LAST
 from sync.views.base import refusal_as_message
 
 JOB_KINDS = ("geomsag", "difference", "package")
