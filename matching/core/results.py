@@ -21,7 +21,7 @@ class Suggestion:
     action: str = ""  # change, extend, add, move or restore; "" where only a person can say what to do
     street: str = ""  # the suggested street name, as the target spells it
     values: dict[str, str] = field(default_factory=dict)  # what the failing records would say instead
-    code: str = ""  # identifies the change that it would make, however `text` is worded
+    code: str = ""  # tells it from the cause's other suggestions, if any, however `text` is worded
 
 
 @dataclass(slots=True)

@@ -95,7 +95,7 @@ class Diagnoser:
             text = title_of(self.streets, whole)
             values = self._zone_values(first, whole.revisions[0].after[0], target)
             suggestion = Suggestion(
-                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values, whole.code
+                text, whole.reasons[:MOST_REASONS], sum(counts), True, "ali", "change", "", values
             )
         remarks = [Remark(each.text, suggestion.confident, "", "") for each in found]
         return Diagnosis([Offer(suggestion, whole)], "ali", suggestion.reasons[0], remarks)
@@ -125,6 +125,8 @@ class Diagnoser:
             text = f"Check {first.name} in {the(first.dataset)} and {the(target)}"
             unknown = explanation(text, "No single correction would make these records match.")
             offers.append(Offer(Suggestion(text, unknown.concerns, 0, False, first.dataset), unknown))
+        for offer in offers if len(offers) > 1 else ():
+            offer.suggestion.code = offer.correction.code
         lead, correction = offers[0]
         remarks = self._remarks(failing, target, said, offers[0])
         who = lead.dataset if lead.confident else correction.who
@@ -182,7 +184,6 @@ class Diagnoser:
             action=ACTIONS[whole.kind],
             street=values.get("street", ""),
             values=values,
-            code=whole.code,
         )
         return Offer(suggestion, whole)
 

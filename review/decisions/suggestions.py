@@ -80,15 +80,17 @@ class ItemSuggester:
     def offer(self, item: Item, rows: Ints, shown: Suggestion) -> Offer | None:
         """The suggestion that a user was shown, worked out for these records alone.
 
-        It is also recognized by its change, because its code differs for part of an item, and release 1
-        stored no codes.
+        Its code decides between similar offers. The code differs for part of an item, and neither an only
+        suggestion nor one that release 1 stored has a code, so those take the first similar offer.
         """
         alike = None
         for offer in self.diagnoser.offers(*self._failing(item, rows)):
-            if offer.suggestion.action and offer.suggestion.code == shown.code:
+            if shown.code and offer.suggestion.action and offer.correction.code == shown.code:
                 return offer
             if alike is None and _same_change(offer.suggestion, shown):
                 alike = offer
+            if alike and not shown.code:
+                break
         return alike
 
 

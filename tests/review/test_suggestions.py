@@ -46,3 +46,18 @@ def test_a_name_that_a_correction_removed_is_no_longer_a_similar_name(county, co
     other = run.items.get(comparison="ali_centerline")
     seen = post(api, "decisions/preview/", 200, items=[other.key], kind="correction")
     assert seen["summary"] == "Change OAKLAY ST to OAKLEY ST in the ALI"
+
+
+def test_the_second_of_two_similar_suggestions_is_known_without_its_sentence(county, coordinator, api_for):
+    item = load(county, road("ELM ST", (1, 39), (2, 56)), tn("41 ELM ST")).items.get()
+    first, second = item.suggestions[:2]
+    assert [first[name] == second[name] for name in ("action", "dataset", "values")] == [True] * 3
+    item.suggestions = [each | {"text": "Older words"} for each in item.suggestions]
+    item.save()
+    api, sides = api_for(coordinator), []
+    for place in (0, 1):
+        made = post(api, "decisions/", 201, items=[item.key], kind="correction", suggestion=place)
+        sides += [edit["where"][0]["side"] for edit in made["edits"]]
+        post(api, f"decisions/{made['id']}/undo/", 200)
+        item.save()
+    assert sorted(sides) == ["L", "R"]
