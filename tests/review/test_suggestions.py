@@ -49,7 +49,9 @@ def test_a_name_that_a_correction_removed_is_no_longer_a_similar_name(county, co
 
 
 def test_the_second_of_two_similar_suggestions_is_known_without_its_sentence(county, coordinator, api_for):
-    item = load(county, road("ELM ST", (1, 39), (2, 56)), tn("41 ELM ST")).items.get()
+    elm = road("ELM ST", (6, 56), (9, 39), line=[(0, 0), (1000, 0)])
+    run = load(county, elm, tn("41 ELM ST"), point("41 ELM ST", at=(700, 50)))
+    item = run.items.get(comparison="ali_centerline")
     first, second = item.suggestions[:2]
     assert [first[name] == second[name] for name in ("action", "dataset", "values")] == [True] * 3
     item.suggestions = [each | {"text": "Older words"} for each in item.suggestions]
@@ -60,4 +62,4 @@ def test_the_second_of_two_similar_suggestions_is_known_without_its_sentence(cou
         sides += [edit["where"][0]["side"] for edit in made["edits"]]
         post(api, f"decisions/{made['id']}/undo/", 200)
         item.save()
-    assert sorted(sides) == ["L", "R"]
+    assert sides == ["L", "R"]
