@@ -1,4 +1,7 @@
-"""Which records are out of scope, and why."""
+"""Which records are out of scope, and why.
+
+Each reason is also a key of `exclusions` in summary.json and a value of a filter, so it is never reworded.
+"""
 
 import re
 from collections.abc import Callable, Container
@@ -27,7 +30,7 @@ from matching.standardize.zones import community_key, esn_key
 
 NO = ("N", "NO", "F", "FALSE", "0")
 RETIRED = ("RETIRE", "INACTIVE", "DELETE", "REMOVED", "DEMOLISH", "HISTORIC", "ABANDON", "VACATED")
-NO_NUMBERS = "The side has no house numbers"
+NO_NUMBERS = "The side holds no house number"
 PLACEHOLDER = re.compile(
     r"\b(WIRELESS|WRLS|CELLULAR|CELL (SITE|TOWER|PHONE|CALL\w*)|PCS|MOBILITY|T ?MOBILE|VERIZON|SPRINT|NEXTEL"
     r"|CINGULAR|ALLTEL|METROPCS|V ?O ?I ?P|VOICE OVER|VONAGE|TELEMATICS|ONSTAR|FOREIGN EXCH\w*|FX)\b"
@@ -64,9 +67,9 @@ def add_exclusions(
         *reasons(
             settings.exclude_placeholders and dataset in LEGACY_DATASETS, placeholder, "street", "street_key"
         ),
-        *reasons(bool(esns), lambda esn: _listed("Neighbor's ESN", esn, esns), "esn_key"),
+        *reasons(bool(esns), lambda esn: _listed("Neighbour's ESN", esn, esns), "esn_key"),
         *reasons(
-            bool(communities), lambda key: "Neighbor's community" * (key in communities), "community_key"
+            bool(communities), lambda key: "Neighbour's community" * (key in communities), "community_key"
         ),
     )
     problems = texts(records, "problem")

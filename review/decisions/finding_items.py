@@ -55,7 +55,7 @@ def _fill(run: Run, earlier: Run, validation: Validation | None) -> None:
         return
     items = sorted(
         _items(findings_of(run)),
-        key=lambda item: (item["severity"] != CRITICAL, -item["records"], item["title"]),
+        key=lambda item: (item["severity"] != CRITICAL, -item["records"], item["outcome"], item["street"]),
     )
     last = run.items.aggregate(last=Max("rank"))["last"] or 0
     for rank, item in enumerate(items, last + 1):

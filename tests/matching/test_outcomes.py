@@ -167,7 +167,7 @@ def test_neighbors_can_be_excluded_and_are_counted_by_reason():
     rates = result(
         "ali_centerline", MAIN, *numbers, excluded_esns=("9",), excluded_communities=("ALLEN",)
     ).rates
-    assert (rates.rate, rates.exclusions) == (100, {"Neighbor's ESN 9": 1, "Neighbor's community": 1})
+    assert (rates.rate, rates.exclusions) == (100, {"Neighbour's ESN 9": 1, "Neighbour's community": 1})
 
 
 def test_a_side_that_is_not_valid_includes_only_numbers_with_a_point():

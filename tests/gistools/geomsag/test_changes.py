@@ -53,7 +53,7 @@ def test_excluded_and_unreadable_rows_are_listed_and_never_deleted():
     assert result.changes.rows.empty and "leaves out 3 rows of the provider's MSAG" in notice
     assert result.skipped["reason"].tolist() == [
         "Placeholder street.",
-        "Neighbor's community.",
+        "Neighbour's community.",
         "There is no range of house numbers.",
     ]
 

@@ -94,7 +94,7 @@ def test_a_side_that_is_not_valid_gives_only_the_numbers_of_its_points():
         ({"submit": "N"}, "SUBMIT is N.", False),
         ({"expire": "2026-05-31"}, "Expired.", False),
         ({"effective": "2026-06-02"}, "Not yet effective.", False),
-        ({"esn_l": 7}, "Neighbor's ESN 7.", False),
+        ({"esn_l": 7}, "Neighbour's ESN 7.", False),
         (
             {"valid_l": "N"},
             "The side is marked not valid, and no address point confirms any of its house numbers.",
