@@ -14,7 +14,7 @@ from fileio.columns.synonyms import CONTEXTUAL, LOOKS_LIKE, OTHER, PLACES, READA
 from fileio.columns.zone_columns import ZONE_COLUMNS, Zones, marks, overlaps
 from matching.core.messages import Notice
 from matching.core.tables import LEGACY_PARTS
-from matching.standardize.vocabulary import TYPES
+from matching.standardize.street_abbreviations import TYPES
 
 # Each dataset needs one field of each group.
 _REQUIRED = {

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from matching.standardize.vocabulary import DIRECTIONS, THOROUGHFARES, TYPES
+from matching.standardize.street_abbreviations import DIRECTIONS, THOROUGHFARES, TYPES
 
 DIRECTION = re.compile("|".join(DIRECTIONS))
 

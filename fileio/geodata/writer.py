@@ -23,7 +23,7 @@ from fileio.geodata.gdal_domains import create_database
 from fileio.geodata.model import ALIAS, DEFAULT, GUID, Features, Geodata
 from fileio.geodata.shapes import Geometry, fit_shapes
 from fileio.geodata.verify_written import verify_layer
-from fileio.readers.zip_files import SCRATCH
+from fileio.readers.safe_unzip import SCRATCH
 
 _MOST_DBF_FIELDS = 255
 

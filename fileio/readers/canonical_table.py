@@ -21,7 +21,7 @@ from fileio.readers.geometry import geometry_from_columns
 from fileio.readers.zone_polygons import usable_zones
 from matching.core.messages import Notice, stored_notices
 from matching.core.tables import ALT_NAMES, FIELDS
-from matching.standardize.vocabulary import DIRECTIONS, TYPES
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPES
 
 _NUMBERS = re.compile(r"number|low|high|(from|to)_[lr]")
 _CODES = re.compile(r"esn(_[lr])?|class_of_service|county|exception_codes|status|centerline_id|npa|nxx|line")

@@ -10,7 +10,7 @@ from typing import Literal
 from fileio import limits
 from fileio.encodings import read_bytes
 from fileio.errors import UnreadableFile
-from fileio.readers.zip_files import check_size
+from fileio.readers.safe_unzip import check_size
 
 Format = Literal["workbook", "text", "dbf", "zip", "folder", "gdb", "gpkg", "shp", "geojson"]
 

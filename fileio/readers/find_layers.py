@@ -18,7 +18,7 @@ from fileio.errors import UnreadableFile
 from fileio.readers.file_formats import SHAPEFILE_PARTS, format_of, refuse_cut, shapefile_parts
 from fileio.readers.gdal import Layer, damaged, describe_layers
 from fileio.readers.gdal_restrictions import tables_only, without_links
-from fileio.readers.zip_files import SCRATCH, scratch_in, unzip
+from fileio.readers.safe_unzip import SCRATCH, scratch_in, unzip
 
 # The maps that validate and diff write. They are skipped when found in a folder of layers.
 FINDINGS_MAP, DIFFERENCES_MAP = "findings.gpkg", "differences.gpkg"

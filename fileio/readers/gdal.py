@@ -22,7 +22,7 @@ from fileio.field_definitions import Column
 from fileio.raw_table import labels
 from fileio.readers.file_formats import format_of
 from fileio.readers.gdal_restrictions import DRIVERS
-from fileio.readers.zip_files import SCRATCH
+from fileio.readers.safe_unzip import SCRATCH
 from matching.core.text_arrays import Ints
 
 _ERRORS = (DataSourceError, DataLayerError, OSError, ValueError, RuntimeError, pa.ArrowException)

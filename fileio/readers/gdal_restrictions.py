@@ -12,7 +12,7 @@ from pathlib import Path
 import pyogrio
 from pyogrio._ogr import _register_drivers
 
-from fileio.readers.zip_files import scratch_in
+from fileio.readers.safe_unzip import scratch_in
 
 DRIVERS = {"gdb": "OpenFileGDB", "gpkg": "GPKG", "shp": "ESRI Shapefile", "geojson": "GeoJSON"}
 

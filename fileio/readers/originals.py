@@ -18,10 +18,10 @@ from fileio.raw_table import RawTable
 from fileio.readers.file_formats import format_of, shapefile_parts
 from fileio.readers.find_layers import is_gdb_part, list_layers
 from fileio.readers.gdal import Layer
+from fileio.readers.safe_unzip import METHODS, SCRATCH, member_name
 from fileio.readers.tables import open_every_table
 from fileio.readers.text_layer import sample_layer
 from fileio.readers.workbooks import sheet_names
-from fileio.readers.zip_files import METHODS, SCRATCH, member_name
 from fileio.text import one_line
 from matching.core.messages import Notice
 

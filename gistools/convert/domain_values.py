@@ -10,7 +10,7 @@ from matching.core.exclusions import NO, RETIRED
 from matching.core.tables import LEGACY_PARTS
 from matching.core.text_arrays import Texts, derive, filled
 from matching.standardize.name_fields import lay_out
-from matching.standardize.vocabulary import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
 
 _SPELLINGS = {"dir": DIRECTIONS, "type": TYPES}
 _SAME = {

@@ -13,7 +13,7 @@ from fileio.readers import Layer, Mapping, Section, choose_layer, list_layers
 from fileio.readers.file_formats import format_of
 from fileio.readers.layer_choice import choose_from_gis
 from gistools.database.layer_roles import choose_layers
-from gistools.diff.fields import AUTOMATIC, pair_fields
+from gistools.diff.field_pairs import AUTOMATIC, pair_fields
 from gistools.diff.layers import compare_layers
 from gistools.diff.options import Options, titles
 from gistools.diff.reader import LayerReading, open_whole, read_version

@@ -17,7 +17,8 @@ from fileio.readers.gdal import as_codes, is_shapefile, read_contents, read_sche
 from fileio.readers.geometry import ALL_BROKEN, SOME_BROKEN, placed_shapes
 from fileio.readers.text_layer import empty_layer
 from gistools.database.field_types import as_text
-from gistools.diff.versions import FieldValues, Version
+from gistools.diff.equal_values import FieldValues
+from gistools.diff.versions import Version
 from matching.core.messages import Notice
 from matching.core.text_arrays import encode, filled
 

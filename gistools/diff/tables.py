@@ -18,10 +18,11 @@ from fileio.columns.synonyms import key
 from fileio.errors import InputError, WrongDataset
 from fileio.readers import Mapping, RawTable, Section, Source, open_table, recognize_table, to_table
 from gistools.diff.change_list import list_differences
+from gistools.diff.equal_values import FieldValues, comparable
 from gistools.diff.options import Options, titles
 from gistools.diff.pairs import Pairing, Pairs
 from gistools.diff.results import Differences, LayerDifferences
-from gistools.diff.versions import Field, FieldValues, Version, coded, comparable, together
+from gistools.diff.versions import Field, Version, coded, together
 from matching.core.comparisons import DATASET_NAMES
 from matching.core.messages import Notice, counted
 from matching.core.tables import CLASS_CODES, LEGACY_PARTS

@@ -1,7 +1,5 @@
 """Apply corrections to the GIS: change, add, move and delete features."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,17 +11,17 @@ import shapely
 
 from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Features
-from gistools.convert.nguids import NguidFormat, id_parts
 from gistools.database.editor import NEW
 from gistools.database.standard import MANDATORY, CannotRun
 from gistools.enhance.corrections import FeatureEdit, GisRequest, RequestChecker, Row
 from gistools.enhance.database import EnhancedDatabase
 from gistools.enhance.editor import EnhanceEditor
 from gistools.enhance.name_fields import NameFields
+from gistools.enhance.new_nguids import new_ids
 from gistools.enhance.steps import CORRECTIONS
 from gistools.enhance.steps.addresses import full_name_fields, rebuild
 from gistools.enhance.steps.coordinates import write_coordinates
-from matching.core.text_arrays import Flags, Ints, Texts, choose, constant, filled, listed, replaced, texts
+from matching.core.text_arrays import Flags, Ints, choose, constant, filled, replaced, texts
 from matching.overlay.edits import DELETE, INSERT
 
 WHOLES = ("full_name", "address")
@@ -205,29 +203,13 @@ def _complete(editor: EnhanceEditor, read: EnhanceEditor, rows: Places) -> None:
         if field.obligation == MANDATORY and field.kind == "text" and is_general and len(shared) == 1:
             editor.fill({header: constant(str(shared[0]), len(editor))}, added, over=False)
     if header := editor.target("id"):
-        ids = _new_ids(editor, read.layer.ids, np.flatnonzero(added).tolist())
+        ids = new_ids(editor, read.layer.ids, np.flatnonzero(added).tolist())
         editor.fill({header: ids}, filled(ids))
         message = (
             "No NGUID was made, because the layer's other NGUIDs do not share one agency and format. "
             "Run msagsync convert with --agency."
         )
         editor.report(np.flatnonzero(added & ~filled(ids)), header, "no-nguid", message)
-
-
-def _new_ids(editor: EnhanceEditor, ids: Texts, rows: list[int]) -> Texts:
-    """Make NGUIDs numbered from above the highest in use, since a gap may belong to a deleted feature."""
-    form, given = NguidFormat(editor.standard, editor.layer.spec), list(filter(None, listed(ids)))
-    parts = [id_parts(text, [form.spec.id_prefix]) for text in given]
-    if not editor.standard.id_form:
-        parts = [(local.lstrip(letters := re.sub(r"[^A-Za-z].*", "", local)), letters) for local, _ in parts]
-    agencies = Counter(agency for _, agency in parts if form.make("1", agency))
-    numbers = (re.search(r"[0-9]{1,18}$", local) for local, _ in parts)
-    highest = max((int(found[0]) for found in numbers if found), default=0)
-    agency = next(iter(agencies)) if len(agencies) == 1 else ""
-    made = {
-        row: form.make(str(number), agency) if agency else "" for number, row in enumerate(rows, highest + 1)
-    }
-    return replaced(editor.blank, made)
 
 
 def _log_shapes(

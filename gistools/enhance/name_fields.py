@@ -9,9 +9,13 @@ from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.core.text_arrays import Flags, Texts, choose, constant, distinct, spread
 from matching.standardize.capitals import WORD, are_initials
 from matching.standardize.name_fields import lay_out, legacy_fields
+from matching.standardize.street_abbreviations import (
+    DIRECTION_ABBREVIATIONS,
+    TRAVEL_DIRECTIONS,
+    TYPE_ABBREVIATIONS,
+)
 from matching.standardize.street_parser import parse_street, street_key
 from matching.standardize.streets import Street, spaced
-from matching.standardize.vocabulary import DIRECTION_ABBREVIATIONS, TRAVEL_DIRECTIONS, TYPE_ABBREVIATIONS
 
 NG911 = (*NG911_PARTS, "travel_dir")
 ABBREVIATIONS = DIRECTION_ABBREVIATIONS | TYPE_ABBREVIATIONS

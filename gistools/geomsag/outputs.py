@@ -14,14 +14,14 @@ from fileio.readers import Source
 from fileio.writers.csv_file import csv_chunks
 from fileio.writers.folder import replace_files
 from fileio.writers.nena import nena_file, nena_record
-from fileio.writers.nena_requests import FUNCTIONS, NOTICE, SHEET, asked_headers, nena_request_file
+from fileio.writers.request_labels import FUNCTIONS, NOTICE, SHEET, asked_headers, nena_request_file
 from fileio.writers.xlsx import xlsx_chunks
 from gistools.geomsag.build import GeoMsag
 from gistools.geomsag.conflicts import TWO_ESNS
 from gistools.geomsag.provider_changes import Changes
 from matching.core.messages import Notice, counted
 from matching.overlay.edits import DELETE, INSERT
-from matching.standardize.words import plain
+from matching.standardize.split_words import plain
 
 ENDINGS = (".csv", ".xlsx", ".txt")  # the last is NENA 2.1
 HEADERS = {

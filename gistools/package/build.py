@@ -17,7 +17,7 @@ from fileio.geodata.allowed_names import file_name
 from fileio.geodata.change_log import Journal
 from fileio.geodata.model import Geodata
 from fileio.geodata.publish import refuse_overlap, write_lists
-from fileio.readers.zip_files import SCRATCH
+from fileio.readers.safe_unzip import SCRATCH
 from fileio.writers.folder import check_folder, replace_files
 from gistools.database.reader import DatabaseReading, read_database
 from gistools.package.contact import Contact

@@ -23,9 +23,9 @@ from matching.core.text_arrays import (
     spread,
     texts,
 )
+from matching.standardize.split_words import split_words
+from matching.standardize.street_abbreviations import THOROUGHFARES
 from matching.standardize.street_parser import parse_street
-from matching.standardize.vocabulary import THOROUGHFARES
-from matching.standardize.words import split_words
 from matching.standardize.zones import community_key, esn_key
 
 NO = ("N", "NO", "F", "FALSE", "0")

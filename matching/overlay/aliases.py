@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from matching.core.datasets import Dataset
 from matching.core.text_arrays import derive, distinct, listed, texts
+from matching.standardize.split_words import plain, split_words
 from matching.standardize.street_parser import street_key
-from matching.standardize.words import plain, split_words
 from matching.standardize.zones import community_key
 
 ALIAS_KINDS = ("street", "community", "type")

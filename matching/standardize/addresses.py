@@ -5,9 +5,15 @@ from typing import NamedTuple
 
 from matching.standardize.numbers import parse_number
 from matching.standardize.routes import is_designator
+from matching.standardize.split_words import plain
+from matching.standardize.street_abbreviations import (
+    BARE_UNITS,
+    DIRECTIONS,
+    NUMBERED_UNITS,
+    THOROUGHFARES,
+    TYPES,
+)
 from matching.standardize.street_parser import parse_street
-from matching.standardize.vocabulary import BARE_UNITS, DIRECTIONS, NUMBERED_UNITS, THOROUGHFARES, TYPES
-from matching.standardize.words import plain
 
 FRACTION = re.compile(r"\d/\d")
 COMMA = re.compile(r"(?<!\d),|,(?!\d{3})")  # not the one in 1,200

@@ -2,8 +2,8 @@
 
 import re
 
+from matching.standardize.street_abbreviations import TYPES
 from matching.standardize.street_parser import capitalize
-from matching.standardize.vocabulary import TYPES
 
 WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
 ORDINAL = re.compile(r"[0-9]+(ST|ND|RD|TH|St|Nd|Rd|Th)")

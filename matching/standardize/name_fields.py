@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping
 
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPES
 from matching.standardize.street_parser import parse_street
 from matching.standardize.streets import spaced
-from matching.standardize.vocabulary import DIRECTIONS, TYPES
 
 
 def lay_out(parts: Mapping[str, str], name: str, unusable: Collection[str]) -> dict[str, str]:

@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from matching.standardize.split_words import plain
+from matching.standardize.street_abbreviations import NUMBERED_UNITS
 from matching.standardize.streets import spaced
-from matching.standardize.vocabulary import NUMBERED_UNITS
-from matching.standardize.words import plain
 
 LARGEST = 999_999_999
 NOT_PREFIXES = {*NUMBERED_UNITS, "BOX", "PO", "POB", "RR", "RT", "RTE", "HC", "MM", "MP"}

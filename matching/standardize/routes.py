@@ -2,7 +2,8 @@
 
 import re
 
-from matching.standardize.vocabulary import (
+from matching.standardize.split_words import Word
+from matching.standardize.street_abbreviations import (
     DIRECTIONS,
     NUMBERED_TYPES,
     ROUTE_WORDS,
@@ -10,7 +11,6 @@ from matching.standardize.vocabulary import (
     THOROUGHFARES,
     TYPES,
 )
-from matching.standardize.words import Word
 
 LEGACY_ROUTES = {route[0]: route[1] for route in ROUTES}
 WORDINGS = {

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from matching.standardize.ordinals import VALUES, ordinal_value
 from matching.standardize.routes import FIRST_WORDS, has_digit, is_designator, is_route, join_routes
-from matching.standardize.streets import Street, StreetKey, spaced
-from matching.standardize.vocabulary import (
+from matching.standardize.split_words import Word, split_words
+from matching.standardize.street_abbreviations import (
     BEFORE_SAINTS,
     DIRECTIONS,
     DOUBLE_TYPES,
@@ -26,7 +26,7 @@ from matching.standardize.vocabulary import (
     TYPES,
     TYPES_IN_NAMES,
 )
-from matching.standardize.words import Word, split_words
+from matching.standardize.streets import Street, StreetKey, spaced
 
 SMALL_WORDS = ("OF", "THE", "AND", "TO", "AT", "IN", "ON")
 PLAIN_NAME = re.compile(rf"(?:({'|'.join(DIRECTIONS)}) )?([A-Z]{{3,}}) ([A-Z]+)")

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from matching.standardize.ordinals import fold_ordinals, ordinal
 from matching.standardize.routes import LEGACY_ROUTES, takes_designator
-from matching.standardize.vocabulary import (
+from matching.standardize.split_words import split_words, squeeze
+from matching.standardize.street_abbreviations import (
     DIRECTION_ABBREVIATIONS,
     DIRECTIONS,
     LETTERED_TYPES,
@@ -15,7 +16,6 @@ from matching.standardize.vocabulary import (
     TYPES,
     TYPES_IN_NAMES,
 )
-from matching.standardize.words import split_words, squeeze
 
 TITLES = {"DR": "DR", "STE": "SAINTE"}  # at the start of a name, DR is a doctor
 # USPS abbreviates these plurals the same way as their singular.

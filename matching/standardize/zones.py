@@ -2,7 +2,7 @@
 
 import re
 
-from matching.standardize.words import plain, split_words, squeeze
+from matching.standardize.split_words import plain, split_words, squeeze
 
 TITLES = {"ST": "SAINT", "STE": "SAINTE", "MT": "MOUNT", "FT": "FORT"}
 WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")

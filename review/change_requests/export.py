@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from fileio.errors import InputError, NotAvailable
 from fileio.writers.csv_file import csv_chunks
-from fileio.writers.nena_requests import SHEET
+from fileio.writers.request_labels import SHEET
 from fileio.writers.xlsx import add_sheets, new_workbook
 from matching.core.messages import counted
 from review.change_requests.gis import gis_request

@@ -9,7 +9,7 @@ import pyarrow as pa
 import shapely
 
 from fileio.writers.geopackage import MapLayer, write_geopackage
-from fileio.writers.nena_requests import NOTICE
+from fileio.writers.request_labels import NOTICE
 from gistools.enhance.corrections import LAYERS, NAMES, PROPOSED, labels_of
 from matching.compare.placement import Shapes, shapes_of
 from matching.overlay.edits import CHANGE, DELETE, INSERT, MOVE

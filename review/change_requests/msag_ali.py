@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from fileio.writers.nena import ValueTooLong, nena_record
-from fileio.writers.nena_requests import FUNCTIONS, NOTICE, asked_headers, nena_request_file
+from fileio.writers.request_labels import FUNCTIONS, NOTICE, asked_headers, nena_request_file
 from matching.core.messages import counted
 from matching.core.tables import LEGACY_PARTS
 from matching.overlay.edits import CHANGE, DELETE, INSERT

@@ -16,7 +16,7 @@ from matching.overlay import Alias, Edit
 from matching.overlay.aliases import ALIAS_KINDS
 from matching.overlay.edits import DELETE, describe_edit, edit_problems
 from matching.overlay.suggestion_edits import suggested_edits, typed_edits
-from matching.standardize.words import split_words
+from matching.standardize.split_words import split_words
 from matching.suggest.diagnosis import Offer
 from review.decisions.coverage import address_id, covers_for, without_repeats
 from review.decisions.finding_identity import findings_of

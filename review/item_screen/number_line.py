@@ -137,9 +137,10 @@ def _labels(groups: list[ZoneGroup]) -> list[str]:
     spans = [group.entries[0].span for group in groups]
     streets = len({span.street for span in spans}) > 1 or any(group.suggested for group in groups)
     communities = len({span.community for span in spans if span.community}) > 1
+    esns = len({span.esn for span in spans if span.esn}) > 1
     labels = []
     for span in spans:
-        esn = span.esn and f"ESN {span.esn}"
+        esn = f"ESN {span.esn}" if span.esn and (esns or not streets) else ""
         parts = (esn, span.says["community"] * communities, span.says["street"] * streets)
         label = ", ".join(filter(None, (SHORT_NAMES[span.dataset], *parts)))
         labels.append(label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…")

@@ -7,7 +7,7 @@ import pandas as pd
 from fileio.readers import Source
 from fileio.reports.wording import dataset_title
 from matching.core.messages import counted
-from matching.standardize.vocabulary import DIRECTIONS, TYPES
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPES
 from sync.models import Jurisdiction
 from sync.runs.datasets import load_table
 

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from fileio.errors import InputError
 from fileio.readers.find_layers import is_gdb_part
-from fileio.readers.zip_files import SCRATCH
+from fileio.readers.safe_unzip import SCRATCH
 from fileio.text import one_line
 
 PREFIX = "upload-"

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from matching import Street, parse_number, parse_street, street_key
-from matching.standardize.vocabulary import DIRECTIONS, TYPES
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPES
 
 
 def read(path):

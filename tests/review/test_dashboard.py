@@ -70,13 +70,15 @@ def test_a_card_leads_with_one_rate_and_explains_the_others_on_request(client, c
     assert "Not passed. The match rate is below 98% in 1 required comparison: ALI to centerlines." in page
     lead, others = page.split("Other rates, and what they mean")
     assert "75.00% of telephone numbers match, with aliases and exceptions" in lead
-    assert "projected to be 100.00%" in lead and "50.00%" not in lead and "25.00%" not in lead
+    assert "the projected rate is 100.00%" in lead and "50.00%" not in lead and "25.00%" not in lead
     assert "Measured 50.00% This describes" in others and "Strict 25.00% This counts" in others
-    assert "1 more match is needed to reach 98%. Your corrections will be enough" in page
+    assert (
+        "1 more match is needed to reach 98%." in page and "100.00%. Your corrections will be enough" in page
+    )
     Shift.objects.update(projected_matched=1)
-    assert "is needed to reach 98%. Fix the largest of the 2 causes" in words(client.get("/j/county/"))
+    assert "Fix the largest of the 2 causes" in words(client.get("/j/county/"))
     Shift.objects.update(adjusted_matched=0)
-    assert "are needed to reach 98%. Fix the largest of the 2 causes" in words(client.get("/j/county/"))
+    assert "the projected rate is 75.00%. Fix the largest of the 2 causes" in words(client.get("/j/county/"))
 
 
 def test_a_strict_jurisdiction_is_held_to_the_strict_rate_and_not_against_an_adjusted_one(client, county):

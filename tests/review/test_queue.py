@@ -213,7 +213,7 @@ def test_a_coordinator_approves_several_and_the_report_lists_them(client, client
     for page in ("report/", "decisions/", f"decisions/{approved.pk}/", "history/"):
         assert MARKUP not in client.get(f"/j/county/{page}").text
     history = words(client.get("/j/county/history/?action=rejected&person=coordinator"))
-    assert "1 line" in history and "Rejected Awaiting approval → Rejected It is real" in history
+    assert "1 entry" in history and "Rejected Awaiting approval → Rejected It is real" in history
 
 
 def test_an_earlier_report_keeps_an_exception_that_was_undone_since(client, county, coordinator, keys):

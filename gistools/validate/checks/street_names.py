@@ -14,9 +14,9 @@ from matching.core.tables import LEGACY_PARTS, NG911_PARTS
 from matching.core.text_arrays import Texts, constant, derive, filled, join_words
 from matching.standardize.addresses import split_address
 from matching.standardize.numbers import parse_number
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
 from matching.standardize.street_parser import street_key
 from matching.standardize.streets import spaced
-from matching.standardize.vocabulary import DIRECTIONS, TYPE_ABBREVIATIONS, TYPES
 
 NUMBER_PARTS = ("number_prefix", "number", "number_suffix")
 _TWINS = {

@@ -13,10 +13,10 @@ from jellyfish import metaphone
 from rapidfuzz.distance import OSA
 
 from matching.standardize.ordinals import SPELLED, ordinal_value
+from matching.standardize.split_words import split_words
+from matching.standardize.street_abbreviations import DIRECTIONS, TYPES, TYPES_IN_NAMES
 from matching.standardize.street_parser import parse_street
 from matching.standardize.streets import StreetKey
-from matching.standardize.vocabulary import DIRECTIONS, TYPES, TYPES_IN_NAMES
-from matching.standardize.words import split_words
 
 PART_NAMES = {
     "pre_mod": "modifier",

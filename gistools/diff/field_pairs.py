@@ -8,9 +8,10 @@ from fileio.columns.synonyms import NG911_PART, field_of, is_header_of, is_stand
 from fileio.geodata.allowed_names import SHAPEFILE_NAME
 from fileio.readers.gdal import is_shapefile
 from gistools.database.layer_roles import standard_headers
+from gistools.diff.equal_values import comparable
 from gistools.diff.layers import NGUID, OTHER_ID
 from gistools.diff.reader import LayerReading
-from gistools.diff.versions import Field, coded, comparable
+from gistools.diff.versions import Field, coded
 from gistools.standards import NAMES, load_standard
 
 # Fields that software maintains. They only reflect the order of the rows, or the geometry.
