@@ -3,7 +3,7 @@
 They are counted in memory: the database takes a second to group 100,000 items so many ways.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -81,14 +81,15 @@ def _select(run: Run, keys: "pd.Index[str]", columns: Columns, name: str, value:
     if name in columns:
         flags[columns[name].index[columns[name] == value]] = True
     else:
-        flags[_places(keys, list(items_of(run, {name: value}).order_by().values_list("key", flat=True)))] = (
-            True
-        )
+        flags[_by_place(keys, items_of(run, {name: value}).order_by().values_list("key", "pk")).index] = True
     return flags
 
 
-def _places(keys: "pd.Index[str]", wanted: list[str]) -> Ints:
-    return keys.get_indexer(pd.Index(wanted, dtype=object))
+def _by_place(keys: "pd.Index[str]", pairs: Iterable[tuple[str, Any]]) -> "pd.Series[Any]":
+    """Each item's value, at its place among the keys. A new run may have replaced some items meanwhile."""
+    rows = list(pairs)
+    places = keys.get_indexer(pd.Index([key for key, _ in rows], dtype=object))
+    return pd.Series([value for _, value in rows], places, dtype=object)[places >= 0]
 
 
 def _as_parameter(cell: str | bool) -> str:
@@ -102,9 +103,7 @@ def _fixed_columns(run: Run, key: object) -> tuple["pd.Index[str]", Ints, Column
     keys, columns = pd.Index(items["key"], dtype=object), {name: items[name] for name in FIXED}
     columns["esn"] = items["esn"].map({text: esn_key(text) for text in items["esn"].unique()})
     columns["severity"] = items["severity"][items["severity"] != ""]
-    pairs = set(with_carriers(run).values_list("cause", "carrier"))
-    places = _places(keys, [cause for cause, _ in pairs])
-    columns["carrier"] = pd.Series([carrier for _, carrier in pairs], places, dtype=object)
+    columns["carrier"] = _by_place(keys, set(with_carriers(run).values_list("cause", "carrier")))
     columns = {
         name: column.astype("category").map(_as_parameter).astype("category")
         for name, column in columns.items()
@@ -122,10 +121,10 @@ def _confident(run: Run, ids: Ints) -> "pd.Series[Any]":
 def _changing_columns(run: Run, keys: "pd.Index[str]") -> Columns:
     touched = run.items.order_by().exclude(status=Item.Status.OPEN, assignee=None)
     rows = list(touched.values_list("key", "status", "assignee__username"))
-    places = _places(keys, [key for key, _, _ in rows])
+    found = _by_place(keys, ((key, (status, name or NOBODY)) for key, status, name in rows))
     statuses, people = (np.full(len(keys), usual, object) for usual in (Item.Status.OPEN.value, NOBODY))
-    statuses[places] = [status for _, status, _ in rows]
-    people[places] = [name or NOBODY for _, _, name in rows]
+    statuses[found.index] = [status for status, _ in found]
+    people[found.index] = [name for _, name in found]
     return {"status": pd.Series(statuses, dtype=object), "assignee": pd.Series(people, dtype=object)}
 
 

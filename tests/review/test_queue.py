@@ -277,3 +277,9 @@ def test_an_esn_is_one_value_however_it_is_padded(county, viewer, api_for, esn):
     assert [(share.value, share.records) for share in shares] == [("101", 2), ("1010", 1)]
     for path in ("items", "results/ali_centerline"):
         assert api_for(viewer).get(f"/api/v1/jurisdictions/county/{path}/?esn={esn}").json()["count"] == 2
+
+
+def test_a_run_that_was_replaced_during_a_request_has_empty_facets(county, editor):
+    earlier = load(county, road("ELM ST", (1, 9)), tn("11 ELM ST", carrier="BELL"))
+    load(county, tn("13 ELM ST", carrier="BELL"))
+    assert not any(facets(earlier, {"q": "ELM"}, editor).values())
