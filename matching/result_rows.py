@@ -13,11 +13,8 @@ from matching.suggest.evidence.failures import Failures, record_ids
 from matching.suggest.suggester import NO_NOTE, FailureNote
 
 LEVELS = ("", "standardized", "exact")
-MATCH_REASONS = (
-    "",
-    "The record matches after its spelling is standardized.",
-    "The record matches exactly as written.",
-)
+# These are short because nearly every row of a million repeats one.
+MATCH_REASONS = ("", "Matches once the spelling is standardized.", "Matches as written.")
 
 
 def list_records(source: Dataset, target: Dataset, verdicts: Verdicts) -> pd.DataFrame:
