@@ -17,7 +17,7 @@ LARGEST_CAUSES = 10
 
 
 def summary(report: Report, sources: Sequence[Source], today: date) -> dict[str, Any]:
-    strict = report.settings.judge_strict
+    strict, all_notices = report.settings.judge_strict, notices(report, sources)
     return {
         "threshold": report.settings.threshold,
         "passed": report.passed,
@@ -27,8 +27,8 @@ def summary(report: Report, sources: Sequence[Source], today: date) -> dict[str,
         "version": version("msagsync"),
         "settings": asdict(report.settings),
         "inputs": [source.as_dict() for source in sources],
-        "notices": notices(report, sources),
-        "notice_codes": [notice.code for notice in notices(report, sources)],
+        "notices": all_notices,
+        "notice_codes": [notice.code for notice in all_notices],
     }
 
 

@@ -19,7 +19,7 @@ from matching.core.parity import BOTH, EVEN, ODD
 from matching.core.spans import Span, SpanTable, spans_at
 from matching.core.tables import Tables
 from matching.overlay.suggestion_edits import RESTORED
-from matching.suggest.evidence.failure_wording import and_list
+from matching.suggest.evidence.failure_wording import and_list, zone_label
 from review.change_requests.pending import Pending, Row, RowChange
 
 EXAMPLES = 5
@@ -283,6 +283,5 @@ def _label(record: Span) -> str:
 
 
 def _zone(record: Span) -> str:
-    community, esn = record.says["community"], record.says["esn"]
-    text = ", ".join(filter(None, [community, esn and f"ESN {esn}"]))
+    text = zone_label(record.says["community"], record.says["esn"])
     return text and f"({text})"

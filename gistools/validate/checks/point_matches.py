@@ -22,6 +22,7 @@ from matching.core.records import number_text
 from matching.core.tables import Tables
 from matching.core.text_arrays import Flags, Ints, codes_in, derive, filled, listed, matches, texts
 from matching.engine import judge_with_geometry
+from matching.suggest.evidence.failure_wording import zone_label
 
 POINTS = "points"
 TIES = "TIES"
@@ -60,7 +61,7 @@ def _failures(outcome: int, fault: str, gis: GisDatabase, _: Rule) -> Iterator[F
 
 
 def _zone(community: str, esn: str) -> str:
-    return ", ".join(filter(None, [community, esn and f"ESN {esn}"])) or "no community or ESN"
+    return zone_label(community, esn) or "no community or ESN"
 
 
 class StoredSides(NamedTuple):

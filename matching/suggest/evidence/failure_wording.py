@@ -67,6 +67,11 @@ def the(dataset: str) -> str:
     return f"the {DATASET_NAMES[dataset]}"
 
 
+def zone_label(community: str, esn: str) -> str:
+    """A zone as in "ADA, ESN 101", without any part that is blank."""
+    return ", ".join(filter(None, [community, esn and f"ESN {esn}"]))
+
+
 def and_list(texts: Sequence[str], word: str = "and") -> str:
     return f"{', '.join(texts[:-1])} {word} {texts[-1]}" if len(texts) > 1 else texts[0]
 
